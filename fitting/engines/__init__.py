@@ -1,0 +1,1 @@
+"""Model to trajectories: code generation, its cache, and the ODE solver."""

@@ -1,0 +1,86 @@
+"""Compile generated code once, and keep it on disk where that is possible.
+
+An entry is one source file, named by a hash of all that it depends on, and numba's machine code
+beside it. Two first runs may race, but they write the same entry and each file appears by an atomic
+rename, so either may win. A damaged entry is rebuilt. With nowhere to write, code stays in memory.
+"""
+
+import contextlib
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias
+
+import llvmlite.binding
+import numba
+import platformdirs
+
+from fitting import files
+
+Kernel: TypeAlias = Callable[..., Any]
+
+FOLDER_VARIABLE = "CAMPUSFIT_CACHE"
+
+_kernels: dict[str, Kernel] = {}
+
+
+def kernel(identity: str, generate: Callable[[], str], entry_point: str) -> Kernel:
+    """The compiled `entry_point` of the module whose source `generate` returns.
+
+    `identity` must differ whenever that source would. The module gives numba its `SIGNATURE` and
+    `OPTIONS`. `generate` is called only when there is no usable entry.
+    """
+    machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name())
+    name = "campusfit_" + _digest(repr((identity, machine)))
+    if name not in _kernels:
+        _kernels[name] = _load_or_build(name, generate, entry_point)
+    return _kernels[name]
+
+
+def _folder() -> Path:
+    chosen = os.environ.get(FOLDER_VARIABLE)
+    return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("campusfit", False)
+
+
+def _load_or_build(name: str, generate: Callable[[], str], entry_point: str) -> Kernel:
+    # No entry, a damaged one and a folder that cannot be written raise errors of many kinds, from
+    # the file system, pickle and numba. A fault in the code itself is raised by the last attempt.
+    with contextlib.suppress(Exception):
+        path = _folder() / f"{name}.py"
+        if (stored := _read_intact(path)) is not None:
+            return _compile(name, stored, entry_point, path)
+    source = generate()
+    with contextlib.suppress(Exception):
+        path = _folder() / f"{name}.py"
+        _store(path, source)
+        return _compile(name, source, entry_point, path)
+    return _compile(name, source, entry_point, None)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _read_intact(path: Path) -> str | None:
+    source, _, digest = path.read_text(encoding="utf-8").rpartition("# ")
+    return source if digest == _digest(source) else None
+
+
+def _store(path: Path, source: str) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    files.write_whole(path, f"{source}# {_digest(source)}")
+    for machine_code in path.parent.glob(f"__pycache__/{path.stem}.*.nb[ic]"):
+        machine_code.unlink(missing_ok=True)
+
+
+def _compile(name: str, source: str, entry_point: str, path: Path | None) -> Kernel:
+    module = ModuleType(name)
+    # numba finds a cached function's globals through sys.modules.
+    sys.modules[name] = module
+    exec(compile(source, str(path or f"<{name}>"), "exec"), vars(module))
+    jit = numba.njit(module.SIGNATURE, cache=path is not None, nogil=True, **module.OPTIONS)
+    compiled: Kernel = jit(getattr(module, entry_point))
+    return compiled

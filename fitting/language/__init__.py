@@ -1,0 +1,1 @@
+"""Model file to checked Model. No numerics live here."""

@@ -1,0 +1,121 @@
+"""Model file to checked Model: read, split into sections, check."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+
+from fitting import bundled, files
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language import checks, sections
+from fitting.language.entries import Entry
+from fitting.language.model import Model
+from fitting.language.parser import NAME
+from fitting.language.tree import TIME
+
+FORMAT_VERSION = 1
+MAX_MEGABYTES = 1
+MAX_ENTRIES = 2_000
+
+# Each section of named entries: what one entry is called, and an example.
+_NAMED_SECTIONS = {
+    "compartments": ("compartment", "S = 995"),
+    "parameters": ("parameter", "beta = 1.2"),
+    "definitions": ("definition", 'N = "S + D"'),
+    "flows": ("flow", 'contagion = "S -> D: beta * S * D"'),
+    "impulses": ("impulse", "intake.every = 1"),
+}
+_TOP_LEVEL = ("title", "format_version", *_NAMED_SECTIONS, "reproduction", "network")
+
+
+def load_model(model: str | os.PathLike[str]) -> Model:
+    """Read and check a model, given a bundled name such as "college" or a path."""
+    path = Path(model)
+    names = sorted(file.stem for file in bundled.MODELS.glob("*.toml"))
+    if isinstance(model, str) and model in names:
+        path = bundled.MODELS / f"{model}.toml"
+    elif re.fullmatch(NAME, str(model)) and not path.exists():
+        raise InputError(
+            f"{quoted(model)} is neither a file nor a bundled model. "
+            f"{suggestion(str(model), names)}"
+        )
+    content = files.read_bytes(path, MAX_MEGABYTES)
+    text, _ = files.decode(content, path.name, "Save it as UTF-8 text.")
+    return parse_model(text, path.name)
+
+
+def parse_model(text: str, source: str) -> Model:
+    document = Entry(_parse_toml(text, source), source)
+    top = document.table("[flows]", _TOP_LEVEL, "section")
+    if "format_version" in top and top["format_version"].number() != FORMAT_VERSION:
+        raise top["format_version"].error(
+            f"this campusfit reads model format {FORMAT_VERSION}. Upgrade it to read later ones."
+        )
+    named = {name: _named_entries(top, name, source) for name in _NAMED_SECTIONS}
+    compartments, flows = named["compartments"], named["flows"]
+    if not compartments and not named["definitions"]:
+        raise document.error("the model is empty. Add [compartments] or [definitions].")
+    _check_declarations(named)
+
+    model = Model(
+        source=source,
+        title=top["title"].text() if "title" in top else Path(source).stem,
+        compartments={name: entry.formula() for name, entry in compartments.items()},
+        parameters={
+            name: sections.read_parameter(entry) for name, entry in named["parameters"].items()
+        },
+        definitions={name: entry.formula() for name, entry in named["definitions"].items()},
+        flows={name: sections.read_flow(entry, compartments) for name, entry in flows.items()},
+        impulses={
+            name: sections.read_impulse(entry, compartments)
+            for name, entry in named["impulses"].items()
+        },
+        reproduction=(
+            sections.read_reproduction(top["reproduction"], compartments, flows)
+            if "reproduction" in top
+            else None
+        ),
+        network=sections.read_network(top["network"]) if "network" in top else None,
+    )
+    return checks.checked(model)
+
+
+def _parse_toml(text: str, source: str) -> dict[str, object]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{source}: brackets are nested too deeply. Flatten them.") from None
+    except ValueError as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
+        raise InputError(
+            f"{source}: not valid TOML in {quoted(line.strip())}: {error}. Put expressions in "
+            "straight quotes, and give each name once."
+        ) from None
+
+
+def _named_entries(top: Mapping[str, Entry], section: str, source: str) -> dict[str, Entry]:
+    if section not in top:
+        return {}
+    kind, example = _NAMED_SECTIONS[section]
+    entries = top[section].table(f"[{section}], then {example}")
+    if len(entries) > MAX_ENTRIES:
+        raise top[section].error(f"over the limit of {MAX_ENTRIES:,} entries. Use fewer.")
+    return {
+        name: Entry(entry.value, f"{source}, {kind} {quoted(name)}")
+        for name, entry in entries.items()
+    }
+
+
+def _check_declarations(named: Mapping[str, Mapping[str, Entry]]) -> None:
+    declared_in: dict[str, str] = {}
+    for section in ("compartments", "parameters", "definitions"):
+        for name, entry in named[section].items():
+            if not re.fullmatch(NAME, name):
+                raise entry.error("not a name. Use letters, digits and _, and no digit first.")
+            if name == TIME:
+                raise entry.error('"t" always means time. Choose another name.')
+            if name in declared_in:
+                raise entry.error(f"already named in [{declared_in[name]}]. Rename one of them.")
+            declared_in[name] = section

@@ -1,0 +1,209 @@
+"""Text to expression tree.
+
+Python's own parser is not used: it reserves names such as `lambda`, gives `^` the wrong
+precedence, and accepts far more than a model may say. This grammar is the whitelist:
+
+    choice  = sum ["if" sum comparison sum "else" choice]
+    sum     = product {("+" | "-") product}
+    product = signed {("*" | "/") signed}
+    signed  = ("+" | "-") signed | atom [("**" | "^") signed]
+    atom    = number | name | function "(" choice {"," choice} ")" | "(" choice ")"
+"""
+
+import math
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language.tree import (
+    ARITHMETIC,
+    COMPARISONS,
+    FUNCTIONS,
+    Apply,
+    Expression,
+    Name,
+    Number,
+)
+
+MAX_LENGTH = 10_000
+MAX_NESTING = 40
+NAME = r"[^\W\d]\w*"
+
+_TOKEN = re.compile(
+    rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+       | (?P<name>{NAME})
+       | (?P<symbol>\*\*|[<>=!]=|\S)""",
+    re.VERBOSE,
+)
+# Signs that come along when a formula is pasted from a paper.
+_TYPESET_SIGNS = str.maketrans("−–×·", "--**")
+_SWITCH_EXAMPLE = 'Write a switch as "a if t < tau else b".'
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+
+
+_END = _Token("end", "")
+
+
+def parse(text: str, place: str) -> Expression:
+    """The tree of `text`. `place` opens any error message."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(
+            f"{place}: longer than the limit of {MAX_LENGTH:,} characters. "
+            "Move parts of it to [definitions]."
+        )
+    return _Parser(text, place).whole()
+
+
+class _Parser:
+    def __init__(self, text: str, place: str) -> None:
+        self._text = text.strip()
+        self._place = place
+        found = _TOKEN.finditer(text.translate(_TYPESET_SIGNS))
+        self._tokens = [_Token(str(match.lastgroup), match.group()) for match in found] + [_END]
+        self._position = 0
+        self._depth = 0
+
+    def whole(self) -> Expression:
+        expression = self._choice()
+        if self._next != _END:
+            raise self._unexpected()
+        return expression
+
+    def _choice(self) -> Expression:
+        value = self._sum()
+        if not self._take("if"):
+            return value
+        left = self._sum()
+        comparison = self._take(*COMPARISONS)
+        if not comparison:
+            raise self._error('"if" needs <, <=, > or >=', _SWITCH_EXAMPLE)
+        condition = Apply(comparison, (left, self._sum()))
+        if not self._take("else"):
+            raise self._error('"if" has no "else"', _SWITCH_EXAMPLE)
+        return Apply("if", (condition, value, self._nested(self._choice)))
+
+    def _sum(self) -> Expression:
+        return self._chain(self._product, "+", "-", "negate")
+
+    def _product(self) -> Expression:
+        return self._chain(self._signed, "*", "/", "invert")
+
+    def _chain(
+        self, operand: Callable[[], Expression], sign: str, opposite: str, inverse: str
+    ) -> Expression:
+        operands = [operand()]
+        while taken := self._take(sign, opposite):
+            operands.append(operand() if taken == sign else self._apply(inverse, operand()))
+        return self._apply(sign, *operands) if len(operands) > 1 else operands[0]
+
+    def _signed(self) -> Expression:
+        if sign := self._take("+", "-"):
+            value = self._nested(self._signed)
+            return value if sign == "+" else self._apply("negate", value)
+        base = self._atom()
+        if self._take("**", "^"):
+            return self._apply("**", base, self._nested(self._signed))
+        return base
+
+    def _atom(self) -> Expression:
+        token = self._next
+        if self._take("("):
+            inside = self._nested(self._choice)
+            self._close()
+            return inside
+        if token.kind not in ("number", "name"):
+            raise self._unexpected()
+        self._position += 1
+        if token.kind == "number":
+            return self._number(lambda: float(token.text))
+        return self._call(token.text) if self._take("(") else Name(token.text)
+
+    def _call(self, function: str) -> Expression:
+        if function not in FUNCTIONS:
+            remedy = f'The functions are {", ".join(FUNCTIONS)}. To multiply, write "*".'
+            raise self._error(
+                f"unknown function {quoted(function)}", suggestion(function, FUNCTIONS, remedy)
+            )
+        arguments = [self._nested(self._choice)]
+        while self._take(","):
+            arguments.append(self._nested(self._choice))
+        self._close()
+        wanted = FUNCTIONS[function]
+        if len(arguments) != (wanted or max(len(arguments), 2)):
+            raise self._error(
+                f"{function}() is given {len(arguments)} argument(s)",
+                f"Give it {wanted or 'two or more'}.",
+            )
+        return self._apply(function, *arguments)
+
+    def _apply(self, operator: str, *arguments: Expression) -> Expression:
+        """Parts without names are worked out now, in floating point, so `9**9**9` fails at once."""
+        values = [argument.value for argument in arguments if isinstance(argument, Number)]
+        if operator in ARITHMETIC and len(values) == len(arguments):
+            return self._number(lambda: ARITHMETIC[operator](*values))
+        return Apply(operator, arguments)
+
+    def _number(self, compute: Callable[[], float]) -> Number:
+        try:
+            value = compute()
+        except OverflowError:
+            value = math.inf
+        except (ValueError, ZeroDivisionError):
+            raise self._error(
+                "undefined arithmetic",
+                "Look for a division by zero, or a root or logarithm of a negative number.",
+            ) from None
+        if not math.isfinite(value):
+            raise self._error("too large a number", "Keep numbers below 1e308.")
+        return Number(value)
+
+    def _nested(self, rule: Callable[[], Expression]) -> Expression:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            raise self._error(
+                f"more than {MAX_NESTING} levels of nesting", "Move parts of it to [definitions]."
+            )
+        expression = rule()
+        self._depth -= 1
+        return expression
+
+    def _close(self) -> None:
+        if self._next == _END:
+            raise self._error('a "(" is never closed', 'Add the missing ")".')
+        if not self._take(")"):
+            raise self._unexpected()
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[self._position]
+
+    def _take(self, *wanted: str) -> str:
+        """Step over the next token and return it, if it is one of those wanted."""
+        text = self._next.text
+        if text not in wanted:
+            return ""
+        self._position += 1
+        return text
+
+    def _unexpected(self) -> InputError:
+        token = self._next
+        if token == _END:
+            return self._error("a value is missing", "End with a number or a name.")
+        if token.kind != "symbol" or token.text == "(":
+            return self._error(
+                f"an operator is missing before {quoted(token.text)}", 'To multiply, write "*".'
+            )
+        remedy = "Use only numbers, names, functions, brackets and + - * / ^."
+        if token.text in COMPARISONS:
+            remedy = _SWITCH_EXAMPLE
+        elif token.text == ",":
+            remedy = "Write decimals with a point, and no thousands marks."
+        return self._error(f"unexpected {quoted(token.text)}", remedy)
+
+    def _error(self, fault: str, remedy: str) -> InputError:
+        return InputError(f"{self._place}: {fault} in {quoted(self._text)}. {remedy}")

@@ -1,0 +1,79 @@
+"""The expression tree, and the whitelist of what may appear in it."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    value: float
+
+
+@dataclass(frozen=True, slots=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Apply:
+    """An operator or a function, applied.
+
+    Sums and products hold all their terms side by side, with "negate" and "invert" for - and /,
+    so that a long sum makes a wide tree and not a deep one. "if" holds a comparison and the
+    values for when it does and does not hold.
+    """
+
+    operator: str
+    arguments: tuple["Expression", ...]
+
+
+Expression: TypeAlias = Number | Name | Apply
+
+TIME = "t"
+CONSTANTS = {"pi": math.pi}
+COMPARISONS = ("<", "<=", ">", ">=")
+
+# Each function, with how many arguments it takes. None stands for two or more.
+FUNCTIONS: dict[str, int | None] = {
+    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "atan", "abs"), 1),
+    "min": None,
+    "max": None,
+    "delay": 2,
+    "neighbours": 1,
+}
+
+# What each operator does to plain numbers.
+ARITHMETIC: dict[str, Callable[..., float]] = {
+    "+": lambda *terms: sum(terms),
+    "*": lambda *factors: math.prod(factors),
+    "negate": operator.neg,
+    "invert": lambda value: 1 / value,
+    "**": math.pow,
+    "exp": math.exp,
+    "log": math.log,
+    "sqrt": math.sqrt,
+    "sin": math.sin,
+    "cos": math.cos,
+    "atan": math.atan,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """Every node, parents first and from left to right."""
+    pending = [expression]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, Apply):
+            pending.extend(reversed(node.arguments))
+
+
+def names_in(expression: Expression) -> list[str]:
+    """The names used, each once, in the order written."""
+    return list(dict.fromkeys(node.name for node in walk(expression) if isinstance(node, Name)))
