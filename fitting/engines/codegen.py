@@ -105,7 +105,9 @@ def _tangent(step: Step) -> str:
         if partial in (1, -1):
             terms.append(f"{'+' if partial == 1 else '-'} d{symbol}")
         else:
-            terms.append(f"+ chain({factor}, d{symbol})" if step.steep else f"+ {factor} * d{symbol}")
+            terms.append(
+                f"+ chain({factor}, d{symbol})" if step.steep else f"+ {factor} * d{symbol}"
+            )
     return " ".join(terms).removeprefix("+ ") or "0.0"
 
 

@@ -17,7 +17,6 @@ import numba
 import numpy as np
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import TypeVar
 
     from numpy.typing import NDArray
@@ -29,10 +28,14 @@ if TYPE_CHECKING:
     def compiled(function: Function) -> Function: ...
 
     # The generated half of the module defines these.
-    COMPARTMENTS: int
-    model_start: Callable[[float, Floats, Floats, Floats, Floats], None]
-    model_change: Callable[[float, Floats, Floats, Floats, Floats], None]
-    model_impulse: Callable[[int, float, Floats, Floats, Floats, Floats], None]
+    COMPARTMENTS = 1
+
+    def model_start(t: float, z: Floats, values: Floats, seeds: Floats, out: Floats) -> None: ...
+    def model_change(t: float, z: Floats, values: Floats, seeds: Floats, out: Floats) -> None: ...
+    def model_impulse(
+        which: int, t: float, z: Floats, values: Floats, seeds: Floats, out: Floats
+    ) -> None: ...
+
 
 # Of fastmath, only fused multiply-add: the rest would let the compiler drop the tests for NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}

@@ -1,0 +1,68 @@
+"""The options that the campus jobs share, checked once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from fitting.campus.assumptions import Assumptions, assume
+from fitting.campus.published import Scale, load_scale
+from fitting.errors import InputError, quoted
+from fitting.tables.survey import Survey
+from fitting.tables.turnover import checked_intake, checked_leaving
+
+# One number, several, or text such as "20,60".
+Numbers: TypeAlias = float | str | Iterable[float]
+
+
+@dataclass(frozen=True)
+class Settings:
+    leaving: tuple[float, ...] | None
+    intake: tuple[float, ...] | None
+    scale: Scale
+    level: float
+
+    def assumptions(self, survey: Survey | None) -> Assumptions:
+        return assume(survey, self.leaving, self.intake)
+
+    def record(self) -> dict[str, object]:
+        return {
+            "leaving": self.leaving and list(self.leaving),
+            "intake": self.intake and list(self.intake),
+            "ranges": self.scale.name,
+            "level": self.level,
+        }
+
+
+def check_settings(
+    leaving: Numbers | None, intake: Numbers | None, ranges: str, level: float
+) -> Settings:
+    confidence = number(level, "level")
+    if not 0.5 <= confidence < 1:
+        raise InputError(
+            f"level: {confidence:g} is not a confidence level. Give one from 0.5 to below 1, such "
+            "as 0.95."
+        )
+    return Settings(
+        None if leaving is None else checked_leaving(numbers(leaving, "leaving"), "leaving"),
+        None if intake is None else checked_intake(numbers(intake, "intake"), "intake"),
+        load_scale(ranges),
+        confidence,
+    )
+
+
+def numbers(given: Numbers, option: str) -> list[float]:
+    if isinstance(given, str):
+        return [number(part, option) for part in given.split(",")]
+    if isinstance(given, Iterable):
+        return [number(part, option) for part in given]
+    return [number(given, option)]
+
+
+def number(given: float | str, option: str) -> float:
+    try:
+        return float(given) + 0.0  # adding zero turns -0 into 0
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{option}: {quoted(given)} is not a number. Write plain numbers such as 0.25, with "
+            "commas between them if there are several."
+        ) from None

@@ -1,0 +1,1 @@
+"""Wetness and policies: the college model applied to a campus."""

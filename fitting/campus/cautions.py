@@ -1,0 +1,28 @@
+"""The warnings that a result can carry. None quotes a share, so a report may show them all."""
+
+DOES_NOT_FIT = (
+    "The model does not fit this survey: no wetness gives its mix of drinkers. The estimate is "
+    "only the nearest point on the scale, so do not rely on its intervals or on policy "
+    "projections. Check how answers were sorted into groups."
+)
+UNDETERMINED = "This survey cannot tell how wet the campus is: it rules out neither 0 nor 1."
+AT_DRY_END = (
+    "The estimate is on the lower bound of the scale, so its interval is one-sided. The campus may "
+    "be drier than the scale can show."
+)
+AT_WET_END = (
+    "The estimate is on the upper bound of the scale, so its interval is one-sided. The campus may "
+    "be wetter than the scale can show."
+)
+YEARS_DIFFER = (
+    "The years differ from one another by more than chance, and one wetness for all of them hides "
+    "that. To evaluate the change, fit the years before and after it separately."
+)
+BROKEN_INTERVAL = (
+    "Separate stretches of the scale fit about equally well. The interval spans them all."
+)
+UNTESTED = (
+    "With only two groups the fit cannot be tested: a wetness can be found to match them whether "
+    "or not the model is right."
+)
+NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."

@@ -1,0 +1,85 @@
+"""Does the model fit this survey, do its years agree, and which cells fit worst?
+
+Each verdict needs both significance and size: a large survey detects misses too small to matter.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Floats
+from fitting.estimation.noise import expected_counts, pearson_residuals
+from fitting.tables.survey import Survey
+
+SIGNIFICANCE = 0.01
+TOLERATED_MISS = 0.05
+TOLERATED_MOVE = 0.10
+_WORST_CELLS = 3
+
+
+@dataclass(frozen=True)
+class Check:
+    """A chi-square test, with the group that strays most and by how much of the whole campus."""
+
+    chi_square: float
+    df: int
+    p_value: float
+    group: str
+    gap: float
+    failed: bool
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`residual` is observed minus expected, in standard deviations."""
+
+    year: int
+    group: str
+    observed: float
+    expected: float
+    residual: float
+
+
+def check_fit(survey: Survey, expected: Floats, at_bound: bool) -> Check | None:
+    """Tests the counts pooled over years. The gap is the survey's share minus the model's.
+
+    Two groups leave nothing to test, since wetness can match them, unless a bound prevents it.
+    """
+    df = max(len(survey.columns) - 2, int(at_bound))
+    if df == 0:
+        return None
+    observed, modelled = survey.counts.sum(axis=0), expected.sum(axis=0)
+    gaps = (observed - modelled) / observed.sum()
+    return _check(survey, pearson_residuals(observed, modelled), df, gaps, TOLERATED_MISS)
+
+
+def check_change(survey: Survey) -> Check | None:
+    """Tests whether all years share one mix. The gap is a group's top share minus its lowest."""
+    pooled = survey.counts.sum(axis=0)
+    df = (len(survey.years) - 1) * (int(np.count_nonzero(pooled)) - 1)
+    if df == 0:
+        return None
+    expected = expected_counts(np.broadcast_to(pooled, survey.counts.shape), survey.counts)
+    residuals = pearson_residuals(survey.counts, expected)
+    return _check(survey, residuals, df, np.ptp(survey.shares, axis=0), TOLERATED_MOVE)
+
+
+def _check(survey: Survey, residuals: Floats, df: int, gaps: Floats, tolerated: float) -> Check:
+    chi_square = float(np.sum(residuals**2))
+    p_value = float(special.chdtrc(df, chi_square))
+    # Two groups stray equally, and then the heavier drinkers are the ones to name.
+    sizes = np.abs(gaps).round(12)
+    worst = int(np.flatnonzero(sizes == sizes.max())[-1])
+    failed = p_value < SIGNIFICANCE and bool(sizes[worst] > tolerated)
+    return Check(chi_square, df, p_value, survey.columns[worst], float(gaps[worst]), failed)
+
+
+def worst_cells(survey: Survey, expected: Floats) -> tuple[Cell, ...]:
+    residuals = pearson_residuals(survey.counts, expected)
+    cells = [
+        Cell(year, group, *(float(table[i, j]) for table in (survey.counts, expected, residuals)))
+        for i, year in enumerate(survey.years)
+        for j, group in enumerate(survey.columns)
+    ]
+    return tuple(sorted(cells, key=lambda cell: -abs(cell.residual))[:_WORST_CELLS])

@@ -1,0 +1,197 @@
+"""Estimate one campus's wetness, by likelihood and by the published least squares."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus import cautions, diagnostics
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.comparison import Comparison
+from fitting.campus.diagnostics import Cell, Check
+from fitting.campus.published import PUBLISHED, Scale, Standing, standing
+from fitting.estimation import noise
+from fitting.estimation.profile import Profile
+from fitting.tables.survey import Survey
+
+
+def wetness_grid(points: int, low: float = 0.0, high: float = 1.0) -> Floats:
+    """Evenly spaced in √wetness, because the campus changes fastest near the dry end."""
+    grid = np.linspace(math.sqrt(low), math.sqrt(high), points) ** 2
+    grid[[0, -1]] = low, high
+    return grid
+
+
+_SCAN = wetness_grid(17).tolist()
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """The likelihood estimate under one set of assumptions.
+
+    The interval spans every wetness whose deviance is within `allowance` of the least.
+    """
+
+    wetness: float
+    interval: tuple[float, float]
+    at_bound: bool
+    broken_interval: bool
+    deviance: float
+    allowance: float
+    chi_square: float
+    df: int
+    dispersion: float | None
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    """The published method. On a bound there is no standard error."""
+
+    wetness: float
+    stderr: float | None
+    sse: float
+    at_bound: bool
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The estimate if one assumption were otherwise."""
+
+    name: str
+    assumptions: Assumptions
+    wetness: float
+    interval: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class CampusFit:
+    """All that one survey says about its campus. A check that cannot be made is None."""
+
+    survey: Survey
+    scale: Scale = field(repr=False)
+    level: float
+    assumptions: Assumptions
+    likelihood: Likelihood
+    least_squares: LeastSquares
+    alternatives: tuple[Alternative, ...] = field(repr=False)
+    expected: Floats = field(repr=False)
+    fit_check: Check | None
+    change_check: Check | None
+    worst_cells: tuple[Cell, ...] = field(repr=False)
+    standing: Standing | None
+
+    @property
+    def campus(self) -> str:
+        return self.survey.campus
+
+    @property
+    def wetness(self) -> float:
+        return self.likelihood.wetness
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.likelihood.interval
+
+    @property
+    def cautious_interval(self) -> tuple[float, float]:
+        """The envelope of the interval and those under the alternative assumptions."""
+        ends = [*self.interval, *(end for other in self.alternatives for end in other.interval)]
+        return min(ends), max(ends)
+
+    @property
+    def at_bound(self) -> bool:
+        return self.likelihood.at_bound
+
+    @property
+    def determined(self) -> bool:
+        """False when the survey rules out no wetness at all."""
+        return self.interval != (0.0, 1.0)
+
+    @property
+    def fits(self) -> bool | None:
+        return None if self.fit_check is None else not self.fit_check.failed
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader must know before using the estimate, the gravest first."""
+        on_bound = self.at_bound and self.determined
+        applies = {
+            cautions.DOES_NOT_FIT: self.fits is False,
+            cautions.UNDETERMINED: not self.determined,
+            cautions.AT_DRY_END: on_bound and self.wetness == 0,
+            cautions.AT_WET_END: on_bound and self.wetness == 1,
+            cautions.YEARS_DIFFER: self.change_check is not None and self.change_check.failed,
+            cautions.BROKEN_INTERVAL: self.likelihood.broken_interval,
+            cautions.UNTESTED: self.fits is None,
+        }
+        return (*(text for text, holds in applies.items() if holds), *self.survey.notes)
+
+    @property
+    def expected_shares(self) -> Floats:
+        return self.expected / self.survey.respondents[:, None]
+
+    def deviance_curve(self, low: float = 0.0, high: float = 1.0) -> tuple[Floats, Floats]:
+        """Wetness values, and how far the deviance at each lies above the least."""
+        residuals = Comparison(self.survey, self.scale, self.assumptions).likelihood()
+        grid = np.union1d(wetness_grid(81, low, high), [self.wetness, *self.interval])
+        deviance = np.array([np.sum(residuals.at([wetness]).values ** 2) for wetness in grid])
+        return grid, deviance - self.likelihood.deviance
+
+
+def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: float) -> CampusFit:
+    comparison = Comparison(survey, scale, assumptions)
+    likelihood = _likelihood(survey, comparison, level)
+    least_squares = _least_squares(comparison)
+    expected = comparison.expected_counts(likelihood.wetness)
+    alternatives = []
+    for name, other in assumptions.alternatives().items():
+        estimate = _likelihood(survey, Comparison(survey, scale, other), level)
+        alternatives.append(Alternative(name, other, estimate.wetness, estimate.interval))
+    can_rank = scale.name == PUBLISHED and likelihood.interval != (0.0, 1.0)
+    return CampusFit(
+        survey=survey,
+        scale=scale,
+        level=level,
+        assumptions=assumptions,
+        likelihood=likelihood,
+        least_squares=least_squares,
+        alternatives=tuple(alternatives),
+        expected=expected,
+        fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound),
+        change_check=diagnostics.check_change(survey),
+        worst_cells=diagnostics.worst_cells(survey, expected),
+        standing=standing(least_squares.wetness) if can_rank else None,
+    )
+
+
+def _likelihood(survey: Survey, comparison: Comparison, level: float) -> Likelihood:
+    profile = Profile(comparison.likelihood(), _SCAN)
+    expected = comparison.expected_counts(profile.best.value)
+    chi_square = float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
+    df = len(survey.years) * (len(survey.columns) - 1) - 1
+    dispersion = chi_square / df if df else None
+    allowance = noise.deviance_allowance(level, dispersion, df)
+    interval = profile.interval(allowance)
+    return Likelihood(
+        wetness=profile.best.value,
+        interval=(interval.low, interval.high),
+        at_bound=profile.at_bound,
+        broken_interval=interval.broken,
+        deviance=profile.best.score,
+        allowance=allowance,
+        chi_square=chi_square,
+        df=df,
+        dispersion=dispersion,
+    )
+
+
+def _least_squares(comparison: Comparison) -> LeastSquares:
+    residuals = comparison.least_squares()
+    profile = Profile(residuals, _SCAN)
+    wetness, sse, _ = profile.best
+    slopes = residuals.at([wetness]).jacobian[:, 0]
+    information = float(slopes @ slopes)
+    has_error = information > 0 and not profile.at_bound
+    stderr = math.sqrt(sse / (slopes.size - 1) / information) if has_error else None
+    return LeastSquares(wetness, stderr, sse, profile.at_bound)

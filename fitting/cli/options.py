@@ -1,0 +1,51 @@
+"""The options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+_ASSUMPTIONS, _OUTPUT = "Assumptions", "Output"
+
+Leaving = Annotated[
+    str | None,
+    Option(
+        metavar="RATES",
+        help="Yearly rate of dropout and graduation: one, or five from abstainer to binge.",
+        show_default="0.25, a four-year stay",
+        rich_help_panel=_ASSUMPTIONS,
+    ),
+]
+Intake = Annotated[
+    str | None,
+    Option(
+        metavar="SHARES",
+        help="Five shares of new students, from abstainer to binge, that sum to 1.",
+        show_default="like the students surveyed",
+        rich_help_panel=_ASSUMPTIONS,
+    ),
+]
+Ranges = Annotated[
+    str,
+    Option(
+        metavar="SCALE",
+        help="The wetness scale: published or initial.",
+        rich_help_panel=_ASSUMPTIONS,
+    ),
+]
+Level = Annotated[float, Option(metavar="P", help="Confidence level of the intervals.")]
+Campus = Annotated[str | None, Option(metavar="NAME", help="Use only this campus of the table.")]
+Json = Annotated[
+    bool, Option("--json", help="Print one JSON object instead.", rich_help_panel=_OUTPUT)
+]
+Report = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Also write a report.", rich_help_panel=_OUTPUT)
+]
+ShowSmallCounts = Annotated[
+    bool,
+    Option(
+        "--show-small-counts",
+        help="Show counts from 1 to 4 in the report.",
+        rich_help_panel=_OUTPUT,
+    ),
+]

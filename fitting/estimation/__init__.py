@@ -1,0 +1,1 @@
+"""Residual functions, likelihoods and minimisation. Nothing here knows about campuses."""

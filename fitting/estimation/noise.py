@@ -1,0 +1,61 @@
+"""How predictions are compared with observations: residuals whose squares sum to the score."""
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Floats
+from fitting.estimation.residuals import Linearised
+
+# Keeps the score finite where a model gives an outcome no chance at all.
+_LEAST_EXPECTED = 1e-100
+# Below this relative gap the deviance cancels badly, and its series is exact to rounding.
+_SERIES_BELOW = 1e-4
+
+
+def differences(predicted: Linearised, observed: Floats) -> Linearised:
+    """Prediction minus observation, for each cell that was observed (is not NaN)."""
+    seen = ~np.isnan(observed)
+    return Linearised((predicted.values - observed)[seen], predicted.jacobian[seen])
+
+
+def expected_counts(sizes: Floats, counts: Floats) -> Floats:
+    """Each row of `counts`, shared out in proportion to the same row of `sizes`."""
+    return np.asarray(sizes * (counts.sum(axis=1) / sizes.sum(axis=1))[:, None])
+
+
+def multinomial_deviance(sizes: Linearised, counts: Floats) -> Linearised:
+    """Deviance residuals, for rows of counts drawn in proportion to the rows of `sizes`."""
+    row_size = sizes.values.sum(axis=1, keepdims=True)
+    per_size = counts.sum(axis=1, keepdims=True) / row_size
+    shift = (sizes.values / row_size)[..., None] * sizes.jacobian.sum(axis=1, keepdims=True)
+    expected_jacobian = per_size[..., None] * (sizes.jacobian - shift)
+    expected = np.maximum(per_size * sizes.values, _LEAST_EXPECTED)
+
+    # A cell's deviance is (count − expected)² / expected, times `shape`, which is 1 at no gap.
+    gap = counts / expected - 1
+    close = np.abs(gap) < _SERIES_BELOW
+    wide = np.where(close, 1.0, gap)
+    shape = np.where(
+        close,
+        1 - gap / 3 + gap**2 / 6,
+        2 * (special.xlog1py(1 + wide, wide) - wide) / wide**2,
+    )
+    root = np.sqrt(expected * shape)
+    jacobian = expected_jacobian / root[..., None]
+    return Linearised((-gap * root).ravel(), jacobian.reshape(counts.size, -1))
+
+
+def pearson_residuals(counts: Floats, expected: Floats) -> Floats:
+    """Observed minus expected, in standard deviations. Their squares sum to Pearson's X²."""
+    return (counts - expected) / np.sqrt(np.maximum(expected, _LEAST_EXPECTED))
+
+
+def deviance_allowance(level: float, dispersion: float | None, df: int) -> float:
+    """How far the deviance may rise inside a one-parameter interval.
+
+    An estimated dispersion widens the interval, but never narrows it below sampling error alone.
+    """
+    sampling_only = float(special.chdtri(1, 1 - level))
+    if dispersion is None:
+        return sampling_only
+    return max(sampling_only, dispersion * float(special.fdtri(1, df, level)))

@@ -1,0 +1,1 @@
+"""Views of results: sentences, JSON, the terminal, figures and HTML. Nothing here estimates."""

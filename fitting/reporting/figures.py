@@ -1,0 +1,167 @@
+"""Charts. Each draws on the axes it is given, so the report and `.plot()` share them."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+from numpy.typing import NDArray
+
+from fitting.campus.policies import POLICY_START, Cut
+from fitting.campus.projection import Scenario
+from fitting.campus.published import published_wetness
+from fitting.campus.wetness import CampusFit
+from fitting.reporting import sentences as say
+from fitting.tables.survey import GROUPS
+
+PANEL_INCHES = (3.4, 2.6)
+
+# Okabe and Ito's colour-blind-safe palette. Lines also differ in marker and dash, for grey print.
+_BLUE, _VERMILION, _GREEN, _ORANGE, _PURPLE, _SKY = (
+    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+_INK, _GREY = "#1B2430", "#8A939E"
+_POLICY_COLOURS = (_SKY, _BLUE, _GREEN, _ORANGE, _VERMILION, _PURPLE, _INK)
+_POLICY_MARKERS = "os^Dv"
+
+
+def draw_group(axes: Axes, fit: CampusFit, column: int, hidden: NDArray[np.bool_]) -> None:
+    """One column's shares with Wilson error bars, against the model's."""
+    survey = fit.survey
+    years, shown = np.array(survey.years), ~hidden[:, column]
+    low, high = survey.wilson_intervals(fit.level)
+    share = survey.shares[shown, column]
+    bars = (share - low[shown, column], high[shown, column] - share)
+    axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22)
+    axes.errorbar(years[shown], share, bars, fmt="o", color=_INK, markersize=4, capsize=3)
+    axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
+    axes.set_ylim(0, min(1.02, 1.1 * max(high[~hidden].max(initial=0), fit.expected_shares.max())))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    _finish(axes, survey.columns[column], "Survey year", "Share of students")
+
+
+def draw_group_key(axes: Axes, fit: CampusFit) -> None:
+    survey = Line2D([], [], color=_INK, marker="o", markersize=4, linestyle="none")
+    labels = [f"Survey, with its {say.level(fit.level)}\nWilson interval", "Model"]
+    _key(axes, [survey, Line2D([], [], color=_BLUE)], labels)
+
+
+def draw_likelihood(axes: Axes, fit: CampusFit) -> None:
+    low, high = fit.interval
+    margin = 0.8 * (high - low)
+    wetness, rise = fit.deviance_curve(max(low - margin, 0), min(high + margin, 1))
+    allowance = fit.likelihood.allowance
+    axes.axvspan(low, high, color=_SKY, alpha=0.25, linewidth=0)
+    axes.axhline(allowance, color=_GREY, linestyle="--", linewidth=1)
+    axes.plot(wetness, rise, color=_BLUE)
+    if fit.determined:
+        axes.plot(fit.wetness, 0, "o", color=_VERMILION, clip_on=False, zorder=3)
+    axes.set(xlim=(wetness[0], wetness[-1]), ylim=(0, 3 * allowance))
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    _finish(axes, "Likelihood curve", "Wetness", "Deviance above the best")
+
+
+def draw_standing(axes: Axes, fit: CampusFit) -> None:
+    others, own = published_wetness(), fit.least_squares.wetness
+    axes.plot(others, range(1, len(others) + 1), "o", color=_GREY, markersize=3)
+    axes.axvline(own, color=_VERMILION, linewidth=2)
+    side = 1 if own < 0.6 else -1
+    axes.annotate(
+        f"This campus\n{own:.2f}",
+        (own, 0.72 if own < 0.15 else 0.08),
+        xycoords=("data", "axes fraction"),
+        xytext=(5 * side, 0),
+        textcoords="offset points",
+        horizontalalignment="left" if side > 0 else "right",
+        color=_INK,
+    )
+    axes.set(xlim=(-0.02, 1.02), ylim=(0, len(others) + 1), yticks=[1, 8, 16, 24, len(others)])
+    _finish(axes, "The published campuses", "Wetness, by least squares", "Rank, from driest")
+
+
+def draw_policies(axes: Axes, scenarios: Sequence[Scenario], group: str) -> None:
+    """One group's change under each policy, from the last year without it."""
+    cells = np.s_[POLICY_START - 1 :, GROUPS.index(group)]
+    axes.axhline(0, color=_GREY, linewidth=1)
+    for scenario, line in zip(scenarios, _policy_lines(scenarios), strict=True):
+        changes = scenario.yearly_ratios[cells] - 1
+        years = np.arange(changes.size)
+        axes.plot(years, changes, **line)
+        if scenario.yearly_ratio_band is not None:
+            low, high = (ends[cells] - 1 for ends in scenario.yearly_ratio_band)
+            axes.fill_between(years, low, high, color=line["color"], alpha=0.2, linewidth=0)
+    bottom, top = axes.get_ylim()
+    axes.set_ylim(min(bottom, -0.01), max(top, 0.01))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.6g}%".replace("+0%", "0%"))
+    _finish(axes, group, "Year of the policy", "Change in students")
+
+
+def draw_policy_key(axes: Axes, scenarios: Sequence[Scenario]) -> None:
+    lines = [Line2D([], [], **line) for line in _policy_lines(scenarios)]
+    _key(axes, lines, [say.policy(scenario.policy) for scenario in scenarios])
+
+
+def plot_fit(fit: CampusFit) -> Figure:
+    columns = len(fit.survey.columns)
+    figure, panels = _panels(columns + 2 + (fit.standing is not None), fit.campus)
+    for column in range(columns):
+        draw_group(panels[column], fit, column, np.zeros(fit.survey.counts.shape, dtype=bool))
+    draw_group_key(panels[columns], fit)
+    draw_likelihood(panels[columns + 1], fit)
+    if fit.standing:
+        draw_standing(panels[columns + 2], fit)
+    return figure
+
+
+def plot_scenarios(scenarios: Sequence[Scenario], campus: str) -> Figure:
+    figure, panels = _panels(len(GROUPS) + 1, f"{campus}: model projections")
+    for axes, group in zip(panels, GROUPS, strict=False):
+        draw_policies(axes, scenarios, group)
+    draw_policy_key(panels[-1], scenarios)
+    return figure
+
+
+def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
+    from matplotlib import pyplot
+
+    across = 3
+    down = -(-count // across)
+    size = (across * PANEL_INCHES[0], down * PANEL_INCHES[1] + 0.3)
+    figure = pyplot.figure(figsize=size, layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
+
+
+def _policy_lines(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+    styles = zip(scenarios, itertools.cycle(_POLICY_COLOURS), itertools.cycle(_POLICY_MARKERS))
+    return [
+        {
+            "color": colour,
+            "marker": marker,
+            "markersize": 3.5,
+            "linestyle": "-" if isinstance(scenario.policy, Cut) else "--",
+        }
+        for scenario, colour, marker in styles
+    ]
+
+
+def _key(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> None:
+    axes.legend(lines, labels, loc="center", frameon=False, handlelength=3)
+    axes.set_axis_off()
+
+
+def _finish(axes: Axes, title: str, across: str, up: str) -> None:
+    axes.set_title(title[0].upper() + title[1:], loc="left", fontsize=11, fontweight="bold")
+    axes.set(xlabel=across, ylabel=up)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", color="#E4E8EC", linewidth=0.8)
+    axes.set_axisbelow(True)

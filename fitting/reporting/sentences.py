@@ -1,0 +1,176 @@
+"""Results in plain words, shared by the terminal and the report."""
+
+from collections.abc import Collection, Sequence
+
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.policies import Cut, Policy
+from fitting.campus.projection import Scenario
+from fitting.campus.wetness import CampusFit
+from fitting.errors import listed
+from fitting.tables.survey import Survey
+
+PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
+RANGE_CAVEAT = "Ranges carry the uncertainty in wetness only; the model's own is larger."
+CUT_CAVEAT = (
+    "A percentage cut depends on where the scale's zero lies, which surveys cannot tell, so its "
+    "effect is less certain than it looks."
+)
+RANK_CAVEAT = (
+    "This ranking is rough: their answers may have been sorted into groups by other rules."
+)
+
+_SOURCES = {"option": "as given", "table": "from the table", "default": "assumed"}
+_PENALTY_NAMES = {1: "Mild penalties", 2: "Strict penalties"}
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return f"{share:.{decimals}%}"
+
+
+def level(confidence: float) -> str:
+    return f"{100 * confidence:.10g}%"
+
+
+def count(students: float) -> str:
+    return f"{students:,.1f}".removesuffix(".0")
+
+
+def span(interval: tuple[float, float]) -> str:
+    """Two decimals, or more where two would make the ends look the same."""
+    low, high = interval
+    decimals = next((n for n in (2, 3) if round(low, n) != round(high, n)), 4)
+    return f"{low:.{decimals}f} to {high:.{decimals}f}"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
+
+
+def change(ratio: float | None) -> str:
+    """A ratio as a signed percentage."""
+    return "none to count" if ratio is None else f"{ratio - 1:+z.1%}"
+
+
+def change_span(scenario: Scenario, group: str) -> str:
+    interval = (scenario.ratio_interval or {}).get(group)
+    return f"{change(interval[0])} to {change(interval[1])}" if interval else ""
+
+
+def plural(number: float, noun: str) -> str:
+    return f"{count(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def sample(survey: Survey) -> str:
+    respondents = plural(round(float(survey.counts.sum())), "respondent")
+    return f"{respondents} in {plural(len(survey.years), 'survey')}"
+
+
+def wetness(fit: CampusFit) -> str:
+    return f"{fit.wetness:.2f}" if fit.determined else "unknown"
+
+
+def headline(fit: CampusFit) -> str:
+    return (
+        f"{fit.campus}: wetness {wetness(fit)} ({level(fit.level)} interval {span(fit.interval)}, "
+        f"cautious {span(fit.cautious_interval)})"
+    )
+
+
+def verdict(fit: CampusFit) -> str:
+    return {True: "fits", False: "does not fit", None: "cannot be tested"}[fit.fits]
+
+
+def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
+    """Why the verdict is what it is. No figure is given for a group in `withheld`."""
+    check = fit.fit_check
+    if check is None:
+        return "Two groups leave nothing to check the model against."
+    worst = "The largest gap between survey and model is"
+    if check.group in withheld:
+        return f"{worst} in a group with hidden counts ({p_value(check.p_value)})."
+    return (
+        f"{worst} in {check.group}, at {_points(check.gap)} ({p_value(check.p_value)}). "
+        "A gap counts when it is over 5 points and p < 0.01."
+    )
+
+
+def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
+    check = fit.change_check
+    if check is None:
+        return "There is nothing to compare between years."
+    finding = "The years differ" if check.failed else "No clear change between years"
+    move = "" if check.group in withheld else f": {check.group} moves most, by {_points(check.gap)}"
+    return f"{finding}{move} ({p_value(check.p_value)})."
+
+
+def _points(gap: float) -> str:
+    return f"{100 * abs(gap):.1f} percentage points"
+
+
+def standing(fit: CampusFit) -> str:
+    place = fit.standing
+    if place is None:
+        return "Not ranked: that needs a known wetness on the published scale."
+    if place.among in (place.drier, place.wetter):
+        return f"{'Wetter' if place.drier else 'Drier'} than all {place.among} published campuses."
+    return f"Wetter than {place.drier} of the {place.among} published campuses."
+
+
+def least_squares(fit: CampusFit) -> str:
+    estimate = fit.least_squares
+    if not fit.determined:
+        return f"not determined (SSE {estimate.sse:.4f})"
+    error = "on a bound" if estimate.stderr is None else f"standard error {estimate.stderr:.3f}"
+    return f"{estimate.wetness:.2f} ({error}, SSE {estimate.sse:.4f})"
+
+
+def leaving(assumptions: Assumptions) -> str:
+    rates = assumptions.leaving
+    shown = ", ".join(f"{rate:g}" for rate in (rates[:1] if len(set(rates)) == 1 else rates))
+    return f"{shown} a year ({_SOURCES[assumptions.leaving_source]})"
+
+
+def intake(assumptions: Assumptions, from_survey: bool, withhold: bool = False) -> str:
+    source = _SOURCES[assumptions.intake_source]
+    if from_survey and assumptions.intake_source == "default":
+        if withhold:
+            return "assumed to be like the students surveyed"
+        source = "assumed: like the students surveyed"
+    return f"{shares(assumptions.intake)} ({source})"
+
+
+def shares(values: Sequence[float]) -> str:
+    return ", ".join(map(percent, values))
+
+
+def alternative(other: Assumptions, base: Assumptions) -> str:
+    if other.leaving != base.leaving:
+        return f"Leaving is {other.leaving[0]:g} a year"
+    return f"New students are drier ({shares(other.intake)})"
+
+
+def caution_scope(assumptions: Assumptions) -> str:
+    """What the cautious interval allows for."""
+    doubts = {
+        "how long students stay": assumptions.leaving_source,
+        "how new students drink": assumptions.intake_source,
+    }
+    guessed = [doubt for doubt, source in doubts.items() if source == "default"]
+    if not guessed:
+        return "the same, since leaving and intake were both supplied"
+    return f"allowing for doubt about {listed(guessed)}"
+
+
+def policy(chosen: Policy) -> str:
+    if isinstance(chosen, Cut):
+        return f"Cut wetness by {chosen.percent:.10g}%"
+    return _PENALTY_NAMES[chosen.strength]
+
+
+def caveats(scenarios: Sequence[Scenario]) -> str:
+    applies = {
+        PROJECTION_CAVEAT: True,
+        RANGE_CAVEAT: scenarios[0].yearly_ratio_band is not None,
+        CUT_CAVEAT: any(isinstance(scenario.policy, Cut) for scenario in scenarios),
+    }
+    return " ".join(text for text, holds in applies.items() if holds)

@@ -1,0 +1,149 @@
+"""Results for a terminal. Users' text is printed as it is, never read as markup."""
+
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.projection import CampusProjection, Scenario
+from fitting.campus.wetness import CampusFit
+from fitting.errors import listed, quoted
+from fitting.reporting import sentences as say
+from fitting.tables.survey import GROUPS
+
+_MOST_NAMED = 5
+_PIPED_WIDTH = 100
+
+
+def console(stderr: bool = False) -> Console:
+    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not screen.is_terminal:
+        screen.width = _PIPED_WIDTH
+    return screen
+
+
+def print_fits(fits: Sequence[CampusFit]) -> None:
+    screen = console()
+    if len(fits) == 1:
+        _print_fit(screen, fits[0])
+        return
+    interval = f"{say.level(fits[0].level)} interval"
+    table = _table("Campus", "Wetness", interval, "Cautious", "Model", "Least sq.", "Wetter than")
+    for fit in fits:
+        table.add_row(
+            fit.campus,
+            say.wetness(fit) + (" (bound)" if fit.at_bound and fit.determined else ""),
+            say.span(fit.interval),
+            say.span(fit.cautious_interval),
+            say.verdict(fit),
+            f"{fit.least_squares.wetness:.2f}" if fit.determined else "",
+            f"{fit.standing.drier} of {fit.standing.among}" if fit.standing else "",
+        )
+    screen.print(table)
+    leaving = {say.leaving(fit.assumptions) for fit in fits}
+    intake = {say.intake(fit.assumptions, from_survey=True, withhold=True) for fit in fits}
+    lines = [
+        (label, texts.pop() if len(texts) == 1 else "differs by campus")
+        for label, texts in (("Leaving", leaving), ("Intake", intake))
+    ]
+    if any(fit.standing for fit in fits):
+        lines.append(("Wetter than", f"Among the published campuses. {say.RANK_CAVEAT}"))
+    screen.print(_facts([*lines, ("Details", "Add --campus NAME, or --json.")]))
+
+
+def _print_fit(screen: Console, fit: CampusFit) -> None:
+    screen.print(f"{fit.campus}: {say.sample(fit.survey)}\n", style="bold")
+    one_sided = (
+        " (one-sided: the estimate is on a bound)" if fit.at_bound and fit.determined else ""
+    )
+    cells = (
+        f"year {cell.year} {cell.group}: {say.count(cell.observed)} seen, "
+        f"{cell.expected:,.0f} expected"
+        for cell in fit.worst_cells
+    )
+    alternatives = (
+        f"{say.alternative(other.assumptions, fit.assumptions)}: wetness {other.wetness:.2f} "
+        f"({other.wetness - fit.wetness:+z.2f})"
+        for other in fit.alternatives
+        if fit.determined
+    )
+    lines = [
+        ("Wetness", f"{say.wetness(fit)} on the {fit.scale.name} scale (0 dry, 1 wet)"),
+        (f"{say.level(fit.level)} interval", say.span(fit.interval) + one_sided),
+        ("Cautious", f"{say.span(fit.cautious_interval)}, {say.caution_scope(fit.assumptions)}"),
+        ("Model", f"{say.verdict(fit).capitalize()}. {say.fit_reason(fit)}"),
+        ("Years", say.change_between_years(fit)),
+        ("Worst cells", "\n".join(cells)),
+        ("Least squares", say.least_squares(fit)),
+        ("Standing", say.standing(fit) + (f" {say.RANK_CAVEAT}" if fit.standing else "")),
+        *_assumption_lines(fit.assumptions, from_survey=True),
+        ("If instead", "\n".join(alternatives)),
+    ]
+    screen.print(_facts(lines))
+
+
+def print_projections(projections: Sequence[CampusProjection]) -> None:
+    screen = console()
+    for projection in projections:
+        _print_projection(screen, projection)
+    screen.print(say.caveats(projections[0].scenarios))
+
+
+def _print_projection(screen: Console, projection: CampusProjection) -> None:
+    fit = projection.fit
+    screen.print(say.headline(fit) if fit else f"A campus of {projection.campus}", style="bold")
+    if fit and fit.fits is False:
+        screen.print("The model does not fit this survey, so do not rely on these projections.")
+    screen.print("Students in each group in the last year, with the policy over without:\n")
+    table = _table("Policy", *GROUPS)
+    for scenario in projection.scenarios:
+        table.add_row(scenario.name, *(_ratio(scenario, group) for group in GROUPS))
+    screen.print(table)
+    screen.print(_facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
+    screen.print()
+
+
+def _ratio(scenario: Scenario, group: str) -> str:
+    ratio = scenario.ratio[group]
+    if ratio is None:
+        return "empty"
+    interval = (scenario.ratio_interval or {}).get(group)
+    return f"{ratio:.3f}" + (f"\n{interval[0]:.3f}-{interval[1]:.3f}" if interval else "")
+
+
+def print_warnings(campuses: Sequence[CampusFit] | Sequence[CampusProjection]) -> None:
+    """Each warning once, on standard error, with the campuses that it concerns."""
+    concerned: dict[str, list[str]] = {}
+    for campus in campuses:
+        for warning in campus.warnings:
+            concerned.setdefault(warning, []).append(quoted(campus.campus))
+    screen = console(stderr=True)
+    for warning, names in concerned.items():
+        more = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
+        whom = "" if len(names) == len(campuses) else f" for {listed(names[:_MOST_NAMED] + more)}"
+        screen.print(f"Warning{whom}: {warning}", style="yellow", soft_wrap=True)
+
+
+def _assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:
+    return [("Leaving", say.leaving(assumptions)), ("Intake", say.intake(assumptions, from_survey))]
+
+
+def _table(first: str, *others: str) -> Table:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold")
+    for heading in others:
+        table.add_column(heading, justify="right", overflow="fold")
+    table.caption = " "
+    return table
+
+
+def _facts(lines: Iterable[tuple[str, str]]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="bold", no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, text in lines:
+        if text:
+            table.add_row(label, text)
+    return table

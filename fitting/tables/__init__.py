@@ -1,0 +1,1 @@
+"""Files and DataFrames to Surveys. Nothing here knows about models."""

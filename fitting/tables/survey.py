@@ -1,0 +1,50 @@
+"""One campus's counts, checked."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitting.arrays import Floats
+
+GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Counts by year and column. Each group lies in exactly one column, such as "problem+binge"."""
+
+    campus: str
+    years: tuple[int, ...]
+    columns: tuple[str, ...]
+    counts: Floats = field(repr=False)
+    leaving: tuple[float, ...] | None = None
+    intake: tuple[float, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def membership(self) -> Floats:
+        """Column × group: 1 where the column counts that group."""
+        members = [column.split("+") for column in self.columns]
+        return np.array([[group in held for group in GROUPS] for held in members], dtype=float)
+
+    @property
+    def respondents(self) -> Floats:
+        return np.asarray(self.counts.sum(axis=1))
+
+    @property
+    def shares(self) -> Floats:
+        return self.counts / self.respondents[:, None]
+
+    @property
+    def pooled_shares(self) -> Floats:
+        """Each group's share over all years, with merged groups split evenly."""
+        membership = self.membership
+        per_member = self.counts.sum(axis=0) / membership.sum(axis=1)
+        return np.asarray(per_member @ membership / self.counts.sum())
+
+    def wilson_intervals(self, level: float) -> tuple[Floats, Floats]:
+        """Each share's lower and upper end. Unlike Wald's, these have width at a count of 0."""
+        from statsmodels.stats.proportion import proportion_confint
+
+        low, high = proportion_confint(self.counts, self.respondents[:, None], 1 - level, "wilson")
+        return np.minimum(low, self.shares), np.maximum(high, self.shares)
