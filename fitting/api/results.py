@@ -174,10 +174,9 @@ class WhatIfResult(_Result[CampusProjection]):
 
     def plot(self, campus: str | int | None = None) -> "Figure":
         """Each group's change year by year, for one campus."""
-        from fitting.reporting.figures import plot_scenarios
+        from fitting.reporting.figures import plot_projection
 
-        chosen = self._one(campus)
-        return plot_scenarios(chosen.scenarios, chosen.campus)
+        return plot_projection(self._one(campus))
 
     def _describe(self, campus: CampusProjection) -> list[str]:
         return [

@@ -100,6 +100,7 @@ def integrate(
     fault = _first_out_of_range(z)
     if fault >= 0:
         return BAD_START, time, steps, fault
+    blown_up = BLOW_UP_GROWTH * max(abs(z[_largest(z)]), 1.0)
 
     for stop in range(stops.size):
         if stops[stop] > time:
@@ -110,6 +111,8 @@ def integrate(
             # The step that lands on a stop is forced, so it does not count against the limit.
             max_steps += 1
             steps += tried
+            if status == STEP_VANISHED and abs(z[fault]) > blown_up:
+                status = BLOW_UP
             if status != FINISHED:
                 return status, time, steps, fault
 
@@ -175,7 +178,6 @@ def _advance(
         return NOT_A_NUMBER, time, step, 0, fault
     if step == 0.0:
         step = _first_step(z, k1, end - time, rtol, atol)
-    starting_size = abs(z[_largest(z)])
     last_error, growth_cap = 1e-4, MOST_GROWTH
 
     for tried in range(1, max_steps + 2):
@@ -226,9 +228,6 @@ def _advance(
             step, growth_cap = h * max(SAFETY / error**0.2, MOST_SHRINKING), 1.0
 
         if step < max(SMALLEST_STEP * abs(time), 1e-100):
-            fault = _largest(z)
-            if abs(z[fault]) > BLOW_UP_GROWTH * max(starting_size, 1.0):
-                return BLOW_UP, time, step, tried, fault
             status = NOT_A_NUMBER if math.isinf(error) else STEP_VANISHED
             return status, time, step, tried, _largest(errors)
     return TOO_MANY_STEPS, time, step, max_steps, _largest(k2)

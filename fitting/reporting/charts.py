@@ -23,7 +23,7 @@ from fitting.reporting import figures
 from fitting.reporting import sentences as say
 from fitting.tables.survey import GROUPS
 
-_MARGINS = {"left": 0.215, "right": 0.96, "bottom": 0.185, "top": 0.89}
+_MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from numpy.typing import NDArray
 
 from fitting.campus.policies import POLICY_START, Cut
-from fitting.campus.projection import Scenario
+from fitting.campus.projection import CampusProjection, Scenario
 from fitting.campus.published import published_wetness
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import sentences as say
@@ -36,7 +36,7 @@ def draw_group(axes: Axes, fit: CampusFit, column: int, hidden: NDArray[np.bool_
     low, high = survey.wilson_intervals(fit.level)
     share = survey.shares[shown, column]
     bars = (share - low[shown, column], high[shown, column] - share)
-    axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22)
+    axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22, mew=1.5)
     axes.errorbar(years[shown], share, bars, fmt="o", color=_INK, markersize=4, capsize=3)
     axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
     axes.set_ylim(0, min(1.02, 1.1 * max(high[~hidden].max(initial=0), fit.expected_shares.max())))
@@ -44,7 +44,8 @@ def draw_group(axes: Axes, fit: CampusFit, column: int, hidden: NDArray[np.bool_
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    _finish(axes, survey.columns[column], "Survey year", "Share of students")
+    across = "Survey year" if shown.all() else "Survey year (small counts hidden)"
+    _finish(axes, survey.columns[column], across, "Share of students")
 
 
 def draw_group_key(axes: Axes, fit: CampusFit) -> None:
@@ -112,7 +113,7 @@ def draw_policy_key(axes: Axes, scenarios: Sequence[Scenario]) -> None:
 
 def plot_fit(fit: CampusFit) -> Figure:
     columns = len(fit.survey.columns)
-    figure, panels = _panels(columns + 2 + (fit.standing is not None), fit.campus)
+    figure, panels = _panels(columns + 2 + (fit.standing is not None), _title(fit))
     for column in range(columns):
         draw_group(panels[column], fit, column, np.zeros(fit.survey.counts.shape, dtype=bool))
     draw_group_key(panels[columns], fit)
@@ -122,12 +123,18 @@ def plot_fit(fit: CampusFit) -> Figure:
     return figure
 
 
-def plot_scenarios(scenarios: Sequence[Scenario], campus: str) -> Figure:
-    figure, panels = _panels(len(GROUPS) + 1, f"{campus}: model projections")
+def plot_projection(projection: CampusProjection) -> Figure:
+    scenarios = projection.scenarios
+    subject = _title(projection.fit) if projection.fit else projection.campus
+    figure, panels = _panels(len(GROUPS) + 1, f"Projections for {subject}")
     for axes, group in zip(panels, GROUPS, strict=False):
         draw_policies(axes, scenarios, group)
     draw_policy_key(panels[-1], scenarios)
     return figure
+
+
+def _title(fit: CampusFit) -> str:
+    return f"{fit.campus}: wetness {say.wetness(fit)}, and the model {say.verdict(fit)}"
 
 
 def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:

@@ -7,7 +7,7 @@ import jinja2
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.campus import cautions, policies
+from fitting.campus import cautions, diagnostics, policies
 from fitting.campus.diagnostics import Cell
 from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
@@ -44,6 +44,7 @@ def render(
         say=sentences,
         charts=charts,
         cautions=cautions,
+        diagnostics=diagnostics,
         policies=policies,
         groups=GROUPS,
         smallest_shown=SMALLEST_SHOWN,

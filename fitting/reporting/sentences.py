@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from fitting.campus.assumptions import Assumptions
+from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
 from fitting.campus.policies import Cut, Policy
 from fitting.campus.projection import Scenario
 from fitting.campus.wetness import CampusFit
@@ -85,12 +86,16 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     check = fit.fit_check
     if check is None:
         return "Two groups leave nothing to check the model against."
-    worst = "The largest gap between survey and model is"
+    p, gap = p_value(check.p_value), _points(check.gap)
     if check.group in withheld:
-        return f"{worst} in a group with hidden counts ({p_value(check.p_value)})."
+        return f"The model's largest miss is in a group with hidden counts ({p})."
+    if check.failed:
+        return f"The model misses the {check.group} share by {gap}, too much to be chance ({p})."
+    if abs(check.gap) <= TOLERATED_MISS:
+        return f"The model comes within {gap} of the survey in every group ({p})."
     return (
-        f"{worst} in {check.group}, at {_points(check.gap)} ({p_value(check.p_value)}). "
-        "A gap counts when it is over 5 points and p < 0.01."
+        f"The model misses the {check.group} share by {gap}, but in a survey of this size that "
+        f"could be chance ({p})."
     )
 
 
@@ -98,7 +103,9 @@ def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     check = fit.change_check
     if check is None:
         return "There is nothing to compare between years."
-    finding = "The years differ" if check.failed else "No clear change between years"
+    finding = "The years differ" if check.failed else "Little change between years"
+    if check.p_value >= SIGNIFICANCE:
+        finding = "No clear change between years"
     move = "" if check.group in withheld else f": {check.group} moves most, by {_points(check.gap)}"
     return f"{finding}{move} ({p_value(check.p_value)})."
 

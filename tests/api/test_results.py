@@ -1,0 +1,62 @@
+import hashlib
+import json
+import pickle
+
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import fitting
+from tests.support import SCHOOL_17
+
+FRAME = pd.read_csv(SCHOOL_17)
+
+
+def test_a_path_and_a_frame_give_the_same_fit():
+    from_path, from_frame = fitting.fit_wetness(str(SCHOOL_17)), fitting.fit_wetness(FRAME)
+    assert (from_path.wetness, from_path.interval) == (from_frame.wetness, from_frame.interval)
+    assert repr(from_path) == (
+        "school17: wetness 0.55 (95% interval 0.47 to 0.65, cautious 0.45 to 0.70); the model fits"
+    )
+    assert from_path.to_frame().loc[0, "cautious_high"] == from_path.cautious_interval[1]
+    assert pickle.loads(pickle.dumps(from_path)).to_dict() == from_path.to_dict()
+
+
+def test_the_recorded_settings_repeat_the_run():
+    record = fitting.what_if(SCHOOL_17, cut="20,60", leaving=0.3, level=0.9).to_dict()
+    assert record["input"]["sha256"] == hashlib.sha256(SCHOOL_17.read_bytes()).hexdigest()
+    stored = json.loads(json.dumps(record, allow_nan=False))
+    assert fitting.what_if(SCHOOL_17, **stored["settings"]).to_dict() == stored
+
+
+def test_many_campuses_are_picked_by_name():
+    study = pd.concat([FRAME.assign(campus="Elm"), FRAME[:2].assign(campus="Oak")])
+    steps = []
+    result = fitting.fit_wetness(study, progress=lambda *step: steps.append(step))
+    assert steps == [(1, 2), (2, 2)]
+    assert result["Oak"].wetness == fitting.fit_wetness(study, campus="Oak").wetness
+    with pytest.raises(fitting.InputError, match="has 2 campuses"):
+        _ = result.wetness
+    with pytest.raises(fitting.InputError, match='Did you mean "Oak"'):
+        result.plot("oak")
+    with pytest.raises(fitting.InputError, match="has 2 campuses"):
+        fitting.wetness_residuals(study)
+
+
+def test_plots_draw_the_result():
+    fit = fitting.fit_wetness(FRAME.assign(campus=r"$\bad$"))
+    figure = fit.plot()
+    figure.canvas.draw()
+    points = figure.axes[4].containers[0].lines[0].get_ydata()
+    assert list(points) == pytest.approx([61 / 196, 71 / 240, 84 / 297, 82 / 254])
+
+    projected = fitting.what_if(wetness=0.5, cut=30)
+    binge = projected.to_frame().set_index("group").ratio["binge"]
+    assert projected.plot().axes[4].lines[1].get_ydata()[-1] == pytest.approx(binge - 1)
+    assert "cut 30: binge drinkers projected -11" in repr(projected)
+    pyplot.close("all")
+
+
+def test_every_public_name_loads():
+    assert all(hasattr(fitting, name) for name in fitting.__all__)
+    assert not hasattr(fitting, "fit_wetnes")

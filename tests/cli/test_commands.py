@@ -1,0 +1,161 @@
+import gc
+import json
+import subprocess
+import sys
+
+import pytest
+
+import fitting
+from fitting.cli import main
+from tests.support import GROUPS, HEADER, ROOT, SCHOOL_17
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    # The command tunes the collector for a process that is about to end; this one goes on.
+    monkeypatch.setattr(gc, "set_threshold", lambda *_: None)
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+
+    def run_command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["campusfit", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return run_command
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def test_fit_prints_the_answer_and_its_assumptions(run):
+    code, output, errors = run("fit", SCHOOL_17)
+    assert (code, errors) == (0, "")
+    for text in ("0.55", "0.47 to 0.65", "0.45 to 0.70", "Fits", "all 32", "rough", "assumed"):
+        assert text in output
+
+
+def test_fit_json_and_a_report_together(run, tmp_path):
+    code, output, errors = run("fit", SCHOOL_17, "--json", "--report", tmp_path / "r.html")
+    record = strict_json(output)
+    (campus,) = record["campuses"]
+    assert (code, record["version"], record["format_version"]) == (0, fitting.__version__, 1)
+    assert campus["interval"] == pytest.approx([0.4665, 0.6471], abs=5e-4)
+    assert (campus["at_bound"], campus["fits"], campus["warnings"]) == (False, True, [])
+    assert {"campus", "wetness", "cautious_interval"} <= set(campus)
+    assert {"wetness", "stderr", "sse"} <= set(campus["least_squares"])
+    assert [path.name for path in tmp_path.iterdir()] == ["r.html"]
+    assert "Wrote" in errors
+
+
+def test_whatif(run):
+    _, output, _ = run("whatif", SCHOOL_17, "--cut", "20,60", "--penalty", "2", "--cut=5", "--json")
+    scenarios = strict_json(output)["campuses"][0]["scenarios"]
+    assert [one["name"] for one in scenarios] == ["cut 20", "cut 60", "cut 5", "penalty 2"]
+    assert all(list(scenarios[0][key]) == GROUPS for key in ("ratio", "ratio_interval", "share"))
+    code, output, _ = run("whatif", "--wetness", "0.53")
+    assert code == 0
+    assert "penalty 1" in output
+    assert "not measured effects" in output
+
+
+@pytest.mark.parametrize("command", ["fit", "whatif"])
+def test_a_bad_fit_warns_and_exits_0_and_names_stay_text(run, write, command):
+    misfit = (f"[red]A[/b] :dog:\x1b[2J,{year},400,150,90,10,350\n" for year in (1, 2, 3, 4))
+    rows = "".join(misfit) + "B,1,40,0,0,0,0"
+    path = write(f"campus,{HEADER}{rows}")
+    code, output, errors = run(command, path)
+    assert code == 0
+    assert "does not fit" in errors
+    assert "does not fit" in output
+    assert "[red]A[/b] :dog:" in output
+    assert "\x1b" not in output + errors
+    campuses = strict_json(run(command, path, "--json")[1])["campuses"]
+    assert [(one["fits"], one["determined"]) for one in campuses] == [(False, True), (True, False)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (HEADER + "1,5,-3,5,5,5", "negative"),
+        (HEADER + "1,5,many,5,5,5", "not a count"),
+        (HEADER + "1,0,0,0,0,0", "every count is zero"),
+        (HEADER + "1,5,5,5,5,5\n1,5,5,5,5,5", "repeated"),
+        ("year,abstainer,moderate,problem,binge\n1,5,5,5,5", 'no column counts "light"'),
+    ],
+)
+def test_a_bad_table_exits_2_with_one_message(run, write, content, message):
+    code, output, errors = run("fit", write(content), "--json")
+    assert (code, output, errors.count("\n")) == (2, "", 1)
+    assert errors.startswith("Error: survey.csv, line ")
+    assert message in errors
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["fit", SCHOOL_17, "--intake", "0.5,0.3,0.1,0.1,0.1"], "sum to 1.1, not 1"),
+        (["fit", SCHOOL_17, "--intake", "0.5,0.5"], "Give five shares"),
+        (["fit", SCHOOL_17, "--intake", "1.2,-0.2,0,0,0"], "negative"),
+        (["fit", SCHOOL_17, "--intake", "nan,0,0,0,1"], "not 1"),
+        (["fit", SCHOOL_17, "--leaving", "-0.1"], "not a leaving rate"),
+        (["fit", SCHOOL_17, "--leaving", "0,25"], "a point for decimals"),
+        (["fit", SCHOOL_17, "--level", "95"], "such as 0.95"),
+        (["fit", SCHOOL_17, "--ranges", "publised"], 'Did you mean "published"'),
+        (["fit", ROOT / "data"], "cannot be read"),
+        (["fit", SCHOOL_17, "--report", ROOT / "absent" / "r.html"], "does not exist"),
+        *((["whatif", "--wetness", w], "from 0 to 1") for w in ("1.2", "-0.1", "nan")),
+        (["whatif", "--wetness", "0.5", "--cut", "120"], "from 0 to 100"),
+        (["whatif", "--wetness", "0.5", "--cut", "a lot"], "not a number"),
+        (["whatif", "--wetness", "0.5", "--penalty", "3"], "Give 1 or 2"),
+        (["whatif", "--wetness", "0.5", SCHOOL_17], "not both"),
+        (["whatif"], "either a survey or a wetness"),
+    ],
+)
+def test_a_bad_option_exits_2(run, arguments, message):
+    code, output, errors = run(*arguments)
+    assert (code, output) == (2, "")
+    assert message in errors
+
+
+def test_a_failed_computation_exits_1_and_names_the_campus(run, monkeypatch):
+    from fitting.campus import dynamics
+
+    def hurried(years, _):
+        return fitting.OdeSolver(fitting.load_model("college"), range(1, years + 1), max_steps=5)
+
+    monkeypatch.setattr(dynamics, "_solver", hurried)
+    code, output, errors = run("fit", SCHOOL_17)
+    assert (code, output) == (1, "")
+    assert 'campus "school17": college.toml: too many steps' in errors
+
+
+def test_a_report_never_replaces_its_input(run, write):
+    path = write(SCHOOL_17.read_text())
+    link = path.with_name("link.html")
+    link.symlink_to(path)
+    assert [run("fit", path, "--report", target)[0] for target in (path, link)] == [2, 2]
+    with pytest.raises(fitting.InputError, match="this is the input file"):
+        fitting.fit_wetness(path).write_report(path)
+    assert path.read_text() == SCHOOL_17.read_text()
+
+
+def test_a_failed_write_leaves_the_old_report(run, write, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    old = write("old", "r.html")
+    monkeypatch.setattr("os.fsync", disk_full)
+    code, _, errors = run("whatif", "--wetness", "0.5", "--report", old)
+    assert (code, old.read_text(), list(old.parent.iterdir())) == (2, "old", [old])
+    assert "No space left" in errors
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["fit", "--help"], ["--version"]])
+def test_help_imports_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "fitting", *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in imported
+    assert imported.isdisjoint({"lmfit", "numba", "pandas", "numpy", "sympy", "matplotlib"})

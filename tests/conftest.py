@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.support import ROOT, needs
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """The tests compile afresh, and leave the user's cache alone."""
+    os.environ["CAMPUSFIT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture
+def shared():
+    folder = ROOT.parent / "shared"
+    needs(folder.is_dir(), "other people's data, in ../shared, is absent")
+    return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="survey.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

@@ -1,0 +1,71 @@
+"""Each run is a new process, since that is where a cache matters."""
+
+import math
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+SCRIPT = """
+import sys
+from fitting import OdeSolver
+from fitting.language.loader import parse_model
+text = '[compartments]\\nx = 1\\n[parameters]\\nk = %s\\n[flows]\\nout = "x -> : %s"'
+solver = OdeSolver(parse_model(text % tuple(sys.argv[1:]), "decay.toml"), [1])
+loaded = bool(solver._integrate.stats.cache_hits) and "sympy" not in sys.modules
+print(solver.solve().states[0, 0], loaded)
+"""
+
+
+def start(cache, value="1", rate="k * x"):
+    return subprocess.Popen(
+        [sys.executable, "-c", SCRIPT, value, rate],
+        env={**os.environ, "CAMPUSFIT_CACHE": str(cache)},
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+
+
+def finish(process, expected=1 / math.e):
+    """Checks the result, and returns whether the code came from the cache."""
+    output, errors = process.communicate()
+    assert (process.returncode, errors) == (0, "")
+    value, loaded = output.split()
+    assert float(value) == pytest.approx(expected)
+    return loaded == "True"
+
+
+@pytest.fixture(scope="module")
+def cache(tmp_path_factory):
+    """A cache that two first runs filled at once."""
+    folder = tmp_path_factory.mktemp("raced") / "new"
+    for process in [start(folder), start(folder)]:
+        finish(process)
+    return folder
+
+
+def test_a_later_run_loads_what_two_first_runs_left(cache):
+    assert finish(start(cache))
+
+
+def test_a_new_value_needs_no_compiling_but_a_new_equation_does(cache):
+    assert finish(start(cache, value="2"), math.exp(-2))
+    assert not finish(start(cache, rate="k * x^2"), 0.5)
+
+
+@pytest.mark.parametrize("pattern", ["*.py", "*.nbc"])
+def test_a_damaged_entry_is_rebuilt(cache, pattern):
+    for path in cache.rglob(pattern):
+        path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert not finish(start(cache))
+    assert finish(start(cache))
+
+
+def test_no_writable_cache(write):
+    # Permissions do not stop root, but nobody can make a folder inside a file.
+    assert not finish(start(write("", "file") / "cache"))

@@ -1,0 +1,214 @@
+import re
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.integrate import RK45
+
+from fitting import ComputationError, InputError, OdeSolver, load_model
+from fitting.engines import dormand_prince
+from fitting.language.loader import parse_model
+from tests import reference
+from tests.support import GROUPS
+
+COLLEGE = load_model("college")
+YEARS = range(1, 10)
+TIGHT = {"rtol": 1e-12, "atol": 1e-14}
+
+# One model serves many tests, because each new structure costs a compilation.
+TANK = """
+[compartments]
+x = "start"
+y = "1 / depth"
+[parameters]
+start = 1
+depth = 1
+lambda = 0
+dose = 0
+square = 0
+root = 0
+pull = 0
+[flows]
+decay = "x -> 2 y: lambda * x"
+runaway = "-> x: square * x^2"
+drain = "x -> : root * sqrt(1 - root + root * (x - t))"
+collapse = "y -> : pull / y"
+[impulses.dosing]
+every = 0.1
+add = { x = "dose", y = "log(1 + dose)" }
+[impulses.copying]
+at = [0.3]
+add = { y = "dose * x" }
+"""
+
+
+def tank(times, **options):
+    return OdeSolver(parse_model(TANK, "tank.toml"), times, **options)
+
+
+@pytest.mark.parametrize(
+    ("wetness", "year", "means"),
+    [
+        (0, 0, [0.406894, 0.220516, 0.093780, 0.078249, 0.085358]),
+        (0, 8, [0.588731, 0.137804, 0.069015, 0.037887, 0.051359]),
+        (0.53, 0, [0.078223, 0.190746, 0.196855, 0.136720, 0.282254]),
+        (0.53, 8, [0.066324, 0.181982, 0.218184, 0.128594, 0.289714]),
+        (1, 8, [0.041865, 0.097950, 0.220400, 0.156834, 0.367748]),
+    ],
+)
+def test_reference_yearly_means(wetness, year, means):
+    path = OdeSolver(COLLEGE, YEARS).solve(reference.rates(wetness))
+    assert_allclose(path.means[year], means, rtol=0, atol=2e-6)
+
+
+def test_every_term_of_the_college_model_agrees_with_scipy():
+    rates = {**reference.rates(0.3), "n25": 1.5, "n35": 0.7, "s53": -1.0}
+    leaving, intake = (0.1, 0.2, 0.3, 0.4, 0.5), (0.4, 0.3, 0.15, 0.1, 0.05)
+    parameters = {
+        **rates,
+        **{f"leaving_{group}": rate for group, rate in zip(GROUPS, leaving, strict=True)},
+        **{f"intake_{group}": share for group, share in zip(GROUPS, intake, strict=True)},
+    }
+    means = OdeSolver(COLLEGE, YEARS, **TIGHT).solve(parameters).means
+    assert_allclose(means, reference.yearly_means(rates, 9, leaving, intake), rtol=0, atol=1e-11)
+
+
+def test_the_tableau_is_scipys():
+    ours = vars(dormand_prince)
+    a = np.array([[ours.get(f"A{i}{j}", 0) for j in range(1, 6)] for i in range(1, 7)])
+    assert_allclose(a, RK45.A)
+    assert_allclose([ours.get(f"B{i}", 0) for i in range(1, 7)], RK45.B)
+    assert_allclose([-ours.get(f"E{i}", 0) for i in range(1, 8)], RK45.E)
+    assert_allclose([ours.get(f"Q{i}", 0) for i in range(1, 6)], RK45.B @ RK45.A, atol=1e-15)
+
+
+def test_the_error_falls_with_the_tolerance():
+    rates = reference.rates(0.53)
+    exact = reference.yearly_means(rates, 9)
+    tolerances = np.array([1e-3, 1e-5, 1e-7, 1e-9])
+    paths = [OdeSolver(COLLEGE, YEARS, rtol=tol, atol=tol / 100).solve(rates) for tol in tolerances]
+    errors = np.array([np.abs(path.means - exact).max() for path in paths])
+    assert (errors < tolerances).all()
+    assert (errors[1:] < errors[:-1] / 10).all()
+
+
+def central_differences(solver, parameters, direction, step=1e-5):
+    up, down = (
+        solver.solve(
+            {name: value + h * direction.get(name, 0) for name, value in parameters.items()}
+        )
+        for h in (step, -step)
+    )
+    return (up.states - down.states) / (2 * step), (up.means - down.means) / (2 * step)
+
+
+def test_sensitivities_agree_with_central_differences_across_impulses():
+    solver = OdeSolver(COLLEGE, [0, 0.5, 1, 1.01, 2, 4.5, 9], **TIGHT)
+    parameters = {name: parameter.value for name, parameter in COLLEGE.parameters.items()}
+    dry, wet = reference.rates(0), reference.rates(1)
+    directions = [
+        *({name: 1} for name in parameters),
+        {name: wet[name] - dry[name] for name in dry},
+    ]
+    path = solver.solve(parameters, directions)
+    for index, direction in enumerate(directions):
+        states, means = central_differences(solver, parameters, direction)
+        assert_allclose(path.state_sensitivities[..., index], states, rtol=0, atol=1e-7)
+        assert_allclose(path.mean_sensitivities[..., index], means, rtol=0, atol=1e-7)
+
+
+def test_every_function_has_the_right_value_and_derivative():
+    expressions = {
+        "exp(a) * log(b)": lambda a, b: np.exp(a) * np.log(b),
+        "sqrt(b) / a": lambda a, b: np.sqrt(b) / a,
+        "sin(pi * a) - cos(b) + atan(a * b)": lambda a, b: (
+            np.sin(np.pi * a) - np.cos(b) + np.arctan(a * b)
+        ),
+        "abs(a - b) + abs(b - a) / 3": lambda a, b: 4 / 3 * abs(a - b),
+        "min(a, b, 5) + 2 * max(a, 1, b)": lambda a, b: min(a, b, 5) + 2 * max(a, 1, b),
+        "a^b + a^a + 2^a": lambda a, b: a**b + a**a + 2**a,
+        "(-a)^3 + (-b)^-2 + b^0 + (a + b)^1.5": lambda a, b: -(a**3) + b**-2 + 1 + (a + b) ** 1.5,
+        "a / b / b / (a + b) - -a": lambda a, b: a / b**2 / (a + b) + a,
+        "max(a - b, 0)^b + sqrt(max(a - b, 0))": lambda a, b: 0,
+        "min(a, a) + (a - a) * b": lambda a, b: a,
+    }
+    starts = "\n".join(f'x{i} = "{text}"' for i, text in enumerate(expressions))
+    model = parse_model(f"[compartments]\n{starts}\n[parameters]\na = 0.7\nb = 1.9", "all.toml")
+    solver = OdeSolver(model, [0])
+    path = solver.solve(directions=["a", "b"])
+    assert_allclose(path.states[0], [value(0.7, 1.9) for value in expressions.values()], 1e-14)
+    for index, name in enumerate("ab"):
+        expected, _ = central_differences(solver, {"a": 0.7, "b": 1.9}, {name: 1})
+        assert_allclose(path.state_sensitivities[..., index], expected, rtol=0, atol=1e-8)
+
+
+def test_decay_has_its_closed_form():
+    times, rate = np.array([0, 0.25, 1, 3]), 0.8
+    path = tank(times).solve({"lambda": rate, "start": 2}, ["lambda", "start"])
+    x = 2 * np.exp(-rate * times)
+    assert_allclose(path.states, np.column_stack([x, 1 + 2 * (2 - x)]), 1e-8)
+    assert_allclose(path.means[:, 0], [2, *(-np.diff(x) / rate / np.diff(times))], 1e-8)
+    assert_allclose(path.state_sensitivities[:, 0], np.column_stack([-times * x, x / 2]), 1e-7)
+    assert path.to_frame().loc[3, "x"] == path.states[-1, 0]
+
+
+def test_a_record_follows_the_impulses_at_its_time_which_all_see_the_state_before():
+    path = tank([0.29, 0.3]).solve({"dose": 2})
+    assert_allclose(path.states, [[5, 1 + 2 * np.log(3)], [7, 1 + 3 * np.log(3) + 2 * 5]])
+
+
+def test_parameters_change_before_the_impulse_at_the_same_time():
+    solver = tank([0.2], change_times=[0.2])
+    parameters = np.array([[1, 1, 0, dose, 0, 0, 0] for dose in (2, 10)])
+    assert solver.solve_phases(parameters).states[0, 0] == 1 + 2 + 10
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause", "time"),
+    [
+        ({"square": 2}, '"x" blows up', 0.5),
+        ({"lambda": -400}, "blows up", np.log(1e150 / 800) / 400),
+        ({"root": 1}, 'the rate of change of "x" is not a finite number', 2 - 2 * np.log(2)),
+        ({"root": 1, "start": -1}, 'the rate of change of "x" is not a finite number', 0),
+        ({"pull": 1}, 'the rate of change of "y" is singular', 0.5),
+        ({"depth": 0}, 'the start of "y" is not a finite number', 0),
+        ({"dose": -2}, 'an impulse makes "y" not a finite number', 0.1),
+    ],
+)
+def test_a_failure_names_its_cause_and_time(parameters, cause, time):
+    with pytest.raises(ComputationError, match=cause) as error:
+        tank([0.95]).solve(parameters)
+    assert float(re.search(r"t = ([\d.]*\d)", str(error.value))[1]) == pytest.approx(time, abs=0.02)
+
+
+def test_a_stiff_model_stops_at_the_step_limit():
+    with pytest.raises(ComputationError, match=r"too many steps \(500,000\) by t = 0\.001.*stiff"):
+        tank([1]).solve({"lambda": 1e9})
+
+
+def test_stops_do_not_use_up_the_step_limit():
+    assert tank(np.linspace(0, 1, 500), max_steps=20).solve({"lambda": 1}).steps > 400
+
+
+@pytest.mark.parametrize("times", [[], [2, 1], [1, 1], [-1], [np.nan], [[1, 2]], ["soon"]])
+def test_bad_times(times):
+    with pytest.raises(InputError, match=r"^times: "):
+        tank(times)
+
+
+def test_other_bad_input():
+    with pytest.raises(InputError, match=r'unknown parameter "lamda"\. Did you mean "lambda"'):
+        tank([1]).solve({"lamda": 1})
+    with pytest.raises(InputError, match="parameters of shape"):
+        tank([1]).solve_phases(np.ones((1, 2)))
+    with pytest.raises(InputError, match="rtol"):
+        tank([1], rtol=0)
+    with pytest.raises(InputError, match='impulse "dosing": acts more than'):
+        tank([1e9])
+
+
+@pytest.mark.parametrize("rate", ["1 if t < 2 else 0", "delay(x, 1)", "neighbours(x)"])
+def test_what_the_engine_cannot_run_is_refused_by_name(rate):
+    model = parse_model(f'[compartments]\nx = 1\n[flows]\nout = "x -> : {rate}"', "m.toml")
+    with pytest.raises(InputError, match='flow "out": the ODE engine does not run'):
+        OdeSolver(model, [1])

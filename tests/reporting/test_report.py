@@ -1,0 +1,159 @@
+"""The report, as headless Chromium shows it."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+import fitting
+from fitting.reporting import html
+from tests.support import SCHOOL_17, needs, table
+
+LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
+HOSTILE = '<script>document.title="ran"</script><img src=x> {{ 7*7 }} $\\bad$ & "Co"'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    path = next(filter(None, map(shutil.which, names)), None)
+    needs(path, "Chromium is not on PATH, nor named in CHROMIUM")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        yield playwright.chromium.launch(executable_path=path, args=flags)
+
+
+@pytest.fixture(scope="module")
+def school(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "school17.html"
+    fitting.fit_wetness(SCHOOL_17).write_report(path)
+    return path
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report offline, and afterwards checks that it fetched and logged nothing."""
+    context = browser.new_context(offline=True)
+    requests, messages = [], []
+    context.on("request", lambda request: requests.append(request.url))
+    context.on("console", lambda message: messages.append(message.text))
+
+    def open_page(path, viewport=LAPTOP):
+        page = context.new_page()
+        page.set_viewport_size(viewport)
+        page.goto(path.as_uri())
+        requests.remove(path.as_uri())
+        return page
+
+    yield open_page
+    context.close()
+    assert [url for url in requests if not url.startswith("data:")] == []
+    assert messages == []
+
+
+@pytest.fixture
+def show(visit, tmp_path):
+    def show_result(result, viewport=LAPTOP, **options):
+        result.write_report(tmp_path / "report.html", **options)
+        return visit(tmp_path / "report.html", viewport)
+
+    return show_result
+
+
+def bottom(locator):
+    box = locator.bounding_box()
+    return box["y"] + box["height"]
+
+
+def overflows(page):
+    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+
+
+def test_the_first_screen_answers_the_four_questions(visit, school):
+    page = visit(school)
+    assert bottom(page.locator(".answers")) <= LAPTOP["height"]
+    assert page.locator(".answer").all_inner_texts() == ["0.55", "0.47 to 0.65", "Yes"]
+    text = page.locator(".answers").inner_text()
+    assert "0.45 to 0.70" in text
+    assert "not measured effects" in text
+    shown = page.locator(".policies td strong").all_inner_texts()
+    ratios = [scenario.ratio["binge"] for scenario in fitting.what_if(SCHOOL_17).scenarios]
+    assert [1 + float(change[:-1]) / 100 for change in shown] == pytest.approx(ratios, abs=5e-4)
+
+
+def test_every_chart_draws_and_has_a_text_alternative(visit, school):
+    page = visit(school)
+    images = page.evaluate("[...document.images].map(image => [image.naturalWidth, image.alt])")
+    assert len(images) == 14
+    assert all(width > 0 and len(alt) > 30 for width, alt in images)
+
+
+def test_it_reads_on_a_phone(visit, school):
+    page = visit(school, PHONE)
+    assert not overflows(page)
+    assert bottom(page.locator(".in-short")) <= PHONE["height"]
+    assert page.evaluate("[...document.images].every(image => image.width >= 300)")
+
+
+def test_it_prints_within_the_page(visit, school):
+    page = visit(school, {"width": 680, "height": 1000})  # A4, less the margins
+    page.emulate_media(media="print")
+    assert not overflows(page)
+    assert bottom(page.locator(".answers")) <= 1000
+    assert 2 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 5
+
+
+def test_the_same_input_gives_the_same_file(school, tmp_path):
+    fitting.fit_wetness(SCHOOL_17).write_report(tmp_path / "again.html")
+    assert (tmp_path / "again.html").read_bytes() == school.read_bytes()
+
+
+def test_users_text_stays_text(show):
+    frame = pd.read_csv(SCHOOL_17).assign(campus=HOSTILE, **{"<i>note</i>": 1})
+    page = show(fitting.fit_wetness(frame), PHONE)
+    assert page.locator("h1").inner_text() == HOSTILE
+    assert page.title().startswith(HOSTILE)
+    assert "<i>note</i>" in page.locator(".warning").inner_text()
+    assert page.locator("script, i, h1 img").count() == 0
+    assert not overflows(page)
+
+
+def test_a_misfit_is_said_first(show):
+    page = show(fitting.fit_wetness(table([[400, 150, 90, 10, 350]])))
+    text = page.locator(".answers").inner_text()
+    assert text.startswith("The model does not fit")
+    assert "published campuses" not in text
+    assert page.locator(".answer").all_inner_texts()[1:] == ["Not sure", "No"]
+
+
+def test_small_counts_are_hidden_unless_asked_for(show):
+    result = fitting.fit_wetness(table([[3, 25, 30, 12, 30]]))
+    page = show(result)
+    cells = [text.split()[0] for text in page.locator(".counts td").all_inner_texts()]
+    assert cells == ["hidden", "25", "30", "hidden", "30"]
+    assert "hidden in the survey" in page.locator("img").first.get_attribute("alt")
+    assert "3 counted" not in page.content()
+    assert "3%, 25%" not in page.content()
+    shown = show(result, show_small_counts=True)
+    assert shown.locator(".counts td").first.inner_text().startswith("3 ")
+    assert "3%, 25%" in shown.content()
+
+
+def test_many_campuses_are_all_listed(show, monkeypatch):
+    monkeypatch.setattr(html, "MOST_DETAILED", 2)
+    rows = [[40, 0, 0, 0, 0], [5, 5, 30, 40, 90], [30, 40, 40, 20, 50]]
+    names = ["Dry", HOSTILE, "Elm"]
+    page = show(fitting.fit_wetness(table(rows).assign(campus=names)), PHONE)
+    assert page.locator(".overview table").first.locator("bdi").all_inner_texts() == names
+    assert page.locator("article").count() == 2
+    assert page.locator(".answer").first.inner_text() == "Unknown"
+    assert "--campus NAME" in page.locator(".overview").inner_text()
+    assert not overflows(page)
+
+
+def test_a_given_wetness_has_policies_but_claims_no_fit(show):
+    page = show(fitting.what_if(wetness=0.4, cut=25))
+    assert page.locator(".policies tbody th").all_inner_texts() == ["Cut wetness by 25%"]
+    assert page.locator(".answer").count() == 0

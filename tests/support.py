@@ -1,0 +1,22 @@
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SCHOOL_17 = ROOT / "data" / "school17.csv"
+GROUPS = ["abstainer", "light", "moderate", "problem", "binge"]
+HEADER = "year," + ",".join(GROUPS) + "\n"
+
+
+def needs(available, reason):
+    """Skip where something optional is absent, except in CI, where every test must run."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def table(rows, columns=GROUPS, years=None):
+    frame = pd.DataFrame(rows, columns=columns)
+    frame.insert(0, "year", years or range(1, len(frame) + 1))
+    return frame

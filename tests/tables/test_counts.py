@@ -1,0 +1,150 @@
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from fitting import InputError
+from fitting.tables.counts import read_surveys
+from tests.support import GROUPS, HEADER, SCHOOL_17
+
+CLEAN = SCHOOL_17.read_text()
+COUNTS = pd.read_csv(SCHOOL_17)[GROUPS].to_numpy()
+INTAKE = ",".join(f"intake_{group}" for group in GROUPS)
+
+
+def only(source):
+    (survey,) = read_surveys(source).surveys
+    return survey
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+        *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", " , ")),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", ",,\n", "\n\n", "\n,,,,,\n")),
+        CLEAN.upper(),
+        "Drinking survey, all years\n\n" + CLEAN,
+        "sep=;\n" + CLEAN.replace(",", ";").replace(";18;", ";18,0;"),
+        pd.read_csv(SCHOOL_17).iloc[::-1, ::-1].astype(float).to_csv(quoting=1),
+    ],
+    ids=lambda _: "",
+)
+def test_however_it_was_saved_the_table_is_the_same(write, content):
+    survey = only(write(content))
+    assert (survey.years, survey.columns, survey.notes) == ((1, 2, 3, 4), tuple(GROUPS), ())
+    assert_array_equal(survey.counts, COUNTS)
+
+
+def test_frames():
+    frame = pd.read_csv(SCHOOL_17)
+    for form in (frame, frame.set_index("year"), frame.astype(float), frame.convert_dtypes()):
+        assert_array_equal(only(form).counts, COUNTS)
+    with pytest.raises(InputError, match='DataFrame, row 2, column "light": the cell is empty'):
+        only(frame.assign(light=[1, 2, None, 4]))
+    with pytest.raises(InputError, match="Give a path or a DataFrame"):
+        only(frame.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("header", "columns", "noted"),
+    [
+        ("binge,other", ("abstainer+light+moderate", "problem+binge"), True),
+        ("Binge + Problem,other", ("abstainer+light+moderate", "problem+binge"), False),
+        ("abstainer,light,moderate,binge", (*GROUPS[:3], "problem+binge"), True),
+        ("other,moderate+problem,binge", ("abstainer+light", "moderate+problem", "binge"), False),
+        ("abstainer,other", ("abstainer", "light+moderate+problem+binge"), False),
+    ],
+)
+def test_merged_groups(write, header, columns, noted):
+    survey = only(write(f"{header}\n" + ",".join("7" for _ in header.split(","))))
+    assert (survey.years, survey.columns) == ((1,), columns)
+    assert any('read as "problem+binge"' in note for note in survey.notes) == noted
+
+
+def test_merged_groups_are_split_evenly_when_pooled(write):
+    survey = only(write("year,binge,other\n1,30,60\n2,10,100"))
+    assert_allclose(survey.pooled_shares, [0.8 / 3] * 3 + [0.1] * 2)
+
+
+def test_campuses_keep_their_own_years_groups_and_turnover(write):
+    path = write(
+        f"campus,{HEADER.strip()},problem+binge,leaving,{INTAKE},outlets\n"
+        "None,2022,1,2,3,4,5,,0.3,.5,.3,.1,.05,.05,12\n"
+        "Université,2020,5,4,3,,,9,,,,,,,7\n"
+        "None,2019,6,7,8,9,0,,0.3,.5,.3,.1,.05,.05,12\n".encode("cp1252")
+    )
+    first, second = read_surveys(path).surveys
+    assert (first.campus, first.years, first.leaving) == ("None", (2019, 2022), (0.3,) * 5)
+    assert first.intake == pytest.approx((0.5, 0.3, 0.1, 0.05, 0.05))
+    assert_array_equal(first.counts, [[6, 7, 8, 9, 0], [1, 2, 3, 4, 5]])
+    assert (second.campus, second.columns[-1], second.intake) == (
+        "Université",
+        "problem+binge",
+        None,
+    )
+    assert "not UTF-8" in second.notes[0]
+    assert '"outlets"' in second.notes[1]
+    assert read_surveys(path, "Université").surveys[0].years == (2020,)
+    with pytest.raises(InputError, match='Did you mean "Université"'):
+        read_surveys(path, "universite")
+
+
+def test_doubtful_counts_are_noted(write):
+    assert "not whole" in only(write(HEADER + "1,20.5,30,40,50,60")).notes[0]
+    assert "percentages" in only(write(HEADER + "1,10,20,30,15,25")).notes[0]
+
+
+def test_wilson_intervals_match_their_closed_form_at_zero(write):
+    low, high = only(write("binge,other\n0,30")).wilson_intervals(0.95)
+    assert (low[0, 1], high[0, 1]) == pytest.approx((0, 3.841459 / (30 + 3.841459)))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (HEADER + "1,5,-3,5,5,5", 'line 2, column "light": the count -3 is negative'),
+        (HEADER + "1,5,4o,5,5,5", 'line 2, column "light": "4o" is not a count'),
+        *((HEADER + f"1,5,{text},5,5,5", "is not a count") for text in ("nan", "inf", "<5", "1_0")),
+        (HEADER + "1,5,1e999,5,5,5", "is over 1,000,000,000"),
+        (HEADER + "1,5,12%,5,5,5", "Multiply each percentage"),
+        (HEADER + '1,5,"1,234",5,5,5', "may have a thousands mark"),
+        (HEADER + "1,5,1.234,5,5,5", "may have a thousands mark"),
+        (HEADER + "1,5,1,234,5,5,5", "line 2: more cells than the header"),
+        (HEADER + "1,5,5,5,,5", 'column "problem": the cell is empty'),
+        (HEADER + "1,5,5,5,5", 'column "binge": the cell is empty'),
+        (HEADER + "1,5,5,5,5,5\n2,0,0,0,0,0", "line 3: every count is zero"),
+        (HEADER + "1,5,5,5,5,5\n\n1,6,6,6,6,6", "the year 1 is repeated from line 2"),
+        (HEADER + "1,5,5,5,5,5\n2021,6,6,6,6,6", "more than 200 years"),
+        (HEADER + "1.5,5,5,5,5,5", '"1.5" is not a year'),
+        (HEADER + "1,.1,.2,.3,.15,.25", "do not look like counts"),
+        (HEADER + "1,10.5,20,30,15,24.5", "do not look like counts"),
+        (HEADER, "no counts follow"),
+        ("", "it is empty"),
+        ("a,b\n1,2", "no row names the drinking groups"),
+        ("year,abstainer,light,problem,binge\n1,5,5,5,5", 'no column counts "moderate"'),
+        (HEADER.replace("problem", "problems") + "1,5,5,5,5,5", 'Did you mean "problem"?'),
+        ("binge,binge,other\n1,2,3", 'the column "binge" appears twice'),
+        ("binge,problem+binge,other\n1,2,3", '"binge" is counted more than once'),
+        (HEADER.strip() + ",other\n1,5,5,5,5,5,5", "all five are named"),
+        ("year,other\n1,5", "at least two groups"),
+        ("binge,other\n1,2\n3,4", 'no "year" column'),
+        ("binge,other,n\n42,58,800", "the counts sum to 100, not 800"),
+        ("campus,binge,other\nA,1,2\n,3,4", "Name the campus on every row"),
+        ("campus,binge,other\nElm,1,2\nELM,3,4", "differs only in case"),
+        ("year,binge,other,leaving\n1,1,2,.2\n2,3,4,.3", "one value for each campus"),
+        ("binge,other,leaving\n1,2,25", "25 is not a leaving rate"),
+        ("binge,other,intake_binge\n1,2,.2", "the intake needs all five groups"),
+        (f"binge,other,{INTAKE}\n1,2,.2,.2,.2,.2,.1", "sum to 0.9, not 1"),
+        (b"PK\x03\x04", "not a text file"),
+    ],
+    ids=lambda value: value[-24:] if isinstance(value, str) else "",
+)
+def test_faults_are_named(write, content, message):
+    with pytest.raises(InputError, match=r"^survey\.csv") as error:
+        read_surveys(write(content))
+    assert message in str(error.value)
+
+
+def test_a_missing_file_suggests_its_neighbour(write):
+    with pytest.raises(InputError, match=r'no such file\. Did you mean "survey\.csv"'):
+        read_surveys(write(CLEAN).with_name("survy.csv"))
