@@ -64,7 +64,9 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for encoding, high_bytes in (("utf-16-le", content[1:400:2]), ("utf-16-be", content[:400:2])):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return (encoding,)
-    return ("utf-8", LEGACY_ENCODING)
+    # Read as legacy text, a file that is partly UTF-8 would spell one name in two ways.
+    partly_utf8 = not content.decode("utf-8", "ignore").isascii()
+    return ("utf-8",) if partly_utf8 else ("utf-8", LEGACY_ENCODING)
 
 
 def check_output(path: Path, inputs: Iterable[Path]) -> None:

@@ -87,7 +87,7 @@ class OdeSolver:
         self._control = (float(rtol), float(atol), int(max_steps))
         self._compartments = tuple(model.compartments)
         self._index = {name: index for index, name in enumerate(model.parameters)}
-        self._defaults = np.array([parameter.value for parameter in model.parameters.values()])
+        self._defaults = [parameter.value for parameter in model.parameters.values()]
         self._integrate = _kernel(model)
 
     def solve(
@@ -100,52 +100,50 @@ class OdeSolver:
         Sensitivities are found along each direction: a parameter's name, or several parameters'
         rates of change such as `{"beta": 1, "mu": -0.5}`.
         """
-        values = np.empty((self._phase_count, self._defaults.size))
-        values[:] = self._defaults
-        self._assign(values, parameters or {})
-        names = [directions] if isinstance(directions, str) else directions
-        seeds = np.zeros((self._phase_count, len(names), self._defaults.size))
-        for row, direction in enumerate(names):
-            self._assign(seeds[:, row], {direction: 1} if isinstance(direction, str) else direction)
-        return self.solve_phases(values, seeds)
+        values = [self._replaced(self._defaults, parameters or {})] * self._phase_count
+        unmoved = [0.0] * len(self._defaults)
+        seeds = [
+            self._replaced(unmoved, {direction: 1} if isinstance(direction, str) else direction)
+            for direction in ([directions] if isinstance(directions, str) else directions)
+        ]
+        return self.solve_phases(values, [seeds] * self._phase_count if seeds else None)
 
-    def solve_phases(self, parameters: Floats, directions: Floats | None = None) -> Trajectory:
+    def solve_phases(
+        self, parameters: ArrayLike, directions: ArrayLike | None = None
+    ) -> Trajectory:
         """Solve from arrays: phase × parameter, and phase × direction × parameter."""
-        shape = (self._phase_count, self._defaults.size)
+        shape = (self._phase_count, len(self._defaults))
+        values = np.array(parameters, dtype=float, order="C")
         if directions is None:
-            directions = np.empty((shape[0], 0, shape[1]))
+            seeds = np.empty((shape[0], 0, shape[1]))
+        else:
+            seeds = np.array(directions, dtype=float, order="C")
         # Compiled code does not check its bounds.
-        if parameters.shape != shape or directions.ndim != 3 or directions.shape[::2] != shape:
+        if values.shape != shape or seeds.ndim != 3 or seeds.shape[::2] != shape:
             raise InputError(
                 f"{self.model.source}: give parameters of shape {shape} and directions of shape "
                 f"({shape[0]}, any, {shape[1]})."
             )
         line = self._timeline
-        out = np.empty((2, line.times.size, len(self._compartments), 1 + directions.shape[1]))
+        out = np.empty((2, line.times.size, len(self._compartments), 1 + seeds.shape[1]))
         status, time, steps, fault = self._integrate(
-            line.stops,
-            line.phases,
-            line.records,
-            line.impulses,
-            np.array(parameters, dtype=float, order="C"),
-            np.array(directions, dtype=float, order="C"),
-            *self._control,
-            out,
+            line.stops, line.phases, line.records, line.impulses, values, seeds, *self._control, out
         )
         if status != method.FINISHED:
             raise self._failure(status, time, fault)
-        values, sensitivities = out[..., 0], out[..., 1:]
         return Trajectory(
             self._compartments,
             line.times,
-            values[0],
-            values[1],
-            sensitivities[0],
-            sensitivities[1],
-            steps,
+            states=out[0, :, :, 0],
+            means=out[1, :, :, 0],
+            state_sensitivities=out[0, :, :, 1:],
+            mean_sensitivities=out[1, :, :, 1:],
+            steps=steps,
         )
 
-    def _assign(self, rows: Floats, values: Mapping[str, float]) -> None:
+    def _replaced(self, base: list[float], values: Mapping[str, float]) -> list[float]:
+        # Plain lists: setting array entries one by one would cost a third of a small solve.
+        row = base.copy()
         for name, value in values.items():
             if name not in self._index:
                 raise InputError(
@@ -153,11 +151,12 @@ class OdeSolver:
                     f"{suggestion(str(name), self._index)}"
                 )
             try:
-                rows[:, self._index[name]] = float(value)
+                row[self._index[name]] = float(value)
             except (TypeError, ValueError):
                 raise InputError(
                     f"parameter {quoted(name)}: {quoted(value)} is not a number. Give one."
                 ) from None
+        return row
 
     def _failure(self, status: int, time: float, fault: int) -> ComputationError:
         block, compartment = divmod(fault, len(self._compartments))

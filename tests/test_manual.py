@@ -1,0 +1,55 @@
+"""The manual's examples run as written."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+from typer.testing import CliRunner
+
+import fitting
+from fitting.cli.commands import app
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(language):
+    fence = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
+    found = {page.name: fence.findall(page.read_text(encoding="utf-8")) for page in PAGES}
+    return [pytest.param(blocks, id=name) for name, blocks in found.items() if blocks]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_copy(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("blocks", examples("console"))
+def test_commands(blocks):
+    for line in "".join(blocks).splitlines():
+        result = CliRunner().invoke(app, shlex.split(line.removeprefix("$ campusfit ")))
+        assert result.exit_code == 0, line
+
+
+@pytest.mark.parametrize("blocks", examples("python"))
+def test_python(blocks, capsys):
+    exec("\n".join(blocks), {})
+    assert not re.search(r"\bnan\b", capsys.readouterr().out, re.IGNORECASE)
+
+
+@pytest.mark.parametrize("blocks", examples("csv"))
+def test_tables(blocks, write):
+    assert all(fitting.fit_wetness(write(block))[0].determined for block in blocks)
+
+
+@pytest.mark.parametrize("blocks", examples("toml"))
+def test_models(blocks, write):
+    assert all(fitting.load_model(write(block, "model.toml")).flows for block in blocks)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
