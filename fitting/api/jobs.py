@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal, TypeAlias
 
 from fitting.api.results import WetnessResult, WhatIfResult
-from fitting.api.settings import Numbers, Settings, check_settings, number, numbers
+from fitting.api.settings import ByGroup, Numbers, Settings, check_settings, number, numbers
 from fitting.campus.comparison import Comparison
 from fitting.campus.policies import choose_policies
 from fitting.campus.projection import project_fit, project_wetness
@@ -21,8 +21,8 @@ Progress: TypeAlias = Callable[[int, int], None]
 def fit_wetness(
     survey: TableSource,
     *,
-    leaving: Numbers | None = None,
-    intake: Numbers | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
     ranges: str = "published",
     level: float = 0.95,
     campus: str | None = None,
@@ -45,8 +45,8 @@ def what_if(
     wetness: float | None = None,
     cut: Numbers | None = None,
     penalty: Numbers | None = None,
-    leaving: Numbers | None = None,
-    intake: Numbers | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
     ranges: str = "published",
     level: float = 0.95,
     campus: str | None = None,
@@ -85,8 +85,8 @@ def wetness_residuals(
     survey: TableSource,
     *,
     method: Literal["likelihood", "least_squares"] = "likelihood",
-    leaving: Numbers | None = None,
-    intake: Numbers | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
     ranges: str = "published",
     campus: str | None = None,
 ) -> Residuals:

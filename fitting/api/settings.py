@@ -1,17 +1,19 @@
 """The options that the campus jobs share, checked once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from fitting.campus.assumptions import Assumptions, assume
 from fitting.campus.published import Scale, load_scale
-from fitting.errors import InputError, quoted
-from fitting.tables.survey import Survey
+from fitting.errors import InputError, listed, quoted
+from fitting.tables.survey import GROUPS, Survey
 from fitting.tables.turnover import checked_intake, checked_leaving
 
 # One number, several, or text such as "20,60".
 Numbers: TypeAlias = float | str | Iterable[float]
+# The same in the order of the groups, or labelled with their names.
+ByGroup: TypeAlias = Numbers | Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Settings:
 
 
 def check_settings(
-    leaving: Numbers | None, intake: Numbers | None, ranges: str, level: float
+    leaving: ByGroup | None, intake: ByGroup | None, ranges: str, level: float
 ) -> Settings:
     confidence = number(level, "level")
     if not 0.5 <= confidence < 1:
@@ -43,14 +45,27 @@ def check_settings(
             "as 0.95."
         )
     return Settings(
-        None if leaving is None else checked_leaving(numbers(leaving, "leaving"), "leaving"),
-        None if intake is None else checked_intake(numbers(intake, "intake"), "intake"),
+        None if leaving is None else checked_leaving(_by_group(leaving, "leaving"), "leaving"),
+        None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
         load_scale(ranges),
         confidence,
     )
 
 
-def numbers(given: Numbers, option: str) -> list[float]:
+def _by_group(given: ByGroup, option: str) -> list[float]:
+    # A pandas Series is no Mapping, but its labels count as much as a dict's keys.
+    labelled = dict(given.items()) if hasattr(given, "items") else {}
+    if not any(isinstance(label, str) for label in labelled):
+        return numbers(list(labelled.values()) or given, option)
+    if set(labelled) != set(GROUPS):
+        raise InputError(
+            f"{option}: labelled {listed(map(quoted, labelled))}. Label one value each with "
+            f"{listed(GROUPS)}."
+        )
+    return [number(labelled[group], option) for group in GROUPS]
+
+
+def numbers(given: float | str | Iterable[float | str], option: str) -> list[float]:
     if isinstance(given, str):
         return [number(part, option) for part in given.split(",")]
     if isinstance(given, Iterable):

@@ -19,7 +19,8 @@ YEARS_DIFFER = (
     "that. To evaluate the change, fit the years before and after it separately."
 )
 BROKEN_INTERVAL = (
-    "Separate stretches of the scale fit about equally well. The interval spans them all."
+    "Separate stretches of the scale fit about equally well. The estimate lies in only one of "
+    "them, so go by the interval, which spans them all."
 )
 UNTESTED = (
     "With only two groups the fit cannot be tested: a wetness can be found to match them whether "

@@ -15,6 +15,7 @@ from fitting.tables.survey import Survey
 SIGNIFICANCE = 0.01
 TOLERATED_MISS = 0.05
 TOLERATED_MOVE = 0.10
+_MATCHED = 0.001
 _WORST_CELLS = 3
 
 
@@ -44,13 +45,14 @@ class Cell:
 def check_fit(survey: Survey, expected: Floats, at_bound: bool) -> Check | None:
     """Tests the counts pooled over years. The gap is the survey's share minus the model's.
 
-    Two groups leave nothing to test, since wetness can match them, unless a bound prevents it.
+    Two groups leave nothing to test, since wetness can match them. That fails on a bound, and
+    beyond the peak of a share that rises and then falls with wetness, as light drinkers' does.
     """
-    df = max(len(survey.columns) - 2, int(at_bound))
-    if df == 0:
-        return None
     observed, modelled = survey.counts.sum(axis=0), expected.sum(axis=0)
     gaps = (observed - modelled) / observed.sum()
+    df = max(len(survey.columns) - 2, int(at_bound or np.abs(gaps).max() > _MATCHED))
+    if df == 0:
+        return None
     return _check(survey, pearson_residuals(observed, modelled), df, gaps, TOLERATED_MISS)
 
 

@@ -46,7 +46,7 @@ class Likelihood:
 
 @dataclass(frozen=True)
 class LeastSquares:
-    """The published method. On a bound there is no standard error."""
+    """The published method. No standard error is given on a bound, or if it exceeds the scale."""
 
     wetness: float
     stderr: float | None
@@ -192,6 +192,6 @@ def _least_squares(comparison: Comparison) -> LeastSquares:
     wetness, sse, _ = profile.best
     slopes = residuals.at([wetness]).jacobian[:, 0]
     information = float(slopes @ slopes)
-    has_error = information > 0 and not profile.at_bound
-    stderr = math.sqrt(sse / (slopes.size - 1) / information) if has_error else None
+    variance = sse / (slopes.size - 1) / information if information else math.inf
+    stderr = math.sqrt(variance) if variance < 1 and not profile.at_bound else None
     return LeastSquares(wetness, stderr, sse, profile.at_bound)

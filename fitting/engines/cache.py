@@ -1,8 +1,9 @@
 """Compile generated code once, and keep it on disk where that is possible.
 
-An entry is one source file, named by a hash of all that it depends on, and numba's machine code
-beside it. Two first runs may race, but they write the same entry and each file appears by an atomic
-rename, so either may win. A damaged entry is rebuilt. With nowhere to write, code stays in memory.
+An entry is one source file, named by a hash of all that it depends on, numba's machine code beside
+it, and a seal named by the checksum of both. Only a sealed entry is loaded, since damaged machine
+code can crash the process. Two first runs may race: each file appears by an atomic rename, and
+whichever run ends last seals what is there. With nowhere to write, code stays in memory.
 """
 
 import contextlib
@@ -34,7 +35,7 @@ def kernel(identity: str, generate: Callable[[], str], entry_point: str) -> Kern
     `OPTIONS`. `generate` is called only when there is no usable entry.
     """
     machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name())
-    name = "campusfit_" + _digest(repr((identity, machine)))
+    name = "campusfit_" + _digest(repr((identity, machine)).encode())
     if name not in _kernels:
         _kernels[name] = _load_or_build(name, generate, entry_point)
     return _kernels[name]
@@ -50,30 +51,36 @@ def _load_or_build(name: str, generate: Callable[[], str], entry_point: str) -> 
     # the file system, pickle and numba. A fault in the code itself is raised by the last attempt.
     with contextlib.suppress(Exception):
         path = _folder() / f"{name}.py"
-        if (stored := _read_intact(path)) is not None:
-            return _compile(name, stored, entry_point, path)
+        if _seal(path).exists():
+            return _compile(name, path.read_text(encoding="utf-8"), entry_point, path)
     source = generate()
     with contextlib.suppress(Exception):
         path = _folder() / f"{name}.py"
         _store(path, source)
-        return _compile(name, source, entry_point, path)
+        compiled = _compile(name, source, entry_point, path)
+        _seal(path).touch()
+        return compiled
     return _compile(name, source, entry_point, None)
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:32]
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
 
 
-def _read_intact(path: Path) -> str | None:
-    source, _, digest = path.read_text(encoding="utf-8").rpartition("# ")
-    return source if digest == _digest(source) else None
+def _machine_code(path: Path) -> list[Path]:
+    return sorted(path.parent.glob(f"__pycache__/{path.stem}.*.nb[ic]"))
+
+
+def _seal(path: Path) -> Path:
+    content = b"".join(part.read_bytes() for part in [path, *_machine_code(path)])
+    return path.with_suffix(f".{_digest(content)}.seal")
 
 
 def _store(path: Path, source: str) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    files.write_whole(path, f"{source}# {_digest(source)}")
-    for machine_code in path.parent.glob(f"__pycache__/{path.stem}.*.nb[ic]"):
-        machine_code.unlink(missing_ok=True)
+    files.write_whole(path, source)
+    for stale in _machine_code(path):
+        stale.unlink(missing_ok=True)
 
 
 def _compile(name: str, source: str, entry_point: str, path: Path | None) -> Kernel:

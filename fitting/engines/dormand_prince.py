@@ -43,7 +43,7 @@ if not TYPE_CHECKING:
     compiled = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 SIGNATURE = (
-    "(f8[::1], i8[::1], i8[::1], b1[:, ::1], f8[:, ::1], f8[:, :, ::1], f8, f8, i8, "
+    "(f8[::1], i8[::1], i8[::1], b1[:, ::1], f8[:, ::1], f8[:, :, ::1], f8, f8, f8, i8, "
     "f8[:, :, :, ::1])"
 )
 
@@ -81,6 +81,7 @@ def integrate(
     directions: Floats,
     rtol: float,
     atol: float,
+    longest: float,
     max_steps: int,
     out: Floats,
 ) -> tuple[int, float, int, int]:
@@ -106,7 +107,7 @@ def integrate(
         if stops[stop] > time:
             status, time, step, tried, fault = _advance(
                 time, stops[stop], step, z, trial, integral, slopes, values, seeds, rtol, atol,
-                max_steps - steps,
+                longest, max_steps - steps,
             )  # fmt: skip
             # The step that lands on a stop is forced, so it does not count against the limit.
             max_steps += 1
@@ -167,6 +168,7 @@ def _advance(
     seeds: Floats,
     rtol: float,
     atol: float,
+    longest: float,
     max_steps: int,
 ) -> tuple[int, float, float, int, int]:
     """Step to exactly `end`. Returns the status, time, next step, steps tried and fault."""
@@ -181,6 +183,8 @@ def _advance(
     last_error, growth_cap = 1e-4, MOST_GROWTH
 
     for tried in range(1, max_steps + 2):
+        step = min(step, longest)
+        shortest = max(SMALLEST_STEP * abs(time), 1e-100)
         lands = time + 1.01 * step >= end
         h = end - time if lands else step
         for i in range(size):
@@ -209,6 +213,10 @@ def _advance(
             slope = E1 * k1[i] + E3 * k3[i] + E4 * k4[i] + E5 * k5[i] + E6 * k6[i] + E7 * k7[i]
             errors[i] = h * slope / (atol + rtol * max(abs(z[i]), abs(trial[i])))
         error = _worst_block(errors)
+        if h < 10 * shortest and not math.isinf(error):
+            # At a kink of min, max or abs a sensitivity's slope jumps, and no step may be short
+            # enough for its tolerance. One this short crosses the jump at a cost of rounding.
+            error = _worst_block(errors[:COMPARTMENTS])
 
         if error <= 1.0:
             for i in range(size):
@@ -227,7 +235,7 @@ def _advance(
         else:
             step, growth_cap = h * max(SAFETY / error**0.2, MOST_SHRINKING), 1.0
 
-        if step < max(SMALLEST_STEP * abs(time), 1e-100):
+        if step < shortest:
             status = NOT_A_NUMBER if math.isinf(error) else STEP_VANISHED
             return status, time, step, tried, _largest(errors)
     return TOO_MANY_STEPS, time, step, max_steps, _largest(k2)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache as remembered
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,16 @@ from fitting.engines import cache
 from fitting.engines import dormand_prince as method
 from fitting.engines.timeline import build_timeline
 from fitting.errors import ComputationError, InputError, quoted, suggestion
+from fitting.language.loader import ModelSource, as_model
 from fitting.language.model import Model
-from fitting.language.tree import Apply, walk
+from fitting.language.tree import TIME, Apply, names_in, walk
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Direction: TypeAlias = str | Mapping[str, float]
+
+_LEAST_STEPS_WHEN_FORCED = 1_000
 _UNSUPPORTED = {"if": "switches in time", "delay": "delay()", "neighbours": "neighbours()"}
 _UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
 _FAILURES = {
@@ -68,23 +72,26 @@ class OdeSolver:
 
     def __init__(
         self,
-        model: Model,
+        model: ModelSource,
         times: ArrayLike,
         *,
         change_times: ArrayLike = (),
         rtol: float = 1e-8,
         atol: float = 1e-10,
+        longest_step: float | None = None,
         max_steps: int = 500_000,
     ) -> None:
-        if not (1e-14 <= rtol < 1 and 0 < atol < math.inf and 1 <= max_steps < 2**62):
-            raise InputError(
-                f"rtol = {rtol:g}, atol = {atol:g}, max_steps = {max_steps}: give an rtol from "
-                "1e-14 to below 1, and a positive atol and max_steps."
-            )
-        self.model = model
+        self.model = model = as_model(model)
         self._timeline = build_timeline(model, times, change_times)
+        if longest_step is None:
+            longest_step = _safe_step(model, horizon=float(self._timeline.times[-1]))
+        if not (1e-14 <= rtol < 1 and atol > 0 and longest_step > 0 and 1 <= max_steps < 2**62):
+            raise InputError(
+                "solver options: give an rtol from 1e-14 to below 1, and a positive atol, "
+                "longest_step and max_steps."
+            )
         self._phase_count = 1 + np.size(change_times)
-        self._control = (float(rtol), float(atol), int(max_steps))
+        self._control = (float(rtol), float(atol), float(longest_step), int(max_steps))
         self._compartments = tuple(model.compartments)
         self._index = {name: index for index, name in enumerate(model.parameters)}
         self._defaults = [parameter.value for parameter in model.parameters.values()]
@@ -93,20 +100,21 @@ class OdeSolver:
     def solve(
         self,
         parameters: Mapping[str, float] | None = None,
-        directions: Sequence[str | Mapping[str, float]] = (),
+        directions: Direction | Sequence[Direction] = (),
     ) -> Trajectory:
         """Solve with some of the model's parameters replaced.
 
         Sensitivities are found along each direction: a parameter's name, or several parameters'
         rates of change such as `{"beta": 1, "mu": -0.5}`.
         """
-        values = [self._replaced(self._defaults, parameters or {})] * self._phase_count
+        row = self._defaults if parameters is None else self._replaced(self._defaults, parameters)
         unmoved = [0.0] * len(self._defaults)
         seeds = [
             self._replaced(unmoved, {direction: 1} if isinstance(direction, str) else direction)
-            for direction in ([directions] if isinstance(directions, str) else directions)
+            for direction in ([directions] if isinstance(directions, str | Mapping) else directions)
         ]
-        return self.solve_phases(values, [seeds] * self._phase_count if seeds else None)
+        phases = self._phase_count
+        return self.solve_phases([row] * phases, [seeds] * phases if seeds else None)
 
     def solve_phases(
         self, parameters: ArrayLike, directions: ArrayLike | None = None
@@ -161,8 +169,15 @@ class OdeSolver:
     def _failure(self, status: int, time: float, fault: int) -> ComputationError:
         block, compartment = divmod(fault, len(self._compartments))
         what = ("the sensitivity of " if block else "") + quoted(self._compartments[compartment])
-        cause = _FAILURES[status].format(what=what, time=f"{time:.6g}", limit=self._control[2])
+        cause = _FAILURES[status].format(what=what, time=f"{time:.6g}", limit=self._control[-1])
         return ComputationError(f"{self.model.source}: {cause}")
+
+
+def _safe_step(model: Model, horizon: float) -> float:
+    """Error control cannot see a pulse in t that lies between a long step's stages."""
+    formulas = [*model.definitions.values(), *(flow.rate for flow in model.flows.values())]
+    forced = any(TIME in names_in(formula.tree) for formula in formulas)
+    return horizon / _LEAST_STEPS_WHEN_FORCED if forced and horizon > 0 else math.inf
 
 
 def _kernel(model: Model) -> cache.Kernel:

@@ -35,8 +35,7 @@ def build_timeline(model: Model, times: ArrayLike, change_times: ArrayLike) -> T
     changes = changes[changes <= horizon]
     impulse_times = [_impulse_times(model, name, horizon) for name in model.impulses]
 
-    candidates = np.unique(np.concatenate([[0.0], recorded, changes, *impulse_times]))
-    stops = candidates[np.r_[True, ~_coincide(candidates)]]
+    stops = distinct_times(np.concatenate([[0.0], recorded, changes, *impulse_times]))
 
     def stop_of(moments: Floats) -> NDArray[np.intp]:
         return np.searchsorted(stops, moments, side="right") - 1
@@ -49,6 +48,12 @@ def build_timeline(model: Model, times: ArrayLike, change_times: ArrayLike) -> T
     phases = np.searchsorted(stop_of(changes), np.arange(stops.size), side="right")
     recorded.flags.writeable = False
     return Timeline(recorded, stops, phases.astype(np.int64), records, impulses)
+
+
+def distinct_times(times: Floats) -> Floats:
+    """In order, keeping only the first of any that differ by rounding alone."""
+    ordered = np.unique(times)
+    return np.asarray(ordered[np.r_[True, ~_coincide(ordered)]])
 
 
 def _coincide(times: Floats) -> NDArray[np.bool_]:

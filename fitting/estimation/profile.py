@@ -9,6 +9,7 @@ from fitting.estimation.least_squares import minimise
 from fitting.estimation.residuals import Residuals
 
 _PRECISION = 1e-7
+_TIE = 1e-12
 
 
 class Point(NamedTuple):
@@ -36,7 +37,10 @@ class Profile:
         scan = [self._point(value) for value in grid]
         floors = [self._descend(*pair) for pair in pairwise(scan) if _holds_valley(*pair)]
         self._points = sorted([*scan, *floors])
-        best = min(self._points, key=lambda point: point.score)
+        # Of equally deep valleys take the first, so that rounding does not choose.
+        lowest = min(self._points, key=lambda point: point.score)
+        candidates = sorted([scan[0], *floors, lowest, scan[-1]])
+        best = next(point for point in candidates if point.score <= lowest.score + _TIE)
         # lmfit stays strictly inside its bounds, so a floor this near to one lies on it.
         ends = [end for end in (scan[0], scan[-1]) if abs(end.value - best.value) < _PRECISION]
         self.at_bound = bool(ends)

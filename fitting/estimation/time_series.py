@@ -1,56 +1,78 @@
 """Any model, wrapped as residuals against observed compartments."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fitting.arrays import Floats
 from fitting.engines.ode import OdeSolver
+from fitting.engines.timeline import distinct_times
 from fitting.errors import InputError, quoted, suggestion
 from fitting.estimation.noise import differences
 from fitting.estimation.residuals import Linearised, Residuals
-from fitting.language.model import Model
+from fitting.language.loader import ModelSource, as_model
+from fitting.language.model import Model, Parameter
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def model_residuals(model: Model, data: "pd.DataFrame", free: Sequence[str]) -> Residuals:
+def model_residuals(
+    model: ModelSource, data: "pd.DataFrame", free: Sequence[str], **solver_options: Any
+) -> Residuals:
     """Model minus data, as a function of the `free` parameters.
 
     `data` has a `time` column (or index) and a column for each observed compartment. Rows may come
-    in any order and repeat a time, and missing cells are skipped.
+    in any order and repeat a time, and missing cells are skipped. Options go to `OdeSolver`.
     """
-    names = list(dict.fromkeys([free] if isinstance(free, str) else free))
-    for name in names or [""]:
-        if name not in model.parameters:
-            raise InputError(
-                f"{model.source}: no parameter {quoted(name)} to set free. "
-                f"{suggestion(name, model.parameters)}"
-            )
+    model = as_model(model)
+    parameters = _free_parameters(model, [free] if isinstance(free, str) else list(free))
+    names = list(parameters)
     times, columns, observed = _observations(model, data)
-    distinct_times, rows = np.unique(times, return_inverse=True)
-    solver = OdeSolver(model, distinct_times)
-    cells = np.ix_(rows, np.array(columns))
+    stops = distinct_times(times)
+    solver = OdeSolver(model, stops, **solver_options)
+    cells = np.ix_(np.searchsorted(stops, times, side="right") - 1, np.array(columns))
 
     def evaluate(values: Floats) -> Linearised:
         path = solver.solve(dict(zip(names, values, strict=True)), names)
         predicted = Linearised(path.states[cells], path.state_sensitivities[cells])
         return differences(predicted, observed)
 
-    return Residuals(evaluate, {name: model.parameters[name] for name in names})
+    return Residuals(evaluate, parameters)
+
+
+def _free_parameters(model: Model, names: list[str]) -> dict[str, Parameter]:
+    for name in names or [""]:
+        if name not in model.parameters:
+            raise InputError(
+                f"{model.source}: no parameter {quoted(name)} to set free. "
+                f"{suggestion(name, model.parameters)}"
+            )
+        if model.parameters[name].min == model.parameters[name].max:
+            raise InputError(
+                f"{model.source}, parameter {quoted(name)}: its min equals its max, so it cannot "
+                "be free. Widen the bounds."
+            )
+    return {name: model.parameters[name] for name in names}
 
 
 def _observations(model: Model, data: "pd.DataFrame") -> tuple[Floats, list[int], Floats]:
-    table = data.reset_index() if data.index.name == "time" else data
+    table = data.reset_index() if data.index.name == "time" and "time" not in data else data
     compartments = list(model.compartments)
-    observed = [name for name in compartments if name in table.columns]
-    if "time" not in table.columns or not observed or table.columns.has_duplicates:
+    observed = [name for name in table.columns if name != "time"]
+    if "time" not in table or not observed or table.columns.has_duplicates:
         raise InputError(
-            'data: needs a column "time" and one for each observed compartment, each named once. '
-            f"The compartments are {', '.join(compartments)}."
+            'data: needs a column "time" and one for each observed compartment, each named once.'
         )
+    for name in observed:
+        if name not in compartments:
+            remedy = suggestion(
+                str(name), compartments, "Drop it, or give it a compartment's name."
+            )
+            raise InputError(f"data: the column {quoted(name)} is not a compartment. {remedy}")
+    if table["time"].dtype.kind in "mM":
+        raise InputError('data: "time" holds dates or spans. Give numbers, in the model\'s unit.')
     try:
         numbers = table[["time", *observed]].to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeAlias
 
 from fitting import bundled, files
 from fitting.errors import InputError, quoted, suggestion
@@ -13,6 +14,8 @@ from fitting.language.entries import Entry
 from fitting.language.model import Model
 from fitting.language.parser import NAME
 from fitting.language.tree import TIME
+
+ModelSource: TypeAlias = Model | str | os.PathLike[str]
 
 FORMAT_VERSION = 1
 MAX_MEGABYTES = 1
@@ -43,6 +46,10 @@ def load_model(model: str | os.PathLike[str]) -> Model:
     content = files.read_bytes(path, MAX_MEGABYTES)
     text, _ = files.decode(content, path.name, "Save it as UTF-8 text.")
     return parse_model(text, path.name)
+
+
+def as_model(model: ModelSource) -> Model:
+    return model if isinstance(model, Model) else load_model(model)
 
 
 def parse_model(text: str, source: str) -> Model:

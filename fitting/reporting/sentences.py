@@ -127,7 +127,9 @@ def least_squares(fit: CampusFit) -> str:
     estimate = fit.least_squares
     if not fit.determined:
         return f"not determined (SSE {estimate.sse:.4f})"
-    error = "on a bound" if estimate.stderr is None else f"standard error {estimate.stderr:.3f}"
+    error = "on a bound" if estimate.at_bound else "no standard error"
+    if estimate.stderr is not None:
+        error = f"standard error {estimate.stderr:.3f}"
     return f"{estimate.wetness:.2f} ({error}, SSE {estimate.sse:.4f})"
 
 

@@ -106,6 +106,26 @@ def test_an_estimate_on_a_bound(bingers, end, caution):
     assert caution in found.warnings
 
 
+def test_two_groups_beyond_the_peak_of_their_share_do_not_fit():
+    found = fit(table([[500, 500]], ["moderate", "other"]))
+    assert (found.at_bound, found.fits, found.least_squares.stderr) == (False, False, None)
+
+
+@pytest.mark.parametrize("light", [236, 237, 238, 243, 244])
+def test_of_two_exact_matches_the_drier_is_shown_with_a_warning(light):
+    found = fit(table([[light, 800 - light]], ["light", "other"]))
+    assert found.wetness < 0.1 < 0.3 < found.interval[1]
+    assert cautions.BROKEN_INTERVAL in found.warnings
+
+
+def test_a_labelled_intake_is_read_by_its_labels():
+    intake = pd.Series([0.5, 0.3, 0.1, 0.05, 0.05], GROUPS)[::-1]
+    assert fit(SCHOOL_17, intake=intake).wetness == close(0.589)
+    assert fit(SCHOOL_17, intake=intake.to_dict()).wetness == close(0.589)
+    with pytest.raises(fitting.InputError, match="Label one value each"):
+        fit(SCHOOL_17, intake={"heavy": 1})
+
+
 def test_a_survey_that_says_nothing_about_wetness():
     found = fit(table([[40, 0, 0, 0, 0]]))
     assert (found.determined, found.interval, found.standing) == (False, (0, 1), None)

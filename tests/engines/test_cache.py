@@ -61,7 +61,8 @@ def test_a_new_value_needs_no_compiling_but_a_new_equation_does(cache):
 @pytest.mark.parametrize("pattern", ["*.py", "*.nbc"])
 def test_a_damaged_entry_is_rebuilt(cache, pattern):
     for path in cache.rglob(pattern):
-        path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+        content = path.read_bytes()
+        path.write_bytes(content[:4096] + bytes(4096) + content[8192:])
     assert not finish(start(cache))
     assert finish(start(cache))
 

@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.integrate import RK45
@@ -152,6 +153,50 @@ def test_decay_has_its_closed_form():
     assert path.to_frame().loc[3, "x"] == path.states[-1, 0]
 
 
+FORCED = parse_model(
+    """
+[compartments]
+wave = 0
+pulse = 0
+big = 1e6
+[parameters]
+height = 1
+k = 3
+tau = 1000
+[flows]
+waving = "-> wave: height * cos(k * t)"
+pulsing = "-> pulse: exp(-(t - 50)^2)"
+ramping = "big -> : 0.1 * big * min(1, max(0, t - tau))"
+""",
+    "forced.toml",
+)
+
+
+def test_a_rate_that_depends_on_time_is_followed_at_full_order():
+    path = OdeSolver(FORCED, [2], longest_step=np.inf).solve(directions={"k": -2})
+    assert path.states[0, 0] == pytest.approx(np.sin(6) / 3, abs=1e-8)
+    assert path.means[0, 0] == pytest.approx((1 - np.cos(6)) / 18, abs=1e-8)
+    slope = 2 * np.cos(6) / 3 - np.sin(6) / 9
+    assert path.state_sensitivities[0, 0, 0] == pytest.approx(-2 * slope, abs=1e-7)
+    assert path.steps < 100
+
+
+def test_a_sensitivity_is_controlled_while_the_state_rests():
+    path = OdeSolver(FORCED, [9], longest_step=np.inf).solve(pd.Series({"height": 0}), "height")
+    assert path.state_sensitivities[0, 0, 0] == pytest.approx(np.sin(27) / 3, abs=1e-7)
+
+
+def test_a_pulse_in_a_quiet_run_is_not_missed():
+    assert OdeSolver(FORCED, [100]).solve({"height": 0}).states[0, 1] == pytest.approx(np.pi**0.5)
+
+
+@pytest.mark.parametrize("tau", [200, 200.3, 203.77])
+def test_a_sensitivity_crosses_a_kink(tau):
+    path = OdeSolver(FORCED, [210]).solve({"height": 0, "tau": tau}, "tau")
+    exact = 1e5 * np.exp(-0.1 * (210 - tau - 0.5))
+    assert path.state_sensitivities[0, 2, 0] == pytest.approx(exact, rel=1e-5)
+
+
 def test_a_record_follows_the_impulses_at_its_time_which_all_see_the_state_before():
     path = tank([0.29, 0.3]).solve({"dose": 2})
     assert_allclose(path.states, [[5, 1 + 2 * np.log(3)], [7, 1 + 3 * np.log(3) + 2 * 5]])
@@ -187,7 +232,8 @@ def test_a_stiff_model_stops_at_the_step_limit():
 
 
 def test_stops_do_not_use_up_the_step_limit():
-    assert tank(np.linspace(0, 1, 500), max_steps=20).solve({"lambda": 1}).steps > 400
+    solver = tank(np.linspace(0, 1, 500), max_steps=20, longest_step=np.inf)
+    assert solver.solve({"lambda": 1}).steps > 400
 
 
 @pytest.mark.parametrize("times", [[], [2, 1], [1, 1], [-1], [np.nan], [[1, 2]], ["soon"]])
