@@ -82,6 +82,16 @@ def check_output(path: Path, inputs: Iterable[Path]) -> None:
         raise unwritable(path, error) from None
 
 
+def check_report(path: Path, inputs: Iterable[Path]) -> None:
+    """A forgotten name, as in `--report other.csv`, must not cost the user that file."""
+    check_output(path, inputs)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"{path}: a report is a web page. Give a name that ends in .html; for a PDF, print "
+            "the page from a browser."
+        )
+
+
 def unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.")
 

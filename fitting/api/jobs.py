@@ -42,7 +42,7 @@ def fit_wetness(
 def what_if(
     survey: "TableSource | None" = None,
     *,
-    wetness: float | None = None,
+    wetness: float | str | None = None,
     cut: Numbers | None = None,
     penalty: Numbers | None = None,
     leaving: ByGroup | None = None,
@@ -58,6 +58,8 @@ def what_if(
     paper's five policies are run. The other options are those of `fit_wetness`.
     """
     settings = check_settings(leaving, intake, ranges, level)
+    if isinstance(cut, str):
+        cut = cut.replace("%", "")
     cuts = [] if cut is None else numbers(cut, "cut")
     penalties = [] if penalty is None else numbers(penalty, "penalty")
     policies = choose_policies(cuts, penalties)
@@ -73,8 +75,10 @@ def what_if(
         return WhatIfResult(
             tuple(project_fit(fit, policies) for fit in fits), table.origin, recorded
         )
-    if survey is not None or given is None:
-        raise InputError("whatif: give either a survey or a wetness such as 0.5, but not both.")
+    if given is None:
+        raise InputError("whatif: give either a survey or a wetness such as 0.5.")
+    if survey is not None:
+        raise InputError("whatif: give a survey or a wetness, but not both.")
     if campus is not None:
         raise InputError("campus: there is no survey to pick it from. Give one, or leave this out.")
     projection = project_wetness(given, settings.scale, settings.assumptions(None), policies)

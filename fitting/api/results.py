@@ -80,7 +80,7 @@ class _Result(ABC, Generic[Campus]):
         from fitting.reporting.html import render
 
         target, origin = Path(path), self._origin
-        files.check_output(target, [origin.path] if origin and origin.path else [])
+        files.check_report(target, [origin.path] if origin and origin.path else [])
         page = render(self._projections(), origin, show_small_counts)
         try:
             files.write_whole(target, page)
@@ -170,7 +170,7 @@ class WhatIfResult(_Result[CampusProjection]):
 
         frame = pd.DataFrame([row for one in self.campuses for row in records.projection_rows(one)])
         numeric = dict.fromkeys(("ratio", "ratio_low", "ratio_high"), "float")
-        return frame.astype({**numeric, "fits": "boolean"})
+        return frame.astype({**numeric, "determined": "boolean", "fits": "boolean"})
 
     def plot(self, campus: str | int | None = None) -> "Figure":
         """Each group's change year by year, for one campus."""
@@ -179,11 +179,13 @@ class WhatIfResult(_Result[CampusProjection]):
         return plot_projection(self._one(campus))
 
     def _describe(self, campus: CampusProjection) -> list[str]:
+        known = campus.fit is None or campus.fit.determined
         return [
             say.headline(campus.fit) if campus.fit else f"A campus of {campus.campus}",
             *(f"  Warning: {warning}" for warning in campus.warnings),
             *(
-                f"  {scenario.name}: binge drinkers projected {say.change(scenario.ratio['binge'])}"
+                f"  {scenario.name}: binge drinkers projected "
+                + (say.change(scenario.ratio["binge"]) if known else "unknown")
                 + (f" ({span})" if (span := say.change_span(scenario, "binge")) else "")
                 for scenario in campus.scenarios
             ),

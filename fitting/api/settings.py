@@ -78,6 +78,6 @@ def number(given: float | str, option: str) -> float:
         return float(given) + 0.0  # adding zero turns -0 into 0
     except (TypeError, ValueError):
         raise InputError(
-            f"{option}: {quoted(given)} is not a number. Write plain numbers such as 0.25, with "
-            "commas between them if there are several."
+            f"{option}: {quoted(given)} is not a number. Write plain digits, with a point for "
+            "decimals and commas between several numbers."
         ) from None

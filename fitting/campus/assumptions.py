@@ -23,6 +23,10 @@ class Assumptions:
     leaving_source: Source
     intake_source: Source
 
+    @property
+    def short_stay(self) -> bool:
+        return min(self.leaving) > 1
+
     def alternatives(self) -> dict[str, "Assumptions"]:
         """One change at a time, to whichever of the two the user did not supply."""
         others = {}

@@ -26,4 +26,13 @@ UNTESTED = (
     "With only two groups the fit cannot be tested: a wetness can be found to match them whether "
     "or not the model is right."
 )
+NOBODY_DRINKS = (
+    "New students were assumed to be like those surveyed, who all abstain, so nobody in the model "
+    "ever starts to drink. Give an intake with some drinkers in it."
+)
+SHORT_STAY = (
+    "A leaving rate above 1 means that students stay less than a year. It is a rate, not a length "
+    "of stay: for four years, give 0.25."
+)
+TINY_CUT = "A cut is a percentage, so one below 1 changes next to nothing. For a fifth, give 20."
 NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."

@@ -76,9 +76,15 @@ class CampusProjection:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        inherited = self.fit.warnings if self.fit else ()
-        cuts = any(isinstance(scenario.policy, Cut) for scenario in self.scenarios)
-        return (*inherited, cautions.NOTHING_TO_CUT) if cuts and self.wetness == 0 else inherited
+        cuts = [one.policy.percent for one in self.scenarios if isinstance(one.policy, Cut)]
+        known = self.fit is None or self.fit.determined
+        applies = {
+            **dict.fromkeys(self.fit.warnings if self.fit else (), True),
+            cautions.SHORT_STAY: self.assumptions.short_stay,
+            cautions.NOTHING_TO_CUT: bool(cuts) and known and self.wetness == 0,
+            cautions.TINY_CUT: any(0 < cut < 1 for cut in cuts),
+        }
+        return tuple(text for text, holds in applies.items() if holds)
 
 
 def project_fit(fit: CampusFit, policies: Sequence[Policy]) -> CampusProjection:

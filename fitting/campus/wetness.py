@@ -119,6 +119,9 @@ class CampusFit:
         applies = {
             cautions.DOES_NOT_FIT: self.fits is False,
             cautions.UNDETERMINED: not self.determined,
+            cautions.NOBODY_DRINKS: self.assumptions.intake_source == "default"
+            and not any(self.assumptions.intake[1:]),
+            cautions.SHORT_STAY: self.assumptions.short_stay,
             cautions.AT_DRY_END: on_bound and self.wetness == 0,
             cautions.AT_WET_END: on_bound and self.wetness == 1,
             cautions.YEARS_DIFFER: self.change_check is not None and self.change_check.failed,

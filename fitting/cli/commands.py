@@ -62,7 +62,7 @@ def fit(
 def whatif(
     survey: Annotated[Path | None, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)] = None,
     wetness: Annotated[
-        float | None, typer.Option(metavar="W", help="Start from this wetness, with no survey.")
+        str | None, typer.Option(metavar="W", help="Start from this wetness, with no survey.")
     ] = None,
     cut: Annotated[
         list[str] | None,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def check_report(report: Path | None, survey: Path | None) -> None:
     """Refuse a bad report path before the work, not after it."""
     if report is not None:
-        files.check_output(report, [survey] if survey else [])
+        files.check_report(report, [survey] if survey else [])
 
 
 @contextmanager

@@ -76,7 +76,7 @@ def draw_standing(axes: Axes, fit: CampusFit) -> None:
     side = 1 if own < 0.6 else -1
     axes.annotate(
         f"This campus\n{own:.2f}",
-        (own, 0.72 if own < 0.15 else 0.08),
+        (own, 0.8 if own < 0.15 else 0.04),
         xycoords=("data", "axes fraction"),
         xytext=(5 * side, 0),
         textcoords="offset points",
@@ -113,12 +113,12 @@ def draw_policy_key(axes: Axes, scenarios: Sequence[Scenario]) -> None:
 
 def plot_fit(fit: CampusFit) -> Figure:
     columns = len(fit.survey.columns)
-    figure, panels = _panels(columns + 2 + (fit.standing is not None), _title(fit))
+    figure, panels = _panels(columns + 2 + say.ranked(fit), _title(fit))
     for column in range(columns):
         draw_group(panels[column], fit, column, np.zeros(fit.survey.counts.shape, dtype=bool))
     draw_group_key(panels[columns], fit)
     draw_likelihood(panels[columns + 1], fit)
-    if fit.standing:
+    if say.ranked(fit):
         draw_standing(panels[columns + 2], fit)
     return figure
 

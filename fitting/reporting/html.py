@@ -65,5 +65,5 @@ def _shown(fit: CampusFit, show_small_counts: bool) -> _Shown:
     return _Shown(
         hidden,
         frozenset(group for _, group in places),
-        [cell for cell in fit.worst_cells if (cell.year, cell.group) not in places],
+        [cell for cell in sentences.missed_cells(fit) if (cell.year, cell.group) not in places],
     )

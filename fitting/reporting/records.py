@@ -91,6 +91,7 @@ def projection_rows(projection: CampusProjection) -> list[Record]:
                     "ratio_high": high,
                     "share": share[group],
                     "share_without": before[group],
+                    "determined": projection.fit.determined if projection.fit else None,
                     "fits": projection.fit.fits if projection.fit else None,
                 }
             )

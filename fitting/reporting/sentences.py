@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
-from fitting.campus.policies import Cut, Policy
+from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS, Cell
+from fitting.campus.policies import POLICY_START, Cut, Policy
 from fitting.campus.projection import Scenario
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
+from fitting.estimation import noise
 from fitting.tables.survey import Survey
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
@@ -17,7 +18,8 @@ CUT_CAVEAT = (
     "effect is less certain than it looks."
 )
 RANK_CAVEAT = (
-    "This ranking is rough: their answers may have been sorted into groups by other rules."
+    "This ranking is rough: it goes by least squares, with no interval, and their answers may have "
+    "been sorted into groups by other rules."
 )
 
 _SOURCES = {"option": "as given", "table": "from the table", "default": "assumed"}
@@ -49,7 +51,7 @@ def p_value(p: float) -> str:
 
 def change(ratio: float | None) -> str:
     """A ratio as a signed percentage."""
-    return "none to count" if ratio is None else f"{ratio - 1:+z.1%}"
+    return "none to count" if ratio is None else f"{ratio - 1:+z.1%}".replace("+0.0%", "0.0%")
 
 
 def change_span(scenario: Scenario, group: str) -> str:
@@ -71,6 +73,8 @@ def wetness(fit: CampusFit) -> str:
 
 
 def headline(fit: CampusFit) -> str:
+    if not fit.determined:
+        return f"{fit.campus}: wetness unknown"
     return (
         f"{fit.campus}: wetness {wetness(fit)} ({level(fit.level)} interval {span(fit.interval)}, "
         f"cautious {span(fit.cautious_interval)})"
@@ -78,6 +82,8 @@ def headline(fit: CampusFit) -> str:
 
 
 def verdict(fit: CampusFit) -> str:
+    if fit.fits and fit.fit_check and abs(fit.fit_check.gap) > TOLERATED_MISS:
+        return "may fit"
     return {True: "fits", False: "does not fit", None: "cannot be tested"}[fit.fits]
 
 
@@ -89,14 +95,28 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     p, gap = p_value(check.p_value), _points(check.gap)
     if check.group in withheld:
         return f"The model's largest miss is in a group with hidden counts ({p})."
+    subject = "With all years taken together, it" if len(fit.survey.years) > 1 else "It"
+    misses = f"{subject} misses the {check.group} share by {gap}"
     if check.failed:
-        return f"The model misses the {check.group} share by {gap}, too much to be chance ({p})."
-    if abs(check.gap) <= TOLERATED_MISS:
-        return f"The model comes within {gap} of the survey in every group ({p})."
-    return (
-        f"The model misses the {check.group} share by {gap}, but in a survey of this size that "
-        f"could be chance ({p})."
-    )
+        return f"{misses}, too much to be chance ({p})."
+    if abs(check.gap) > TOLERATED_MISS:
+        return f"{misses}, but in a survey of this size that could be chance ({p})."
+    if check.p_value < SIGNIFICANCE:
+        return f"{misses}: more than chance ({p}), but too little to matter."
+    return f"{subject} comes within {gap} of every group's share ({p})."
+
+
+def why_wide(fit: CampusFit) -> str:
+    """Said only when scatter, measured on one survey, has widened the interval by half or more."""
+    widened = fit.likelihood.allowance > 1.5**2 * noise.deviance_allowance(fit.level, None, 0)
+    if not widened or len(fit.survey.years) > 1 or fit.fits is False:
+        return ""
+    return "One survey says little about how results vary, so a second year should narrow this."
+
+
+def missed_cells(fit: CampusFit) -> list[Cell]:
+    """The worst cells, less any that the model matches to the nearest student."""
+    return [cell for cell in fit.worst_cells if abs(cell.observed - cell.expected) >= 0.5]
 
 
 def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
@@ -118,6 +138,8 @@ def standing(fit: CampusFit) -> str:
     place = fit.standing
     if place is None:
         return "Not ranked: that needs a known wetness on the published scale."
+    if fit.fits is False:
+        return "Not ranked, since the model does not fit."
     if place.among in (place.drier, place.wetter):
         return f"{'Wetter' if place.drier else 'Drier'} than all {place.among} published campuses."
     return f"Wetter than {place.drier} of the {place.among} published campuses."
@@ -155,7 +177,7 @@ def shares(values: Sequence[float]) -> str:
 def alternative(other: Assumptions, base: Assumptions) -> str:
     if other.leaving != base.leaving:
         return f"Leaving is {other.leaving[0]:g} a year"
-    return f"New students are drier ({shares(other.intake)})"
+    return f"New students are {shares(other.intake)}"
 
 
 def caution_scope(assumptions: Assumptions) -> str:
@@ -176,8 +198,21 @@ def policy(chosen: Policy) -> str:
     return _PENALTY_NAMES[chosen.strength]
 
 
+def _horizons(scenarios: Sequence[Scenario]) -> str:
+    kinds = {
+        "a cut" if isinstance(one.policy, Cut) else "penalties": one.policy.years - POLICY_START
+        for one in scenarios
+    }
+    return f"Changes are {listed(f'{years} years into {kind}' for kind, years in kinds.items())}."
+
+
+def ranked(fit: CampusFit) -> bool:
+    return fit.standing is not None and fit.fits is not False
+
+
 def caveats(scenarios: Sequence[Scenario]) -> str:
     applies = {
+        _horizons(scenarios): True,
         PROJECTION_CAVEAT: True,
         RANGE_CAVEAT: scenarios[0].yearly_ratio_band is not None,
         CUT_CAVEAT: any(isinstance(scenario.policy, Cut) for scenario in scenarios),

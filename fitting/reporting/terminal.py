@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.projection import CampusProjection, Scenario
+from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed, quoted
 from fitting.reporting import sentences as say
@@ -39,7 +39,9 @@ def print_fits(fits: Sequence[CampusFit]) -> None:
             say.span(fit.cautious_interval),
             say.verdict(fit),
             f"{fit.least_squares.wetness:.2f}" if fit.determined else "",
-            f"{fit.standing.drier} of {fit.standing.among}" if fit.standing else "",
+            f"{fit.standing.drier} of {fit.standing.among}"
+            if fit.standing and say.ranked(fit)
+            else "",
         )
     screen.print(table)
     leaving = {say.leaving(fit.assumptions) for fit in fits}
@@ -48,7 +50,7 @@ def print_fits(fits: Sequence[CampusFit]) -> None:
         (label, texts.pop() if len(texts) == 1 else "differs by campus")
         for label, texts in (("Leaving", leaving), ("Intake", intake))
     ]
-    if any(fit.standing for fit in fits):
+    if any(map(say.ranked, fits)):
         lines.append(("Wetter than", f"Among the published campuses. {say.RANK_CAVEAT}"))
     screen.print(_facts([*lines, ("Details", "Add --campus NAME, or --json.")]))
 
@@ -61,7 +63,7 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
     cells = (
         f"year {cell.year} {cell.group}: {say.count(cell.observed)} seen, "
         f"{cell.expected:,.0f} expected"
-        for cell in fit.worst_cells
+        for cell in say.missed_cells(fit)
     )
     alternatives = (
         f"{say.alternative(other.assumptions, fit.assumptions)}: wetness {other.wetness:.2f} "
@@ -70,14 +72,15 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
         if fit.determined
     )
     lines = [
-        ("Wetness", f"{say.wetness(fit)} on the {fit.scale.name} scale (0 dry, 1 wet)"),
+        ("Wetness", f"{say.wetness(fit)} ({fit.scale.name} scale: 0 is dry and 1 is wet)"),
         (f"{say.level(fit.level)} interval", say.span(fit.interval) + one_sided),
         ("Cautious", f"{say.span(fit.cautious_interval)}, {say.caution_scope(fit.assumptions)}"),
+        ("", say.why_wide(fit)),
         ("Model", f"{say.verdict(fit).capitalize()}. {say.fit_reason(fit)}"),
         ("Years", say.change_between_years(fit)),
         ("Worst cells", "\n".join(cells)),
         ("Least squares", say.least_squares(fit)),
-        ("Standing", say.standing(fit) + (f" {say.RANK_CAVEAT}" if fit.standing else "")),
+        ("Standing", say.standing(fit) + (f" {say.RANK_CAVEAT}" if say.ranked(fit) else "")),
         *_assumption_lines(fit.assumptions, from_survey=True),
         ("If instead", "\n".join(alternatives)),
     ]
@@ -86,31 +89,36 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
 
 def print_projections(projections: Sequence[CampusProjection]) -> None:
     screen = console()
+    alone = len(projections) == 1
     for projection in projections:
-        _print_projection(screen, projection)
-    screen.print(say.caveats(projections[0].scenarios))
+        _print_projection(screen, projection, GROUPS[::-1] if alone else ("binge",))
+    screen.print(say.caveats(projections[0].scenarios), soft_wrap=not screen.is_terminal)
+    if not alone:
+        screen.print("For the other groups, add --campus NAME, or --json.")
 
 
-def _print_projection(screen: Console, projection: CampusProjection) -> None:
+def _print_projection(screen: Console, projection: CampusProjection, groups: Sequence[str]) -> None:
     fit = projection.fit
     screen.print(say.headline(fit) if fit else f"A campus of {projection.campus}", style="bold")
     if fit and fit.fits is False:
         screen.print("The model does not fit this survey, so do not rely on these projections.")
-    screen.print("Students in each group in the last year, with the policy over without:\n")
-    table = _table("Policy", *GROUPS)
+    screen.print()
+    known = fit is None or fit.determined
+    table = _table("Policy", "Group", "Students", "Range" if fit else "", "Share")
     for scenario in projection.scenarios:
-        table.add_row(scenario.name, *(_ratio(scenario, group) for group in GROUPS))
+        ratio, before, after = scenario.ratio, scenario.share_without, scenario.share
+        for group in groups:
+            table.add_row(
+                scenario.name if group == groups[0] else "",
+                group,
+                say.change(ratio[group]) if known else "unknown",
+                say.change_span(scenario, group),
+                f"{before[group]:.1%} -> {after[group]:5.1%}" if known else "",
+                style="bold" if group == "binge" and len(groups) > 1 else None,
+            )
     screen.print(table)
     screen.print(_facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
     screen.print()
-
-
-def _ratio(scenario: Scenario, group: str) -> str:
-    ratio = scenario.ratio[group]
-    if ratio is None:
-        return "empty"
-    interval = (scenario.ratio_interval or {}).get(group)
-    return f"{ratio:.3f}" + (f"\n{interval[0]:.3f}-{interval[1]:.3f}" if interval else "")
 
 
 def print_warnings(campuses: Sequence[CampusFit] | Sequence[CampusProjection]) -> None:

@@ -129,7 +129,7 @@ def test_a_labelled_intake_is_read_by_its_labels():
 def test_a_survey_that_says_nothing_about_wetness():
     found = fit(table([[40, 0, 0, 0, 0]]))
     assert (found.determined, found.interval, found.standing) == (False, (0, 1), None)
-    assert found.warnings == (cautions.UNDETERMINED,)
+    assert found.warnings == (cautions.UNDETERMINED, cautions.NOBODY_DRINKS)
 
 
 def test_an_intake_that_makes_the_survey_impossible():

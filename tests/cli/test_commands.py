@@ -105,6 +105,8 @@ def test_a_bad_table_exits_2_with_one_message(run, write, content, message):
         (["fit", SCHOOL_17, "--ranges", "publised"], 'Did you mean "published"'),
         (["fit", ROOT / "data"], "cannot be read"),
         (["fit", SCHOOL_17, "--report", ROOT / "absent" / "r.html"], "does not exist"),
+        (["fit", SCHOOL_17, "--report", "--json"], "ends in .html"),
+        (["whatif", "--wetness", "0,4"], "a point for decimals"),
         *((["whatif", "--wetness", w], "from 0 to 1") for w in ("1.2", "-0.1", "nan")),
         (["whatif", "--wetness", "0.5", "--cut", "120"], "from 0 to 100"),
         (["whatif", "--wetness", "0.5", "--cut", "a lot"], "not a number"),
@@ -139,6 +141,31 @@ def test_a_report_never_replaces_its_input(run, write):
     with pytest.raises(fitting.InputError, match="this is the input file"):
         fitting.fit_wetness(path).write_report(path)
     assert path.read_text() == SCHOOL_17.read_text()
+
+
+def test_a_report_never_replaces_another_table(run, write):
+    other = write("kept", "other.csv")
+    assert (run("fit", SCHOOL_17, "--report", other)[0], other.read_text()) == (2, "kept")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "warning"),
+    [
+        (["fit", SCHOOL_17, "--leaving", "4"], "for four years, give 0.25"),
+        (["whatif", "--wetness", "0.5", "--leaving", "4"], "for four years, give 0.25"),
+        (["whatif", "--wetness", "0.5", "--cut", "0.2%"], "For a fifth, give 20"),
+    ],
+)
+def test_a_likely_slip_is_pointed_out(run, arguments, warning):
+    code, _, errors = run(*arguments)
+    assert (code, errors.count(warning)) == (0, 1)
+
+
+def test_an_unknown_wetness_gives_no_point_projection(run, write):
+    _, output, errors = run("whatif", write(HEADER + "1,40,0,0,0,0"), "--cut", "20")
+    assert "Give an intake with some drinkers" in errors
+    assert "wetness unknown" in output
+    assert output.count("unknown") == 1 + len(GROUPS)
 
 
 def test_a_failed_write_leaves_the_old_report(run, write, monkeypatch):

@@ -149,6 +149,8 @@ def test_many_campuses_are_all_listed(show, monkeypatch):
     assert page.locator(".overview table").first.locator("bdi").all_inner_texts() == names
     assert page.locator("article").count() == 2
     assert page.locator(".answer").first.inner_text() == "Unknown"
+    verdicts = page.locator(".overview [data-label=Model]").all()
+    assert max(cell.bounding_box()["x"] + cell.bounding_box()["width"] for cell in verdicts) <= 360
     assert "--campus NAME" in page.locator(".overview").inner_text()
     assert not overflows(page)
 
