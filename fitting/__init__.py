@@ -13,6 +13,7 @@ from fitting.version import __version__
 if TYPE_CHECKING:
     from fitting.api.jobs import fit_wetness, wetness_residuals, what_if
     from fitting.api.results import WetnessResult, WhatIfResult
+    from fitting.api.tables import TabulateResult, suggest_rules, tabulate
     from fitting.engines.ode import OdeSolver
     from fitting.estimation.time_series import model_residuals
     from fitting.language.loader import load_model
@@ -21,23 +22,29 @@ __all__ = [
     "ComputationError",
     "InputError",
     "OdeSolver",
+    "TabulateResult",
     "WetnessResult",
     "WhatIfResult",
     "__version__",
     "fit_wetness",
     "load_model",
     "model_residuals",
+    "suggest_rules",
+    "tabulate",
     "wetness_residuals",
     "what_if",
 ]
 
 _HOMES = {
     "OdeSolver": "engines.ode",
+    "TabulateResult": "api.tables",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.results",
     "fit_wetness": "api.jobs",
     "load_model": "language.loader",
     "model_residuals": "estimation.time_series",
+    "suggest_rules": "api.tables",
+    "tabulate": "api.tables",
     "wetness_residuals": "api.jobs",
     "what_if": "api.jobs",
 }

@@ -1,4 +1,4 @@
-"""The array type that every numerical module shares."""
+"""The array types that the numerical modules share."""
 
 from typing import TypeAlias
 
@@ -6,3 +6,5 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]

@@ -45,8 +45,13 @@ def test_tables(blocks, write):
 
 
 @pytest.mark.parametrize("blocks", examples("toml"))
-def test_models(blocks, write):
-    assert all(fitting.load_model(write(block, "model.toml")).flows for block in blocks)
+def test_models_and_rules(blocks, write):
+    for block in blocks:
+        path = write(block, "example.toml")
+        if "[groups]" in block:
+            assert fitting.tabulate("data/simulated_export.csv", rules=path).rows.classified
+        else:
+            assert fitting.load_model(path).flows
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

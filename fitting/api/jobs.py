@@ -1,7 +1,7 @@
 """The campus jobs. Each command is a thin wrapper over one of these."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, Unpack
 
 from fitting.api.results import WetnessResult, WhatIfResult
 from fitting.api.settings import ByGroup, Numbers, Settings, check_settings, number, numbers
@@ -11,8 +11,9 @@ from fitting.campus.projection import project_fit, project_wetness
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, quoted, suggestion
 from fitting.estimation.residuals import Residuals
-from fitting.tables.counts import SurveyTable, read_surveys
-from fitting.tables.sheet import TableSource
+from fitting.tables.formats.book import TableSource
+from fitting.tables.options import ReadingOptions
+from fitting.tables.reader import SurveyTable, read_surveys
 
 # Called with the number of campuses done and the number in all.
 Progress: TypeAlias = Callable[[int, int], None]
@@ -27,16 +28,18 @@ def fit_wetness(
     level: float = 0.95,
     campus: str | None = None,
     progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> WetnessResult:
-    """Estimate the wetness of each campus in a count table, given as a path or a DataFrame.
+    """Estimate the wetness of each campus in a survey, given as a path, a file or a DataFrame.
 
     `leaving` is one yearly rate or five, and `intake` is five shares that sum to 1. `ranges` names
-    the scale, "published" or "initial". `campus` picks one campus from the table.
+    the scale, "published" or "initial". `campus` picks one campus from the table. `rules`, `n`
+    and the other options for reading are those of `tabulate`.
     """
-    settings = check_settings(leaving, intake, ranges, level)
-    table = read_surveys(survey, campus)
+    settings = check_settings(leaving, intake, ranges, level, reading)
+    table = read_surveys(survey, settings.reading, campus)
     fits = tuple(_fit_each(table, settings, progress))
-    return WetnessResult(fits, table.origin, {**settings.record(), "campus": campus})
+    return WetnessResult(fits, table.provenance, {**settings.record(), "campus": campus})
 
 
 def what_if(
@@ -51,13 +54,14 @@ def what_if(
     level: float = 0.95,
     campus: str | None = None,
     progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> WhatIfResult:
-    """Project policies for each campus in a count table, or for a campus of a given `wetness`.
+    """Project policies for each campus in a survey, or for a campus of a given `wetness`.
 
     `cut` gives percentages by which wetness falls, and `penalty` is 1, 2 or both. With neither, the
     paper's five policies are run. The other options are those of `fit_wetness`.
     """
-    settings = check_settings(leaving, intake, ranges, level)
+    settings = check_settings(leaving, intake, ranges, level, reading)
     if isinstance(cut, str):
         cut = cut.replace("%", "")
     cuts = [] if cut is None else numbers(cut, "cut")
@@ -70,17 +74,21 @@ def what_if(
     recorded = {**settings.record(), **asked}
 
     if survey is not None and given is None:
-        table = read_surveys(survey, campus)
+        table = read_surveys(survey, settings.reading, campus)
         fits = _fit_each(table, settings, progress)
         return WhatIfResult(
-            tuple(project_fit(fit, policies) for fit in fits), table.origin, recorded
+            tuple(project_fit(fit, policies) for fit in fits), table.provenance, recorded
         )
     if given is None:
         raise InputError("whatif: give either a survey or a wetness such as 0.5.")
     if survey is not None:
         raise InputError("whatif: give a survey or a wetness, but not both.")
-    if campus is not None:
-        raise InputError("campus: there is no survey to pick it from. Give one, or leave this out.")
+    for option, value in {"campus": campus, **reading}.items():
+        if value is not None:
+            raise InputError(
+                f"{option.replace('_', '-')}: there is no survey for it to apply to. Give one, or "
+                "leave this out."
+            )
     projection = project_wetness(given, settings.scale, settings.assumptions(None), policies)
     return WhatIfResult((projection,), None, recorded)
 
@@ -93,6 +101,7 @@ def wetness_residuals(
     intake: ByGroup | None = None,
     ranges: str = "published",
     campus: str | None = None,
+    **reading: Unpack[ReadingOptions],
 ) -> Residuals:
     """One campus's residual function, in the parameter `wetness`, for use with lmfit directly.
 
@@ -101,12 +110,12 @@ def wetness_residuals(
     methods = {"likelihood": Comparison.likelihood, "least_squares": Comparison.least_squares}
     if method not in methods:
         raise InputError(f"method: unknown {quoted(method)}. {suggestion(method, methods)}")
-    settings = check_settings(leaving, intake, ranges, 0.95)
-    table = read_surveys(survey, campus)
+    settings = check_settings(leaving, intake, ranges, 0.95, reading)
+    table = read_surveys(survey, settings.reading, campus)
     chosen, *others = table.surveys
     if others:
         raise InputError(
-            f"{table.origin.name}: has {len(table.surveys)} campuses. Name one, as in "
+            f"{table.provenance.origin.name}: has {len(table.surveys)} campuses. Name one, as in "
             f"campus={quoted(chosen.campus)}."
         )
     return methods[method](Comparison(chosen, settings.scale, settings.assumptions(chosen)))

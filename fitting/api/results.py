@@ -1,111 +1,21 @@
 """What the campus jobs return."""
 
-import copy
-import os
-from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING
 
-from fitting import files
+from fitting.api.base import Result
 from fitting.campus.policies import choose_policies
 from fitting.campus.projection import CampusProjection, Scenario, project_fit
 from fitting.campus.wetness import CampusFit
-from fitting.errors import InputError, quoted, suggestion
 from fitting.reporting import records
 from fitting.reporting import sentences as say
 from fitting.reporting.records import Record
-from fitting.tables.sheet import Origin
-from fitting.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-FORMAT_VERSION = 1
-_MOST_IN_REPR = 10
 
-Campus = TypeVar("Campus", CampusFit, CampusProjection)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class _Result(ABC, Generic[Campus]):
-    """One record for each campus. Iterate over them, or pick one by name or position."""
-
-    campuses: tuple[Campus, ...]
-    _origin: Origin | None
-    _settings: Mapping[str, object]
-    _command: ClassVar[str]
-
-    def __len__(self) -> int:
-        return len(self.campuses)
-
-    def __iter__(self) -> Iterator[Campus]:
-        return iter(self.campuses)
-
-    def __getitem__(self, campus: str | int) -> Campus:
-        if not isinstance(campus, str):
-            return self.campuses[campus]
-        by_name = {record.campus: record for record in self.campuses}
-        if campus not in by_name:
-            raise InputError(f"no campus is named {quoted(campus)}. {suggestion(campus, by_name)}")
-        return by_name[campus]
-
-    def __repr__(self) -> str:
-        lines = [
-            line for campus in self.campuses[:_MOST_IN_REPR] for line in self._describe(campus)
-        ]
-        if len(self) > _MOST_IN_REPR:
-            lines.append(f"and {len(self) - _MOST_IN_REPR} more: see .to_frame()")
-        return "\n".join(lines)
-
-    def to_dict(self) -> Record:
-        """The object that `--json` prints."""
-        origin = self._origin
-        return {
-            "format_version": FORMAT_VERSION,
-            "version": __version__,
-            "command": self._command,
-            "input": origin and {"name": origin.name, "sha256": origin.sha256},
-            "settings": copy.deepcopy(self._settings),
-            "seed": None,  # these jobs involve no chance
-            "campuses": [self._record(campus) for campus in self.campuses],
-        }
-
-    def write_report(
-        self, path: str | os.PathLike[str], *, show_small_counts: bool = False
-    ) -> None:
-        """Write one self-contained HTML file."""
-        from fitting.reporting.html import render
-
-        target, origin = Path(path), self._origin
-        files.check_report(target, [origin.path] if origin and origin.path else [])
-        page = render(self._projections(), origin, show_small_counts)
-        try:
-            files.write_whole(target, page)
-        except OSError as error:
-            raise files.unwritable(target, error) from None
-
-    def _one(self, campus: str | int | None = None) -> Campus:
-        if campus is None and len(self) > 1:
-            raise InputError(
-                f"this result has {len(self)} campuses. Name one, as in "
-                f"result[{quoted(self.campuses[0].campus)}] or result.plot(name)."
-            )
-        return self[0 if campus is None else campus]
-
-    @abstractmethod
-    def _describe(self, campus: Campus) -> list[str]: ...
-
-    @abstractmethod
-    def _record(self, campus: Campus) -> Record: ...
-
-    @abstractmethod
-    def _projections(self) -> Sequence[CampusProjection]: ...
-
-
-class WetnessResult(_Result[CampusFit]):
+class WetnessResult(Result[CampusFit]):
     """The fit of each campus. With one campus, its headline figures are attributes here too."""
 
     _command = "fit"
@@ -150,11 +60,14 @@ class WetnessResult(_Result[CampusFit]):
     def _record(self, campus: CampusFit) -> Record:
         return records.fit_record(campus)
 
-    def _projections(self) -> Sequence[CampusProjection]:
-        return [project_fit(fit, choose_policies((), ())) for fit in self.campuses]
+    def _page(self, show_small_counts: bool) -> str:
+        from fitting.reporting.html import render
+
+        projections = [project_fit(fit, choose_policies((), ())) for fit in self.campuses]
+        return render(projections, self._provenance, show_small_counts)
 
 
-class WhatIfResult(_Result[CampusProjection]):
+class WhatIfResult(Result[CampusProjection]):
     """Each policy's projected effect on each campus."""
 
     _command = "whatif"
@@ -194,5 +107,7 @@ class WhatIfResult(_Result[CampusProjection]):
     def _record(self, campus: CampusProjection) -> Record:
         return records.projection_record(campus)
 
-    def _projections(self) -> Sequence[CampusProjection]:
-        return self.campuses
+    def _page(self, show_small_counts: bool) -> str:
+        from fitting.reporting.html import render
+
+        return render(self.campuses, self._provenance, show_small_counts)

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from fitting.campus.assumptions import Assumptions, assume
 from fitting.campus.published import Scale, load_scale
 from fitting.errors import InputError, listed, quoted
+from fitting.tables.options import Reading, ReadingOptions, check_reading
 from fitting.tables.survey import GROUPS, Survey
 from fitting.tables.turnover import checked_intake, checked_leaving
 
@@ -22,6 +23,7 @@ class Settings:
     intake: tuple[float, ...] | None
     scale: Scale
     level: float
+    reading: Reading
 
     def assumptions(self, survey: Survey | None) -> Assumptions:
         return assume(survey, self.leaving, self.intake)
@@ -32,11 +34,16 @@ class Settings:
             "intake": self.intake and list(self.intake),
             "ranges": self.scale.name,
             "level": self.level,
+            **self.reading.record(),
         }
 
 
 def check_settings(
-    leaving: ByGroup | None, intake: ByGroup | None, ranges: str, level: float
+    leaving: ByGroup | None,
+    intake: ByGroup | None,
+    ranges: str,
+    level: float,
+    reading: ReadingOptions,
 ) -> Settings:
     confidence = number(level, "level")
     if not 0.5 <= confidence < 1:
@@ -49,6 +56,7 @@ def check_settings(
         None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
         load_scale(ranges),
         confidence,
+        check_reading(reading),
     )
 
 

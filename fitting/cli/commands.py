@@ -1,14 +1,23 @@
 """The commands. Nothing numerical is imported until one of them runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import fitting
+from fitting import files
 from fitting.cli import options, output
+from fitting.cli.reading import with_reading_options
+from fitting.errors import InputError
 
-_SURVEY_HELP = "A CSV table with the columns year, abstainer, light, moderate, problem and binge."
+if TYPE_CHECKING:
+    from fitting.tables.options import ReadingOptions
+
+_SURVEY_HELP = (
+    "Counts or percentages by group, or with --rules a row for each respondent: text, a workbook, "
+    "SPSS, Stata or SAS, or - for standard input."
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -32,8 +41,9 @@ def campusfit(
 
 
 @app.command()
+@with_reading_options
 def fit(
-    survey: Annotated[Path, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)],
+    survey: Annotated[str, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)],
     leaving: options.Leaving = None,
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
@@ -42,6 +52,8 @@ def fit(
     as_json: options.Json = False,
     report: options.Report = None,
     show_small_counts: options.ShowSmallCounts = False,
+    *,
+    reading: "ReadingOptions",
 ) -> None:
     """Estimate each campus's wetness, from 0 (dry) to 1 (wet), with its bounds."""
     output.check_report(report, survey)
@@ -54,13 +66,17 @@ def fit(
             level=level,
             campus=campus,
             progress=progress,
+            **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
+    from fitting.reporting.terminal import print_fits
+
+    output.deliver(result, lambda: print_fits(result.campuses), as_json, report, show_small_counts)
 
 
 @app.command()
+@with_reading_options
 def whatif(
-    survey: Annotated[Path | None, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)] = None,
+    survey: Annotated[str | None, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)] = None,
     wetness: Annotated[
         str | None, typer.Option(metavar="W", help="Start from this wetness, with no survey.")
     ] = None,
@@ -80,6 +96,8 @@ def whatif(
     as_json: options.Json = False,
     report: options.Report = None,
     show_small_counts: options.ShowSmallCounts = False,
+    *,
+    reading: "ReadingOptions",
 ) -> None:
     """Project what policies would do: by default cuts of 20, 40 and 60% and both penalties."""
     output.check_report(report, survey)
@@ -95,5 +113,64 @@ def whatif(
             level=level,
             campus=campus,
             progress=progress,
+            **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
+    from fitting.reporting.terminal import print_projections
+
+    output.deliver(
+        result, lambda: print_projections(result.campuses), as_json, report, show_small_counts
+    )
+
+
+@app.command()
+@with_reading_options
+def tabulate(
+    survey: Annotated[str, typer.Argument(metavar="FILE", help=_SURVEY_HELP)],
+    suggest_rules: Annotated[
+        bool,
+        typer.Option("--suggest-rules", help="Draft a rules file from the export's answers."),
+    ] = False,
+    campus: options.Campus = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    report: options.Report = None,
+    show_small_counts: options.ShowSmallCounts = False,
+    *,
+    reading: "ReadingOptions",
+) -> None:
+    """Print a survey as the clean count table, to see how it was read."""
+    if suggest_rules:
+        for option, given in (("rules", reading["rules"]), ("report", report), ("campus", campus)):
+            if given:
+                raise InputError(
+                    f"--suggest-rules drafts rules and counts nothing. Drop --{option}."
+                )
+        _suggest_rules(survey, reading, out, as_json)
+        return
+    output.check_report(report, survey)
+    output.check_out(out, ".csv", survey)
+    result = fitting.tabulate(survey, campus=campus, **reading)
+    output.deliver(
+        result,
+        lambda: output.print_file("" if out else result.to_csv()),
+        as_json,
+        report,
+        show_small_counts,
+    )
+    if out:
+        result.write_csv(out)
+        output.wrote(out)
+
+
+def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_json: bool) -> None:
+    output.check_out(out, ".toml", survey)
+    if out and out.exists():
+        raise InputError(f"{out}: exists, and may hold your edits. Give the draft another name.")
+    draft = fitting.suggest_rules(survey, sheet=reading["sheet"], encoding=reading["encoding"])
+    if as_json:
+        output.print_json({"version": fitting.__version__, "command": "tabulate", "rules": draft})
+    elif not out:
+        output.print_file(draft)
+    if out:
+        files.save(out, draft)
+        output.wrote(out)

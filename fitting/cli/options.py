@@ -38,6 +38,10 @@ Campus = Annotated[str | None, Option(metavar="NAME", help="Use only this campus
 Json = Annotated[
     bool, Option("--json", help="Print one JSON object instead.", rich_help_panel=_OUTPUT)
 ]
+Out = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Write to this file instead of printing.", rich_help_panel=_OUTPUT),
+]
 Report = Annotated[
     Path | None, Option(metavar="FILE.html", help="Also write a report.", rich_help_panel=_OUTPUT)
 ]

@@ -1,13 +1,15 @@
 """One entry of a TOML document, which knows its place and checks its own type."""
 
 import math
+import re
+import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from fitting import charsets
 from fitting.errors import InputError, quoted, suggestion
-from fitting.language.model import Formula
-from fitting.language.parser import parse
-from fitting.language.tree import Number
+
+MAX_MEGABYTES = 1
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ class Entry:
     ) -> dict[str, "Entry"]:
         """The entries of a table, whose keys must be among `keys` if those are given."""
         if not isinstance(self.value, dict):
-            raise self._wrong_type("a table", f"Write it like {example}")
+            raise self.wrong_type("a table", f"Write it like {example}")
         for key in self.value if keys is not None else ():
             self.check_known(key, keys or (), kind)
         return {
@@ -33,33 +35,50 @@ class Entry:
 
     def items(self, example: str) -> list["Entry"]:
         if not isinstance(self.value, list) or not self.value:
-            raise self._wrong_type("a list with something in it", f"Write it like {example}")
+            raise self.wrong_type("a list with something in it", f"Write it like {example}")
         return [Entry(value, self.place) for value in self.value]
 
     def text(self) -> str:
         if not isinstance(self.value, str):
-            raise self._wrong_type("text", "Put it in quotes")
+            raise self.wrong_type("text", "Put it in quotes")
         return self.value
 
     def number(self, *, infinite: bool = False) -> float:
         if isinstance(self.value, bool) or not isinstance(self.value, int | float):
-            raise self._wrong_type("a number", "Write one without quotes, such as 0.5")
+            raise self.wrong_type("a number", "Write one without quotes, such as 0.5")
         too_long = isinstance(self.value, int) and self.value.bit_length() > 1000
         if too_long or math.isnan(self.value) or (math.isinf(self.value) and not infinite):
             raise self.error("not a finite number. Write one such as 0.5.")
         return float(self.value)
 
-    def formula(self) -> Formula:
-        if isinstance(self.value, str):
-            return Formula(parse(self.value, self.place), self.value.strip(), self.place)
-        if isinstance(self.value, list | dict):
-            raise self._wrong_type("a number or an expression", 'Write one such as "2 * beta"')
-        return Formula(Number(self.number()), str(self.value), self.place)
+    def check_version(self, kind: str, readable: int) -> None:
+        if self.number() != readable:
+            raise self.error(
+                f"this campusfit reads {kind} format {readable}. Upgrade it to read later ones."
+            )
 
     def check_known(self, name: str, known: Collection[str], kind: str) -> str:
         if name not in known:
             raise self.error(f"unknown {kind} {quoted(name)}. {suggestion(name, known)}")
         return name
 
-    def _wrong_type(self, wanted: str, remedy: str) -> InputError:
+    def wrong_type(self, wanted: str, remedy: str) -> InputError:
         return self.error(f"{quoted(self.value)} is not {wanted}. {remedy}.")
+
+
+def decode_document(content: bytes, source: str) -> str:
+    return charsets.decode(content, source, "Save it as UTF-8 text.").utf8.decode()
+
+
+def parse_document(text: str, source: str) -> Entry:
+    try:
+        return Entry(tomllib.loads(text), source)
+    except RecursionError:
+        raise InputError(f"{source}: brackets are nested too deeply. Flatten them.") from None
+    except ValueError as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
+        raise InputError(
+            f"{source}: not valid TOML in {quoted(line.strip())}: {error}. Put straight quotes "
+            "round expressions, and round names with spaces or signs. Give each name once."
+        ) from None

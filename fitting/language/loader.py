@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TypeAlias
@@ -10,7 +9,7 @@ from typing import TypeAlias
 from fitting import bundled, files
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language import checks, sections
-from fitting.language.entries import Entry
+from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.model import Model
 from fitting.language.parser import NAME
 from fitting.language.tree import TIME
@@ -18,7 +17,6 @@ from fitting.language.tree import TIME
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
 
 FORMAT_VERSION = 1
-MAX_MEGABYTES = 1
 MAX_ENTRIES = 2_000
 
 # Each section of named entries: what one entry is called, and an example.
@@ -44,8 +42,7 @@ def load_model(model: str | os.PathLike[str]) -> Model:
             f"{suggestion(str(model), names)}"
         )
     content = files.read_bytes(path, MAX_MEGABYTES)
-    text, _ = files.decode(content, path.name, "Save it as UTF-8 text.")
-    return parse_model(text, path.name)
+    return parse_model(decode_document(content, path.name), path.name)
 
 
 def as_model(model: ModelSource) -> Model:
@@ -53,12 +50,10 @@ def as_model(model: ModelSource) -> Model:
 
 
 def parse_model(text: str, source: str) -> Model:
-    document = Entry(_parse_toml(text, source), source)
+    document = parse_document(text, source)
     top = document.table("[flows]", _TOP_LEVEL, "section")
-    if "format_version" in top and top["format_version"].number() != FORMAT_VERSION:
-        raise top["format_version"].error(
-            f"this campusfit reads model format {FORMAT_VERSION}. Upgrade it to read later ones."
-        )
+    if "format_version" in top:
+        top["format_version"].check_version("model", FORMAT_VERSION)
     named = {name: _named_entries(top, name, source) for name in _NAMED_SECTIONS}
     compartments, flows = named["compartments"], named["flows"]
     if not compartments and not named["definitions"]:
@@ -68,11 +63,13 @@ def parse_model(text: str, source: str) -> Model:
     model = Model(
         source=source,
         title=top["title"].text() if "title" in top else Path(source).stem,
-        compartments={name: entry.formula() for name, entry in compartments.items()},
+        compartments={name: sections.read_formula(entry) for name, entry in compartments.items()},
         parameters={
             name: sections.read_parameter(entry) for name, entry in named["parameters"].items()
         },
-        definitions={name: entry.formula() for name, entry in named["definitions"].items()},
+        definitions={
+            name: sections.read_formula(entry) for name, entry in named["definitions"].items()
+        },
         flows={name: sections.read_flow(entry, compartments) for name, entry in flows.items()},
         impulses={
             name: sections.read_impulse(entry, compartments)
@@ -86,20 +83,6 @@ def parse_model(text: str, source: str) -> Model:
         network=sections.read_network(top["network"]) if "network" in top else None,
     )
     return checks.checked(model)
-
-
-def _parse_toml(text: str, source: str) -> dict[str, object]:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{source}: brackets are nested too deeply. Flatten them.") from None
-    except ValueError as error:
-        found = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
-        raise InputError(
-            f"{source}: not valid TOML in {quoted(line.strip())}: {error}. Put expressions in "
-            "straight quotes, and give each name once."
-        ) from None
 
 
 def _named_entries(top: Mapping[str, Entry], section: str, source: str) -> dict[str, Entry]:

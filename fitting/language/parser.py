@@ -12,8 +12,8 @@ precedence, and accepts far more than a model may say. This grammar is the white
 
 import math
 import re
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from typing import ClassVar, NamedTuple
 
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.tree import (
@@ -30,7 +30,7 @@ MAX_LENGTH = 10_000
 MAX_NESTING = 40
 NAME = r"[^\W\d]\w*"
 
-_TOKEN = re.compile(
+TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
        | (?P<name>{NAME})
        | (?P<symbol>\*\*|[<>=!]=|\S)""",
@@ -51,19 +51,24 @@ _END = _Token("end", "")
 
 def parse(text: str, place: str) -> Expression:
     """The tree of `text`. `place` opens any error message."""
-    if len(text) > MAX_LENGTH:
-        raise InputError(
-            f"{place}: longer than the limit of {MAX_LENGTH:,} characters. "
-            "Move parts of it to [definitions]."
-        )
-    return _Parser(text, place).whole()
+    return Parser(text, place).whole()
 
 
-class _Parser:
+class Parser:
+    """Recursive descent, with one method for each line of the grammar."""
+
+    _token: ClassVar[re.Pattern[str]] = TOKEN
+    _functions: ClassVar[Mapping[str, int | None]] = FUNCTIONS
+    _to_shorten = "Move parts of it to [definitions]."
+
     def __init__(self, text: str, place: str) -> None:
+        if len(text) > MAX_LENGTH:
+            raise InputError(
+                f"{place}: longer than the limit of {MAX_LENGTH:,} characters. {self._to_shorten}"
+            )
         self._text = text.strip()
         self._place = place
-        found = _TOKEN.finditer(text.translate(_TYPESET_SIGNS))
+        found = self._token.finditer(text.translate(_TYPESET_SIGNS))
         self._tokens = [_Token(str(match.lastgroup), match.group()) for match in found] + [_END]
         self._position = 0
         self._depth = 0
@@ -124,16 +129,17 @@ class _Parser:
         return self._call(token.text) if self._take("(") else Name(token.text)
 
     def _call(self, function: str) -> Expression:
-        if function not in FUNCTIONS:
-            remedy = f'The functions are {", ".join(FUNCTIONS)}. To multiply, write "*".'
+        known = self._functions
+        if function not in known:
+            remedy = f'The functions are {", ".join(known)}. To multiply, write "*".'
             raise self._error(
-                f"unknown function {quoted(function)}", suggestion(function, FUNCTIONS, remedy)
+                f"unknown function {quoted(function)}", suggestion(function, known, remedy)
             )
         arguments = [self._nested(self._choice)]
         while self._take(","):
             arguments.append(self._nested(self._choice))
         self._close()
-        wanted = FUNCTIONS[function]
+        wanted = known[function]
         if len(arguments) != (wanted or max(len(arguments), 2)):
             raise self._error(
                 f"{function}() is given {len(arguments)} argument(s)",
@@ -165,9 +171,7 @@ class _Parser:
     def _nested(self, rule: Callable[[], Expression]) -> Expression:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise self._error(
-                f"more than {MAX_NESTING} levels of nesting", "Move parts of it to [definitions]."
-            )
+            raise self._error(f"more than {MAX_NESTING} levels of nesting", self._to_shorten)
         expression = rule()
         self._depth -= 1
         return expression

@@ -6,11 +6,20 @@ from collections.abc import Collection
 
 from fitting.errors import quoted
 from fitting.language.entries import Entry
-from fitting.language.model import Flow, Impulse, Network, Parameter, Reproduction
-from fitting.language.parser import NAME
+from fitting.language.model import Flow, Formula, Impulse, Network, Parameter, Reproduction
+from fitting.language.parser import NAME, parse
+from fitting.language.tree import Number
 
 _FLOW_EXAMPLE = 'Write a flow like "S -> D: beta * S * D".'
 _FLOW_TERM = re.compile(rf"(?:([1-9][0-9]{{0,5}})\s*(?:\*\s*)?)?({NAME})")
+
+
+def read_formula(entry: Entry) -> Formula:
+    if isinstance(entry.value, str):
+        return Formula(parse(entry.value, entry.place), entry.value.strip(), entry.place)
+    if isinstance(entry.value, list | dict):
+        raise entry.wrong_type("a number or an expression", 'Write one such as "2 * beta"')
+    return Formula(Number(entry.number()), str(entry.value), entry.place)
 
 
 def read_parameter(entry: Entry) -> Parameter:
@@ -44,7 +53,7 @@ def read_flow(entry: Entry, compartments: Collection[str]) -> Flow:
     sources, targets = (_read_side(entry, side, compartments) for side in sides)
     if not sources and not targets:
         raise entry.error(f"{quoted(text)} names no compartment. {_FLOW_EXAMPLE}")
-    return Flow(sources, targets, Entry(rate, entry.place).formula())
+    return Flow(sources, targets, read_formula(Entry(rate, entry.place)))
 
 
 def _read_side(entry: Entry, side: str, compartments: Collection[str]) -> dict[str, int]:
@@ -76,7 +85,7 @@ def read_impulse(entry: Entry, compartments: Collection[str]) -> Impulse:
     additions = Entry(keys["add"].value, entry.place).table(
         additions_example, compartments, "compartment"
     )
-    formulas = {name: addition.formula() for name, addition in additions.items()}
+    formulas = {name: read_formula(addition) for name, addition in additions.items()}
     return Impulse(formulas, every, tuple(sorted(times)))
 
 

@@ -10,18 +10,17 @@ from dataclasses import dataclass
 from functools import partial
 
 import matplotlib.style
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
-from numpy.typing import NDArray
 
+from fitting.arrays import Mask
 from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.reporting import figures
 from fitting.reporting import sentences as say
-from fitting.tables.survey import GROUPS
+from fitting.tables.survey import GROUPS, Survey
 
 _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
 
@@ -32,17 +31,18 @@ class Chart:
     alt: str
 
 
-def survey_charts(fit: CampusFit, hidden: NDArray[np.bool_]) -> list[Chart]:
-    survey, charts = fit.survey, []
+def survey_charts(survey: Survey, hidden: Mask, fit: CampusFit | None = None) -> list[Chart]:
+    charts = []
     for column, group in enumerate(survey.columns):
         seen = survey.shares[~hidden[:, column], column]
         surveyed = "hidden" if not seen.size else _between(seen.min(), seen.max())
-        modelled = say.percent(fit.expected_shares[:, column].mean())
-        alt = f"Share of {group} by year: {surveyed} in the survey, about {modelled} in the model."
-        charts.append(
-            _chart(partial(figures.draw_group, fit=fit, column=column, hidden=hidden), alt)
-        )
-    key = "Key: dots with bars are the survey and its Wilson intervals; the line is the model."
+        alt = f"Share of {group} by year: {surveyed} in the survey"
+        if fit:
+            alt += f", about {say.percent(fit.expected_shares[:, column].mean())} in the model"
+        draw = partial(figures.draw_group, survey=survey, column=column, hidden=hidden, fit=fit)
+        charts.append(_chart(draw, f"{alt}."))
+    key = "Key: dots with bars are the survey and its Wilson intervals"
+    key += "; the line is the model." if fit else "."
     return [*charts, _chart(partial(figures.draw_group_key, fit=fit), key)]
 
 

@@ -1,14 +1,13 @@
 """Which counts a report hides, so that a handful of students cannot be picked out."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Mask
 
 SMALLEST_SHOWN = 5
 
 
-def hidden_cells(counts: Floats) -> NDArray[np.bool_]:
+def hidden_cells(counts: Floats) -> Mask:
     """Counts from 1 to 4, and enough of the next smallest that a year's total reveals none."""
     hidden = (counts > 0) & (counts < SMALLEST_SHOWN)
     for row, mask in zip(counts, hidden, strict=True):

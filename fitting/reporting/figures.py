@@ -9,16 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
-from numpy.typing import NDArray
 
+from fitting.arrays import Mask
 from fitting.campus.policies import POLICY_START, Cut
 from fitting.campus.projection import CampusProjection, Scenario
 from fitting.campus.published import published_wetness
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import sentences as say
-from fitting.tables.survey import GROUPS
+from fitting.tables.survey import GROUPS, Survey
 
 PANEL_INCHES = (3.4, 2.6)
+_USUAL_LEVEL = 0.95
 
 # Okabe and Ito's colour-blind-safe palette. Lines also differ in marker and dash, for grey print.
 _BLUE, _VERMILION, _GREEN, _ORANGE, _PURPLE, _SKY = (
@@ -29,17 +30,20 @@ _POLICY_COLOURS = (_SKY, _BLUE, _GREEN, _ORANGE, _VERMILION, _PURPLE, _INK)
 _POLICY_MARKERS = "os^Dv"
 
 
-def draw_group(axes: Axes, fit: CampusFit, column: int, hidden: NDArray[np.bool_]) -> None:
-    """One column's shares with Wilson error bars, against the model's."""
-    survey = fit.survey
+def draw_group(
+    axes: Axes, survey: Survey, column: int, hidden: Mask, fit: CampusFit | None
+) -> None:
+    """One column's shares with Wilson error bars, against the model's if there is a fit."""
     years, shown = np.array(survey.years), ~hidden[:, column]
-    low, high = survey.wilson_intervals(fit.level)
+    low, high = survey.wilson_intervals(fit.level if fit else _USUAL_LEVEL)
     share = survey.shares[shown, column]
     bars = (share - low[shown, column], high[shown, column] - share)
-    axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22, mew=1.5)
+    if fit:
+        axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22, mew=1.5)
     axes.errorbar(years[shown], share, bars, fmt="o", color=_INK, markersize=4, capsize=3)
     axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
-    axes.set_ylim(0, min(1.02, 1.1 * max(high[~hidden].max(initial=0), fit.expected_shares.max())))
+    highest = high[~hidden].max(initial=fit.expected_shares.max() if fit else 0.1)
+    axes.set_ylim(0, min(1.02, 1.1 * highest))
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
@@ -48,10 +52,12 @@ def draw_group(axes: Axes, fit: CampusFit, column: int, hidden: NDArray[np.bool_
     _finish(axes, survey.columns[column], across, "Share of students")
 
 
-def draw_group_key(axes: Axes, fit: CampusFit) -> None:
-    survey = Line2D([], [], color=_INK, marker="o", markersize=4, linestyle="none")
-    labels = [f"Survey, with its {say.level(fit.level)}\nWilson interval", "Model"]
-    _key(axes, [survey, Line2D([], [], color=_BLUE)], labels)
+def draw_group_key(axes: Axes, fit: CampusFit | None) -> None:
+    dot = Line2D([], [], color=_INK, marker="o", markersize=4, linestyle="none")
+    level = say.level(fit.level if fit else _USUAL_LEVEL)
+    lines = {f"Survey, with its {level}\nWilson interval": dot}
+    lines |= {"Model": Line2D([], [], color=_BLUE)} if fit else {}
+    _key(axes, list(lines.values()), list(lines))
 
 
 def draw_likelihood(axes: Axes, fit: CampusFit) -> None:
@@ -111,12 +117,16 @@ def draw_policy_key(axes: Axes, scenarios: Sequence[Scenario]) -> None:
     _key(axes, lines, [say.policy(scenario.policy) for scenario in scenarios])
 
 
+def plot_survey(survey: Survey) -> Figure:
+    figure, panels = _panels(len(survey.columns) + 1, f"{survey.campus}: {say.sample(survey)}")
+    _draw_groups(panels, survey, None)
+    return figure
+
+
 def plot_fit(fit: CampusFit) -> Figure:
     columns = len(fit.survey.columns)
     figure, panels = _panels(columns + 2 + say.ranked(fit), _title(fit))
-    for column in range(columns):
-        draw_group(panels[column], fit, column, np.zeros(fit.survey.counts.shape, dtype=bool))
-    draw_group_key(panels[columns], fit)
+    _draw_groups(panels, fit.survey, fit)
     draw_likelihood(panels[columns + 1], fit)
     if say.ranked(fit):
         draw_standing(panels[columns + 2], fit)
@@ -131,6 +141,12 @@ def plot_projection(projection: CampusProjection) -> Figure:
         draw_policies(axes, scenarios, group)
     draw_policy_key(panels[-1], scenarios)
     return figure
+
+
+def _draw_groups(panels: Sequence[Axes], survey: Survey, fit: CampusFit | None) -> None:
+    for column in range(len(survey.columns)):
+        draw_group(panels[column], survey, column, np.zeros(survey.counts.shape, dtype=bool), fit)
+    draw_group_key(panels[len(survey.columns)], fit)
 
 
 def _title(fit: CampusFit) -> str:

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import jinja2
 import numpy as np
-from numpy.typing import NDArray
 
+from fitting.arrays import Mask
 from fitting.campus import cautions, diagnostics, policies
 from fitting.campus.diagnostics import Cell
 from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import charts, sentences
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
-from fitting.tables.sheet import Origin
-from fitting.tables.survey import GROUPS
+from fitting.reporting.provenance import rows_in_words
+from fitting.tables.reader import Provenance
+from fitting.tables.survey import GROUPS, Survey
 from fitting.version import __version__
 
 # Charts cost about a second and 0.4 MB a campus. The overview still lists every campus.
@@ -25,14 +26,26 @@ MOST_DETAILED = 12
 class _Shown:
     """What the report may show of one survey."""
 
-    hidden: NDArray[np.bool_]
+    hidden: Mask
     withheld_groups: frozenset[str]
     worst_cells: list[Cell]
 
 
 def render(
-    projections: Sequence[CampusProjection], origin: Origin | None, show_small_counts: bool
+    projections: Sequence[CampusProjection], provenance: Provenance | None, show_small_counts: bool
 ) -> str:
+    page = _template("report.html", provenance, show_small_counts)
+    return page.render(projections=projections, detailed=projections[:MOST_DETAILED])
+
+
+def render_counts(
+    surveys: Sequence[Survey], provenance: Provenance | None, show_small_counts: bool
+) -> str:
+    page = _template("counts.html", provenance, show_small_counts)
+    return page.render(surveys=surveys, most_detailed=MOST_DETAILED)
+
+
+def _template(name: str, provenance: Provenance | None, show_small_counts: bool) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fitting.reporting"),
         autoescape=True,
@@ -49,18 +62,22 @@ def render(
         groups=GROUPS,
         smallest_shown=SMALLEST_SHOWN,
         shown_of=lambda fit: _shown(fit, show_small_counts),
-    )
-    return environment.get_template("report.html").render(
-        projections=projections,
-        detailed=projections[:MOST_DETAILED],
-        origin=origin,
+        hidden_of=lambda survey: _hidden(survey, show_small_counts),
+        rows_in_words=rows_in_words,
+        provenance=provenance,
+        show_small_counts=show_small_counts,
         version=__version__,
     )
+    return environment.get_template(name)
+
+
+def _hidden(survey: Survey, show_small_counts: bool) -> Mask:
+    return hidden_cells(survey.counts) & (not show_small_counts)
 
 
 def _shown(fit: CampusFit, show_small_counts: bool) -> _Shown:
     survey = fit.survey
-    hidden = hidden_cells(survey.counts) & (not show_small_counts)
+    hidden = _hidden(survey, show_small_counts)
     places = {(survey.years[row], survey.columns[column]) for row, column in np.argwhere(hidden)}
     return _Shown(
         hidden,

@@ -1,4 +1,4 @@
-"""Results for a terminal. Users' text is printed as it is, never read as markup."""
+"""Results for a terminal."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,19 +9,9 @@ from rich.table import Table
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
-from fitting.errors import listed, quoted
 from fitting.reporting import sentences as say
+from fitting.reporting.notices import console
 from fitting.tables.survey import GROUPS
-
-_MOST_NAMED = 5
-_PIPED_WIDTH = 100
-
-
-def console(stderr: bool = False) -> Console:
-    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not screen.is_terminal:
-        screen.width = _PIPED_WIDTH
-    return screen
 
 
 def print_fits(fits: Sequence[CampusFit]) -> None:
@@ -119,19 +109,6 @@ def _print_projection(screen: Console, projection: CampusProjection, groups: Seq
     screen.print(table)
     screen.print(_facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
     screen.print()
-
-
-def print_warnings(campuses: Sequence[CampusFit] | Sequence[CampusProjection]) -> None:
-    """Each warning once, on standard error, with the campuses that it concerns."""
-    concerned: dict[str, list[str]] = {}
-    for campus in campuses:
-        for warning in campus.warnings:
-            concerned.setdefault(warning, []).append(quoted(campus.campus))
-    screen = console(stderr=True)
-    for warning, names in concerned.items():
-        more = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
-        whom = "" if len(names) == len(campuses) else f" for {listed(names[:_MOST_NAMED] + more)}"
-        screen.print(f"Warning{whom}: {warning}", style="yellow", soft_wrap=True)
 
 
 def _assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:

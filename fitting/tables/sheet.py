@@ -1,36 +1,31 @@
-"""A file or a DataFrame as rows of text, each of which knows where it came from.
+"""What every format is read into: rows of text that know their place, or whole columns.
 
-Cells stay text until their meaning is known. pandas is not used on files, because it renames
-repeated headers, reads "None" as missing and shifts columns after a trailing comma.
+Cells stay text until their meaning is known, so that "None" is an answer and a repeated heading
+is seen.
 """
 
-import csv
-import hashlib
-import io
+import functools
 import itertools
-import os
-import unicodedata
-from collections import Counter
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
-from fitting import files
-from fitting.errors import InputError
+import numpy as np
 
-if TYPE_CHECKING:
-    import pandas as pd
+from fitting.arrays import Floats, Indices
+from fitting.errors import InputError, quoted
+from fitting.tables.text import as_text
+from fitting.tables.years import TIME_OF_DAY
 
-TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-
-MAX_MEGABYTES = 50
-_SEPARATORS = ",;\t|"
-_SAMPLE_ROWS = 50
-_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+MAX_COLUMNS = 20_000
+MAX_ROWS = 20_000_000
+HEAD_ROWS = 200
+_ROWS_AT_ONCE = 20_000
 
 
 class Row(NamedTuple):
-    place: str
+    number: int
     cells: tuple[str, ...]
 
     def cell(self, column: int) -> str:
@@ -38,80 +33,121 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Origin:
-    """What was read. The checksum is of a file's bytes, or of a DataFrame's cells as text."""
+class Coded:
+    """A column as its distinct texts and each row's position among them."""
 
-    name: str
-    path: Path | None
-    sha256: str
+    codes: Indices
+    texts: Sequence[str]
+    value_labels: Mapping[str, str] = field(default_factory=dict)
+
+
+# Where nearly every row has a number of its own, as with weights, the numbers come directly.
+Column: TypeAlias = Coded | Floats
 
 
 @dataclass(frozen=True)
-class Sheet:
-    origin: Origin
-    rows: list[Row]  # none of them empty
-    notes: tuple[str, ...] = ()
+class Request:
+    """Which columns to read, from the rows that follow a header of this width."""
+
+    after_row: int
+    width: int
+    columns: Sequence[int]
+    dated: int | None = None  # its times of day may be dropped
+    numeric: Sequence[int] = ()  # these may come as numbers
 
 
-def read_sheet(source: TableSource) -> Sheet:
-    if isinstance(source, str | os.PathLike):
-        return _from_file(Path(source))
-    import pandas as pd
+class Body(NamedTuple):
+    row_numbers: Indices
+    columns: list[Column]
 
-    if not isinstance(source, pd.DataFrame):
-        raise InputError(
-            f"survey: a {type(source).__name__} is not a table. Give a path or a DataFrame."
+
+class Sheet(ABC):
+    separator = ""  # only text has one
+
+    def __init__(self, source: str, name: str | None = None) -> None:
+        self.source = source
+        self.name = name
+
+    @abstractmethod
+    def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        """Each row's number, and its values as stored, with "" for an empty cell."""
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that have something in them."""
+        for number, record in self.records():
+            self.check_size(len(record), number)
+            if any(cells := tuple(map(as_text, record))):
+                yield Row(number, cells)
+
+    @functools.cached_property
+    def head(self) -> list[Row]:
+        """The rows among which a table must start."""
+        return list(itertools.islice(self.rows(), HEAD_ROWS))
+
+    @property
+    def variable_labels(self) -> Sequence[str]:
+        """A second name for each column, in formats that have one."""
+        return ()
+
+    def row_name(self, number: int) -> str:
+        return f"row {number}"
+
+    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+        place = f"{self.source}, {self.row_name(row)}"
+        if column is None:
+            return place
+        return f"{place}, column {quoted(heading) if heading else column + 1}"
+
+    def check_size(self, columns: int, rows: int) -> None:
+        for count, limit, kind in ((columns, MAX_COLUMNS, "columns"), (rows, MAX_ROWS, "rows")):
+            if count > limit:
+                raise InputError(
+                    f"{self.source}: over the limit of {limit:,} {kind}. Save only the {kind} "
+                    "that are needed."
+                )
+
+    def surplus_cells(self, row: int, column: int) -> InputError:
+        return InputError(
+            f"{self.place(row, column)}: more cells than the header has names. Remove thousands "
+            f"marks, put quotes round any text that holds {quoted(self.separator)}, or name this "
+            "column."
         )
-    return _from_frame(source)
 
-
-def _from_file(path: Path) -> Sheet:
-    content = files.read_bytes(path, MAX_MEGABYTES)
-    name = tidy(path.name)
-    text, encoding = files.decode(content, name, 'Save the table as "CSV UTF-8".')
-    separator = max(_SEPARATORS, key=lambda candidate: _regularity(text, candidate))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append(Row(f"line {line}", tuple(map(tidy, cells))))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{name}, line {line}: {error}. Look for an unclosed quote.") from None
-    notes = []
-    if encoding == files.LEGACY_ENCODING:
-        notes.append(
-            "The file is not UTF-8, so it was read as Western European text. If a name looks "
-            'wrong, save it as "CSV UTF-8".'
+    def body(self, request: Request) -> Body:
+        numbers: list[int] = []
+        codes: list[list[int]] = [[] for _ in request.columns]
+        distinct: list[dict[object, int]] = [{} for _ in request.columns]
+        records = self._body_records(request)
+        while batch := list(itertools.islice(records, _ROWS_AT_ONCE)):
+            numbers += [number for number, _ in batch]
+            self.check_size(request.width, len(numbers))
+            for column, coded, seen in zip(request.columns, codes, distinct, strict=True):
+                values = [record[column] for _, record in batch]
+                values = without_times(values) if column == request.dated else values
+                coded += [seen.setdefault(value, len(seen)) for value in values]
+        return Body(
+            np.array(numbers, dtype=np.intp),
+            [
+                Coded(np.array(coded, dtype=np.intp), [as_text(value) for value in seen])
+                for coded, seen in zip(codes, distinct, strict=True)
+            ],
         )
-    origin = Origin(name, path.absolute(), hashlib.sha256(content).hexdigest())
-    return Sheet(origin, [row for row in rows if any(row.cells)], tuple(notes))
+
+    def _body_records(self, request: Request) -> Iterator[tuple[int, Sequence[Any]]]:
+        width = request.width
+        for number, record in self.records():
+            if number <= request.after_row or record.count("") == len(record):
+                continue
+            if len(record) < width:
+                yield number, [*record, *[""] * (width - len(record))]
+                continue
+            # In text, a cell too many means that the others may have shifted.
+            if len(record) > width and self.separator and any(map(as_text, record[width:])):
+                raise self.surplus_cells(number, width)
+            yield number, record
 
 
-def _regularity(text: str, separator: str) -> tuple[int, int]:
-    """How many of the first lines this separator splits alike, and into how many cells."""
-    lines = itertools.islice(io.StringIO(text), _SAMPLE_ROWS)
-    widths = Counter(line.rstrip().rstrip(separator).count(separator) for line in lines)
-    return max(((count, width) for width, count in widths.items() if width), default=(0, 0))
-
-
-def _from_frame(frame: "pd.DataFrame") -> Sheet:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy()
-    rows = [Row("header", tuple(tidy(str(name)) for name in frame.columns))]
-    for label, values in zip(frame.index, cells, strict=True):
-        rows.append(Row(f"row {label}", tuple(tidy(str(value)) for value in values)))
-    checksum = hashlib.sha256(repr([row.cells for row in rows]).encode()).hexdigest()
-    return Sheet(Origin("DataFrame", None, checksum), [row for row in rows if any(row.cells)])
-
-
-def tidy(text: str) -> str:
-    """Text on one line with single spaces, and with nothing that a terminal would obey."""
-    if not text.isprintable():
-        text = "".join(
-            " " if unicodedata.category(letter) in ("Cc", "Cs") else letter
-            for letter in text
-            if letter not in _INVISIBLE
-        )
-    return unicodedata.normalize("NFC", " ".join(text.split()))
+def without_times(values: Sequence[Any]) -> list[Any]:
+    """Dates alone, so that a million timestamps make a few hundred texts to read."""
+    cut: Callable[[str, str], str] = TIME_OF_DAY.sub
+    return [cut("", value) if type(value) is str else as_text(value) for value in values]

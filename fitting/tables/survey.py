@@ -1,5 +1,6 @@
 """One campus's counts, checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fitting.arrays import Floats
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
+MAX_YEAR_SPAN = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +21,12 @@ class Survey:
     counts: Floats = field(repr=False)
     leaving: tuple[float, ...] | None = None
     intake: tuple[float, ...] | None = None
+    covariates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # as text, by year
     notes: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.notes
 
     @property
     def membership(self) -> Floats:

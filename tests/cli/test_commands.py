@@ -1,8 +1,13 @@
+import csv
 import gc
+import io
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import fitting
@@ -82,7 +87,7 @@ def test_a_bad_fit_warns_and_exits_0_and_names_stay_text(run, write, command):
         (HEADER + "1,5,many,5,5,5", "not a count"),
         (HEADER + "1,0,0,0,0,0", "every count is zero"),
         (HEADER + "1,5,5,5,5,5\n1,5,5,5,5,5", "repeated"),
-        ("year,abstainer,moderate,problem,binge\n1,5,5,5,5", 'no column counts "light"'),
+        ("year,abstainer,moderate,problem,binge\n1,5,5,5,5", 'nothing counts "light"'),
     ],
 )
 def test_a_bad_table_exits_2_with_one_message(run, write, content, message):
@@ -186,3 +191,83 @@ def test_help_imports_nothing_heavy(arguments):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert imported.isdisjoint({"lmfit", "numba", "pandas", "numpy", "sympy", "matplotlib"})
+
+
+EXPORT = ROOT / "data" / "simulated_export.csv"
+
+
+def test_tabulate_prints_the_clean_table_from_standard_input(run, monkeypatch):
+    sideways = pd.read_csv(SCHOOL_17).set_index("year").T.to_csv(sep="\t")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(sideways.encode("utf-16"))))
+    assert run("tabulate", "-") == (0, SCHOOL_17.read_text(), "")
+
+
+def test_rules_on_a_campus_command_equal_tabulating_first(run, tmp_path):
+    rules, clean = ("--rules", "quantity_frequency"), tmp_path / "clean.csv"
+    code, output, errors = run("tabulate", EXPORT, *rules, "--out", clean)
+    assert (code, output) == (0, "")
+    assert "Rows: 300 read, 15 filtered out, 5 set aside and 280 classified." in errors
+    assert '2 with no answer to "cut_down"' in errors
+    for command in ("fit", "whatif"):
+        direct = strict_json(run(command, EXPORT, *rules, "--json")[1])
+        by_steps = strict_json(run(command, clean, "--json")[1])
+        assert direct["campuses"][0]["interval"] == pytest.approx(
+            by_steps["campuses"][0]["interval"]
+        )
+        assert direct["input"]["rows"]["classified"] == 280
+        assert len(direct["input"]["rules"]["sha256"]) == 64
+
+
+def test_no_respondent_reaches_a_result_a_report_or_the_cache(run, write, tmp_path):
+    rows = (f"private{i}@example.org,2021-10-07 09:{i:02},{i % 7},1.{i:02}731" for i in range(60))
+    export = write("email,when,drinks,w\n" + "\n".join(rows))
+    rules = '[columns]\nyear = "when"\nweight = "w"\n[groups]\nbinge = "drinks > 4"\nother = true'
+    rules, report = write(rules, "rules.toml"), tmp_path / "report.html"
+    for command in ("tabulate", "fit", "whatif"):
+        code, *texts = run(command, export, "--rules", rules, "--json", "--report", report)
+        cached = [path for path in Path(os.environ["CAMPUSFIT_CACHE"]).rglob("*") if path.is_file()]
+        written = b"".join([*map(str.encode, texts), *map(Path.read_bytes, [report, *cached])])
+        assert code == 0
+        assert not any(part in written for part in (b"@example.org", b"2021-10-07", b"1.07731"))
+
+
+def test_no_text_is_written_as_a_formula(run, write):
+    names = ["=1+1", "+44 Hall", "-3", "@home", "'=x", "Elm"]
+    rows = "".join(f"{name},5,6,=A1,-2.5\n" for name in names)
+    output = run("tabulate", write("campus,binge,other,@note,trend\n" + rows))[1]
+    cells = {cell for row in csv.reader(io.StringIO(output)) for cell in row}
+    assert {cell for cell in cells if cell.startswith(tuple("=+-@"))} == {"-2.5"}
+    again = fitting.tabulate(io.StringIO(output))
+    assert [survey.campus for survey in again] == [*names[:4], "=x", "Elm"]
+    assert again.to_csv() == output
+
+
+def test_a_draft_of_rules_never_replaces_a_file(run, tmp_path):
+    draft = tmp_path / "draft.toml"
+    assert run("tabulate", EXPORT, "--suggest-rules", "--out", draft)[0] == 0
+    assert run("tabulate", EXPORT, "--suggest-rules")[1] == draft.read_text()
+    assert run("tabulate", EXPORT, "--rules", draft)[0] == 0
+    assert "may hold your edits" in run("tabulate", EXPORT, "--suggest-rules", "--out", draft)[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["fit", EXPORT], "add --rules"),
+        (["tabulate", SCHOOL_17, "--out", SCHOOL_17], "this is the input file"),
+        (["tabulate", SCHOOL_17, "--out", "clean.xlsx"], "ends in .csv"),
+        (["tabulate", SCHOOL_17, "--n", "1,200"], "no thousands mark"),
+        (["tabulate", SCHOOL_17, "--n", "200,300"], "2 sample sizes are given"),
+        (["tabulate", SCHOOL_17, "--n", "800"], "the counts sum to 196, not 800"),
+        (["tabulate", SCHOOL_17, "--year-starts", "13"], "not a month"),
+        (["tabulate", SCHOOL_17, "--date-order", "ymd"], 'Give "dmy" or "mdy"'),
+        (["tabulate", SCHOOL_17, "--encoding", "zlib"], 'unknown "zlib"'),
+        (["tabulate", EXPORT, "--rules", "audit", "--n", "80"], "the respondents are counted"),
+        (["tabulate", EXPORT, "--rules", "audit", "--suggest-rules"], "Drop --rules"),
+        (["whatif", "--wetness", "0.5", "--rules", "audit"], "no survey for it to apply to"),
+    ],
+)
+def test_faults_in_reading_options(run, arguments, message):
+    code, output, errors = run(*arguments)
+    assert (code, output) == (2, "")
+    assert message in errors

@@ -1,0 +1,104 @@
+"""What every job's result can do."""
+
+import copy
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
+
+from fitting import files
+from fitting.errors import InputError, quoted, suggestion
+from fitting.reporting.provenance import input_record
+from fitting.tables.reader import Provenance
+from fitting.tables.respondents.tally import Tally
+from fitting.version import __version__
+
+FORMAT_VERSION = 1
+_MOST_IN_REPR = 10
+
+
+class _Named(Protocol):
+    @property
+    def campus(self) -> str: ...
+
+
+Campus = TypeVar("Campus", bound=_Named)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(ABC, Generic[Campus]):
+    """One record for each campus. Iterate over them, or pick one by name or position."""
+
+    campuses: tuple[Campus, ...]
+    _provenance: Provenance | None
+    _settings: Mapping[str, object]
+    _command: ClassVar[str]
+
+    def __len__(self) -> int:
+        return len(self.campuses)
+
+    def __iter__(self) -> Iterator[Campus]:
+        return iter(self.campuses)
+
+    def __getitem__(self, campus: str | int) -> Campus:
+        if not isinstance(campus, str):
+            return self.campuses[campus]
+        by_name = {record.campus: record for record in self.campuses}
+        if campus not in by_name:
+            raise InputError(f"no campus is named {quoted(campus)}. {suggestion(campus, by_name)}")
+        return by_name[campus]
+
+    def __repr__(self) -> str:
+        lines = [
+            line for campus in self.campuses[:_MOST_IN_REPR] for line in self._describe(campus)
+        ]
+        if len(self) > _MOST_IN_REPR:
+            lines.append(f"and {len(self) - _MOST_IN_REPR} more: see .to_frame()")
+        return "\n".join(lines)
+
+    @property
+    def rows(self) -> Tally | None:
+        """What became of the file's rows, if it had one for each respondent."""
+        return self._provenance.tally if self._provenance else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "format_version": FORMAT_VERSION,
+            "version": __version__,
+            "command": self._command,
+            "input": self._provenance and input_record(self._provenance),
+            "settings": copy.deepcopy(self._settings),
+            "seed": None,  # these jobs involve no chance
+            "campuses": [self._record(campus) for campus in self.campuses],
+        }
+
+    def write_report(
+        self, path: str | os.PathLike[str], *, show_small_counts: bool = False
+    ) -> None:
+        """Write one self-contained HTML file."""
+        files.check_report(Path(path), self._inputs())
+        files.save(Path(path), self._page(show_small_counts))
+
+    def _inputs(self) -> list[Path]:
+        origins = (self._provenance.origin, self._provenance.rules) if self._provenance else ()
+        return [origin.path for origin in origins if origin and origin.path]
+
+    def _one(self, campus: str | int | None = None) -> Campus:
+        if campus is None and len(self) > 1:
+            raise InputError(
+                f"this result has {len(self)} campuses. Name one, as in "
+                f"result[{quoted(self.campuses[0].campus)}] or result.plot(name)."
+            )
+        return self[0 if campus is None else campus]
+
+    @abstractmethod
+    def _describe(self, campus: Campus) -> list[str]: ...
+
+    @abstractmethod
+    def _record(self, campus: Campus) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _page(self, show_small_counts: bool) -> str: ...

@@ -1,0 +1,43 @@
+"""What a command says on standard error. Users' text is printed as it is, never read as markup."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from rich.console import Console
+
+from fitting.errors import listed, quoted
+from fitting.reporting.provenance import rows_in_words
+from fitting.tables.respondents.tally import Tally
+
+_MOST_NAMED = 5
+_PIPED_WIDTH = 100
+
+
+class _Warned(Protocol):
+    @property
+    def campus(self) -> str: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+
+def console(stderr: bool = False) -> Console:
+    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not screen.is_terminal:
+        screen.width = _PIPED_WIDTH
+    return screen
+
+
+def print_notices(campuses: Sequence[_Warned], rows: Tally | None) -> None:
+    """What became of the rows, then each warning once, with the campuses that it concerns."""
+    screen = console(stderr=True)
+    for line in rows_in_words(rows) if rows else ():
+        screen.print(line, soft_wrap=True)
+    concerned: dict[str, list[str]] = {}
+    for campus in campuses:
+        for warning in campus.warnings:
+            concerned.setdefault(warning, []).append(quoted(campus.campus))
+    for warning, names in concerned.items():
+        more = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
+        whom = "" if len(names) == len(campuses) else f" for {listed(names[:_MOST_NAMED] + more)}"
+        screen.print(f"Warning{whom}: {warning}", style="yellow", soft_wrap=True)

@@ -1,0 +1,1 @@
+"""Tables of counts or percentages, in any layout, to Surveys."""

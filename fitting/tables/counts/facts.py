@@ -1,0 +1,72 @@
+"""What a table says of a campus besides its counts: leaving, intake and covariates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fitting.errors import listed, quoted
+from fitting.tables.counts.layout import Cell, Entry, read_figure
+from fitting.tables.labels import INTAKE_COLUMNS
+from fitting.tables.numbers import is_ambiguous, read_number
+from fitting.tables.survey import Survey
+from fitting.tables.text import number_as_text, unescaped
+from fitting.tables.turnover import checked_intake, checked_leaving
+
+
+def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:
+    place = f"{entries[0].start.sheet.source}, campus {quoted(survey.campus)}"
+    leaving = _one_value_each(entries, ["leaving"])
+    intake = _one_value_each(entries, INTAKE_COLUMNS)
+    names = dict.fromkeys(
+        label
+        for entry in entries
+        for label, cell in entry.cells_of("unknown", "value").items()
+        if cell.text
+    )
+    covariates = {
+        unescaped(label.text): tuple(_covariate(entry.values.get(label)) for entry in entries)
+        for label in names
+    }
+    note = (
+        f"Not read as counts, and not used in the fit: {listed(map(quoted, covariates or ['']))}."
+    )
+    return replace(
+        survey,
+        leaving=checked_leaving(leaving, f'{place}, "leaving"') if leaving else None,
+        intake=checked_intake(intake, f"{place}, intake") if intake else None,
+        covariates=covariates,
+        notes=(note,) if covariates else (),
+    )
+
+
+def _covariate(cell: Cell | None) -> str:
+    text = cell.text if cell else ""
+    number = None if is_ambiguous(text) or "," not in text else read_number(text)
+    return unescaped(text) if number is None else number_as_text(number)
+
+
+def _one_value_each(entries: Sequence[Entry], kinds: Sequence[str]) -> list[float]:
+    """The campus's one value of each kind, or none if all are absent or empty."""
+    first: list[float] = []
+    for entry in entries:
+        cells = {label.kind: cell for label, cell in entry.cells_of(*kinds).items()}
+        if not any(cell.text for cell in cells.values()):
+            continue
+        if missing := [kind for kind in kinds if kind not in cells]:
+            raise entry.start.error(f"the intake needs all five groups. Add {listed(missing)}.")
+        values = [_rate(cells[kind]) for kind in kinds]
+        first = first or values
+        for kind, value, expected in zip(kinds, values, first, strict=True):
+            if value != expected:
+                raise cells[kind].error(
+                    f"{value:g} differs from this campus's {expected:g} in another year. Give one "
+                    "value for each campus."
+                )
+    return first
+
+
+def _rate(cell: Cell) -> float:
+    figure = read_figure(cell.text)
+    if figure is None:
+        fault = f"{quoted(cell.text)} is not a number" if cell.text else "the cell is empty"
+        raise cell.error(f"{fault}. Write one such as 0.25.")
+    return (read_number(figure.digits) or 0.0) / (100 if figure.unit == "share" else 1)

@@ -1,0 +1,203 @@
+"""What each column holds, in a table with the groups down the side."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from fitting.errors import InputError, listed, quoted
+from fitting.tables.counts.layout import (
+    RULES_HINT,
+    Cell,
+    best_named,
+    check_no_repeats,
+    is_figure,
+    spread_down,
+    spread_right,
+)
+from fitting.tables.labels import INTAKE_COLUMNS, Label, read_label, without_units
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.years import is_year, looks_like_year
+
+_HEADER_ROWS = 3
+
+
+@dataclass(frozen=True)
+class Series:
+    """A column of figures, one for each group; or one that `repeats` a fact about the survey."""
+
+    column: int
+    label: Label
+    unit: str = ""
+    year: Cell | None = None
+    campus: Cell | None = None
+    title: Cell | None = None  # a heading that means nothing known
+    summed: bool = False
+    repeats: Label | None = None
+
+    @property
+    def heading(self) -> str:
+        return self.year.text if self.year else self.label.text
+
+
+@dataclass
+class Columns:
+    headings: list[str]
+    campus: int | None
+    year: int | None
+    series: list[Series] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.headings)
+
+    @property
+    def across(self) -> bool:
+        """Whether the years or the campuses run across the top."""
+        return any(series.year or series.campus for series in self.series)
+
+
+def read_columns(
+    sheet: Sheet, above: Sequence[Row], named: Sequence[Row], group_column: int
+) -> Columns:
+    """`above` is the rows over the table, and `named` those of its rows that name a group."""
+    upward = [row for row in above[::-1][:_HEADER_ROWS] if _could_head(row, group_column)]
+    filled = (row for row in upward or named[:1])
+    width = max(max(i for i, cell in enumerate(row.cells) if cell) + 1 for row in filled)
+    headings = [next(filter(None, (r.cell(i) for r in upward)), "") for i in range(width)]
+    labels = [read_label("" if i == group_column else text) for i, text in enumerate(headings)]
+    keys = [i for i, label in enumerate(labels) if label.kind in ("campus", "year")]
+    check_no_repeats(
+        [labels[i] for i in keys], [Cell(headings[i], sheet, upward[0].number, i) for i in keys]
+    )
+    columns = Columns(headings, best_named(labels, "campus"), best_named(labels, "year"))
+
+    found = []
+    for column, label in enumerate(labels):
+        texts = [text for row in named if (text := row.cell(column))]
+        if column == group_column or column in keys or not texts:
+            continue
+        figures = sum(map(is_figure, texts))
+        leading = column < group_column and label.kind in ("blank", "unknown")
+        years = [text for text in texts if looks_like_year(text)]
+        if leading and columns.year is None and 2 * len(years) > len(texts):
+            columns.year = column
+        elif leading and label.kind == "blank" and not figures and columns.campus is None:
+            columns.campus = column
+        elif not (leading and label.kind == "blank" and group_column < width - 1):
+            series = _read_headings(sheet, upward, column, group_column, columns.year is None)
+            if 2 * figures >= len(texts) or series.year or label.kind in ("value", "size"):
+                found.append(series)
+            elif label.kind == "unknown":
+                found.append(replace(series, repeats=label))
+    columns.series = _assign_roles(found, _surveys(sheet, named, columns), group_column, columns)
+    if all(series.repeats for series in columns.series):
+        raise InputError(
+            f'{sheet.place(named[0].number)}: no column holds the counts. Head one "count" or '
+            f'"percent". {RULES_HINT}'
+        )
+    return columns
+
+
+def _could_head(row: Row, group_column: int) -> bool:
+    return any(cell for column, cell in enumerate(row.cells) if column > group_column) or (
+        group_column > 0 and sum(map(bool, row.cells)) > 1
+    )
+
+
+def _read_headings(
+    sheet: Sheet, upward: Sequence[Row], column: int, group_column: int, needs_year: bool
+) -> Series:
+    series = Series(column, read_label(""))
+    for depth, row in enumerate(upward):
+        text = spread_right(row, column + 1, group_column + 1)[-1] if depth else ""
+        text = row.cell(column) or text
+        if not text:
+            continue
+        label, bare = read_label(text), without_units(text)
+        cell = Cell(text, sheet, row.number, column)
+        stub = read_label(row.cell(group_column)).kind
+        series = replace(
+            series,
+            label=label if series.label.kind == "blank" else series.label,
+            unit=series.unit or (label.unit if label.kind != "summary" else ""),
+        )
+        if label.kind == "total":
+            series = replace(series, summed=True)
+        elif stub == "campus" and bare and label.kind != "value" and not looks_like_year(bare):
+            series = replace(series, campus=series.campus or cell._replace(text=bare))
+        elif label.kind != "unknown" or series.label.kind == "summary":
+            continue
+        elif needs_year and not (series.year or series.summed) and is_year(bare):
+            series = replace(series, year=cell)
+        else:
+            series = replace(series, title=series.title or cell._replace(text=bare))
+    return series
+
+
+def _surveys(sheet: Sheet, named: Sequence[Row], columns: Columns) -> list[list[Row]]:
+    keys = [
+        spread_down([Cell(row.cell(column), sheet, row.number, column) for row in named])
+        for column in (columns.campus, columns.year)
+        if column is not None
+    ]
+    surveys = defaultdict(list)
+    for index, row in enumerate(named):
+        surveys[tuple(key[index].text for key in keys)].append(row)
+    return list(surveys.values())
+
+
+def _assign_roles(
+    found: Sequence[Series], surveys: Sequence[Sequence[Row]], group_column: int, columns: Columns
+) -> list[Series]:
+    def constant(series: Series) -> bool:
+        return all(len({row.cell(series.column) for row in rows} - {""}) < 2 for rows in surveys)
+
+    facts, sizes, figures, unknown = [], [], [], []
+    for series in found:
+        kind = series.label.kind
+        if series.repeats or kind in ("leaving", *INTAKE_COLUMNS):
+            facts.append(replace(series, repeats=series.label))
+        elif kind in ("size", "total"):
+            sizes.append(series)
+        elif kind == "value" or (kind != "summary" and (series.year or series.campus)):
+            figures.append(series)
+        elif kind != "summary":
+            unknown.append(series)
+
+    dated = any(series.year for series in (*figures, *sizes))
+    if not figures and unknown and all(map(constant, sizes)):
+        figures, unknown = [s for s in unknown if not constant(s)] or unknown, []
+    for series in unknown:
+        if dated and series.title and any(map(str.isdigit, series.title.text)):
+            figures.append(replace(series, year=series.title))  # to be refused as no year
+        elif dated:
+            columns.notes.append(f"The column {quoted(series.label.text)} was not used.")
+        else:
+            facts.append(replace(series, repeats=series.label))
+
+    several = len({series.unit == "share" for series in figures}) < len(figures)
+    shares = [series for series in figures if series.unit == "share"]
+    for series in sizes:
+        beside = [s for s in shares if group_column < series.column == s.column - 1]
+        if series.summed and figures and (dated or several):
+            figures.append(series)
+        elif not figures or not constant(series) or any(map(constant, beside)):
+            # "n" counts each group here. It is the sample size where it is the same for all.
+            unit = series.unit or ("count" if shares else "")
+            figures.append(replace(series, summed=series.summed and dated, unit=unit))
+        else:
+            facts.append(replace(series, summed=False, repeats=series.label))
+    figures = _with_campuses([s for s in figures if s.year or s.summed or not dated], columns)
+    return [*sorted(figures, key=lambda series: series.column), *facts]
+
+
+def _with_campuses(figures: Sequence[Series], columns: Columns) -> list[Series]:
+    """Where nothing else tells two columns apart, their headings must name campuses."""
+    plain = [s for s in figures if not s.summed]
+    keys = [(s.year and s.year.text, s.campus and s.campus.text, s.unit == "share") for s in plain]
+    titles = list(dict.fromkeys(series.title.text for series in plain if series.title))
+    if len(set(keys)) == len(keys) or columns.campus is not None or len(titles) < 2:
+        return list(figures)
+    columns.notes.append(f"The headings {listed(map(quoted, titles[:5]))} were read as campuses.")
+    return [replace(series, campus=series.title) for series in figures]

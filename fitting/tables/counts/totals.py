@@ -1,0 +1,97 @@
+"""Totals and subtotals, checked against what they sum before they are dropped."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from fitting.errors import quoted
+from fitting.tables.counts.amounts import PERCENT, Amount, Amounts, Counted, whole_of
+from fitting.tables.counts.layout import Cell, Entry
+from fitting.tables.labels import Label
+
+_TOTAL_OF = re.compile(r"^(sub)?total,? (for )?|,? (sub)?total$", re.IGNORECASE)
+_SHARE_SLACK = 0.011  # the parts and the total may each be rounded to a whole percentage
+
+
+def check_subtotal(amounts: Amounts, entry: Entry, label: Label, parts: Sequence[Label]) -> None:
+    """Such as "All drinkers" beside the four groups of drinkers."""
+    stated = amounts.read(label, entry.values[label])
+    total = sum(amounts.read(part, entry.values[part]).value for part in parts)
+    rounded = stated.unit == "share" or total % 1
+    if abs(stated.value - total) > 0.5 * (len(parts) if rounded else 1):
+        raise stated.cell.error(
+            f"{quoted(label.text)} is {stated.value:g}, but its groups sum to {total:g}, so some "
+            "students are counted more than once or not at all. Correct them, or remove this one."
+        )
+
+
+def check_totals(amounts: Amounts, entries: Sequence[Entry], surveys: Sequence[Counted]) -> None:
+    """A total may sum the surveys since the last total, one campus's, one year's, or all."""
+    counted = {id(survey.entry): survey for survey in surveys}
+    sharing = defaultdict(list)
+    for survey in surveys:
+        for key in _keys(survey.entry):
+            sharing[key].append(survey)
+    run: list[Counted] = []
+    for entry in entries:
+        if id(entry) in counted:
+            run.append(counted[id(entry)])
+        elif entry.summed:
+            choices = [*(sharing[key] for key in _keys(entry)), run, surveys]
+            faults = []
+            for parts in filter(None, choices):
+                if (fault := next(_faults(amounts, entry, parts), None)) is None:
+                    break
+                faults.append(fault)
+            else:
+                raise faults[0][0].error(faults[0][1])
+            run = []
+
+
+def _keys(entry: Entry) -> list[tuple[str, str]]:
+    cells = {"campus": entry.campus, "year": entry.year}
+    return [(kind, _TOTAL_OF.sub("", cell.text)) for kind, cell in cells.items() if cell]
+
+
+def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterator[tuple[Cell, str]]:
+    for label, cell in total.cells_of("group", "size", "total").items():
+        if not cell.text:
+            continue
+        stated = amounts.read(label, cell)
+        sizes = [sum(part.counts.values()) for part in parts]
+        counts = [_students(part, label) for part in parts] if label.groups else sizes
+        written = [part.entry.values.get(label) for part in parts]
+        as_written = sum(amounts.read(label, one).value for one in written if one and one.text)
+        slack = 0.5 * (len(parts) if any(part.scale for part in parts) or as_written % 1 else 1)
+        if any(
+            abs(stated.value - one) <= slack
+            for one in (sum(counts), as_written)
+            if one or label.groups
+        ):
+            continue
+        if (stated.unit == "share" or parts[0].scale) and _is_overall_share(stated, counts, sizes):
+            continue
+        keys = [key.text for key in (total.campus, total.year) if key]
+        remedy = "Correct them, or remove the totals."
+        if keys and not any(keys):
+            remedy += " If this row is no total, give its year and campus."
+        yield (
+            cell,
+            f"the total is {stated.value:g}, but the counts sum to {sum(counts):g}. {remedy}",
+        )
+
+
+def _students(survey: Counted, label: Label) -> float:
+    inside = set(label.groups).issuperset
+    return sum(count for part, count in survey.counts.items() if inside(part.groups))
+
+
+def _is_overall_share(stated: Amount, counts: Sequence[float], sizes: Sequence[float]) -> bool:
+    if counts is sizes:
+        return whole_of(stated.value) is not None
+    mean = sum(count / size for count, size in zip(counts, sizes, strict=True)) / len(sizes)
+    return any(
+        abs(stated.value / scale - share) <= _SHARE_SLACK
+        for scale in (PERCENT, 1)
+        for share in (sum(counts) / sum(sizes), mean)
+    )

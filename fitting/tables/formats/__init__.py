@@ -1,0 +1,1 @@
+"""Files of every format, streams and DataFrames, to Sheets."""

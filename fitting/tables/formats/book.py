@@ -1,0 +1,99 @@
+"""Any source as a Book: the sheets that it has, or the ways in which its text could be split."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import IO, TYPE_CHECKING, TypeAlias
+
+from fitting import charsets
+from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.tables.formats import labelled, workbook
+from fitting.tables.formats.delimited import ways_to_split
+from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.formats.source import Origin, read_source
+from fitting.tables.options import Reading
+from fitting.tables.sheet import Sheet
+from fitting.tables.text import folded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableSource: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame"
+
+_MARKUP = re.compile(rb"\s*<(!doctype|html|table|\?xml|meta|head)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Book:
+    """A later tier, such as the hidden sheets, is searched only if the earlier ones fail."""
+
+    origin: Origin
+    tiers: Sequence[Sequence[Sheet]]
+    guessed_encoding: str | None = None
+
+    def choose(self, score: Callable[[Sheet], float], enough: float = 1) -> Sheet:
+        """The sheet that scores best. Of a workbook's several that score enough, users pick."""
+        scores: dict[Sheet, float] = {}
+        faults = []
+        for sheets in self.tiers:
+            for sheet in sheets:
+                try:
+                    scores[sheet] = score(sheet)
+                except InputError as fault:
+                    # Split in an unlikely way, any text can seem faulty.
+                    faults += [fault] if sheet.name or sheet is self.tiers[0][0] else []
+            fitting = [sheet for sheet in scores if scores[sheet] >= enough]
+            if len(names := [sheet.name for sheet in fitting if sheet.name]) > 1:
+                raise InputError(
+                    f"{self.origin.name}: the sheets {listed(map(quoted, names))} each hold a "
+                    f"table. Choose one, as in --sheet {quoted(names[0])}."
+                )
+            if fitting:
+                break
+        else:
+            if faults:
+                raise faults[0]
+        if not scores:
+            raise InputError(f"{self.origin.name}: has no sheet of cells. Save the table in one.")
+        return max(scores, key=scores.__getitem__)
+
+
+def open_book(source: TableSource, reading: Reading) -> Book:
+    if not (isinstance(source, str | os.PathLike) or hasattr(type(source), "read")):
+        frame = FrameSheet.of(source)
+        book = Book(Origin(frame.source, None, frame.checksum()), [[frame]])
+    else:
+        book = _from_bytes(*read_source(source), reading)  # type: ignore[arg-type]
+    return book if reading.sheet is None else _only(book, reading.sheet)
+
+
+def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> Book:
+    """The content decides the format, since a name such as "export.xls" often lies."""
+    name = origin.name
+    if content.startswith(workbook.SIGNATURES):
+        return Book(origin, workbook.read_sheets(content, name))
+    if kind := labelled.kind_of(content):
+        return Book(origin, [[labelled.LabelledSheet(content, name, kind, reading.encoding)]])
+    remedy = 'Save the table as "CSV UTF-8" or as a workbook, or name its --encoding.'
+    utf8, guessed = charsets.decode(content, name, remedy, reading.encoding)
+    if _MARKUP.match(utf8):
+        raise InputError(
+            f"{name}: a web page or XML, not a table. Open it in a spreadsheet and save it as "
+            "xlsx or CSV."
+        )
+    return Book(origin, ways_to_split(utf8, name), guessed_encoding=guessed)
+
+
+def _only(book: Book, wanted: str) -> Book:
+    """A sheet by its name, or else by its position from 1."""
+    named = {sheet.name: sheet for tier in book.tiers for sheet in tier if sheet.name}
+    if not named:
+        raise InputError(f"{book.origin.name}: not a workbook, so it has no sheets. Drop --sheet.")
+    choices = {str(position): sheet for position, sheet in enumerate(book.tiers[0], 1)}
+    choices |= {folded(name): sheet for name, sheet in named.items()}
+    if folded(wanted) not in choices:
+        raise InputError(
+            f"{book.origin.name}: no sheet is named {quoted(wanted)}. {suggestion(wanted, named)}"
+        )
+    return Book(book.origin, [[choices[folded(wanted)]]])

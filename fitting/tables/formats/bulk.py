@@ -1,0 +1,134 @@
+"""The quick way through a large, regular CSV file.
+
+pandas' parser is several times faster than Python's, but it passes over surplus cells and stray
+quotes in silence. So it is used only where the quotes are provably in order and no row is too
+wide. Everything else goes the slow way, which names the fault.
+"""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fitting.arrays import Indices
+from fitting.tables.formats.frame import coded
+from fitting.tables.numbers import decimal_mark, read_number
+from fitting.tables.sheet import Body, Coded, Column, Request, Row
+
+# Below this, importing pandas costs more than it saves.
+SMALLEST_BYTES = 2**20
+
+
+def read_in_bulk(
+    utf8: bytes, separator: str, request: Request, sample: Sequence[Row]
+) -> Body | None:
+    """`sample` is the first rows below the header."""
+    if len(utf8) < SMALLEST_BYTES or not sample:
+        return None
+    import pandas as pd
+
+    first, mark = sample[0].number, separator.encode()
+    stream = io.BytesIO(utf8)
+    for _ in range(first - 1):
+        stream.readline()
+    lines = _first_lines(utf8, mark, request.width, first, stream.tell())
+    if lines is None:
+        return None
+    samples = {column: [row.cell(column) for row in sample] for column in request.columns}
+    decimal = decimal_mark(text for column in request.numeric for text in samples[column])
+    types = {
+        column: _storage(texts, column in request.numeric and decimal not in (None, separator))
+        for column, texts in samples.items()
+    }
+    if request.dated is not None and any(":" in text for text in samples[request.dated]):
+        types[request.dated] = object
+    empty: dict[Any, list[str]] = {column: [""] for column in types if types[column] is float}
+    try:
+        frame = pd.read_csv(
+            stream,
+            sep=separator,
+            names=range(request.width),
+            usecols=list(types),
+            index_col=False,
+            dtype=types,
+            decimal=decimal if decimal and decimal != separator else ".",
+            keep_default_na=False,
+            na_values=empty,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+        )
+    except ValueError:
+        return None
+    columns: list[Column] = [
+        frame[column].to_numpy()
+        if types[column] is float
+        else coded(frame[column], column == request.dated)
+        for column in request.columns
+    ]
+    infinite = any(np.isinf(column).any() for column in columns if not isinstance(column, Coded))
+    if infinite or len(frame) != len(lines):
+        return None
+    return _without_blank_rows(Body(lines, columns), utf8, mark)
+
+
+def _first_lines(utf8: bytes, mark: bytes, width: int, first: int, start: int) -> Indices | None:
+    """The line that each row starts on, unless one has surplus cells or a stray quote."""
+    others = bytes(set(range(256)) - set(mark + b'"\n'))
+    skeleton = utf8.translate(None, others).split(b"\n", first - 1)[-1]
+    ends = skeleton.count(b"\n")
+    lines = np.arange(first, first + ends + (not utf8.endswith(b"\n")))
+    if b'"' in skeleton:
+        stretches = skeleton.replace(b'""', b"").split(b'"')
+        skeleton = b"".join(stretches[::2])
+        if len(stretches) % 2 == 0:
+            return None
+        if skeleton.count(b"\n") < ends:  # some answers run over several lines
+            content = np.frombuffer(utf8, np.uint8, offset=start - 1)
+            quotes = np.flatnonzero(content == ord('"'))
+            outside = np.concatenate([quotes[::2] - 1, quotes[1::2] + 1]).clip(max=len(content) - 1)
+            if not np.isin(content[outside], list(mark + b'"\n')).all():
+                return None
+            quotes_before = np.searchsorted(quotes, np.flatnonzero(content == ord("\n")))
+            lines = lines[quotes_before[: len(lines)] % 2 == 0]
+    if mark * width in skeleton:
+        # Harmless if the only surplus is one separator that closes every line.
+        closed = utf8.count(mark + b"\n", start) + utf8.endswith(mark)
+        if closed < ends + (not utf8.endswith(b"\n")) or mark * (width + 1) in skeleton:
+            return None
+    return lines
+
+
+def _storage(texts: Sequence[str], may_be_numbers: bool) -> Any:
+    """Categories are the quickest store for a few answers, and by far the slowest for many."""
+    distinct = set(texts) - {""}
+    if len(distinct) <= len(texts) / 2:
+        return "category"
+    numbers = may_be_numbers and all(read_number(text) is not None for text in distinct)
+    return float if numbers else object
+
+
+def _without_blank_rows(body: Body, utf8: bytes, mark: bytes) -> Body:
+    """A line with nothing on it is no respondent, unlike one with only these columns empty."""
+    empty = np.ones(len(body.row_numbers), dtype=bool)
+    for column in body.columns:
+        if not isinstance(column, Coded):
+            empty &= np.isnan(column)
+            continue
+        blank = np.array([not text for text in column.texts])
+        empty &= blank.any() and blank[column.codes]
+        if not empty.any():
+            return body
+    ends = np.flatnonzero(np.frombuffer(utf8, np.uint8) == ord("\n"))
+    bounds = np.append(ends[body.row_numbers - 2], len(utf8))
+    filled = re.compile(rb'[^"\n ' + mark + rb"]").search
+    spans = zip(bounds[:-1][empty].tolist(), bounds[1:][empty].tolist(), strict=True)
+    empty[empty] = [not filled(utf8, *span) for span in spans]
+    return Body(
+        body.row_numbers[~empty],
+        [
+            Coded(c.codes[~empty], c.texts) if isinstance(c, Coded) else c[~empty]
+            for c in body.columns
+        ],
+    )

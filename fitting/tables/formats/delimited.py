@@ -1,0 +1,125 @@
+"""Text: cells between separators, or lined up with spaces as in a paste from a PDF."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from fitting.errors import InputError
+from fitting.tables.formats.bulk import read_in_bulk
+from fitting.tables.sheet import HEAD_ROWS, Body, Request, Row, Sheet
+
+_SNIFFED_BYTES = 2**16
+_MAX_LINE = 2**24
+_RULER = re.compile(r"[-=_+:|\u2500-\u257f ]{3,}")
+_WIDE_GAP = re.compile(r"\S+(?: \S+)*")
+# With single spaces between cells, a cell of several words must be told by the words.
+_ONE_CELL = re.compile(
+    r"""(?: "[^"]*"
+        | (?:year|wave|fall|autumn|spring|summer|winter)\ \d+(?!\S)(?!\ \d{4}\ \d{4})
+        | heavy\ episodic | (?:survey|academic)\ year | sample\ size | non\ (?=drink)\S+
+        | \S+ )
+        (?:\ (?:drink(?:ers?|ing)|%|\(\S+\))\*?(?!\S))*""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+def ways_to_split(utf8: bytes, source: str) -> list[list[Sheet]]:
+    """The likeliest first. The reader takes the one under which it finds its table."""
+    start = utf8[:_SNIFFED_BYTES]
+    # A comma between digits may be a decimal mark, so it is no evidence.
+    counts = {",": len(re.findall(rb"(?<!\d),|,(?!\d)", start))}
+    counts |= {mark: count for mark in "\t;|" if (count := start.count(mark.encode()))}
+    separators = sorted(counts, key=lambda mark: -counts[mark])
+    tiers: list[list[Sheet]] = [[Delimited(utf8, source, separator) for separator in separators]]
+    if b" " in start:
+        tiers += [[Aligned(utf8, source, cell)] for cell in (_WIDE_GAP, _ONE_CELL)]
+    return tiers
+
+
+class Text(Sheet):
+    def __init__(self, utf8: bytes, source: str) -> None:
+        super().__init__(source)
+        self.utf8 = utf8
+
+    def lines(self) -> Iterator[str]:
+        stream = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", newline="\n")
+        while line := stream.readline(_MAX_LINE):
+            if len(line) == _MAX_LINE:
+                raise InputError(
+                    f"{self.source}: a line is over the limit of {_MAX_LINE:,} characters. Check "
+                    "that this is a table."
+                )
+            yield line
+
+    def rows(self) -> Iterator[Row]:
+        return (row for row in super().rows() if not _is_ruler(row))
+
+    def row_name(self, number: int) -> str:
+        return f"line {number}"
+
+
+class Delimited(Text):
+    def __init__(self, utf8: bytes, source: str, separator: str) -> None:
+        super().__init__(utf8, source)
+        self.separator = separator
+
+    def records(self) -> Iterator[tuple[int, Sequence[str]]]:
+        line, number = "", 1
+
+        def remembered() -> Iterator[str]:
+            nonlocal line
+            for line in self.lines():  # noqa: UP028
+                yield line
+
+        # Strict, because a stray quote would otherwise swallow the rows below it unseen.
+        reader = csv.reader(
+            remembered(), delimiter=self.separator, skipinitialspace=True, strict=True
+        )
+        while True:
+            try:
+                for record in reader:
+                    yield number, record
+                    number = reader.line_num + 1
+                return
+            except csv.Error:
+                if reader.line_num > number or line.count('"') % 2 or len(line) > 2**17:
+                    raise InputError(
+                        f"{self.place(number)}: a quote opens here and is not closed, or a cell "
+                        'has over 131,072 characters. Close or remove the ".'
+                    ) from None
+                yield number, next(csv.reader([line], reader.dialect, strict=False))
+                number += 1
+
+    def body(self, request: Request) -> Body:
+        self.check_size(request.width, self.utf8.count(b"\n"))
+        below = [row for row in self.head if row.number > request.after_row]
+        return read_in_bulk(self.utf8, self.separator, request, below) or super().body(request)
+
+
+class Aligned(Text):
+    separator = " "
+
+    def __init__(self, utf8: bytes, source: str, cell: re.Pattern[str]) -> None:
+        super().__init__(utf8, source)
+        self._cell = cell
+
+    def records(self) -> Iterator[tuple[int, Sequence[str]]]:
+        first = zip(range(HEAD_ROWS), map(self._split, self.lines()), strict=False)
+        widths = Counter(len(cells) for _, cells in first if cells)
+        usual = max(widths, key=lambda width: (widths[width], width), default=0)
+        started = False
+        for number, line in enumerate(self.lines(), 1):
+            cells = self._split(line)
+            started = started or len(cells) == usual
+            # An empty corner leaves no trace but a header that is one cell short.
+            yield number, ["", *cells] if len(cells) == usual - 1 and not started else cells
+
+    def _split(self, line: str) -> list[str]:
+        return [cell.strip('"') for cell in self._cell.findall(line)]
+
+
+def _is_ruler(row: Row) -> bool:
+    """A drawn line, as in a Markdown table."""
+    return all(_RULER.fullmatch(cell) for cell in row.cells if cell)

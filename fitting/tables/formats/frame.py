@@ -1,0 +1,101 @@
+"""A DataFrame as a sheet."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fitting.errors import InputError
+from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Column, Request, Sheet, without_times
+from fitting.tables.text import as_text
+from fitting.tables.years import looks_like_year
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class FrameSheet(Sheet):
+    """The column labels are the first rows, one for each of their levels."""
+
+    def __init__(self, frame: "pd.DataFrame", source: str, row_labels: Sequence[object]) -> None:
+        super().__init__(source)
+        self.frame = frame
+        self._row_labels = row_labels
+        self._levels = frame.columns.nlevels
+
+    @classmethod
+    def of(cls, given: object) -> "FrameSheet":
+        import pandas as pd
+
+        frame = given.to_frame(given.name or "") if isinstance(given, pd.Series) else given
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(
+                f"survey: a {type(given).__name__} is not a table. Give a path or a DataFrame."
+            )
+        index = frame.index
+        if _holds_labels(frame):
+            names = [name or "" for name in index.names]
+            frame = frame.reset_index(names=names, allow_duplicates=True)
+        return cls(frame, "DataFrame", index)  # type: ignore[arg-type]
+
+    def checksum(self) -> str:
+        import pandas as pd
+
+        try:
+            values = pd.util.hash_pandas_object(self.frame, index=False)
+        except (TypeError, ValueError):  # cells that hold lists, or no columns at all
+            values = pd.util.hash_pandas_object(self.frame.astype(str))
+        headings = repr(list(self.frame.columns)).encode()
+        return hashlib.sha256(headings + values.to_numpy().tobytes()).hexdigest()
+
+    def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        for level in range(self._levels):
+            yield level + 1, list(self.frame.columns.get_level_values(level))
+        for start in range(0, len(self.frame), HEAD_ROWS):
+            part = self.frame.iloc[start : start + HEAD_ROWS]
+            cells = part.astype(object).where(part.notna(), "").to_numpy().tolist()
+            yield from enumerate(cells, self._levels + 1 + start)
+
+    def row_name(self, number: int) -> str:
+        position = number - self._levels - 1
+        return "header" if position < 0 else f"row {as_text(self._row_labels[position])}"
+
+    def body(self, request: Request) -> Body:
+        self.check_size(request.width, len(self.frame))
+        start = max(request.after_row - self._levels, 0)
+        columns: list[Column] = []
+        for column in request.columns:
+            series = self.frame.iloc[start:, column]
+            if column in request.numeric and series.dtype == float and not np.isinf(series).any():
+                columns.append(series.to_numpy())
+            else:
+                columns.append(coded(series, column == request.dated))
+        return Body(np.arange(start, len(self.frame)) + self._levels + 1, columns)
+
+
+def coded(series: "pd.Series[Any]", dated: bool) -> Coded:
+    import pandas as pd
+
+    if series.dtype.kind == "M":
+        series = series.dt.tz_localize(None).dt.floor("D")
+    elif dated and series.dtype.kind == "O" and series.dtype != "category":
+        values = series.to_numpy(dtype=object, na_value="").tolist()
+        series = pd.Series(without_times(values), dtype=object)
+    if series.dtype == "category":
+        codes, distinct = series.cat.codes.to_numpy(), series.cat.categories
+    else:
+        try:
+            codes, distinct = pd.factorize(series)
+        except TypeError:  # cells that hold lists
+            codes, distinct = pd.factorize(series.astype(str))
+    # A missing value has the code -1, which reaches the empty text at the end.
+    return Coded(codes.astype(np.intp), [*map(as_text, distinct.tolist()), ""])
+
+
+def _holds_labels(frame: "pd.DataFrame") -> bool:
+    """Whether the index has the years, the campuses or the groups, and not mere row numbers."""
+    index = frame.index
+    if any(name is not None for name in index.names):
+        return any(name not in frame.columns for name in index.names if name is not None)
+    return index.dtype.kind not in "iu" or all(looks_like_year(str(i)) for i in index[:HEAD_ROWS])

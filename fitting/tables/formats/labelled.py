@@ -1,0 +1,100 @@
+"""SPSS, Stata and SAS files, whose codes can carry labels. Declared missing values come empty."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fitting.errors import InputError
+from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
+from fitting.tables.text import as_text, tidy
+
+# By the name of pyreadstat's reader: what the format is called, and how its files start.
+_FORMATS = {
+    "sav": ("SPSS", rb"\$FL[23]"),
+    "dta": ("Stata", rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01"),
+    "xport": ("SAS transport", rb"HEADER RECORD\*{7}LIB"),
+    "sas7bdat": ("SAS", rb"\0{12}\xc2\xea\x81\x60"),
+}
+
+
+def kind_of(content: bytes) -> str | None:
+    return next((kind for kind, (_, start) in _FORMATS.items() if re.match(start, content)), None)
+
+
+class LabelledSheet(Sheet):
+    """Reads only the rows or the columns asked for, since such files are often very wide."""
+
+    def __init__(self, content: bytes, source: str, kind: str, encoding: str | None) -> None:
+        super().__init__(source)
+        self._content, self._kind, self._encoding = content, kind, encoding
+        _, about = self._read(metadataonly=True)
+        self._names: list[str] = about.column_names
+        self.check_size(len(self._names), about.number_rows or 0)
+        self._variable_labels = [as_text(label) for label in about.column_labels]
+        self._value_labels = [
+            {
+                as_text(code): tidy(label)
+                for code, label in about.variable_value_labels.get(name, {}).items()
+            }
+            for name in self._names
+        ]
+
+    @property
+    def variable_labels(self) -> Sequence[str]:
+        return self._variable_labels
+
+    def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        yield 1, self._names
+        last = 1
+        for rows in (HEAD_ROWS, 0):  # 0 is all
+            for number, record in self._sheet(row_limit=rows).records():
+                if number > last:
+                    last = number
+                    pairs = zip(map(as_text, record), self._value_labels, strict=True)
+                    yield number, [labels.get(code, code) for code, labels in pairs]
+
+    def row_name(self, number: int) -> str:
+        return f"case {number - 1}" if number > 1 else "variable names"
+
+    def body(self, request: Request) -> Body:
+        read = sorted(set(request.columns))
+        position = {column: index for index, column in enumerate(read)}
+        within = replace(
+            request,
+            columns=[position[column] for column in request.columns],
+            dated=None if request.dated is None else position[request.dated],
+            numeric=[position[c] for c in request.numeric if not self._value_labels[c]],
+        )
+        body = self._sheet(usecols=[self._names[column] for column in read]).body(within)
+        columns = [
+            replace(values, value_labels=self._value_labels[column])
+            if isinstance(values, Coded)
+            else values
+            for column, values in zip(request.columns, body.columns, strict=True)
+        ]
+        return Body(body.row_numbers, columns)
+
+    def _sheet(self, **selection: object) -> FrameSheet:
+        frame, _ = self._read(dates_as_pandas_datetime=True, **selection)
+        return FrameSheet(frame, self.source, range(len(frame)))
+
+    def _read(self, **options: object) -> tuple[Any, Any]:
+        import pyreadstat
+
+        read = getattr(pyreadstat, f"read_{self._kind}")
+        try:
+            frame, about = read(io.BytesIO(self._content), encoding=self._encoding, **options)
+        except (
+            pyreadstat.ReadstatError,
+            pyreadstat.PyreadstatError,
+            ValueError,
+            OverflowError,
+        ) as error:
+            raise InputError(
+                f"{self.source}: cannot be read as {_FORMATS[self._kind][0]} data "
+                f"({tidy(str(error))}). Save it again, or name its --encoding."
+            ) from None
+        return frame, about

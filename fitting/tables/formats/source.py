@@ -1,0 +1,103 @@
+"""A table's bytes: from a path, standard input or an open file, unpacked, within the limits."""
+
+import gzip
+import hashlib
+import io
+import os
+import sys
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from fitting import files
+from fitting.errors import InputError, listed, quoted
+from fitting.tables.labels import STATED_SIZE
+from fitting.tables.text import tidy
+
+MAX_MEGABYTES = 1024
+MAX_UNPACKED_MEGABYTES = 2048
+STANDARD_INPUT = "-"
+ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What was read. The checksum is of a file's bytes as stored, or of a DataFrame's values."""
+
+    name: str
+    path: Path | None
+    sha256: str
+
+
+def read_source(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> tuple[Origin, bytes]:
+    path = None
+    if not isinstance(source, str | os.PathLike):
+        name, given = "stream", source.read()
+        content = given.encode(errors="replace") if isinstance(given, str) else given
+        files.check_size(len(content), name, MAX_MEGABYTES)
+    elif os.fspath(source) == STANDARD_INPUT:
+        name, content = "standard input", _standard_input()
+    elif _is_a_sentence(os.fspath(source)):
+        name, content = "the text given", os.fspath(source).encode(errors="replace")
+    else:
+        path = Path(source)
+        name, content = tidy(path.name), files.read_bytes(path, MAX_MEGABYTES)
+    origin = Origin(name, path and path.absolute(), hashlib.sha256(content).hexdigest())
+    try:
+        return origin, _unpacked(content, name)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{name}: cannot be unpacked ({tidy(str(error))}). If it is cut short, fetch it again; "
+            "if it has a password, save it without one."
+        ) from None
+
+
+def _standard_input() -> bytes:
+    if sys.stdin is None or sys.stdin.isatty():
+        print("Paste the table, then press Ctrl-D (on Windows, Ctrl-Z and Enter).", file=sys.stderr)
+    if sys.stdin is None:
+        return b""
+    return files.read_stream(sys.stdin.buffer, "standard input", MAX_MEGABYTES)
+
+
+def _is_a_sentence(text: str) -> bool:
+    """Such as "42% binge, n = 800", given in place of a file's name."""
+    worded = ("%" in text and " " in text and not Path(text).suffix[1:].isalpha()) or (
+        "%" in text and STATED_SIZE.search(text)
+    )
+    return bool(worded) and not os.path.lexists(text)
+
+
+def _unpacked(content: bytes, name: str) -> bytes:
+    unpacked = f"{name}, unpacked"
+    if content.startswith(_GZIP):
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            # The size at the end is only a claim, and noise in a file that is cut short. So it is
+            # believed only where deflate could reach it.
+            claimed = int.from_bytes(content[-4:], "little")
+            if claimed <= 1032 * len(content) < 2**32:
+                files.check_size(claimed, unpacked, MAX_UNPACKED_MEGABYTES)
+            content = files.read_stream(stream, unpacked, MAX_UNPACKED_MEGABYTES)
+    if not content.startswith(ZIP):
+        return content
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        files.check_size(size, unpacked, MAX_UNPACKED_MEGABYTES)
+        if _WORKBOOK_PARTS.intersection(archive.namelist()):
+            return content
+        # Qualtrics and Google Forms zip their one CSV file. A Mac adds hidden files of its own.
+        members = [
+            member
+            for member in archive.namelist()
+            if not member.endswith("/") and not Path(member).name.startswith(".")
+        ]
+        if len(members) != 1:
+            held = listed(map(quoted, members[:5])) if members else "nothing"
+            raise InputError(f"{name}: the archive holds {held}. Unpack it and name one table.")
+        return archive.read(members[0])

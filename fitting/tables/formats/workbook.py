@@ -1,0 +1,80 @@
+"""Excel and OpenDocument workbooks."""
+
+import functools
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from fitting.errors import InputError, quoted
+from fitting.tables.formats.source import ZIP
+from fitting.tables.sheet import Sheet
+from fitting.tables.text import tidy
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet, CalamineWorkbook
+
+SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
+
+
+def read_sheets(content: bytes, source: str) -> tuple[list[Sheet], list[Sheet]]:
+    """The visible sheets, and the hidden ones."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    visible: list[Sheet] = []
+    hidden: list[Sheet] = []
+    with _explained(source):
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for about in workbook.sheets_metadata:
+        if about.typ == SheetTypeEnum.WorkSheet:
+            shown = about.visible == SheetVisibleEnum.Visible
+            (visible if shown else hidden).append(Worksheet(workbook, source, about.name))
+    return visible, hidden
+
+
+class Worksheet(Sheet):
+    def __init__(self, workbook: "CalamineWorkbook", source: str, name: str) -> None:
+        super().__init__(f"{source}, sheet {quoted(name)}", tidy(name))
+        self._load = functools.partial(workbook.get_sheet_by_name, name)
+
+    @functools.cached_property
+    def _cells(self) -> "CalamineSheet":
+        with _explained(self.source):
+            return self._load()
+
+    def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
+        cells = self._cells
+        if cells.start is None:
+            return
+        self.check_size(cells.width, cells.height)
+        # The rows start at the sheet's first, but the columns at the first that is used.
+        with _explained(self.source):
+            yield from enumerate(cells.iter_rows(), 1)
+
+    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+        if column is None:
+            return super().place(row)
+        letters, remaining = "", column + 1 + (self._cells.start or (0, 0))[1]
+        while remaining:
+            remaining, letter = divmod(remaining - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{self.source}, cell {letters}{row}"
+
+
+@contextmanager
+def _explained(source: str) -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    try:
+        yield
+    except PasswordError:
+        raise InputError(f"{source}: has a password. Save a copy without one.") from None
+    except BaseException as error:
+        # A damaged file can make the Rust library panic, which is no ordinary exception.
+        panic = type(error).__name__ == "PanicException"
+        if not (panic or isinstance(error, CalamineError | OSError | ValueError | OverflowError)):
+            raise
+        raise InputError(
+            f"{source}: cannot be read as a workbook ({tidy(str(error))}). Copy the table to a new "
+            "workbook, or save it as CSV."
+        ) from None

@@ -1,0 +1,108 @@
+"""The one reader: any table of counts, or any export with its rules, to Surveys."""
+
+import itertools
+import re
+from dataclasses import dataclass, replace
+
+from fitting.errors import InputError, quoted, suggestion
+from fitting.tables.counts import surveys as from_counts
+from fitting.tables.counts.finding import find_layout
+from fitting.tables.formats.book import Book, TableSource, open_book
+from fitting.tables.formats.source import Origin
+from fitting.tables.options import Reading
+from fitting.tables.respondents import surveys as from_respondents
+from fitting.tables.respondents.classify import classify
+from fitting.tables.respondents.export import likely_slips, read_export
+from fitting.tables.respondents.rules import load_rules
+from fitting.tables.respondents.tally import Tally
+from fitting.tables.survey import Survey
+from fitting.tables.text import tidy
+
+UNNAMED_CAMPUS = "campus"
+_LONG_GAP = 25
+_MANY_BINGERS = 20  # too many for none to have problems by chance
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where the counts came from. `rules` and `tally` are for an export of respondents."""
+
+    origin: Origin
+    sheet: str | None = None
+    rules: Origin | None = None
+    tally: Tally | None = None
+
+
+@dataclass(frozen=True)
+class SurveyTable:
+    """`named` is whether the table itself names its campuses."""
+
+    provenance: Provenance
+    surveys: tuple[Survey, ...]
+    named: bool
+
+
+def read_surveys(
+    source: TableSource, reading: Reading | None = None, campus: str | None = None
+) -> SurveyTable:
+    """Every campus in the order of first appearance, or only the one named."""
+    reading = reading or Reading()
+    rules = None if reading.rules is None else load_rules(reading.rules)
+    book = open_book(source, reading)
+    default_name = _default_name(book.origin)
+    if rules is None:
+        layout = find_layout(book)
+        surveys = from_counts.surveys_of(layout, reading, default_name)
+        provenance, notes = Provenance(book.origin, layout.sheet.name), []
+        named = any(entry.campus for entry in layout.entries)
+    else:
+        export = read_export(book, rules, reading)
+        classified = classify(export)
+        surveys = from_respondents.surveys_of(export, classified, default_name)
+        provenance = Provenance(book.origin, export.sheet.name, rules.origin, classified.tally)
+        notes = [*rules.notes, *likely_slips(export), *classified.notes]
+        named = "campus" in rules.columns
+    if named:
+        notes += _encoding_notes(book, surveys)
+    if campus is not None:
+        surveys = [_pick(surveys, tidy(str(campus)), book.origin.name)]
+    noted = (replace(one, notes=(*notes, *one.notes, *_doubts(one))) for one in surveys)
+    return SurveyTable(provenance, tuple(noted), named)
+
+
+def _default_name(origin: Origin) -> str:
+    stem = re.sub(r"(\.\w+)?(\.gz|\.zip)?$", "", origin.name, count=1, flags=re.IGNORECASE)
+    return stem if origin.path and stem else UNNAMED_CAMPUS
+
+
+def _encoding_notes(book: Book, surveys: list[Survey]) -> list[str]:
+    if book.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
+        return []
+    return [
+        f"The file is not UTF-8, so it was read as {book.guessed_encoding}. If a name looks wrong, "
+        'give --encoding, or save the file as "CSV UTF-8".'
+    ]
+
+
+def _pick(surveys: list[Survey], name: str, source: str) -> Survey:
+    by_name = {survey.campus: survey for survey in surveys}
+    if name not in by_name:
+        raise InputError(
+            f"{source}: no campus is named {quoted(name)}. {suggestion(name, by_name)}"
+        )
+    return by_name[name]
+
+
+def _doubts(survey: Survey) -> list[str]:
+    notes = [
+        f"There is no survey between {before} and {after}. Check those two years."
+        for before, after in itertools.pairwise(survey.years)
+        if after - before > _LONG_GAP
+    ]
+    totals = dict(zip(survey.columns, survey.counts.sum(axis=0), strict=True))
+    if totals.get("problem") == 0 and totals.get("binge", 0) >= _MANY_BINGERS:
+        notes.append(
+            'Nobody is counted under "problem". If the survey did not ask about problems, remove '
+            "that group: zeros say that there are none, which gives another wetness."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""One row for each respondent, and a rules file, to Surveys. Only counts leave this package."""

@@ -1,0 +1,140 @@
+"""Each respondent to a group, or filtered out, or set aside for a reason."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Indices, Mask
+from fitting.errors import InputError, listed, quoted
+from fitting.language.tree import names_in
+from fitting.tables.respondents.export import Export
+from fitting.tables.respondents.logic import UNDEFINED, Logic
+from fitting.tables.respondents.rules import SPECIAL, Condition
+from fitting.tables.respondents.tally import (
+    NO_RULE,
+    UNDEFINED_ARITHMETIC,
+    ZERO_WEIGHT,
+    Tally,
+    as_reason,
+)
+
+_MANY_SET_ASIDE = 0.1
+
+
+@dataclass(frozen=True)
+class Classified:
+    """The positions of the classified rows, with each one's group and whether it is new."""
+
+    rows: Indices
+    groups: Indices
+    new: Mask | None
+    tally: Tally
+    notes: list[str]
+
+
+def classify(export: Export) -> Classified:
+    rules, count = export.rules, len(export.row_numbers)
+    logic = Logic(export.answers, count)
+    kept, notes = _keep(export, logic)
+    reasons: Counter[str] = Counter()
+    pending = kept.copy()
+    for name in SPECIAL:
+        if name in rules.columns:
+            reasons[name] = _take(pending, export.answers[name].absent())
+    if "weight" in rules.columns:
+        weights = export.answers["weight"].values
+        if (negative := pending & (weights < 0)).any():
+            raise InputError(
+                f"{export.place('weight', int(negative.argmax()))}: the weight is negative. "
+                "Correct it, or add it to the list missing = [...] if it is a code."
+            )
+        reasons[ZERO_WEIGHT] = _take(pending, weights == 0)
+
+    groups = np.full(count, -1)
+    rows = np.flatnonzero(pending)
+    for group, condition in enumerate(rules.groups.values()):
+        truth = logic.truth(condition.expression, rows)
+        groups[rows[truth == 1]] = group
+        reasons += _reasons(export, logic, condition, rows[np.isnan(truth)])
+        rows = rows[truth == 0]
+    reasons[NO_RULE] = len(rows)
+
+    rows = np.flatnonzero(groups >= 0)
+    tally = _tally(export, kept, kept & (groups < 0), +reasons)
+    if not tally.classified:
+        why = listed(f"{n:,} {as_reason(name)}" for name, n in tally.set_aside_for.items())
+        raise InputError(
+            f"{export.sheet.source}: every respondent was set aside: {why}. Check the rules in "
+            f"{rules.origin.name} against the answers, which --suggest-rules lists."
+        )
+    if tally.set_aside > _MANY_SET_ASIDE * (tally.set_aside + tally.classified):
+        notes.append(
+            f"The rules set aside {tally.set_aside / (tally.set_aside + tally.classified):.0%} of "
+            "the respondents. If those drink differently from the rest, the result is biased; "
+            "check that a skipped question is not losing one group."
+        )
+    new = logic.truth(rules.new_students.expression, rows) == 1 if rules.new_students else None
+    return Classified(rows, groups[rows], new, tally, notes)
+
+
+def _keep(export: Export, logic: Logic) -> tuple[Mask, list[str]]:
+    """An unknown answer is an error in every row that the filter does not plainly drop."""
+    keep = export.rules.keep
+    if keep is None:
+        kept = np.ones(len(export.row_numbers), dtype=bool)
+        export.check_known(kept)
+        return kept, []
+    truth = logic.truth(keep.expression)
+    export.check_known(truth != 0)
+    undecided = _reasons(export, logic, keep, np.flatnonzero(np.isnan(truth)))
+    if not (truth == 1).any():
+        raise InputError(
+            f"{keep.place}: this holds for none of the {len(truth):,} rows. Check it against the "
+            "answers, which --suggest-rules lists."
+        )
+    if not undecided:
+        return truth == 1, []
+    unanswered = listed(map(quoted, undecided), "or")
+    return truth == 1, [f'Rows with no answer to {unanswered} were filtered out by "keep".']
+
+
+def _take(pending: Mask, these: Mask) -> int:
+    taken = int(np.count_nonzero(pending & these))
+    pending &= ~these
+    return taken
+
+
+def _reasons(export: Export, logic: Logic, condition: Condition, rows: Indices) -> Counter[str]:
+    """Why the condition came out missing in these rows."""
+    reasons: Counter[str] = Counter()
+    if not len(rows):
+        return reasons
+    blamed = logic.blame(condition.expression, rows)
+    reasons[UNDEFINED_ARITHMETIC] = int(np.count_nonzero(blamed == UNDEFINED))
+    for name in names_in(condition.expression):
+        own = rows[blamed == list(export.answers).index(name)]
+        # The rules may know an answer as text, and yet reach a condition that needs its number.
+        if len(textual := own[~export.answers[name].absent()[own]]):
+            at_fault = np.zeros(len(export.row_numbers), dtype=bool)
+            at_fault[textual] = True
+            raise export.refusal(name, at_fault, f"not a number, which {condition.place} needs")
+        reasons[name] = len(own)
+    return +reasons
+
+
+def _tally(export: Export, kept: Mask, set_aside: Mask, reasons: Counter[str]) -> Tally:
+    aside, eligible = int(set_aside.sum()), int(kept.sum())
+    by_year = {1: aside} if aside else {}
+    if "year" in export.rules.columns:
+        years = export.answers["year"].values[set_aside]
+        distinct, counts = np.unique(years[~np.isnan(years)].astype(int), return_counts=True)
+        by_year = dict(zip(distinct.tolist(), counts.tolist(), strict=True))
+    return Tally(
+        read=len(kept),
+        filtered_out=len(kept) - eligible,
+        set_aside=aside,
+        classified=eligible - aside,
+        set_aside_for=dict(reasons.most_common()),
+        set_aside_by_year=by_year,
+    )

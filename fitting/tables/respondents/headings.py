@@ -1,0 +1,127 @@
+"""An export's header, which may take several rows, and the columns that the rules name in it."""
+
+import functools
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fitting.errors import InputError, closest, listed, quoted, suggestion
+from fitting.tables.numbers import read_number
+from fitting.tables.respondents.rules import Rules
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.text import folded
+from fitting.tables.years import looks_like_year
+
+_MOST_TITLE_ROWS = 50
+_MOST_HEADER_ROWS = 3
+_IMPORT_ID = re.compile(r"""\{\s*["']ImportId""")
+_SUBHEADINGS = {"Response", "Open-Ended Response"}
+
+
+@dataclass(frozen=True)
+class Header:
+    sheet: Sheet
+    rows: Sequence[Row]
+
+    @functools.cached_property
+    def names(self) -> list[list[str]]:
+        """Every name of each column: its code first, then its question."""
+        lines = [row.cells for row in self.rows] + [self.sheet.variable_labels]
+        names = [
+            [name for name in column if name and not _IMPORT_ID.match(name)]
+            for column in itertools.zip_longest(*lines)
+        ]
+        while names and not names[-1]:
+            names.pop()
+        return names
+
+    @functools.cached_property
+    def _folded_names(self) -> list[list[str]]:
+        return [[folded(name) for name in names] for names in self.names]
+
+    def find(self, heading: str) -> list[int]:
+        """An exact match in the first row beats any other."""
+        exact = [column for column, cell in enumerate(self.rows[0].cells) if cell == heading]
+        wanted = folded(heading)
+        return exact or [i for i, names in enumerate(self._folded_names) if wanted in names]
+
+    def count_found(self, rules: Rules) -> int:
+        return sum(bool(self.find(heading)) for heading in rules.headings.values())
+
+
+def possible_headers(sheet: Sheet) -> Iterator[Header]:
+    rows = sheet.head
+    for start in range(min(len(rows), _MOST_TITLE_ROWS)):
+        block = rows[start : start + _MOST_HEADER_ROWS]
+        length = 1
+        for index, row in enumerate(block[1:], 1):
+            if any(map(_IMPORT_ID.match, row.cells)) or (
+                length == index and _restates(row, block[0])
+            ):
+                length = index + 1
+        yield Header(sheet, block[:length])
+
+
+def _restates(row: Row, first: Row) -> bool:
+    """Whether this is more of the header. That needs evidence, or a respondent would be lost."""
+    if any(read_number(cell) is not None or looks_like_year(cell) for cell in row.cells):
+        return False
+    return any(
+        cell in _SUBHEADINGS
+        or ("?" in cell and cell.count(" ") >= 2 and code.count(" ") < 2)
+        or (len(cell) > 1 and _letters(cell) == _letters(code))
+        for cell, code in zip(row.cells, first.cells, strict=False)
+    )
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text).casefold()
+
+
+def best_header(sheet: Sheet, rules: Rules) -> tuple[Header | None, int]:
+    """The first header with the most of the rules' columns, and how many it has."""
+    best: tuple[Header | None, int] = (None, 0)
+    for header in possible_headers(sheet):
+        found = header.count_found(rules)
+        if best[0] is None or found > best[1]:
+            best = (header, found)
+        if found == len(rules.headings):
+            break
+    return best
+
+
+def locate(header: Header, rules: Rules) -> dict[str, int]:
+    """The column of each name that the rules use."""
+    place = header.sheet.place(header.rows[0].number)
+    located = {}
+    for name, heading in rules.headings.items():
+        columns = header.find(heading)
+        if len(columns) > 1:
+            raise InputError(
+                f"{place}: the heading {quoted(heading)} is repeated, in columns "
+                f"{listed([str(column + 1) for column in columns[:5]])}. Rename all but the one "
+                "that is meant."
+            )
+        if not columns:
+            raise _not_found(header, rules, name, place)
+        located[name] = columns[0]
+    return located
+
+
+def _not_found(header: Header, rules: Rules, name: str, place: str) -> InputError:
+    headings = [names[0] for names in header.names if names]
+    every = list(itertools.chain(*header.names))
+    if name in rules.columns:
+        heading = rules.columns[name]
+        hint = suggestion(heading, every if closest(heading, every) else headings)
+        return InputError(
+            f"{place}: no column is headed {quoted(heading)}, which {rules.origin.name} gives for "
+            f"{name} under [columns]. {hint}"
+        )
+    remedy = f'Add {name} = "its heading" under [columns].'
+    remedy = suggestion(name, [*rules.columns, *headings], remedy)
+    return InputError(
+        f"{rules.origin.name}: unknown name {quoted(name)}, which is neither under [columns] nor "
+        f"a heading in {header.sheet.source}. {remedy}"
+    )

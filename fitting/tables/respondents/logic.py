@@ -1,0 +1,93 @@
+"""Conditions worked out for all respondents at once, in three-valued logic: 1, 0 and NaN."""
+
+import functools
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from fitting.arrays import Floats, Indices, Mask
+from fitting.language.conditions import Matches
+from fitting.language.tree import Apply, Expression, Name, Number, names_in
+from fitting.tables.respondents.answers import Answers
+
+EVERYONE = slice(None)
+UNDEFINED = -1
+# So that 0.1 + 0.2 == 0.3, and 3 * (1 / 3) >= 1.
+_SAME_WITHIN = 1e-9
+
+_FOLDED = {"+": np.add, "*": np.multiply, "min": np.minimum, "max": np.maximum, "**": np.power}
+_SINGLE = {
+    "negate": np.negative, "invert": np.reciprocal, "exp": np.exp, "log": np.log, "sqrt": np.sqrt,
+    "sin": np.sin, "cos": np.cos, "atan": np.arctan, "abs": np.abs,
+}  # fmt: skip
+_COMPARED: dict[str, Callable[[Floats], Mask]] = {
+    "<": lambda gap: gap < -_SAME_WITHIN,
+    "<=": lambda gap: gap <= _SAME_WITHIN,
+    ">": lambda gap: gap > _SAME_WITHIN,
+    ">=": lambda gap: gap >= -_SAME_WITHIN,
+    "==": lambda gap: np.abs(gap) <= _SAME_WITHIN,
+    "!=": lambda gap: np.abs(gap) > _SAME_WITHIN,
+}
+
+
+class Logic:
+    def __init__(self, answers: Mapping[str, Answers], count: int) -> None:
+        self._answers = answers
+        self._count = count
+
+    def truth(self, expression: Expression, rows: Indices | slice = EVERYONE) -> Floats:
+        size = self._count if isinstance(rows, slice) else len(rows)
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(_truth(self._value(expression, rows)), size)
+
+    def blame(self, expression: Expression, rows: Indices) -> Indices:
+        """For rows where this comes out missing, the position of the answer that made it so."""
+        if isinstance(expression, Name | Matches):
+            return np.full(len(rows), list(self._answers).index(names_in(expression)[0]))
+        blamed = np.full(len(rows), UNDEFINED)
+        arguments = expression.arguments if isinstance(expression, Apply) else ()
+        for argument in reversed(arguments):
+            missing = np.isnan(self.truth(argument, rows))
+            blamed[missing] = self.blame(argument, rows[missing])
+        return blamed
+
+    def _value(self, node: Expression, rows: Indices | slice) -> Floats:
+        if isinstance(node, Number):
+            return np.array(node.value)
+        if isinstance(node, Name):
+            return self._answers[node.name].values[rows]
+        first = node.arguments[0]
+        if isinstance(node, Matches):
+            return self._answers[names_in(node)[0]].matches(node.answer, rows)
+        if node.operator == "missing" and isinstance(first, Name):
+            return self._answers[first.name].absent()[rows].astype(float)
+        return _apply(node.operator, [self._value(part, rows) for part in node.arguments])
+
+
+def _truth(value: Floats) -> Floats:
+    return np.abs(np.sign(value))
+
+
+def _apply(operator: str, values: list[Floats]) -> Floats:
+    first = values[0]
+    if operator in _COMPARED:
+        gap = first - values[1]
+        return np.asarray(_COMPARED[operator](gap) + 0 * gap)
+    if operator in ("and", "or"):
+        # One false decides an "and" whatever else is missing, as one true decides an "or".
+        deciding = float(operator == "or")
+        truths = [_truth(value) for value in values]
+        decided = functools.reduce(np.logical_or, (truth == deciding for truth in truths))
+        return np.where(decided, deciding, functools.reduce(np.minimum, truths))
+    if operator == "not":
+        return 1 - _truth(first)
+    if operator == "missing":
+        return np.isnan(first).astype(float)
+    if operator == "if":
+        return np.where(np.isnan(first), np.nan, np.where(first != 0, values[1], values[2]))
+    if operator in _SINGLE:
+        result = _SINGLE[operator](first)
+    else:
+        # The second term keeps NaN ** 0 missing.
+        result = functools.reduce(_FOLDED[operator], values) + 0 * (first + values[1])
+    return np.where(np.isfinite(result), result, np.nan)

@@ -1,0 +1,199 @@
+"""A rules file, read and checked."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from fitting import bundled, files
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language.conditions import Matches, parse_condition
+from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
+from fitting.language.parser import NAME
+from fitting.language.tree import Expression, names_in, walk
+from fitting.tables.formats.source import Origin
+from fitting.tables.groups import resolve_groups
+from fitting.tables.labels import OTHER, read_label
+from fitting.tables.numbers import read_number
+from fitting.tables.survey import GROUPS
+from fitting.tables.text import folded, tidy
+
+FORMAT_VERSION = 1
+SPECIAL = ("campus", "year", "weight")
+SUFFIX = ".rules.toml"
+_LOOSE_KEYS = ("missing", "keep", "new_students")
+_TOP_LEVEL = ("format_version", "title", *_LOOSE_KEYS, "columns", "answers", "groups")
+_GROUPS_EXAMPLE = '[groups], then abstainer = "drinks == 0"'
+
+# An answer in the form in which it is compared: 2, "2" and "2.0" are one answer.
+Key: TypeAlias = str | float
+
+
+def key_of(answer: str | float) -> Key:
+    if not isinstance(answer, str):
+        return float(answer)
+    number = read_number(tidy(answer))
+    return folded(answer) if number is None else number
+
+
+@dataclass(frozen=True)
+class Condition:
+    expression: Expression
+    place: str
+
+    def comparisons(self) -> Iterator[tuple[str, str | float]]:
+        """Each column that is compared with one answer, and that answer."""
+        for node in walk(self.expression):
+            if isinstance(node, Matches):
+                yield names_in(node)[0], node.answer
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`groups` is by full column name, in order. In `answers`, None stands for "missing"."""
+
+    origin: Origin
+    missing: frozenset[Key]
+    keep: Condition | None
+    new_students: Condition | None
+    columns: Mapping[str, str]
+    answers: Mapping[str, Mapping[Key, float | None]]
+    groups: Mapping[str, Condition]
+    notes: tuple[str, ...]
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [*filter(None, (self.keep, self.new_students)), *self.groups.values()]
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """Each name in use, and its heading. A name that is not in [columns] is its own heading."""
+        names = [name for name in SPECIAL if name in self.columns]
+        names += [name for one in self.conditions for name in names_in(one.expression)]
+        return {name: self.columns.get(name, name) for name in names}
+
+
+def load_rules(given: str) -> Rules:
+    """From a path, or a bundled name such as "audit"."""
+    path = Path(given)
+    if re.fullmatch(NAME, given) and not path.exists():
+        names = sorted(file.name.removesuffix(SUFFIX) for file in bundled.DATA.glob(f"*{SUFFIX}"))
+        if given not in names:
+            raise InputError(
+                f"rules: {quoted(given)} is neither a file nor bundled. {suggestion(given, names)}"
+            )
+        path = bundled.DATA / f"{given}{SUFFIX}"
+    content = files.read_bytes(path, MAX_MEGABYTES)
+    origin = Origin(tidy(path.name), path.absolute(), hashlib.sha256(content).hexdigest())
+    document = parse_document(decode_document(content, origin.name), origin.name)
+    if isinstance(document.value, dict) and "format_version" in document.value:
+        Entry(document.value["format_version"], origin.name).check_version("rules", FORMAT_VERSION)
+    top = document.table(_GROUPS_EXAMPLE, _TOP_LEVEL)
+    if "groups" not in top:
+        raise document.error(f"no groups are defined. Add {_GROUPS_EXAMPLE}.")
+    groups, notes = _read_groups(_section(top, "groups", origin.name))
+    rules = Rules(
+        origin=origin,
+        missing=_read_missing(top["missing"]) if "missing" in top else frozenset(),
+        keep=_read_condition(top["keep"]) if "keep" in top else None,
+        new_students=_read_condition(top["new_students"]) if "new_students" in top else None,
+        columns=_read_columns(_section(top, "columns", origin.name)),
+        answers={
+            name: _read_answers(Entry(entry.value, f"{origin.name}, [answers.{tidy(name)}]"))
+            for name, entry in _entries(_section(top, "answers", origin.name)).items()
+        },
+        groups=groups,
+        notes=tuple(notes),
+    )
+    _check(rules)
+    return rules
+
+
+def _section(top: Mapping[str, Entry], name: str, source: str) -> Entry:
+    return Entry(top[name].value if name in top else {}, f"{source}, [{name}]")
+
+
+def _entries(section: Entry, example: str = "[answers.drinks], then None = 0") -> dict[str, Entry]:
+    entries = section.table(example)
+    for name in entries.keys() & _LOOSE_KEYS:
+        if name != "missing" or isinstance(entries[name].value, list):
+            raise entries[name].error("this belongs to no table. Move it above the first [table].")
+    return entries
+
+
+def _read_missing(entry: Entry) -> frozenset[Key]:
+    codes = entry.value if isinstance(entry.value, list) else [entry.value]
+    items = (Entry(code, entry.place) for code in codes)
+    return frozenset(key_of(i.value if isinstance(i.value, str) else i.number()) for i in items)
+
+
+def _read_condition(entry: Entry) -> Condition:
+    text = str(entry.value) if isinstance(entry.value, bool) else entry.text()
+    return Condition(parse_condition(text, entry.place), entry.place)
+
+
+def _read_columns(section: Entry) -> dict[str, str]:
+    columns = {}
+    for name, entry in _entries(section, '[columns], then drinks = "Q1"').items():
+        if not re.fullmatch(NAME, name):
+            raise entry.error(
+                "not a short name. Put the name first, in letters, digits and _, and the file's "
+                'heading after it: drinks = "Q1".'
+            )
+        if name not in SPECIAL and name.lower() in SPECIAL:
+            raise entry.error(
+                f"write {quoted(name.lower())} in small letters, or use another name."
+            )
+        columns[name] = tidy(entry.text())
+        if not columns[name]:
+            raise entry.error("the heading is empty. Give the column's heading in the file.")
+    return columns
+
+
+def _read_answers(section: Entry) -> dict[Key, float | None]:
+    answers: dict[Key, float | None] = {}
+    for text, entry in _entries(section).items():
+        if isinstance(entry.value, dict):
+            raise entry.error('a point splits this answer. Put it in quotes, as in "0.5" = 1.')
+        if isinstance(entry.value, str) and entry.value != "missing":
+            raise entry.wrong_type('a number or "missing"', "Write a number without quotes")
+        value = None if entry.value == "missing" else entry.number()
+        if answers.setdefault(key_of(text), value) != value:
+            raise entry.error("given twice, since case and spacing do not count. Keep one.")
+    return answers
+
+
+def _read_groups(section: Entry) -> tuple[dict[str, Condition], list[str]]:
+    entries = _entries(section, _GROUPS_EXAMPLE)
+    if not entries:
+        raise section.error('empty. Give each group a condition, as in abstainer = "drinks == 0".')
+    labels = [read_label(name) for name in entries]
+    for label, entry in zip(labels, entries.values(), strict=True):
+        if label.kind != "group":
+            raise entry.error(f"not a group. {suggestion(label.text, (*GROUPS, OTHER))}")
+    columns, notes = resolve_groups(labels, section.place)
+    return dict(zip(columns, map(_read_condition, entries.values()), strict=True)), notes
+
+
+def _check(rules: Rules) -> None:
+    source, names = rules.origin.name, {*rules.columns, *rules.headings}
+    for name in rules.answers.keys() - names:
+        raise InputError(
+            f"{source}, [answers.{tidy(name)}]: no column has this short name. "
+            f"{suggestion(name, sorted(names))}"
+        )
+    if not any(names_in(condition.expression) for condition in rules.groups.values()):
+        raise InputError(f"{source}, [groups]: no condition uses an answer. Add {_GROUPS_EXAMPLE}.")
+    for condition in rules.conditions:
+        for name, answer in condition.comparisons():
+            own, key = rules.answers.get(name, {}), key_of(answer)
+            lost = own[key] is None if key in own else key in rules.missing or key == ""
+            if lost and key not in own.values():
+                shown = quoted(answer) if isinstance(answer, str) else f"{answer:g}"
+                raise InputError(
+                    f"{condition.place}: {name} is compared with {shown}, which means no answer, "
+                    f"so that can never hold. Write missing({name}), or give it a number under "
+                    f"[answers.{name}]."
+                )

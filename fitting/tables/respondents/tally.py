@@ -1,0 +1,34 @@
+"""What became of an export's rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+NO_RULE = "no rule holds"
+UNDEFINED_ARITHMETIC = "undefined arithmetic"
+ZERO_WEIGHT = "zero weight"
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Every row read was filtered out, set aside or classified.
+
+    `set_aside_for` is by the short name of the missing answer, or by one of the reasons above,
+    whose spaces no name can have. `set_aside_by_year` leaves out the rows that have no year.
+    """
+
+    read: int
+    filtered_out: int
+    set_aside: int
+    classified: int
+    set_aside_for: Mapping[str, int]
+    set_aside_by_year: Mapping[int, int]
+
+
+def as_reason(name: str) -> str:
+    """A key of `set_aside_for`, in words that follow a count."""
+    worded = {
+        NO_RULE: "for whom no rule holds",
+        UNDEFINED_ARITHMETIC: "for whom a rule's arithmetic is undefined",
+        ZERO_WEIGHT: "with a weight of zero",
+    }
+    return worded.get(name, f'with no answer to "{name}"')
