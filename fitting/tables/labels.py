@@ -9,8 +9,11 @@ from fitting.tables.text import folded
 
 OTHER = "other"
 INTAKE_COLUMNS = tuple(f"intake_{group}" for group in GROUPS)
+DRINKERS = GROUPS[1:]
 STATED_SIZE = re.compile(
-    r"\b(?:n|sample size)\s*[=:]\s*(\d{1,3}(?:[ ,.']\d{3})+(?![\d%])|\d+)", re.IGNORECASE
+    r"(?:\bn\s*[=:]|\bsample size(?: of| is| was)?[=:,;]?|^n[,;\t])\s*"
+    r"(\d{1,3}(?:[ ,.']\d{3})+|\d+)(?![\w%]|[.,]\d)",
+    re.IGNORECASE,
 )
 
 # Where two columns could be the campus or the year, the earlier name here wins.
@@ -28,29 +31,42 @@ _KINDS = {
         "n", "sample size", "sample", "respondents", "total n", "n total", "base", "responses",
         "surveyed", "number surveyed", "students surveyed", "number of respondents",
         "total respondents", "total responses", "unweighted n", "valid n", "sample n",
+        "participants",
     ],
     "unanswered": [
         "missing", "unknown", "no answer", "no response", "not answered", "refused", "unclassified",
+        "na", "n a", "blank", "don t know", "declined", "prefer not to say", "prefer not to answer",
     ],
     "leaving": ["leaving", "leaving rate"],
     **{name: [name.replace("_", " ")] for name in INTAKE_COLUMNS},
 }  # fmt: skip
 _NAMES = {name: (kind, rank) for kind, names in _KINDS.items() for rank, name in enumerate(names)}
+# As a heading, "Total arrests" is something else. As a row's name, "Total Elm" is a total.
 _TOTAL = re.compile(
-    r"(grand |sub ?)?totals?( .*)?|.* (sub ?)?totals?|sum|overall|combined|pooled"
-    r"|all( (years|campuses|schools|groups|students|respondents))?"
+    r"(grand |sub ?|row |column )?totals?( (students|counts?|number|sample|percent|all))?"
+    r"|sum|overall|combined|pooled|all( (years|campuses|schools|groups|students|respondents))?"
+)
+_TOTAL_OF = re.compile(r"^\W*(sub ?)?totals?\b|\b(sub ?)?totals?\W*$", re.IGNORECASE)
+_KINDS_OF_DRINKER = re.compile(
+    r"(in|non)?frequent|occasional|regular|social|former|ex|very|extreme|high|low|at|risky?|intensity"
+    r"|dependent|hazardous|harmful|heavy|bing\w+|light|moderate|problem|drinking"
 )
 _SUMMARY = re.compile(r"(.* )?(average|avg|mean|median|change|difference)( .*)?")
 # In order: a longer phrase must go before a word that it contains.
 _SYNONYMS = [
     (re.compile(rf"\b(?:{pattern})\b"), meaning)
     for pattern, meaning in (
-        (r"(non|not|do not|did not|don t) ?bing(e|ers?|e?ing)", OTHER),
+        (r"(non|not|never|do not|did not|don t) ?bing(e|ers?|e?ing)", OTHER),
         (r"(all )?others?|(the )?rest|remainder|every(one|body) else", OTHER),
         (r"(non|not|never|do not|does not|don t) ?drink(ers?|ing)?|^(none|never)$", "abstainer"),
         (r"abstain(ers?|ing|ed)?|abstinen(t|ce)|teetotal(l?ers?)?", "abstainer"),
         (r"bing(e|ed|ers?|e?ing)|heavy( episodic)?|hed", "binge"),
         (r"problematic", "problem"),
+        (r"moderates", "moderate"),
+        (
+            r"(in |over )?(the )?(past|last) (\w+ )?(days|weeks|month)|engaged in|report(ed|ing)?",
+            "",
+        ),
         (r"^(any|current|all)? ?drinkers$", "light moderate problem binge"),
     )
 ]
@@ -60,7 +76,20 @@ _SHARE_WORDS = {
     "prop", "share", "shares", "fraction", "prevalence", "rate",
 }  # fmt: skip
 _MEASURED = {"students", "student", "respondents", "value", "people"}
-_FILLERS = {"drinker", "drinkers", "drinking", "drink", "of", "per", "who", "and", "or", "to"}
+_FILLERS = {
+    "drinker",
+    "drinkers",
+    "drinking",
+    "drink",
+    "of",
+    "per",
+    "who",
+    "and",
+    "or",
+    "to",
+    "drank",
+    "among",
+}
 _NOT_NAMES = _COUNT_WORDS | _SHARE_WORDS | _MEASURED | _FILLERS
 
 
@@ -91,6 +120,7 @@ def read_label(text: str) -> Label:
     words = _words(re.sub(r"\(.*?\)|\[.*?\]|^\d[.)] ", " ", plain)) or _words(plain)
     phrase = " ".join(word for word in words if word not in ("%", "#"))
 
+    phrase = "base" if plain.startswith("base:") else phrase
     if phrase in _NAMES and not (unit == "share" and _NAMES[phrase][0] == "size"):
         kind, rank = _NAMES[phrase]
         return Label(kind, unit=unit if kind == "unanswered" else "", text=text, rank=rank)
@@ -102,6 +132,20 @@ def read_label(text: str) -> Label:
         return Label("total", unit=unit, name=phrase, text=text)
     kind = "summary" if _SUMMARY.fullmatch(phrase) else "unknown"
     return Label(kind, unit=unit, name=folded(text), text=text)
+
+
+def names_a_total(text: str) -> bool:
+    """For a year's or a campus's name, such as "All years" or "Elm total"."""
+    return not text.isdigit() and (read_label(text).kind == "total" or bool(_TOTAL_OF.search(text)))
+
+
+def could_be_a_group(text: str) -> bool:
+    """Such as "Frequent binge", "High risk" or "Social drinkers", which are none of the five."""
+    words = _words(re.sub(r"\(.*?\)", "", folded(text)))
+    named = [word for word in words if word not in ("n", "%")]
+    return bool(named) and (
+        named[-1] in ("drinker", "drinkers") or all(map(_KINDS_OF_DRINKER.fullmatch, named))
+    )
 
 
 def without_units(text: str) -> str:
@@ -119,7 +163,9 @@ def _words(plain: str) -> list[str]:
 
 
 def _groups_in(phrase: str) -> tuple[str, ...]:
-    phrase = " ".join(w for w in phrase.split() if w not in _COUNT_WORDS | _SHARE_WORDS | {"of"})
+    phrase = " ".join(
+        w for w in phrase.split() if w not in _COUNT_WORDS | _SHARE_WORDS | {"of", "sum"}
+    )
     for pattern, meaning in _SYNONYMS:
         phrase = pattern.sub(meaning, phrase)
     named = set(phrase.split()) - _NOT_NAMES

@@ -11,6 +11,7 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=mark))[.,](?P<decimals>[0-9]+))?"
 )
 _EITHER_WAY = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FULL_WIDTH = {0xFF10 + digit: str(digit) for digit in range(10)}
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -18,6 +19,7 @@ def read_number(text: str, decimal: str | None = None) -> float | None:
     """`decimal` settles only a text such as "1,234", whose mark is otherwise taken as decimal."""
     if text.isascii() and text.isdigit():
         return float(text)
+    text = text.translate(_FULL_WIDTH)
     sign = -1 if text.startswith(("-", "−", "–")) else 1
     digits = text[1:] if sign < 0 or text.startswith("+") else text
     grouped = _GROUPED.fullmatch(digits)

@@ -79,6 +79,10 @@ class Sheet(ABC):
             if any(cells := tuple(map(as_text, record))):
                 yield Row(number, cells)
 
+    def sentences(self) -> Iterator[Row]:
+        """Each row as one cell."""
+        return (Row(row.number, (" ".join(filter(None, row.cells)),)) for row in self.rows())
+
     @functools.cached_property
     def head(self) -> list[Row]:
         """The rows among which a table must start."""

@@ -11,10 +11,10 @@ _PLAIN_SIGNS = str.maketrans(
         **dict.fromkeys("\u2010\u2011\u2012–—−", "-"),
         **dict.fromkeys("\u2018\u2019", "'"),
         **dict.fromkeys("\u201c\u201d", '"'),
-        "…": "...",
     }
 )
 _SPACED_SIGN = re.compile(r" ?([-+/]) ?")
+_FOOTNOTE_MARK = re.compile("[¹²³⁴ᵃᵇᶜ]")
 _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
@@ -31,7 +31,8 @@ def tidy(text: str) -> str:
 
 def folded(text: str) -> str:
     """What is left when case, spacing and typeset signs do not count."""
-    return _SPACED_SIGN.sub(r"\1", tidy(text).casefold().translate(_PLAIN_SIGNS))
+    plain = unicodedata.normalize("NFKC", _FOOTNOTE_MARK.sub("", tidy(text)))
+    return _SPACED_SIGN.sub(r"\1", plain.casefold().translate(_PLAIN_SIGNS))
 
 
 def as_text(value: object) -> str:

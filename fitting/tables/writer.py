@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from fitting.tables.counts.amounts import whole_of
+from fitting.tables.counts.cells import whole_of
 from fitting.tables.groups import in_order
 from fitting.tables.labels import INTAKE_COLUMNS
 from fitting.tables.numbers import read_number

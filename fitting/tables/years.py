@@ -11,19 +11,37 @@ from fitting.tables.options import MONTHS, Reading, month_number
 from fitting.tables.text import folded
 
 YEAR_REMEDY = 'Write it like 2021, "2021-22", "Fall 2021", "Year 3" or 2021-10-15.'
-TIME_OF_DAY = re.compile(r"[ ,T:]\d\d?:\d\d.*", re.DOTALL)
+# Up to the end, or to a year that comes last, as in "Oct 05 14:00:00 EDT 2024".
+TIME_OF_DAY = re.compile(r"[ ,T:]\d\d?:\d\d.*?(?=(?: [12]\d{3})?$)", re.DOTALL)
+_YEAR_WITHIN = re.compile(
+    r"(?:(?:fall|autumn|winter|spring|summer) )?\b\d{4}(?:[-–/]\d{2,4})?\b", re.I
+)
 _CALENDAR = range(1900, 2101)
-# Days since 1900, as a spreadsheet shows a date that has lost its format: 1954 to 2064.
-SPREADSHEET_DATES = range(20_000, 60_001)
+# Days since 1900, as a spreadsheet shows a date that has lost its format: 1982 to 2064.
+SPREADSHEET_DATES = range(30_000, 60_001)
 _TERMS = {
-    **dict.fromkeys(("fall", "autumn", "fa"), 10),
+    **dict.fromkeys(("fall", "autumn", "fa", "f"), 10),
     **dict.fromkeys(("winter", "wi"), 1),
-    **dict.fromkeys(("spring", "sp"), 4),
+    **dict.fromkeys(("spring", "spr", "sp", "s"), 4),
     **dict.fromkeys(("summer", "su"), 6),
 }
 _ORDINALS = {"year", "yr", "y", "wave", "w", "survey", "round"}
 _IDLE = {
-    *("ay", "fy", "academic", "school", "semester", "term", "of", "in", "st", "nd", "rd", "th"),
+    *(
+        "ay",
+        "fy",
+        "academic",
+        "school",
+        "semester",
+        "term",
+        "of",
+        "in",
+        "at",
+        "st",
+        "nd",
+        "rd",
+        "th",
+    ),
     *("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
     *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
 }
@@ -44,6 +62,15 @@ def looks_like_year(text: str) -> bool:
     return when is not None and when.form != "number"
 
 
+def year_within(text: str) -> str:
+    """The first year or term in a title or a sentence, if any."""
+    return (
+        text
+        if looks_like_year(text)
+        else next(filter(looks_like_year, _YEAR_WITHIN.findall(text)), "")
+    )
+
+
 def is_year(text: str) -> bool:
     return _parse(text) is not None
 
@@ -53,6 +80,10 @@ def read_years(
 ) -> tuple[list[int | None], list[str]]:
     """Each text's year, or None, and notes. The texts are read together, as clues to each other."""
     whens = [_parse(text) for text in texts]
+    if all(re.fullmatch(r"\d\d|", text) for text in texts) and any(
+        t.startswith("0") for t in texts
+    ):
+        whens = [_parse(text and f"'{text}") for text in texts]  # 98, 99, 00, 01
     forms = {when.form for when in whens if when}
 
     def years(day_first: bool) -> list[int | None]:
@@ -63,6 +94,7 @@ def read_years(
 
     notes = []
     shown = forms & {"dmy", "mdy"}
+    shown = shown or ({"dmy"} if any(re.match(r"\d+\.\d+\.\d", text) for text in texts) else shown)
     if reading.date_order or len(shown) == 1:
         chosen = years((reading.date_order or shown.pop()) == "dmy")
     else:
@@ -101,7 +133,10 @@ def _academic_year(when: _When, day_first: bool, has_months: bool, starts: int) 
 @functools.lru_cache(maxsize=4096)
 def _parse(text: str) -> _When | None:
     plain = folded(TIME_OF_DAY.sub("", text))
-    plain = re.sub(r"\(.*?\)|[*†‡]+$|[.,]0+$", "", plain).strip()
+    plain = re.sub(r"\((fall|autumn|winter|spring|summer)\)", r"\1", plain)
+    plain = re.sub(r"\(.*?\)|[*†‡]+|[.,]0+$", "", plain).strip()
+    if re.fullmatch(r"\d(st|nd|rd|th) y\w+", plain):
+        return None  # a year of study
     if not re.fullmatch(r"[\w'][\w ,./':-]{0,40}", plain):
         return None
     if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", plain):
@@ -116,10 +151,10 @@ def _parse(text: str) -> _When | None:
     if len(numbers) == 2 and words and len(numbers[0]) < 3 and len(numbers[1]) == 4:
         numbers = numbers[1:]  # "Wave 2, 2021"
     if len(numbers) == 1:
-        return _from_one(numbers[0], worded=bool(words), short=plain.startswith(("ay", "fy")))
+        return _from_one(numbers[0], worded=bool(words), short=plain.startswith(("ay", "fy", "'")))
     if len(numbers) == 2:
         return _from_two(*numbers) if re.search(r"\d[-/_]\d", plain) else None
-    return _from_three(numbers, dotted="." in plain) if len(numbers) == 3 else None
+    return _from_three(numbers) if len(numbers) == 3 else None
 
 
 def _from_serial(days: int) -> _When | None:
@@ -143,7 +178,7 @@ def _with_name(word: str, numbers: list[str]) -> _When | None:
 
 def _from_one(digits: str, worded: bool, short: bool) -> _When | None:
     if len(digits) == 8:
-        return _from_three([digits[:4], digits[4:6], digits[6:]], dotted=False)
+        return _from_three([digits[:4], digits[4:6], digits[6:]])
     if len(digits) > 4:
         return None
     year = (short and _full_year(digits)) or int(digits)
@@ -161,7 +196,7 @@ def _from_two(first: str, second: str) -> _When | None:
     return None
 
 
-def _from_three(numbers: list[str], dotted: bool) -> _When | None:
+def _from_three(numbers: list[str]) -> _When | None:
     first, second, third = numbers
     year_first = len(first) == 4
     year = _full_year(first if year_first else third)
@@ -172,7 +207,7 @@ def _from_three(numbers: list[str], dotted: bool) -> _When | None:
         return None
     if year_first:
         return _When(year, one)
-    if day_first and (dotted or not month_first):
+    if not month_first:
         return _When(year, two, form="dmy")
     return _When(year, one, two, "either" if day_first else "mdy")
 

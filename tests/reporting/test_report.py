@@ -159,3 +159,18 @@ def test_a_given_wetness_has_policies_but_claims_no_fit(show):
     page = show(fitting.what_if(wetness=0.4, cut=25))
     assert page.locator(".policies tbody th").all_inner_texts() == ["Cut wetness by 25%"]
     assert page.locator(".answer").count() == 0
+
+
+def test_a_report_of_counts_hides_small_ones_and_says_how_rows_were_counted(show, write):
+    export = pd.DataFrame({"school": HOSTILE, "drinks": [0] * 3 + [2] * 40 + [6] * 30 + [None] * 2})
+    groups = 'abstainer = "drinks == 0"\nbinge = "drinks > 4"\nother = true'
+    rules = write(f'[columns]\ncampus = "school"\n[groups]\n{groups}', "<b>.toml")
+    result = fitting.tabulate(export, rules=rules)
+    page = show(result, PHONE)
+    assert page.locator("h1").inner_text() == HOSTILE
+    assert page.locator(".counts td").all_inner_texts() == ["hidden", "40", "hidden"]
+    assert "75 read, 0 filtered out, under 5 set aside" in page.inner_text("main")
+    assert "rules in <b>.toml" in page.inner_text("main")
+    assert not overflows(page)
+    page = show(result, show_small_counts=True)
+    assert page.locator(".counts td").all_inner_texts() == ["3", "40", "30"]

@@ -142,6 +142,34 @@ TWO_YEAR_TABLES = {
         ,Binge,71,29.6
         2022 Total,,240,100
         Grand Total,,436,""",
+    "counts in brackets": "Group,2021,2022\n"
+    + "".join(
+        f"{g},{a / 1.96:.1f}% ({a}),{b / 2.4:.0f}% (n={b})\n"
+        for g, a, b in zip(GROUPS, FIRST, SECOND, strict=True)
+    ),
+    "counts above their percentages": "Binge drinking,2021,2022\n"
+    + "".join(f"{g},{a},{b}\n" for g, a, b in zip(GROUPS, FIRST, SECOND, strict=True))
+    + "Percentages\n"
+    + "".join(
+        f"{g},{a / 1.96:.0f},{b / 2.4:.0f}\n" for g, a, b in zip(GROUPS, FIRST, SECOND, strict=True)
+    ),
+    "a compact pivot table": "Row Labels,Count of ID\n"
+    + "".join(
+        f"{year},{sum(row)}\n" + "".join(map("{},{}\n".format, GROUPS, row))
+        for year, row in TWO_YEARS.items()
+    )
+    + "Grand Total,436",
+    "a table for each year": "".join(
+        f"Survey of Fall {year}\n{NAMES}\n{','.join(map(str, row))}\n\n"
+        for year, row in TWO_YEARS.items()
+    ),
+    "a starred year": f"year,{NAMES}\n2021,18,30,51,36,61\n*2022,21,46,56,46,71\n*Online",
+    "printed by Stata": """
+                   |                         group
+              year | Abstainer      Light   Moderate    Problem      Binge |     Total
+        -----------+-------------------------------------------------------+----------
+              2021 |        18         30         51         36         61 |       196
+              2022 |        21         46         56         46         71 |       240""",
     "long percentages": "year,group,percent,N\n"
     + "\n".join(
         f"{year},{group},{100 * count / sum(row):.1f},{sum(row)}"
@@ -186,6 +214,15 @@ CAMPUS_TABLES = {
         All Saints,Total,21,46,56,46,71
         Total,2021,39,76,107,82,132
         Grand total,,60,122,163,128,203""",
+    "a table for each campus": f"""
+        Elm
+        year,{NAMES}
+        2021,18,30,51,36,61
+        2022,21,46,56,46,71
+
+        All Saints
+        year,{NAMES}
+        2021,21,46,56,46,71""",
     "campuses down and years across": "campus,group,2021,2022\n"
     + "".join(f"Elm,{g},{a},{b}\n" for g, a, b in zip(GROUPS, FIRST, SECOND, strict=True))
     + "".join(f"All Saints,{g},{b},\n" for g, b in zip(GROUPS, SECOND, strict=True)),
@@ -209,6 +246,16 @@ def test_several_campuses(write, name):
         ("42% binge, n = 800", {}),
         ("Binge drinkers: 42 %\nSample size: 800", {}),
         ("In our survey, 42% of 800 students were binge drinkers.", {}),
+        ("Of 800 students surveyed, 42% reported binge drinking in the past two weeks", {}),
+        ("336 of 800 students binge", {}),
+        ("58% do not binge, n=800", {}),
+        ("42% binge (95% CI 39-45), sample size 800", {}),
+        ("• Binge drinkers: 42%\n• Everyone else: 58%\nn = 800", {}),
+        ("Binge %,n,Total arrests\n42,800,35", {}),
+        ("Sample size,800\nGroup,Percent\nBinge,42", {}),
+        ("#,Answer,%,Count\n1,Binge,42%,336\n2,Other,58%,464\n,Total,100%,800", {}),
+        ("Answer,Responses,\nBinge,42%,336\nOther,58%,464", {}),
+        (",,Frequency\nValid,Binge,336\n,Other,464\n,Total,800\nMissing,System,9", {}),
         ("42,0 % binge (N=800)", {}),
         ("42% binge and 58% do not binge", {"n": 800}),
         ("binge\n42", {"n": "800"}),
@@ -268,6 +315,31 @@ def test_a_total_settles_a_doubtful_mark(write):
 def test_a_size_for_each_survey(write):
     result = fitting.tabulate(write("year,binge,other\n2022,40,60\n2021,30,70"), n="200,1000")
     assert counts_of(result[0]) == {2021: [700, 300], 2022: [120, 80]}
+
+
+def test_one_unit_holds_for_the_whole_table(write):
+    result = fitting.tabulate(write("year,binge\n2021,336\n2022,96"), n=800)
+    assert counts_of(result[0]) == {2021: [464, 336], 2022: [704, 96]}
+
+
+def test_groups_within_drinkers_are_not_counted_twice(write):
+    (survey,) = fitting.tabulate(write("n,Drinkers,Binge drinkers\n800,624,336"))
+    assert survey.columns == ("abstainer", "light+moderate", "problem+binge")
+    assert counts_of(survey) == {1: [176, 288, 336]}
+
+
+def test_a_remark_keeps_its_year_and_another_table_is_left_alone(write):
+    text = (
+        "Year,Notes,Other,Binge\n2021,,5,6\n2022,Policy change,7,8\nYear,,Arrests,Fines\n2019,,1,2"
+    )
+    (survey,) = fitting.tabulate(write(text))
+    assert counts_of(survey) == {2021: [5, 6], 2022: [7, 8]}
+    assert "line 4 onwards" in survey.warnings[0]
+
+
+def test_campuses_across_are_not_pooled_by_their_total(write):
+    north, south = fitting.tabulate(write("Group,North,South,Total\nOther,5,7,12\nBinge,6,8,14"))
+    assert (north.campus, counts_of(north), counts_of(south)) == ("North", {1: [5, 6]}, {1: [7, 8]})
 
 
 def test_rows_without_counts_are_noted(write):

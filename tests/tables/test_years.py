@@ -18,26 +18,42 @@ def years(*texts, **options):
         *("2021-08-01", "2022-07-31 23:59:59", "2021-10-20T14:38:00Z", "20211015", "44484.5"),
         *("2022/03/01 5:00:01 pm GMT+2", "10/15/2021", "15/10/21", "01.10.2021", "1/2/2022"),
         *("15OCT2021:09:30:00", "Friday, October 15th, 2021", "15-Mar-22", "Sept. 3, 2021"),
+        *("2022 (Spring)", "'21", "F21", "Tue Oct 05 14:00:00 EDT 2021", "May 5, 2022 at 2:00 PM"),
     ],
 )
 def test_the_academic_year_2021(text):
     assert years(text)[0] == [2021]
 
 
-@pytest.mark.parametrize("text", ["3", "Year 3", "year3", "3rd year", "Wave 3", "Y3"])
+@pytest.mark.parametrize("text", ["3", "Year 3", "year3", "Wave 3", "Y3"])
 def test_numbered_years(text):
     assert years(text) == ([3], [])
 
 
 @pytest.mark.parametrize(
     "text",
-    ["", "soon", "1.5", "-1", "2019-2023", "2021-13-01", "31/31/2021", "Fall", "123456", "²"],
+    [
+        "",
+        "soon",
+        "3rd year",
+        "20231",
+        "1.5",
+        "-1",
+        "2019-2023",
+        "2021-13-01",
+        "31/31/2021",
+        "Fall",
+        "123456",
+        "²",
+    ],
 )
 def test_what_is_no_year(text):
     assert years(text)[0] == [None]
 
 
 def test_a_column_settles_its_own_doubts():
+    assert years("99", "00", "01")[0] == [1999, 2000, 2001]
+    assert years("10.05.2023", "10.20.2023")[0] == [2023, 2023]
     assert years("2003-04", "2004-05")[0] == [2003, 2004]
     assert years("2003-04", "2004-04")[0] == [2002, 2003]
     assert years("03/10/2021", "25/10/2022")[0] == [2021, 2022]

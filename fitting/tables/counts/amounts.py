@@ -1,9 +1,8 @@
 """A survey's figures as numbers of students, whether they were counts, percentages or shares."""
 
 import re
-import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +10,28 @@ import numpy as np
 from fitting.arrays import Floats
 from fitting.errors import InputError, quoted
 from fitting.tables import numbers
-from fitting.tables.counts.layout import Cell, Entry, Layout, is_suppressed, read_figure
+from fitting.tables.counts.cells import (
+    PERCENT,
+    PROPORTION,
+    ROUNDING,
+    Cell,
+    is_suppressed,
+    read_figure,
+    whole_of,
+)
+from fitting.tables.counts.coverage import left_over, parts_of
+from fitting.tables.counts.layout import Entry, Layout
+from fitting.tables.counts.marks import decimal_mark
+from fitting.tables.counts.titles import SAYS_SHARES
 from fitting.tables.groups import unnamed_groups
-from fitting.tables.labels import OTHER, STATED_SIZE, Label
+from fitting.tables.labels import DRINKERS, OTHER, STATED_SIZE, Label
 from fitting.tables.options import MAX_COUNT, Reading
 
-PERCENT, PROPORTION = 100, 1
-# Five percentages, each rounded to a whole number, can miss 100 by this share of it.
-ROUNDING = 0.025
-REST = Label("group", (OTHER,), text="the rest")
-_SAYS_SHARES = re.compile(r"percent|per cent|proportion|(?<![\d ]) ?%", re.IGNORECASE)
-_NEEDS_SIZE = 'Give the number of students surveyed, in a column "n" or with --n.'
-_FIGURE_KINDS = ("group", "size", "total", "unanswered")
+REST = Label("group", (OTHER,), name="the rest", text="the rest")
+NEEDS_SIZE = 'Give the number of students surveyed, in a column "n", as "n = 800", or with --n.'
+_AMONG_DRINKERS = re.compile(r"\b(of|among) (\w+ )?drinkers", re.IGNORECASE)
+# In a footnote, "n = 35" may as well be those who were left out.
+_ONLY_A_SIZE = re.compile(r"(\W|note|source|base|total|all|students|respondents|sample)*", re.I)
 
 
 class Amount(NamedTuple):
@@ -41,18 +50,13 @@ class Counted:
     confirmed: bool
 
 
-def whole_of(total: float) -> int | None:
-    """The scale, if this is a sum that percentages or proportions could have."""
-    return next((one for one in (PERCENT, PROPORTION) if abs(total / one - 1) <= ROUNDING), None)
-
-
 class Amounts:
     """Reads the figures of one table, each with the others as clues."""
 
     def __init__(self, layout: Layout, reading: Reading) -> None:
         self._layout = layout
-        self._titled_shares = any(_SAYS_SHARES.search(remark) for remark in layout.remarks)
-        self._decimal = reading.decimal or self._decimal_mark()
+        self._titled_shares = any(SAYS_SHARES.search(title) for title in layout.titles)
+        self._decimal = reading.decimal or decimal_mark(layout)
         surveys = [entry for entry in layout.entries if not entry.summed]
         sizes = reading.n or ()
         if len(sizes) not in (0, 1, len(surveys)):
@@ -64,8 +68,21 @@ class Amounts:
             id(entry): size for entry, size in zip(surveys, sizes * len(surveys), strict=False)
         }
         # Over several surveys, a title's "n = 800" could be each one's size or the sum.
-        stated = {size for text in layout.remarks for size in STATED_SIZE.findall(text)}
-        self._remarked = stated.pop() if len(stated) == len(surveys) == 1 else None
+        plain = (t for t in layout.footnotes if _ONLY_A_SIZE.fullmatch(STATED_SIZE.sub("", t)))
+        self._remarks = [*layout.titles, *plain]
+        self._alone = len(surveys) == 1
+        # One unit holds for a table, so 336 in one year shows that 96 in another is a count.
+        self._largest = max(
+            sum(
+                self._value(figure.digits)
+                for label, cell in entry.cells_of("group").items()
+                if (figure := read_figure(cell.text)) and label.groups != DRINKERS
+            )
+            for entry in surveys
+        )
+
+    def _value(self, digits: str) -> float:
+        return numbers.read_number(digits, self._decimal) or 0.0
 
     def read(self, label: Label, cell: Cell) -> Amount:
         figure = read_figure(cell.text)
@@ -73,6 +90,15 @@ class Amounts:
         if figure is None:
             raise cell.error(_why_no_figure(label, cell.text, remedy))
         unit = figure.unit or label.unit
+        if (
+            unit == "share"
+            and label.groups not in ((), DRINKERS)
+            and _AMONG_DRINKERS.search(label.text)
+        ):
+            raise cell.error(
+                f"{quoted(label.text)} is a share of the drinkers alone. Multiply it by the share "
+                "who drink, to give a share of all students."
+            )
         decimal = None if unit == "share" else self._decimal
         if numbers.is_ambiguous(figure.digits) and not decimal and unit != "share":
             if label.kind != "size" and not STATED_SIZE.search(cell.text):
@@ -90,15 +116,16 @@ class Amounts:
         unanswered = {k: cell for k, cell in entry.cells_of("unanswered").items() if cell.text}
         amounts = [self.read(label, cell) for label, cell in (groups | unanswered).items()]
         values = np.array([amount.value for amount in amounts])
+        groups = _without_nesting(groups, values)
         answered = values[: len(groups)].sum()
         if not values.any() and not unnamed_groups(list(groups)):
             raise entry.start.error("every count is zero. Remove a year that had no survey.")
         if whole_of(answered) and not whole_of(values.sum()):
             values = values[: len(groups)]  # shares of those who answered
-        size, stated_in = self._size(entry, values.sum())
+        complete = not unnamed_groups(list(groups))
+        size, stated_in = self._size(entry, values.sum(), complete)
         if size is not None and abs(size - answered) <= 0.5:
             values = values[: len(groups)]
-        complete = not unnamed_groups(list(groups))
         scale = self._scale(entry, amounts, values.sum(), complete, size, stated_in)
 
         whole = scale or size
@@ -116,36 +143,46 @@ class Amounts:
                 labels.append(REST)
         if scale:
             if size is None:
-                raise entry.start.error(f"these are shares, not counts. {_NEEDS_SIZE}")
+                raise entry.start.error(f"these are shares, not counts. {NEEDS_SIZE}")
             values = _apportion(values / values.sum(), size)
         return Counted(entry, dict(zip(labels, values.tolist(), strict=False)), scale, bool(size))
 
-    def _size(self, entry: Entry, total: float) -> tuple[float | None, Cell | None]:
+    def _size(self, entry: Entry, total: float, complete: bool) -> tuple[float | None, Cell | None]:
         """The number surveyed, and the cell that says so. A total of 100 says nothing."""
-        sizes = []
+        sure, doubtful = [], []
         for label, cell in entry.cells_of("size", "total").items():
             amount = self.read(label, cell) if cell.text else None
-            if amount is None or (label.kind == "total" and amount.unit == "share"):
+            if amount is None or "%" in cell.text.partition("(")[0]:
                 continue
-            if label.kind == "size" or amount.value not in (PERCENT, PROPORTION):
-                sizes.append((label.kind == "total" and bool(whole_of(amount.value)), amount))
-            elif not whole_of(total) and not unnamed_groups(list(entry.cells_of("group"))):
-                sizes.append((False, amount))
+            if label.kind == "size" or not whole_of(amount.value):
+                sure.append(amount)
+            elif amount.unit != "share" and abs(amount.value - total) > 0.5 and complete:
+                doubtful.append(amount)
         if id(entry) in self._given:
             return self._given[id(entry)], None
-        # A total just off 100 may be a sum of rounded percentages, so any other size comes first.
-        sure = [amount for doubtful, amount in sizes if not doubtful]
-        if sure:
-            best = min(sure, key=lambda amount: abs(amount.value - total))
+        # A total near 100 may be a sum of percentages, so any other size comes first.
+        if sizes := sure or doubtful:
+            best = min(sizes, key=lambda amount: abs(amount.value - total))
+            if not complete:  # the groups named need not come near it
+                best = max(sizes, key=lambda amount: amount.value)
             if best.value < 1:
-                raise best.cell.error(f"{best.cell.text} is not a sample size. {_NEEDS_SIZE}")
+                raise best.cell.error(f"{best.cell.text} is not a sample size. {NEEDS_SIZE}")
             return best.value, best.cell
-        for _, amount in sizes:
-            if abs(amount.value - total) > 0.5:
-                return amount.value, amount.cell
-        in_heading = STATED_SIZE.search(entry.year.text) if entry.year else None
-        text = in_heading[1] if in_heading else self._remarked
-        return (float(re.sub(r"\D", "", text)) or None if text else None), None
+        keys = [
+            text for key in (entry.year, entry.campus) if key for text in (key.text, key.heading)
+        ]
+        headings = [
+            c.heading
+            for k, c in entry.cells_of("group").items()
+            if self._alone or c.heading != k.text
+        ]
+        for texts in (keys, headings, self._remarks if self._alone else ()):
+            stated = {
+                re.sub(r"\D", "", size) for text in texts for size in STATED_SIZE.findall(text)
+            }
+            if len(stated) == 1:
+                return float(stated.pop()) or None, None
+        return None, None
 
     def _scale(
         self,
@@ -160,7 +197,9 @@ class Amounts:
         fractional = any(amount.value % 1 for amount in amounts)
         signed = [amount.cell for amount in amounts if "%" in amount.cell.text.partition("(")[0]]
         if "share" in units:
-            scale = whole_of(total) if complete else PERCENT if signed or total > 1 else PROPORTION
+            scale = (
+                whole_of(total) if complete else PERCENT if signed else self._part_scale(amounts)
+            )
             if (complete or len(units) == 1) and scale and (scale == PERCENT or not signed):
                 return scale
             raise (signed[0] if signed and len(units) > 1 else entry.start).error(
@@ -182,67 +221,44 @@ class Amounts:
                     "sum to 100."
                 )
             return None
-        if counted or total > PERCENT * (1 + ROUNDING) or not (size or hinted):
+        if counted or max(total, self._largest) > PERCENT * (1 + ROUNDING) or not (size or hinted):
             return None
         if hinted or id(entry) in self._given:
-            return PROPORTION if fractional and total <= 1 else PERCENT
+            note = "The figures have no % sign, but were read as percentages or proportions."
+            self._layout.notes += [note] * (not hinted and note not in self._layout.notes)
+            return self._part_scale(amounts) if fractional else PERCENT
         cell = amounts[0].cell
         raise cell.error(
             f"{quoted(cell.text)} may be a count or a percentage of the {size:g} surveyed. Write "
             f'"{cell.text}%" for the one, or count the rest under "other" for the other.'
         )
 
-    def _decimal_mark(self) -> str | None:
-        rows = [
-            {
-                label: f.digits
-                for label, cell in entry.values.items()
-                if (f := read_figure(cell.text))
-            }
-            for entry in self._layout.entries
-        ]
-        doubtful = [
-            text
-            for row in rows
-            for label, text in row.items()
-            if label.kind in _FIGURE_KINDS and numbers.is_ambiguous(text)
-        ]
-        if not doubtful:
-            return None
-        shown = numbers.decimal_mark(text for row in rows for text in row.values())
-        if shown:
-            return shown
-        fitting = [mark for mark in ".," if all(_adds_up(row, mark) for row in rows)]
-        return fitting[0] if len(fitting) == 1 else self._likely_mark(rows, doubtful)
-
-    def _likely_mark(self, rows: Sequence[dict[Label, str]], doubtful: Sequence[str]) -> str | None:
-        """Beside whole counts in the hundreds, "2,502" is no two and a half students."""
-        marks = {text[-4] for text in doubtful}
-        separator = self._layout.sheet.separator
-        texts = [text for row in rows for label, text in row.items() if label.kind == "group"]
-        plain = [float(text) for text in texts if text.isdigit()]
-        if len(marks) > 1:
-            return None
-        mark = marks.pop()
-        if (separator, mark) in ((",", "."), (";", ",")):  # this is that locale's decimal mark
-            return "." if mark == "." and not plain else None
-        if statistics.median(plain) < 100 if plain else mark == "." and separator != ";":
-            return None
-        self._layout.notes.append(
-            f'"{mark}" in the counts was read as a thousands mark. If it is a decimal mark, add '
-            f'--decimal "{mark}".'
-        )
-        return numbers.OTHER_MARK[mark]
+    def _part_scale(self, amounts: Sequence[Amount]) -> int:
+        """For shares that need not sum to anything. A workbook stores 42% as 0.42."""
+        cell = amounts[0].cell
+        if max(self._largest, amounts[0].value) > 1:
+            return PERCENT
+        if cell.sheet.separator and re.search("%|percent", cell.heading, re.IGNORECASE):
+            raise cell.error(
+                f"{quoted(cell.text)} may be a percentage or a proportion. Write "
+                f'"{amounts[0].value:g}%" or "{PERCENT * amounts[0].value:g}%".'
+            )
+        return PROPORTION
 
 
-def _adds_up(row: dict[Label, str], decimal: str) -> bool:
-    """Whether this reading gives the stated total, or percentages."""
-    values = {label: numbers.read_number(text, decimal) or 0 for label, text in row.items()}
-    total = sum(value for label, value in values.items() if label.kind == "group")
-    stated = [value for label, value in values.items() if label.kind in ("size", "total")]
-    return any(abs(total - value) <= 0.01 for value in stated) or (
-        abs(total - PERCENT) <= 0.01 and not any(value % 1 for value in stated)
-    )
+def _without_nesting(groups: dict[Label, Cell], values: Floats) -> dict[Label, Cell]:
+    """Beside "Binge", "Drinkers" includes them. Takes them out of its value, and of its label."""
+    labels = list(groups)
+    for index, label in enumerate(labels):
+        parts = parts_of(label.groups, [other.groups for other in labels])
+        if label.groups == DRINKERS and parts:
+            values[index] -= sum(values[i] for i, k in enumerate(labels) if k.groups in parts)
+            if values[index] < 0:
+                raise groups[label].error(
+                    "there are fewer drinkers than in their groups. Correct them."
+                )
+            labels[index] = replace(label, groups=left_over(DRINKERS, parts))
+    return dict(zip(labels, groups.values(), strict=True))
 
 
 def _apportion(shares: Floats, size: float) -> Floats:
@@ -256,7 +272,7 @@ def _apportion(shares: Floats, size: float) -> Floats:
 
 
 def _why_no_figure(label: Label, text: str, remedy: str) -> str:
-    if is_suppressed(text) or text in ("*", "**", "†", "s", "S"):
+    if is_suppressed(text):
         return (
             f"the count is suppressed, as {quoted(text)}. Ask for the true count, or merge this "
             'group with a neighbour, as in "problem+binge".'

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fitting.errors import listed, quoted
-from fitting.tables.counts.layout import Cell, Entry, read_figure
+from fitting.tables.counts.cells import Cell, read_figure
+from fitting.tables.counts.layout import Entry
 from fitting.tables.labels import INTAKE_COLUMNS
 from fitting.tables.numbers import is_ambiguous, read_number
 from fitting.tables.survey import Survey

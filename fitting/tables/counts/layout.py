@@ -1,48 +1,15 @@
 """What every layout is reduced to: for each survey, its cells by their meaning."""
 
-import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from fitting.errors import InputError, quoted
-from fitting.tables.labels import STATED_SIZE, Label, read_label
-from fitting.tables.numbers import read_number
+from fitting.tables.counts.cells import Cell
+from fitting.tables.labels import Label
 from fitting.tables.sheet import Row, Sheet
 
 RULES_HINT = "If the file has a row for each respondent, add --rules."
-# "#17" may name a campus, and "#N/A" is a spreadsheet's error.
-_COMMENT = re.compile(r"#(?!\d+$|N/A|[A-Z/0]+[!?]$)|//")
-_REMARK = re.compile(r"(sources?|notes?|data|n\.?b\.?|base)\s*[:.] ?\S|[*†‡]+ ?[^*]+$", re.I)
-_SUPPRESSED = re.compile(r"([<>≤≥]=?|under|fewer than|less than) ?[\d.,]+ ?%?", re.IGNORECASE)
-_FIGURE = re.compile(r"(?P<digits>[^%(]+?) ?(?P<percent>%)?\** ?(?P<aside>\(.*\))?[*†‡]*")
-
-
-class Cell(NamedTuple):
-    text: str
-    sheet: Sheet
-    row: int
-    column: int | None
-    heading: str = ""
-
-    @property
-    def place(self) -> str:
-        return self.sheet.place(self.row, self.column, self.heading)
-
-    @property
-    def short_place(self) -> str:
-        return self.place.removeprefix(f"{self.sheet.source}, ")
-
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.place}: {message}")
-
-
-class Figure(NamedTuple):
-    """A cell's number, still as text, and its unit if the cell says: "18 (9.2%)" is a count."""
-
-    digits: str
-    unit: str
+_MOST_NOTES = 8
 
 
 @dataclass
@@ -61,65 +28,22 @@ class Entry:
 
 @dataclass
 class Layout:
-    """`place` is the table's start, and `remarks` are its titles and notes."""
+    """`place` is the table's start. `titles` stand above it, and `footnotes` in or below it."""
 
     sheet: Sheet
     place: str
     entries: list[Entry] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add_remark(self, row: Row) -> None:
-        self.remarks.append((self.sheet.separator or " ").join(filter(None, row.cells)))
+    def text_of(self, row: Row) -> str:
+        return (self.sheet.separator or " ").join(filter(None, row.cells))
 
-
-def read_figure(text: str) -> Figure | None:
-    if text.isascii() and text.isdigit():
-        return Figure(text, "")
-    if stated := STATED_SIZE.fullmatch(text.strip("()")):
-        return Figure(stated[1], "count")
-    match = _FIGURE.fullmatch(text.lstrip("*")) if len(text) < 100 else None
-    if match is None or read_number(match["digits"]) is None:
-        return None
-    unit = "share" if match["percent"] else "count" if "%" in (match["aside"] or "") else ""
-    return Figure(match["digits"], unit)
-
-
-def is_suppressed(text: str) -> bool:
-    return _SUPPRESSED.fullmatch(text) is not None
-
-
-def is_figure(text: str) -> bool:
-    return read_figure(text) is not None or is_suppressed(text)
-
-
-def is_group(text: str) -> bool:
-    return not text.isdigit() and read_label(text).kind == "group"
-
-
-def is_comment(row: Row) -> bool:
-    return _COMMENT.match(next(filter(None, row.cells))) is not None
-
-
-def is_remark(row: Row) -> bool:
-    return is_comment(row) or _REMARK.match(next(filter(None, row.cells))) is not None
-
-
-def spread_right(row: Row, width: int, start: int = 0) -> list[str]:
-    """The cells, each also standing in the empty ones to its right, as merged cells do."""
-    cells = [row.cell(column) if column >= start else "" for column in range(width)]
-    for column in range(1, width):
-        cells[column] = cells[column] or cells[column - 1]
-    return cells
-
-
-def spread_down(cells: Sequence[Cell]) -> list[Cell]:
-    """The same downwards. But where names are repeated row by row, a gap is a slip."""
-    spread = list(cells)
-    if not any(above.text == below.text != "" for above, below in itertools.pairwise(cells)):
-        for row in range(1, len(spread)):
-            spread[row] = spread[row] if spread[row].text else spread[row - 1]
-    return spread
+    def note_skipped(self, where: str) -> None:
+        note = f"No counts were taken from {where}."
+        if note not in self.notes and len(self.notes) < _MOST_NOTES:
+            self.notes.append(note)
 
 
 def best_named(labels: Sequence[Label], kind: str) -> int | None:
@@ -137,5 +61,13 @@ def check_no_repeats(labels: Sequence[Label], cells: Sequence[Cell]) -> None:
         if first is not cell:
             raise cell.error(
                 f"the heading {quoted(label.text)} repeats {quoted(first.text)} in "
-                f"{first.short_place}. Keep one of them, or add the two together."
+                f"{first.short_place}. Remove or rename one, or if they count different students, "
+                "add them together."
             )
+
+
+def unheaded(cell: Cell) -> InputError:
+    return cell.error(
+        f"{quoted(cell.text)} has no heading of its own. Give its column one, add it to the group "
+        "that it belongs to, or remove it."
+    )

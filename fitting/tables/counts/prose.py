@@ -1,41 +1,55 @@
 """A survey in a sentence, such as "42% binge, n = 800"."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 
 from fitting.errors import quoted
-from fitting.tables.counts.layout import Cell, Entry, Layout
-from fitting.tables.labels import STATED_SIZE, Label, read_label
-from fitting.tables.sheet import Row, Sheet
-from fitting.tables.years import looks_like_year
+from fitting.tables.counts.cells import Cell
+from fitting.tables.counts.layout import Entry, Layout
+from fitting.tables.labels import OTHER, STATED_SIZE, Label, read_label
+from fitting.tables.sheet import HEAD_ROWS, Sheet
+from fitting.tables.survey import GROUPS
+from fitting.tables.years import year_within
 
-_PERCENT = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:%|per ?cent\b)")
-_YEAR = re.compile(r"(?:(?:fall|autumn|winter|spring|summer) )?\b\d{4}(?:[-–/]\d{2,4})?\b", re.I)
-_SIZE_IN_WORDS = re.compile(r"\b(?:out )?of (\d{1,3}(?:,\d{3})+|\d+)\b")
-_CLAUSE_END = re.compile(r"[;()|]|[,.](?!\d)|(?<!\d),|\band (?=\d)")
-_IDLE = re.compile(r"\b(in|are|were|is|was|the|our|reported|report|surveyed|about)\b|[:=]", re.I)
+_WHOLE = r"(\d{1,3}(?:,\d{3})+|\d+)"
+_PERCENT = re.compile(r"(\d*[.,]\d+|\d+) ?(?:%|per ?cent\b)", re.IGNORECASE)
+_COUNT = re.compile(rf"(?<![\d.,]){_WHOLE} (?=(?:out )?of \d)", re.IGNORECASE)
+_SIZE_IN_WORDS = re.compile(
+    rf"(?:\b(?:out )?of|^(?:n|total)) {_WHOLE}\b(?![.,]?\d| ?%)", re.IGNORECASE
+)
+_INTERVAL = re.compile(r"\((?:\d+ ?% ?CI|±|\+/-)[^)]*\)|(?:±|\+/-) ?[\d.]+ ?%?", re.IGNORECASE)
+_ASIDE = re.compile(r"\((?:n ?=|\d+ ?% ?CI)[^)]*\)", re.IGNORECASE)
+_CLAUSE_END = re.compile(r"[;()|]|,(?!\d)|(?<!\d),|\.(?!\d)|\band (?=\d)")
+_IDLE = re.compile(
+    r"\b(are|were|is|was|our|surveyed|about|had|have)\b|[:=]|\bin\s*$", re.IGNORECASE
+)
+_ON_DRINKING = re.compile(r"bing|abstain|drink|problem|heavy", re.IGNORECASE)
 _EXAMPLE = 'Write it like "42% binge, n = 800".'
+_LONGEST = 1000
 
 
-def has_prose(sheet: Sheet, rows: Sequence[Row]) -> bool:
-    clauses = (c for row in rows for c in _CLAUSE_END.split(_take_apart(sheet, row)[0]))
-    return any(_PERCENT.search(clause) and _group(clause).groups for clause in clauses)
-
-
-def read_prose(sheet: Sheet, rows: Sequence[Row]) -> Layout:
-    """A survey may run over several lines. A new year, or a group said again, starts the next."""
-    layout = Layout(sheet, sheet.place(rows[0].number))
-    for row in rows:
-        text, size, year = _take_apart(sheet, row)
-        line = Cell(text, sheet, row.number, None)
-        values = {Label("size"): line._replace(text=size)} if size else {}
+def has_prose(sheet: Sheet) -> bool:
+    """Whether some clause has a figure and speaks of drinking. Only a table has two in a row."""
+    for row in itertools.islice(sheet.sentences(), HEAD_ROWS):
+        text = _ASIDE.sub("", row.cell(0)[:_LONGEST])
         for clause in _CLAUSE_END.split(text):
-            if not (percent := _PERCENT.search(clause)):
-                continue
-            label = _group(clause)
-            if not label.groups or label in values:
-                raise line.error(f"{quoted(clause.strip())} names no group of its own. {_EXAMPLE}")
-            values[label] = line._replace(text=f"{percent[1]}%")
+            figures = _PERCENT.search(clause) or _COUNT.search(clause)
+            if figures and _ON_DRINKING.search(clause) and not re.search(r"[\d%] \d", clause):
+                return True
+    return False
+
+
+def read_prose(sheet: Sheet) -> Layout:
+    """A survey may run over several lines. A new year, or a group said again, starts the next."""
+    layout = Layout(sheet, sheet.source)
+    lines = (
+        Cell(text, sheet, row.number, None)
+        for row in sheet.sentences()
+        for text in re.split(r"; (?=\d{4}\b)", row.cell(0)[:_LONGEST])
+    )
+    for line in lines:
+        values, year = _read_line(line)
         last = layout.entries[-1] if layout.entries else None
         if last is None or (year and last.values and last.year) or last.values.keys() & values:
             last = Entry(line)
@@ -43,17 +57,35 @@ def read_prose(sheet: Sheet, rows: Sequence[Row]) -> Layout:
         last.values |= values
         last.year = line._replace(text=year) if year and (values or not last.values) else last.year
     layout.entries = [entry for entry in layout.entries if entry.values]
+    for entry in layout.entries:
+        groups = list(entry.cells_of("group"))
+        if not groups:
+            raise entry.start.error(f"a second sample size, for no survey of its own. {_EXAMPLE}")
+        if len(groups) == 1 and groups[0].groups == (OTHER,) and "bing" in groups[0].text.lower():
+            entry.values[replace(groups[0], groups=GROUPS[:3])] = entry.values.pop(groups[0])
     return layout
 
 
-def _take_apart(sheet: Sheet, row: Row) -> tuple[str, str, str]:
-    """A line's text without the sample size and the year, and those two."""
-    text = (sheet.separator.strip() or " ").join(row.cells)[:1000]
-    size = STATED_SIZE.search(text) or _SIZE_IN_WORDS.search(text)
-    text = text.replace(size[0], " ", 1) if size else text
-    year = next(filter(looks_like_year, _YEAR.findall(text)), "")
-    return text.replace(year, "", 1), re.sub(r"\D", "", size[1]) if size else "", year
-
-
-def _group(clause: str) -> Label:
-    return read_label(_IDLE.sub(" ", _PERCENT.sub(" ", clause, count=1)).strip())
+def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
+    """Its figures, and its year if it has one."""
+    text = _COUNT.sub(lambda count: f"{count[1].replace(',', '')}\0 ", _INTERVAL.sub("", line.text))
+    sizes = set()
+    for pattern in (STATED_SIZE, _SIZE_IN_WORDS):
+        sizes |= {re.sub(r"\D", "", size) for size in pattern.findall(text)}
+        text = pattern.sub(" ", text)
+    text = re.sub(r"\(\s*\)", "", text)
+    if len(sizes) > 1:
+        raise line.error(f"several numbers could be the sample size. Keep only that. {_EXAMPLE}")
+    year = year_within(re.sub(r"\d+\0", "", text))
+    values = {Label("size"): line._replace(text=size) for size in sizes}
+    for clause in _CLAUSE_END.split(text.replace(year, "", 1)):
+        share = _PERCENT.search(clause)
+        if not (figure := share or re.search(r"(\d+)\0", clause)):
+            continue
+        label = read_label(" ".join(_IDLE.sub(" ", clause.replace(figure[0], " ", 1)).split()))
+        label = replace(label, unit="share" if share else "count")
+        if not label.groups or label in values:
+            shown = quoted(" ".join(clause.replace("\0", "").split()))
+            raise line.error(f"{shown} names no group of its own. {_EXAMPLE}")
+        values[label] = line._replace(text=figure[1] + "%" * bool(share))
+    return values, year

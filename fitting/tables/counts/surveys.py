@@ -1,26 +1,23 @@
 """A count table to one Survey for each campus."""
 
-import itertools
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fitting.errors import closest, listed, quoted
+from fitting.errors import quoted
 from fitting.tables.counts import totals
-from fitting.tables.counts.amounts import PERCENT, REST, Amounts, Counted, whole_of
+from fitting.tables.counts.amounts import NEEDS_SIZE, REST, Amounts, Counted
+from fitting.tables.counts.cells import PERCENT, whole_of
+from fitting.tables.counts.coverage import check_for_lost_groups, coverage_of
 from fitting.tables.counts.facts import campus_facts
-from fitting.tables.counts.layout import RULES_HINT, Cell, Entry, Layout, is_figure
+from fitting.tables.counts.layout import RULES_HINT, Entry, Layout
 from fitting.tables.groups import in_order, resolve_groups
-from fitting.tables.labels import Label, without_units
+from fitting.tables.labels import without_units
 from fitting.tables.options import Reading
-from fitting.tables.survey import GROUPS, MAX_YEAR_SPAN, Survey
+from fitting.tables.survey import MAX_YEAR_SPAN, Survey
 from fitting.tables.text import unescaped
 from fitting.tables.years import YEAR_REMEDY, read_years
-
-_SLIP_LIKENESS = 0.8
-_DRINKERS = re.compile(r"drinkers?( ?\(.*\)| ?%)?$", re.IGNORECASE)
 
 
 def surveys_of(layout: Layout, reading: Reading, default_name: str) -> list[Survey]:
@@ -83,7 +80,8 @@ def _by_year(entries: Sequence[Entry], years: Mapping[str, int]) -> dict[int, En
         if first.year.text != entry.year.text:
             remedy = (
                 f"{quoted(first.year.text)} and {quoted(entry.year.text)} fall in one academic "
-                "year. Add the two together, or move the year's start with --year-starts."
+                "year. Add the two together, or move the year's start with --year-starts. "
+                + RULES_HINT
             )
         raise entry.year.error(
             f"the year {year} is repeated from {first.start.short_place}. {remedy}"
@@ -99,76 +97,17 @@ def _by_year(entries: Sequence[Entry], years: Mapping[str, int]) -> dict[int, En
 
 def _count(layout: Layout, amounts: Amounts, entries: Sequence[Entry]) -> list[Counted]:
     """One campus's surveys, in the groups that it uses."""
-    written = {label.groups: label for entry in entries for label in entry.cells_of("group")}
-    filled = {
-        label.groups for entry in entries for label, c in entry.cells_of("group").items() if c.text
-    }
-    # A campus may leave a group empty throughout if it counts those students in another.
-    covered = set(itertools.chain(*filled))
-    used = [
-        groups
-        for groups in written
-        if groups in filled
-        or not ("other" in covered or covered >= set(GROUPS if groups == ("other",) else groups))
-    ]
-    subtotals = {
-        groups: parts
-        for groups in used
-        if set(itertools.chain(*(parts := _parts_of(groups, used)))) | _implied(groups, used)
-        == set(groups)
-        and parts
-    }
-    _check_for_lost_groups(entries, [written[groups] for groups in used])
+    coverage = coverage_of(entries)
     counted = []
     for entry in entries:
-        own = {label.groups: label for label in entry.cells_of("group")}
-        for groups in used:
-            if groups not in own:
-                when = f" for {quoted(entry.year.text)}" if entry.year else ""
-                raise entry.start.error(
-                    f"{quoted(written[groups].text)} has no figure{when}. Add one, with 0 for none."
-                )
-        for groups, parts in subtotals.items():
+        check_for_lost_groups(entry, coverage, confirmed=bool(entry.cells_of("total", "size")))
+        own = coverage.labels_in(entry)
+        for groups, parts in coverage.subtotals.items():
             totals.check_subtotal(amounts, entry, own[groups], [own[part] for part in parts])
-        cells = {
-            own[groups]: entry.values[own[groups]] for groups in used if groups not in subtotals
-        }
-        counted.append(amounts.count(entry, cells))
+        kept = (label for label in own.values() if label.groups not in coverage.subtotals)
+        counted.append(amounts.count(entry, {label: entry.values[label] for label in kept}))
         resolve_groups(list(counted[-1].counts), layout.place)
     return counted
-
-
-def _parts_of(groups: tuple[str, ...], used: Sequence[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    inside = [other for other in used if set(other) < set(groups)]
-    return [part for part in inside if not any(set(part) > set(other) for other in inside)]
-
-
-def _implied(groups: tuple[str, ...], used: Sequence[tuple[str, ...]]) -> set[str]:
-    """Under "Drinkers", a survey that never asked about problems has them among its bingers."""
-    asked = any("problem" in other for other in used if other != groups)
-    return {"problem"} if len(groups) == len(GROUPS) - 1 and not asked else set()
-
-
-def _check_for_lost_groups(entries: Sequence[Entry], labels: Sequence[Label]) -> None:
-    """A group under a strange name must not pass as a covariate: its students would vanish."""
-    present = {group for label in labels for group in label.groups}
-    absent = [group for group in GROUPS if group not in present]
-    unknown: dict[Label, Cell] = {}
-    for entry in entries:
-        unknown |= {k: c for k, c in entry.cells_of("unknown").items() if is_figure(c.text)}
-    for label, cell in unknown.items():
-        words = re.findall(r"[^\W\d_]+", label.text)
-        slips = [group for word in words if (group := closest(word, absent, _SLIP_LIKENESS))]
-        if slips or _DRINKERS.search(label.text):
-            meant = (
-                f"Did you mean {quoted(slips[0])}?"
-                if slips
-                else f"The groups are {listed(GROUPS)}."
-            )
-            raise cell.error(
-                f"unknown group {quoted(label.text)}. {meant} Rename it, add its students to a "
-                "group, or remove it."
-            )
 
 
 def _check_not_percentages(surveys: Sequence[Counted]) -> list[str]:
@@ -176,14 +115,13 @@ def _check_not_percentages(surveys: Sequence[Counted]) -> list[str]:
     sums = [sum(survey.counts.values()) for survey in surveys]
     if any(s.confirmed for s in surveys) or any(whole_of(total) != PERCENT for total in sums):
         return []
-    remedy = 'Give the number of students surveyed, in a column "n" or with --n.'
     if len(sums) >= 3 and set(sums) != {PERCENT}:
         raise surveys[0].entry.start.error(
-            f"every survey sums to about 100, so these look like percentages. {remedy}"
+            f"every survey sums to about 100, so these look like percentages. {NEEDS_SIZE}"
         )
     return [
         "Every survey sums to about 100 and was read as counts. If these are percentages, the "
-        f"intervals are wrong. {remedy}"
+        f"intervals are wrong. {NEEDS_SIZE}"
     ]
 
 
@@ -200,7 +138,7 @@ def _survey(
     for one, row in zip(counted, counts, strict=True):
         if not row.any():
             raise one.entry.start.error("every count is zero. Remove a year that had no survey.")
-    if REST in labels and labels[-1].text == REST.text and len(labels) > 2:
+    if REST in labels and len(labels) > 2:
         own_notes.append(f"The students in no named group were counted as {columns[-1]}.")
     if (counts % 1).any():
         own_notes.append(

@@ -5,8 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fitting.errors import quoted
-from fitting.tables.counts.amounts import PERCENT, Amount, Amounts, Counted, whole_of
-from fitting.tables.counts.layout import Cell, Entry
+from fitting.tables.counts.amounts import Amount, Amounts, Counted
+from fitting.tables.counts.cells import PERCENT, Cell, whole_of
+from fitting.tables.counts.layout import Entry
 from fitting.tables.labels import Label
 
 _TOTAL_OF = re.compile(r"^(sub)?total,? (for )?|,? (sub)?total$", re.IGNORECASE)

@@ -1,195 +1,124 @@
 """The layout with the groups across the top and a row for each survey."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from fitting.tables.counts.layout import (
+from fitting.tables.counts.cells import (
     Cell,
-    Entry,
-    Layout,
-    best_named,
-    check_no_repeats,
+    as_title,
     is_comment,
     is_figure,
-    is_group,
     is_remark,
+    read_figure,
     spread_down,
-    spread_right,
 )
-from fitting.tables.labels import Label, read_label, without_units
-from fitting.tables.sheet import HEAD_ROWS, Row, Sheet
-from fitting.tables.years import is_year, looks_like_year
-
-_LOOK_AHEAD = 20
-
-
-@dataclass(frozen=True)
-class _Header:
-    labels: list[Label]
-    campus: int | None
-    year: int | None
-
-    @property
-    def groups(self) -> list[int]:
-        return [column for column, label in enumerate(self.labels) if label.kind == "group"]
+from fitting.tables.counts.layout import Entry, Layout, unheaded
+from fitting.tables.counts.titles import Titled, read_titles
+from fitting.tables.counts.wide_header import Header, named_groups, read_header
+from fitting.tables.labels import Label, names_a_total, read_label
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.years import is_year
 
 
-def find_header(rows: Sequence[Row]) -> tuple[int, float]:
-    """The position of the row that names the most groups above figures, and how many it names."""
-    best: tuple[int, float] = (0, 0)
-    for index, row in enumerate(rows[:HEAD_ROWS]):
-        columns = _named_groups(row)
-        if not columns:
-            continue
-        # With no figures below, it is still the place to complain about.
-        score = 0.5 if len(columns) > 1 else 0
-        for below in rows[index + 1 : index + _LOOK_AHEAD]:
-            if is_comment(below):
-                continue
-            if _named_groups(below) or any(is_group(below.cell(column)) for column in columns):
-                break
-            if any(is_figure(below.cell(column)) for column in columns):
-                score = len(columns)
-                break
-        best = max(best, (index, score), key=lambda found: found[1])
-    return best
-
-
-def _named_groups(row: Row) -> list[int]:
-    columns = [column for column, cell in enumerate(row.cells) if is_group(cell)]
-    return [] if columns and any(map(is_figure, row.cells[columns[0] :])) else columns
+class _Table(NamedTuple):
+    title: Cell | None
+    header: Header
+    body: Sequence[Row]
 
 
 def read_wide(sheet: Sheet, rows: Sequence[Row], start: int) -> Layout:
     layout = Layout(sheet, sheet.place(rows[start].number))
-    for row in rows[:start]:
-        layout.add_remark(row)
-    # The header comes again where pages or files were joined.
-    starts = [start] + [
-        index
-        for index in range(start + 1, len(rows))
-        if len(_named_groups(rows[index])) > 1 and not is_remark(rows[index])
-    ]
-    for first, end in zip(starts, [*starts[1:], len(rows)], strict=True):
-        above = rows[first - 1] if first == start > 0 else None
-        header, body = _read_header(sheet, above, rows[first], rows[first + 1 : end])
-        _add_entries(layout, header, body)
+    layout.titles = [layout.text_of(row) for row in rows[:start]]
+    tables = list(_tables(sheet, rows, start))
+    first = tables[0].header
+    titled = read_titles(
+        layout, [table.title for table in tables], first.campus is not None, first.year is not None
+    )
+    for table, title in zip(tables, titled, strict=True):
+        counted = _rows_of_counts(layout, table.header, table.body)
+        entries = list(filter(None, (_entry(sheet, table.header, row, title) for row in counted)))
+        _fill_keys([entry for entry in entries if not entry.summed])
+        layout.entries += entries
     return layout
 
 
-def _read_header(
-    sheet: Sheet, above: Row | None, row: Row, body: Sequence[Row]
-) -> tuple[_Header, Sequence[Row]]:
-    headings = list(row.cells)
-    if body and _is_second_header(body[0]):
-        second, body = body[0], body[1:]
-        spread = spread_right(row, max(len(row.cells), len(second.cells)))
-        headings = [
-            f"{upper} {lower}".strip() if _is_unit(lower) else row.cell(column) or lower
-            for column, upper in enumerate(spread)
-            for lower in [second.cell(column)]
-        ]
-    labels = [read_label(heading) for heading in headings]
-    if above and not is_comment(above):
-        labels = _completed_from(above, labels)
-    while labels[-1].kind == "blank":
-        labels.pop()
-    cells = [Cell(label.text, sheet, row.number, column) for column, label in enumerate(labels)]
-    check_no_repeats(labels, cells)
-
-    header = _Header(labels, best_named(labels, "campus"), best_named(labels, "year"))
-    sample = [row for row in body[:HEAD_ROWS] if _holds_counts(row, header)]
-    for column, label in enumerate(labels):
-        texts = [without_units(row.cell(column)) for row in sample]
-        texts = [t for t in texts if t and read_label(t).kind not in ("total", "summary")]
-        if (
-            not texts
-            or label.kind not in ("blank", "unknown", "value")
-            or column > header.groups[0]
-        ):
+def _tables(sheet: Sheet, rows: Sequence[Row], start: int) -> Iterator[_Table]:
+    """The header comes again where pages or files were joined, or titles divide the rows."""
+    starts = [start] + [
+        index
+        for index in range(start + 1, len(rows))
+        if len(named_groups(rows[index])) > 1 and not is_remark(rows[index])
+    ]
+    for first, end in itertools.pairwise([*starts, len(rows)]):
+        above = rows[first - 1] if first else None
+        spanning = above if first == start else None
+        header, body = read_header(sheet, spanning, rows[first], rows[first + 1 : end])
+        # Titles at the very end head nothing here.
+        last = max((i for i, row in enumerate(body) if not as_title(sheet, row)), default=0)
+        cuts = [index for index, row in enumerate(body[:last]) if as_title(sheet, row)]
+        if len(cuts) < 2 or cuts[0] > 0:
+            yield _Table(as_title(sheet, above) if above else None, header, body)
             continue
-        if header.year is None and sum(map(looks_like_year, texts)) > len(texts) / 2:
-            header = replace(header, year=column)
-        elif header.campus is None and label.kind == "blank" and not any(map(is_figure, texts)):
-            header = replace(header, campus=column)
-    return header, body
+        for cut, following in itertools.pairwise([*cuts, len(body)]):
+            yield _Table(as_title(sheet, body[cut]), header, body[cut + 1 : following])
 
 
-def _is_unit(text: str) -> bool:
-    return read_label(text).kind == "value" or text.lower() == "n"
-
-
-def _is_second_header(row: Row) -> bool:
-    """Such as "n" and "%" under each group."""
-    known = (_is_unit(cell) or read_label(cell).kind in ("year", "campus") for cell in row.cells)
-    return all(is_known or not cell for is_known, cell in zip(known, row.cells, strict=True))
-
-
-def _completed_from(above: Row, labels: list[Label]) -> list[Label]:
-    """The row above may hold "Year", merged downwards, or "Percent", merged over the groups."""
-    completed = []
-    labels = labels + [read_label("")] * (len(above.cells) - len(labels))
-    for column, upper in enumerate(map(read_label, spread_right(above, len(labels)))):
-        label = labels[column]
-        if label.kind == "blank" and above.cell(column) and upper.kind not in ("unknown", "group"):
-            label = upper
-        elif label.kind in ("group", "total") and not label.unit and _is_unit(upper.text):
-            label = replace(label, unit=upper.unit)
-        completed.append(label)
-    return completed
-
-
-def _holds_counts(row: Row, header: _Header) -> bool:
-    figures = sum(is_figure(row.cell(column)) for column in header.groups)
-    return not is_remark(row) and 2 * figures >= len(header.groups)
-
-
-def _add_entries(layout: Layout, header: _Header, body: Sequence[Row]) -> None:
-    sheet, labels, groups = layout.sheet, header.labels, header.groups
-    entries: list[Entry] = []
+def _rows_of_counts(layout: Layout, header: Header, body: Sequence[Row]) -> Iterator[Row]:
+    groups, name = header.groups, layout.sheet.row_name
     passed: list[int] = []
+    started = False
     for row in body:
+        texts = [row.cell(column) for column in groups]
         dated = header.year is not None and is_year(row.cell(header.year))
-        filled = sum(any(map(str.isdigit, row.cell(column))) for column in groups)
+        # A cell such as "4o" is a figure gone wrong, but "No survey (COVID-19)" is a note.
+        figures = sum(
+            is_figure(text) or (any(map(str.isdigit, text)) and text.count(" ") < 2)
+            for text in texts
+        )
+        if started and not dated and not figures and all(texts[:2]) and _heads_another(header, row):
+            layout.note_skipped(f"{name(row.number)} onwards, which looks like another table")
+            return
         # Prose can be split at its commas into cells that look like a figure or two.
-        counted = filled and (dated or 2 * filled >= len(groups) or is_figure(row.cell(groups[-1])))
-        if is_remark(row) or not counted:
-            layout.add_remark(row)
-            if entries or counted:
-                passed += [] if is_comment(row) and not counted else [row.number]
-            first = next(column for column, cell in enumerate(row.cells) if cell)
-            if dated and not filled and first in (header.campus, header.year):
-                _note_skipped(layout, [row.number])
+        counted = figures and (dated or 2 * figures >= len(groups) or is_figure(texts[-1]))
+        if counted and not is_remark(row):
+            for number in passed:
+                layout.note_skipped(name(number))
+            passed, started = [], True
+            yield row
             continue
-        _note_skipped(layout, passed)
-        passed.clear()
-        for column in range(len(labels), len(row.cells)):
-            if sheet.separator and is_figure(row.cells[column]):
-                raise sheet.surplus_cells(row.number, column)
-        cells = [
-            Cell(row.cell(column), sheet, row.number, column, label.text)
-            for column, label in enumerate(labels)
-        ]
-        if entry := _entry(header, cells):
-            entries.append(entry)
-    _fill_keys([entry for entry in entries if not entry.summed])
-    layout.entries += entries
+        layout.footnotes.append(layout.text_of(row))
+        first = next(column for column, cell in enumerate(row.cells) if cell)
+        if (counted and all(map(is_figure, texts))) or (
+            dated and first in (header.campus, header.year)
+        ):
+            layout.note_skipped(name(row.number))
+        elif started and not is_comment(row):
+            passed.append(row.number)
 
 
-def _note_skipped(layout: Layout, numbers: Sequence[int]) -> None:
-    for number in numbers:
-        note = f"No counts were taken from {layout.sheet.row_name(number)}."
-        layout.notes += [note] if note not in layout.notes[-3:] and len(layout.notes) < 5 else []
+def _heads_another(header: Header, row: Row) -> bool:
+    keys = (row.cell(key) for key in (header.campus, header.year) if key is not None)
+    return not is_remark(row) and any(read_label(key).kind in ("year", "campus") for key in keys)
 
 
-def _entry(header: _Header, cells: Sequence[Cell]) -> Entry | None:
+def _entry(sheet: Sheet, header: Header, row: Row, title: Titled) -> Entry | None:
     """None for a row of averages or changes."""
+    cells = [
+        Cell(row.cell(column), sheet, row.number, column, label.text)
+        for column, label in enumerate(header.labels)
+    ]
     keys = {key: cells[key] for key in (header.campus, header.year) if key is not None}
-    leading = [*cells[: header.groups[0]], *keys.values()]
-    stubs = [read_label(cell.text) for cell in leading if not cell.text.isdigit()]
-    if any(stub.kind == "summary" for stub in stubs):
+    leading = [cell.text for cell in cells[: header.groups[0]] if not cell.text.isdigit()]
+    # Beside a good year, "Policy change" or "All students" is only a remark.
+    dated = header.year is not None and is_year(cells[header.year].text)
+    stubs = [cell.text for cell in keys.values() if not cell.text.isdigit()] + leading * (not dated)
+    if any(read_label(stub).kind == "summary" for stub in stubs):
         return None
-    unit = next((stub.unit for stub in stubs if stub.kind in ("value", "total")), "")
+    _check_unheaded(sheet, header, row)
+    units = (label.unit for label in map(read_label, leading) if label.kind in ("value", "total"))
+    unit = next(units, "") or title.unit
     values = {}
     for column, (label, cell) in enumerate(zip(header.labels, cells, strict=True)):
         if label.kind in ("campus", "year"):
@@ -201,11 +130,26 @@ def _entry(header: _Header, cells: Sequence[Cell]) -> Entry | None:
     nameless = bool(keys) and not any(cell.text for cell in keys.values())
     return Entry(
         cells[0]._replace(column=None),
-        None if header.campus is None else cells[header.campus],
-        None if header.year is None else cells[header.year],
+        title.campus if header.campus is None else cells[header.campus],
+        title.year if header.year is None else cells[header.year],
         values,
-        summed=nameless or any(stub.kind == "total" for stub in stubs),
+        summed=nameless or any(map(names_a_total, stubs)),
     )
+
+
+def _check_unheaded(sheet: Sheet, header: Header, row: Row) -> None:
+    """A figure beside a group's may be more of that group, unless it is a share or their sum."""
+    labels = header.labels
+    for column in range(header.groups[0] + 1, len(row.cells)):
+        if column < len(labels) and labels[column].kind != "blank":
+            continue
+        figure = read_figure(row.cells[column])
+        if figure and column >= len(labels) and sheet.separator and figure.unit != "share":
+            raise sheet.surplus_cells(row.number, column)
+        if figure and figure.unit != "share" and column - 1 in header.groups:
+            parts = filter(None, (read_figure(row.cell(group)) for group in header.groups))
+            if figure.roughly != sum(part.roughly for part in parts):
+                raise unheaded(Cell(row.cells[column], sheet, row.number, column))
 
 
 def _fill_keys(entries: Sequence[Entry]) -> None:

@@ -9,15 +9,18 @@ from collections.abc import Iterator, Sequence
 from fitting.errors import InputError
 from fitting.tables.formats.bulk import read_in_bulk
 from fitting.tables.sheet import HEAD_ROWS, Body, Request, Row, Sheet
+from fitting.tables.text import tidy
 
 _SNIFFED_BYTES = 2**16
 _MAX_LINE = 2**24
 _RULER = re.compile(r"[-=_+:|\u2500-\u257f ]{3,}")
+# Stata draws bars round the margins only, and leaves spaces between the other cells.
+_DRAWN_FRAME = re.compile(rb"\|.*\n-+\+-+(\+-+)?\n")
 _WIDE_GAP = re.compile(r"\S+(?: \S+)*")
 # With single spaces between cells, a cell of several words must be told by the words.
 _ONE_CELL = re.compile(
     r"""(?: "[^"]*"
-        | (?:year|wave|fall|autumn|spring|summer|winter)\ \d+(?!\S)(?!\ \d{4}\ \d{4})
+        | (?:year|wave)\ \d\d?(?!\S) | (?:fall|autumn|spring|summer|winter)\ \d+(?!\S)
         | heavy\ episodic | (?:survey|academic)\ year | sample\ size | non\ (?=drink)\S+
         | \S+ )
         (?:\ (?:drink(?:ers?|ing)|%|\(\S+\))\*?(?!\S))*""",
@@ -31,6 +34,8 @@ def ways_to_split(utf8: bytes, source: str) -> list[list[Sheet]]:
     # A comma between digits may be a decimal mark, so it is no evidence.
     counts = {",": len(re.findall(rb"(?<!\d),|,(?!\d)", start))}
     counts |= {mark: count for mark in "\t;|" if (count := start.count(mark.encode()))}
+    if _DRAWN_FRAME.search(start):
+        del counts["|"]
     separators = sorted(counts, key=lambda mark: -counts[mark])
     tiers: list[list[Sheet]] = [[Delimited(utf8, source, separator) for separator in separators]]
     if b" " in start:
@@ -55,6 +60,10 @@ class Text(Sheet):
 
     def rows(self) -> Iterator[Row]:
         return (row for row in super().rows() if not _is_ruler(row))
+
+    def sentences(self) -> Iterator[Row]:
+        lines = enumerate(map(tidy, self.lines()), 1)
+        return (Row(number, (line.strip('"'),)) for number, line in lines if line)
 
     def row_name(self, number: int) -> str:
         return f"line {number}"
@@ -117,7 +126,7 @@ class Aligned(Text):
             yield number, ["", *cells] if len(cells) == usual - 1 and not started else cells
 
     def _split(self, line: str) -> list[str]:
-        return [cell.strip('"') for cell in self._cell.findall(line)]
+        return [cell.strip('"') for cell in self._cell.findall(line.replace("|", " "))]
 
 
 def _is_ruler(row: Row) -> bool:

@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import io
 import os
+import re
 import sys
 import zipfile
 import zlib
@@ -13,7 +14,6 @@ from typing import IO
 
 from fitting import files
 from fitting.errors import InputError, listed, quoted
-from fitting.tables.labels import STATED_SIZE
 from fitting.tables.text import tidy
 
 MAX_MEGABYTES = 1024
@@ -68,10 +68,9 @@ def _standard_input() -> bytes:
 
 def _is_a_sentence(text: str) -> bool:
     """Such as "42% binge, n = 800", given in place of a file's name."""
-    worded = ("%" in text and " " in text and not Path(text).suffix[1:].isalpha()) or (
-        "%" in text and STATED_SIZE.search(text)
-    )
-    return bool(worded) and not os.path.lexists(text)
+    worded = re.search(r"\d ?(%|per ?cent)|\d (out )?of \d", text) and " " in text
+    named = re.search(r"\.[A-Za-z]{2,4}$", text)
+    return bool(worded) and not named and not os.path.lexists(text)
 
 
 def _unpacked(content: bytes, name: str) -> bytes:

@@ -5,20 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fitting.errors import InputError, listed, quoted
-from fitting.tables.counts.layout import (
-    RULES_HINT,
-    Cell,
-    best_named,
-    check_no_repeats,
-    is_figure,
-    spread_down,
-    spread_right,
-)
-from fitting.tables.labels import INTAKE_COLUMNS, Label, read_label, without_units
+from fitting.tables.counts.cells import Cell, are_shares, is_figure, spread_down, spread_right
+from fitting.tables.counts.layout import RULES_HINT, best_named, check_no_repeats, unheaded
+from fitting.tables.counts.titles import note_campuses
+from fitting.tables.counts.wide_header import could_name_campuses
+from fitting.tables.labels import INTAKE_COLUMNS, Label, names_a_total, read_label, without_units
 from fitting.tables.sheet import Row, Sheet
 from fitting.tables.years import is_year, looks_like_year
-
-_HEADER_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -42,14 +35,12 @@ class Series:
 @dataclass
 class Columns:
     headings: list[str]
+    group: int
+    last_row: int  # the last that names a group
     campus: int | None
     year: int | None
     series: list[Series] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def width(self) -> int:
-        return len(self.headings)
 
     @property
     def across(self) -> bool:
@@ -58,39 +49,53 @@ class Columns:
 
 
 def read_columns(
-    sheet: Sheet, above: Sequence[Row], named: Sequence[Row], group_column: int
+    sheet: Sheet, upward: Sequence[Row], named: Sequence[Row], group_column: int
 ) -> Columns:
-    """`above` is the rows over the table, and `named` those of its rows that name a group."""
-    upward = [row for row in above[::-1][:_HEADER_ROWS] if _could_head(row, group_column)]
-    filled = (row for row in upward or named[:1])
-    width = max(max(i for i, cell in enumerate(row.cells) if cell) + 1 for row in filled)
+    """`upward` is the header, from its lowest row, and `named` the rows that name a group."""
+    width = max(len(row.cells) for row in upward or named[:1])
     headings = [next(filter(None, (r.cell(i) for r in upward)), "") for i in range(width)]
     labels = [read_label("" if i == group_column else text) for i, text in enumerate(headings)]
     keys = [i for i, label in enumerate(labels) if label.kind in ("campus", "year")]
     check_no_repeats(
         [labels[i] for i in keys], [Cell(headings[i], sheet, upward[0].number, i) for i in keys]
     )
-    columns = Columns(headings, best_named(labels, "campus"), best_named(labels, "year"))
-
-    found = []
-    for column, label in enumerate(labels):
-        texts = [text for row in named if (text := row.cell(column))]
-        if column == group_column or column in keys or not texts:
-            continue
-        figures = sum(map(is_figure, texts))
-        leading = column < group_column and label.kind in ("blank", "unknown")
-        years = [text for text in texts if looks_like_year(text)]
-        if leading and columns.year is None and 2 * len(years) > len(texts):
+    campus, year = best_named(labels, "campus"), best_named(labels, "year")
+    columns = Columns(headings, group_column, named[-1].number, campus, year)
+    filled = {
+        column: texts
+        for column in range(width)
+        if column != group_column and column not in keys
+        if (texts := [text for row in named if (text := row.cell(column))])
+    }
+    for column in [column for column in filled if column < group_column]:
+        texts, kind = filled[column], labels[column].kind
+        if (
+            kind in ("blank", "unknown")
+            and columns.year is None
+            and 2 * sum(map(looks_like_year, texts)) > len(texts)
+        ):
             columns.year = column
-        elif leading and label.kind == "blank" and not figures and columns.campus is None:
+        elif kind == "blank" and columns.campus is None and could_name_campuses(texts):
             columns.campus = column
-        elif not (leading and label.kind == "blank" and group_column < width - 1):
-            series = _read_headings(sheet, upward, column, group_column, columns.year is None)
-            if 2 * figures >= len(texts) or series.year or label.kind in ("value", "size"):
-                found.append(series)
-            elif label.kind == "unknown":
-                found.append(replace(series, repeats=label))
-    columns.series = _assign_roles(found, _surveys(sheet, named, columns), group_column, columns)
+        elif not (headings[column] in ("", "#") and max(filled) > group_column):  # row numbers
+            continue
+        del filled[column]
+
+    surveys = _surveys(sheet, named, columns)
+    found: list[Series] = []
+    for column, texts in filled.items():
+        series = _read_headings(sheet, upward, column, group_column, columns.year is None)
+        if not series.unit and are_shares(texts, len(surveys)):
+            series = replace(series, unit="share")
+        figures = 2 * sum(map(is_figure, texts)) >= len(texts)
+        if figures and upward and not headings[column] and column > group_column:
+            first = next(row for row in named if row.cell(column))
+            found += _beside(found, series, Cell(texts[0], sheet, first.number, column))
+        elif figures or series.year or labels[column].kind in ("value", "size"):
+            found.append(series)
+        elif labels[column].kind == "unknown":
+            found.append(replace(series, repeats=labels[column]))
+    columns.series = _assign_roles(found, surveys, columns)
     if all(series.repeats for series in columns.series):
         raise InputError(
             f'{sheet.place(named[0].number)}: no column holds the counts. Head one "count" or '
@@ -99,10 +104,16 @@ def read_columns(
     return columns
 
 
-def _could_head(row: Row, group_column: int) -> bool:
-    return any(cell for column, cell in enumerate(row.cells) if column > group_column) or (
-        group_column > 0 and sum(map(bool, row.cells)) > 1
-    )
+def _beside(found: Sequence[Series], series: Series, first: Cell) -> list[Series]:
+    """A column with no heading: the counts to the percentages on its left, or the reverse."""
+    if not found:
+        return [series]
+    left = found[-1]
+    if series.unit == "share" or left.column < series.column - 1:
+        return []
+    if left.unit != "share":
+        raise unheaded(first)
+    return [replace(left, column=series.column, label=Label("value"), unit="count")]
 
 
 def _read_headings(
@@ -120,15 +131,24 @@ def _read_headings(
         series = replace(
             series,
             label=label if series.label.kind == "blank" else series.label,
-            unit=series.unit or (label.unit if label.kind != "summary" else ""),
+            unit=series.unit or (label.unit if label.kind not in ("summary", "size") else ""),
         )
-        if label.kind == "total":
-            series = replace(series, summed=True)
+        if names_a_total(text):
+            own = series.label is label
+            series = replace(
+                series, summed=True, label=Label("total", text=text) if own else series.label
+            )
         elif stub == "campus" and bare and label.kind != "value" and not looks_like_year(bare):
             series = replace(series, campus=series.campus or cell._replace(text=bare))
         elif label.kind != "unknown" or series.label.kind == "summary":
             continue
-        elif needs_year and not (series.year or series.summed) and is_year(bare):
+        elif (
+            needs_year
+            and not (series.year or series.summed)
+            and (
+                is_year(bare) if series.label is label or stub == "year" else looks_like_year(bare)
+            )
+        ):
             series = replace(series, year=cell)
         else:
             series = replace(series, title=series.title or cell._replace(text=bare))
@@ -148,7 +168,7 @@ def _surveys(sheet: Sheet, named: Sequence[Row], columns: Columns) -> list[list[
 
 
 def _assign_roles(
-    found: Sequence[Series], surveys: Sequence[Sequence[Row]], group_column: int, columns: Columns
+    found: Sequence[Series], surveys: Sequence[Sequence[Row]], columns: Columns
 ) -> list[Series]:
     def constant(series: Series) -> bool:
         return all(len({row.cell(series.column) for row in rows} - {""}) < 2 for rows in surveys)
@@ -166,7 +186,7 @@ def _assign_roles(
             unknown.append(series)
 
     dated = any(series.year for series in (*figures, *sizes))
-    if not figures and unknown and all(map(constant, sizes)):
+    if not figures and unknown and all(constant(s) or (s.summed and unknown[1:]) for s in sizes):
         figures, unknown = [s for s in unknown if not constant(s)] or unknown, []
     for series in unknown:
         if dated and series.title and any(map(str.isdigit, series.title.text)):
@@ -179,7 +199,7 @@ def _assign_roles(
     several = len({series.unit == "share" for series in figures}) < len(figures)
     shares = [series for series in figures if series.unit == "share"]
     for series in sizes:
-        beside = [s for s in shares if group_column < series.column == s.column - 1]
+        beside = [s for s in shares if columns.group < series.column == s.column - 1]
         if series.summed and figures and (dated or several):
             figures.append(series)
         elif not figures or not constant(series) or any(map(constant, beside)):
@@ -197,7 +217,12 @@ def _with_campuses(figures: Sequence[Series], columns: Columns) -> list[Series]:
     plain = [s for s in figures if not s.summed]
     keys = [(s.year and s.year.text, s.campus and s.campus.text, s.unit == "share") for s in plain]
     titles = list(dict.fromkeys(series.title.text for series in plain if series.title))
-    if len(set(keys)) == len(keys) or columns.campus is not None or len(titles) < 2:
+    if columns.campus is not None or len(titles) < 2:
         return list(figures)
-    columns.notes.append(f"The headings {listed(map(quoted, titles[:5]))} were read as campuses.")
+    if len(set(keys)) == len(keys):
+        columns.notes += [f"The headings {listed(map(quoted, titles[:5]))} were not used."] * all(
+            s.year for s in plain
+        )
+        return list(figures)
+    note_campuses(columns.notes, titles)
     return [replace(series, campus=series.title) for series in figures]

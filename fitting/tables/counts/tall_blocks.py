@@ -1,0 +1,165 @@
+"""Where each table starts and ends, on a sheet with the groups down one column."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from fitting.tables.counts.cells import Cell, as_title, is_figure, is_group, is_remark
+from fitting.tables.labels import Label, read_label
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.years import looks_like_year
+
+_HEADER_ROWS = 3
+
+
+@dataclass
+class Block:
+    """`upward` is the header's rows, from the lowest. A block with none continues the last."""
+
+    title: Cell | None
+    above: Sequence[Row]
+    upward: Sequence[Row]
+    body: Sequence[Row]
+
+
+def find_group_column(rows: Sequence[Row]) -> tuple[int, int]:
+    """The column that names the most groups beside figures, and how many it names."""
+    named: dict[int, set[Label]] = defaultdict(set)
+    for row in rows:
+        if not is_remark(row) and any(map(is_figure, row.cells)):
+            for column, cell in enumerate(row.cells):
+                if is_group(cell):
+                    named[column].add(read_label(cell))
+    found = [(column, len(labels)) for column, labels in named.items()]
+    return max(found, key=lambda candidate: candidate[1], default=(0, 0))
+
+
+def find_blocks(sheet: Sheet, rows: Sequence[Row], group_column: int) -> list[Block]:
+    blocks = []
+    for part in _parts(rows, group_column):
+        start = _first_row(part, group_column)
+        above = [row for row in part[:start] if not is_remark(row)][::-1]
+        titles = [_title(sheet, row, group_column) for row in above]
+        upward = [
+            row
+            for row in above[:_HEADER_ROWS]
+            if _could_head(row, group_column) and not _is_year_with_total(row, group_column)
+        ]
+        blocks.append(Block(next(filter(None, titles), None), part[:start], upward, part[start:]))
+    first = blocks[0]
+    # Above the only header stands the sheet's title, which is no name for the first rows alone.
+    sectioned = len(blocks) > 1 and not blocks[1].upward
+    if sectioned and first.title and first.upward and first.title.row < first.upward[0].number:
+        first.title = None
+    return blocks
+
+
+def is_table_row(stub: str, figures: Sequence[str]) -> bool:
+    """As opposed to a title, a header or a note, whose only figures are years."""
+    kind = read_label(stub).kind
+    if kind in ("year", "campus"):
+        return False
+    return kind not in ("unknown", "blank", "value") or not all(map(looks_like_year, figures))
+
+
+def _names_a_group(row: Row, group_column: int) -> bool:
+    return (
+        is_group(row.cell(group_column)) and any(map(is_figure, row.cells)) and not is_remark(row)
+    )
+
+
+def _is_year_with_total(row: Row, group_column: int) -> bool:
+    """As a compact pivot table heads each year's groups."""
+    right = list(filter(None, row.cells[group_column + 1 :]))
+    return looks_like_year(row.cell(group_column)) and bool(right) and all(map(is_figure, right))
+
+
+def _title(sheet: Sheet, row: Row, group_column: int) -> Cell | None:
+    if _is_year_with_total(row, group_column):
+        return Cell(row.cell(group_column), sheet, row.number, group_column)
+    return as_title(sheet, row)
+
+
+def _could_head(row: Row, group_column: int) -> bool:
+    if read_label(row.cell(group_column)).kind == "size" and not _has_only_years(row.cells):
+        return False
+    return any(row.cells[group_column + 1 :]) or (
+        group_column > 0 and sum(map(bool, row.cells)) > 1
+    )
+
+
+def _parts(rows: Sequence[Row], group_column: int) -> Iterator[list[Row]]:
+    """A new table starts where, after a title or a header, a group comes again."""
+    part: list[Row] = []
+    seen: set[tuple[str, ...]] = set()
+    opening = None
+    for row in rows:
+        if _names_a_group(row, group_column):
+            groups = read_label(row.cell(group_column)).groups
+            if opening is not None and groups in seen:
+                yield part[:opening]
+                part, seen = part[opening:], set()
+            # A title such as "Binge drinking, 2021" is no sighting of that group.
+            seen |= {groups} if seen or not _has_only_years(row.cells) else set()
+            opening = None
+        elif opening is None and not is_remark(row) and _opens(row, group_column):
+            opening = len(part)
+        part.append(row)
+    yield part
+
+
+def _opens(row: Row, group_column: int) -> bool:
+    table_row = read_label(row.cell(group_column)).kind not in ("unknown", "blank", "value", "year")
+    alone = sum(map(bool, row.cells)) == 1
+    return _is_year_with_total(row, group_column) or (
+        _has_only_years(row.cells) and (alone or not table_row)
+    )
+
+
+def _first_row(rows: Sequence[Row], group_column: int) -> int:
+    named = [index for index, row in enumerate(rows) if _names_a_group(row, group_column)]
+    start = named[0]
+    # A title such as "Binge drinking, 2021", or a header with that in its corner.
+    for position, (index, following) in enumerate(itertools.pairwise(named), 1):
+        row = rows[index]
+        if not _has_only_years(row.cells):
+            break
+        groups = read_label(row.cell(group_column)).groups
+        later = (read_label(rows[i].cell(group_column)).groups for i in named[position:])
+        headed = index > 0 and _could_head(rows[index - 1], group_column) and index - 1 not in named
+        corner = (
+            not headed
+            and not any(row.cells[:group_column])
+            and (len(groups) == 4 or groups in later)
+        )
+        if following > index + 1 or corner:
+            start = following
+    columns = [i for i, cell in enumerate(rows[start].cells) if is_figure(cell)]
+    while start > 0 and _starts_sooner(rows[start - 1], group_column, columns):
+        start -= 1
+    return start
+
+
+def _has_only_years(cells: Sequence[str]) -> bool:
+    figures = [cell for cell in cells if is_figure(cell)]
+    numbered = sorted(figures, key=lambda text: (len(text), text))
+    return all(map(looks_like_year, figures)) or numbered == [
+        str(year) for year in range(1, max(len(figures), 2) + 1)
+    ]
+
+
+def _starts_sooner(row: Row, group_column: int, columns: Sequence[int]) -> bool:
+    """The first rows may hold the sample size, or a group that is mistyped or has no figures."""
+    stub = row.cell(group_column)
+    figures = [text for column in columns if is_figure(text := row.cell(column))]
+    if is_remark(row) or not stub or looks_like_year(stub):
+        return False
+    if figures:
+        return not _has_only_years(figures) and is_table_row(stub, figures)
+    others = [cell for cell in row.cells if cell and cell != stub]
+    heading = any(
+        read_label(cell).kind in ("value", "size", "year") or looks_like_year(cell)
+        for cell in others
+    )
+    return is_group(stub) and bool(others) and not heading
