@@ -20,6 +20,7 @@ _LATIN_PAGES = ("cp1252", "mac_roman", "cp1250", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5")
 _ORDINARY_SIGNS = "\u00a0\u2018\u2019\u201c\u201d–—…°€£®«»"
 _SAMPLED_STRETCHES = 500
+DAMAGED = "\ufffd"  # stands for bytes that are no letter
 
 
 class Decoded(NamedTuple):
@@ -32,14 +33,19 @@ class Decoded(NamedTuple):
 def decode(content: bytes, source: str, remedy: str, encoding: str | None = None) -> Decoded:
     known = _marked_encoding(content) or encoding
     guessed = None
-    utf8 = None if content.startswith(_BINARY_SIGNATURES) else _to_utf8(content, known or "utf-8")
-    # Read as legacy text, a file that is partly UTF-8 would spell one name in two ways.
-    if utf8 is None and not known and not _partly_utf8(content):
+    utf8 = _to_utf8(content, known or "utf-8")
+    if utf8 is None and (known == "utf-8" or (not known and _partly_utf8(content))):
+        # Free text that was cut short mid-letter is no reason to lose the file.
+        utf8 = content.decode(errors="replace").encode()
+    elif utf8 is None and not known and not content.startswith(_BINARY_SIGNATURES):
         guessed = _guess_code_page(content)
-        utf8 = _to_utf8(content, guessed) if guessed else None
-    if utf8 is None or b"\0" in utf8 or content.startswith(_BINARY_SIGNATURES):
+        utf8 = _to_utf8(content, guessed)
+    if utf8 is None or content.startswith(_BINARY_SIGNATURES) or b"\0" in utf8[:64]:
         told = f"the encoding {known}" if known else "an encoding that can be told"
         raise InputError(f"{source}: not a text file in {told}. {remedy}")
+    if (null := utf8.find(b"\0")) >= 0:
+        line = utf8.count(b"\n", 0, null) + 1
+        raise InputError(f"{source}, line {line}: a zero byte, which is not text. {remedy}")
     while utf8.startswith(codecs.BOM_UTF8):
         utf8 = utf8[len(codecs.BOM_UTF8) :]
     if b"\r" in utf8:
@@ -71,7 +77,7 @@ def _to_utf8(content: bytes, encoding: str) -> bytes | None:
 def _partly_utf8(content: bytes) -> bool:
     """In other scripts' code pages a pair of bytes is often valid UTF-8 by chance."""
     words = (word.decode("utf-8", "replace") for word in _words_past_ascii(content))
-    return any("\ufffd" not in word and re.search("[A-Za-z]{2}", word) for word in words)
+    return any(DAMAGED not in word and re.search("[A-Za-z]{2}", word) for word in words)
 
 
 def _words_past_ascii(content: bytes) -> list[bytes]:
@@ -79,7 +85,7 @@ def _words_past_ascii(content: bytes) -> list[bytes]:
     return [content[max(found.start() - 2, 0) : found.end() + 2] for found in stretches]
 
 
-def _guess_code_page(content: bytes) -> str | None:
+def _guess_code_page(content: bytes) -> str:
     words = _words_past_ascii(content)
     if sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in words) > len(words) / 4:
         from charset_normalizer import from_bytes
@@ -104,5 +110,5 @@ def _oddities(word: str) -> int:
         elif letter in _ORDINARY_SIGNS:
             count += before.islower() and after.islower() and letter not in "\u00a0\u2019–—"
         else:
-            count += letter == "\ufffd" or before.isalpha() or after.isalpha()
+            count += letter == DAMAGED or before.isalpha() or after.isalpha()
     return count

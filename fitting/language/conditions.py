@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from fitting.errors import InputError, quoted
-from fitting.language.parser import TOKEN, Parser
+from fitting.language.parser import MAX_LENGTH, TOKEN, Parser
 from fitting.language.tree import (
     ARITHMETIC,
     COMPARISONS,
@@ -30,6 +30,7 @@ _KEYWORDS = ("and", "or", "not", "in", "if", "else")
 _TRUTHS = {"true": 1.0, "false": 0.0}
 RESERVED = (*_KEYWORDS, *_TRUTHS)
 _TEXT = r"""(?P<text>'[^']*'|"[^"]*"|\u2018[^\u2019]*\u2019|\u201c[^\u201d]*\u201d)"""
+_UNQUOTED_RANGE = re.compile(r"[=<>(,] *(\d+-\d[\d-]*)")
 _REMEDIES = {
     "=": 'To compare, write "==".',
     "&": 'Write "and".',
@@ -49,6 +50,11 @@ class Matches(Apply):
 
 def parse_condition(text: str, place: str) -> Expression:
     """The tree of `text`. `place` opens any error message."""
+    if bare := _UNQUOTED_RANGE.search(re.sub(_TEXT, "", text[:MAX_LENGTH])):
+        raise InputError(
+            f"{place}: {bare[1]} would be a subtraction. Put an answer in single quotes, and "
+            "compare dates by their academic year, as in year >= 2023."
+        )
     return _ConditionParser(text, place).whole()
 
 

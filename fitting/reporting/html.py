@@ -29,6 +29,7 @@ class _Shown:
     hidden: Mask
     withheld_groups: frozenset[str]
     worst_cells: list[Cell]
+    hidden_intake: bool
 
 
 def render(
@@ -79,8 +80,11 @@ def _shown(fit: CampusFit, show_small_counts: bool) -> _Shown:
     survey = fit.survey
     hidden = _hidden(survey, show_small_counts)
     places = {(survey.years[row], survey.columns[column]) for row, column in np.argwhere(hidden)}
+    new = np.zeros(1) if survey.new_students is None else survey.new_students
+    measured = fit.assumptions.intake_source == "table"
     return _Shown(
         hidden,
         frozenset(group for _, group in places),
         [cell for cell in sentences.missed_cells(fit) if (cell.year, cell.group) not in places],
+        measured and not show_small_counts and bool(hidden_cells(new[None]).any()),
     )

@@ -64,7 +64,8 @@ def plural(number: float, noun: str) -> str:
 
 
 def sample(survey: Survey) -> str:
-    respondents = plural(round(float(survey.counts.sum())), "respondent")
+    noun = "effective respondent" if (survey.counts % 1).any() else "respondent"
+    respondents = plural(round(float(survey.counts.sum())), noun)
     return f"{respondents} in {plural(len(survey.years), 'survey')}"
 
 

@@ -4,6 +4,7 @@ import itertools
 import re
 from dataclasses import dataclass, replace
 
+from fitting.charsets import DAMAGED
 from fitting.errors import InputError, quoted, suggestion
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.finding import find_layout
@@ -12,8 +13,9 @@ from fitting.tables.formats.source import Origin
 from fitting.tables.options import Reading
 from fitting.tables.respondents import surveys as from_respondents
 from fitting.tables.respondents.classify import classify
-from fitting.tables.respondents.export import likely_slips, read_export
+from fitting.tables.respondents.export import read_export
 from fitting.tables.respondents.rules import load_rules
+from fitting.tables.respondents.slips import likely_slips
 from fitting.tables.respondents.tally import Tally
 from fitting.tables.survey import Survey
 from fitting.tables.text import tidy
@@ -76,6 +78,12 @@ def _default_name(origin: Origin) -> str:
 
 
 def _encoding_notes(book: Book, surveys: list[Survey]) -> list[str]:
+    for survey in surveys:
+        if DAMAGED in survey.campus:
+            raise InputError(
+                f"{book.origin.name}: the campus {quoted(survey.campus)} has a letter that is not "
+                'UTF-8, unlike the rest of the file. Retype it, and save the file as "CSV UTF-8".'
+            )
     if book.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
         return []
     return [

@@ -32,6 +32,14 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+def spread_right(row: Row, width: int, start: int = 0) -> list[str]:
+    """The cells, each also standing in the empty ones to its right, as merged cells do."""
+    cells = [row.cell(column) if column >= start else "" for column in range(width)]
+    for column in range(1, width):
+        cells[column] = cells[column] or cells[column - 1]
+    return cells
+
+
 @dataclass(frozen=True)
 class Coded:
     """A column as its distinct texts and each row's position among them."""
@@ -39,6 +47,7 @@ class Coded:
     codes: Indices
     texts: Sequence[str]
     value_labels: Mapping[str, str] = field(default_factory=dict)
+    declared_missing: frozenset[str] = frozenset()
 
 
 # Where nearly every row has a number of its own, as with weights, the numbers come directly.
@@ -54,6 +63,7 @@ class Request:
     columns: Sequence[int]
     dated: int | None = None  # its times of day may be dropped
     numeric: Sequence[int] = ()  # these may come as numbers
+    missing: Sequence[str] = ()  # among numbers, these texts may come as NaN, in any case
 
 
 class Body(NamedTuple):

@@ -21,6 +21,7 @@ class Survey:
     counts: Floats = field(repr=False)
     leaving: tuple[float, ...] | None = None
     intake: tuple[float, ...] | None = None
+    new_students: Floats | None = field(default=None, repr=False)  # by column, behind the intake
     covariates: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # as text, by year
     notes: tuple[str, ...] = ()
 

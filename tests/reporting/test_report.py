@@ -174,3 +174,11 @@ def test_a_report_of_counts_hides_small_ones_and_says_how_rows_were_counted(show
     assert not overflows(page)
     page = show(result, show_small_counts=True)
     assert page.locator(".counts td").all_inner_texts() == ["3", "40", "30"]
+
+
+def test_the_intake_gives_no_small_count_away(show, write):
+    export = pd.DataFrame({"new": [1] + [0] * 59, "drinks": [6] * 30 + [1] * 30})
+    rules = write('new_students = "new"\n[groups]\nbinge = "drinks > 4"\nother = true', "r.toml")
+    result = fitting.fit_wetness(export, rules=rules)
+    assert "0%, 0%, 0%, 50%, 50%" not in show(result).inner_text("main")
+    assert "0%, 0%, 0%, 50%, 50%" in show(result, show_small_counts=True).inner_text("main")

@@ -180,7 +180,7 @@ def test_wilson_intervals_match_their_closed_form_at_zero(write):
         ("binge,other,leaving\n1,2,25", "25 is not a leaving rate"),
         ("binge,other,intake_binge\n1,2,.2", "the intake needs all five groups"),
         (f"binge,other,{INTAKE}\n1,2,.2,.2,.2,.2,.1", "sum to 0.9, not 1"),
-        (b"campus,binge,other\nCaf\xc3\xa9,1,2\nCaf\xe9,3,4", "an encoding that can be told"),
+        (b"campus,binge,other\nCaf\xc3\xa9,1,2\nCaf\xe9,3,4", "has a letter that is not UTF-8"),
         (b"PK\x03\x04", "cannot be unpacked"),
         (b"%PDF-1.4", "not a text file"),
     ],

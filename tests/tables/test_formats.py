@@ -106,7 +106,7 @@ def test_sheets(write):
     other = [["binge", "other"], [1, 2]]
     assert counts(write(xlsx(["Old"], Notes=[["Binge drinking"]], Old=other, New=ROWS))) == COUNTS
     path = write(xlsx(Men=other, Women=ROWS), "survey.xlsx")
-    with pytest.raises(InputError, match=r'"Men" and "Women" each hold a table.*--sheet "Men"'):
+    with pytest.raises(InputError, match=r'"Women" and "Men" each hold a table.*--sheet "Women"'):
         counts(path)
     assert counts(path, sheet="women") == counts(path, sheet=3) == COUNTS
     with pytest.raises(InputError, match='Did you mean "Women"'):
@@ -147,8 +147,8 @@ def test_frames_of_other_shapes():
 
 GROUP_RULES = '[groups]\nabstainer = "drank == 0"\nbinge = "heavy >= 2"\nother = true\n'
 LABELS = {
-    "q1": {1: "Yes", 2: "No", 9: "Refused"},
-    "q2": {1: "Never", 2: "Once", 3: "More often", 9: "Refused"},
+    "q1": {1: "Yes", 2: "No"},
+    "q2": {1: "Never", 2: "Once", 3: "More often"},
 }
 
 
@@ -166,7 +166,7 @@ def labelled(tmp_path, write):
             frame.assign(when=datetime.date(2022, 3, 1)),
             tmp_path / "export",
             column_labels=["Do you drink?", "Five or more?", None],
-            variable_value_labels=LABELS,
+            variable_value_labels={q: {**labels, code: "Refused"} for q, labels in LABELS.items()},
             **(missing if declared else {}),
         )
         columns = '[columns]\nyear = "when"\ndrank = "Do you drink?"\nheavy = "Q2"\n'
@@ -180,12 +180,48 @@ def test_value_labels_and_declared_missing_values(labelled, kind):
     by_code = labelled(kind, GROUP_RULES)
     assert (by_code[0].years, by_code[0].counts.tolist()) == ((2021,), [[1, 1, 2]])
     assert by_code.rows.set_aside_for == {"drank": 1}
+    assert '"Never" counts as 1' in " ".join(by_code[0].warnings)
+    meant = labelled(kind, "[answers.drank]\nRefused = 0\n" + GROUP_RULES)
+    assert meant[0].counts.tolist() == [[2, 1, 2]]
     answers = '[answers.heavy]\nNever = 0\nOnce = 1\n"More often" = 2\n'
     assert labelled(kind, answers + GROUP_RULES)[0].counts.tolist() == [[1, 2, 1]]
     with pytest.raises(InputError, match=r'case 5, column "Do you drink.*"Refused"'):
         labelled(kind, GROUP_RULES, declared=False)
     with pytest.raises(InputError, match='labelled "No", which reads as 0'):
         labelled(kind, GROUP_RULES.replace("drank == 0", "drank == 2"))
+
+
+@pytest.fixture
+def one_column(tmp_path, write):
+    def tabulate(kind, values, rules="", **options):
+        frame = pd.DataFrame({"x": values, "drinks": values})
+        getattr(pyreadstat, f"write_{kind}")(frame, tmp_path / "export", **options)
+        rules += '\n[groups]\nabstainer = "drinks == 0"\nother = true'
+        return fitting.tabulate(tmp_path / "export", rules=write(rules, "rules.toml"))[0]
+
+    return tabulate
+
+
+def test_a_labelled_code_far_from_the_rest_is_no_amount(one_column):
+    with pytest.raises(InputError, match="Seen but left"):
+        one_column("sav", [0, 1, 99], variable_value_labels={"drinks": {99: "Seen but left"}})
+
+
+def test_answers_by_code_are_not_applied_to_labels(one_column):
+    labels = {"drinks": {1: "0", 2: "1", 3: "2"}}
+    rules = "[answers.drinks]\n1 = 0\n2 = 1\n3 = 2"
+    assert one_column("sav", [1, 2, 3], rules, variable_value_labels=labels).counts.tolist() == [
+        [1, 2]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("kind", "form", "value"),
+    [("dta", "%tdDD/NN/CCYY", 22920), ("dta", "%tm", 753), ("xport", "MONYY7.", 22920)],
+)
+def test_dates_from_1960(one_column, kind, form, value):
+    survey = one_column(kind, [value], '[columns]\nyear = "x"', variable_format={"x": form})
+    assert survey.years == (2022,)
 
 
 def test_limits(write, monkeypatch):
@@ -271,7 +307,7 @@ def test_a_large_export_goes_the_quick_way(write, monkeypatch):
         }
     )
     rules = write(
-        '[columns]\nyear = "when"\nweight = "w"\n[answers.drinks]\nNone = 0\n'
+        'missing = ["NA"]\n[columns]\nyear = "when"\nweight = "w"\n[answers.drinks]\nNone = 0\n'
         '[groups]\nabstainer = "drinks == 0"\nother = true',
         "rules.toml",
     )
@@ -280,5 +316,6 @@ def test_a_large_export_goes_the_quick_way(write, monkeypatch):
     sums = pd.crosstab(later, answered.drinks != "None", answered.w, aggfunc="sum")
     expected = sums.mul(sums.sum(axis=1) / (answered.w**2).groupby(later).sum(), axis=0)
     monkeypatch.delattr(Sheet, "body")
-    for options in ({}, {"sep": ";", "decimal": ","}):
+    frame.loc[frame.drinks == "", "w"] = np.nan
+    for options in ({}, {"sep": ";", "decimal": ","}, {"na_rep": "NA"}):
         assert np.allclose(counts(write(frame.to_csv(**options)), rules=rules), expected)

@@ -154,7 +154,9 @@ def test_none_is_an_answer_and_pandas_losing_it_is_noticed(tabulate):
         "Exported on Monday\n\nStartDate,Q1",
         'StartDate,Q1\nStart Date,"How many\ndrinks?"',
         'Code,Q1\nWhen,Drinks\n"{""ImportId"":""a""}","{""ImportId"":""b""}"',
-        "Start Date,Q1\n,Response",
+        "Start Date,Q1,Rate these,\n,Response,1,2",
+        "V1,Q1\nResponseID,Number of drinks",
+        "Date,Q1\n----,---",
         'StartDate,Q7\nStart Date," q1"',
     ],
 )
@@ -163,6 +165,24 @@ def test_headers_of_several_rows(tabulate, header):
         f"{header}\n2021-10-01,0\n2021-10-02,3", '[columns]\ndrinks = "Q1"\n' + TWO_GROUPS
     )
     assert (result[0].counts.tolist(), result.rows.read) == ([[1, 1]], 2)
+
+
+def test_a_first_respondent_who_asks_a_question_is_no_header(tabulate):
+    rules = '[answers.drinks]\n"1-2" = 1\n' + TWO_GROUPS
+    assert tabulate("drinks,Comments\n1-2,Why do you ask?\n0,", rules)[0].counts.tolist() == [
+        [1, 1]
+    ]
+
+
+def test_a_damaged_letter_in_free_text_loses_nothing(tabulate):
+    export = "drinks,comment\n0,café\n2,caf".encode() + b"\xc3"
+    assert tabulate(export)[0].counts.tolist() == [[1, 1]]
+
+
+def test_campus_codes_can_be_named_and_merged(tabulate):
+    rules = '[columns]\ncampus = "c"\n[answers.campus]\n1 = "North"\nN = "North"\n' + TWO_GROUPS
+    found = {one.campus: one.counts.tolist() for one in tabulate("c,drinks\n1,0\nn,2\n2,0", rules)}
+    assert found == {"North": [[1, 1]], "2": [[1, 0]]}
 
 
 def test_weights_are_scaled_to_kish_within_each_survey(tabulate):
@@ -213,6 +233,10 @@ def test_the_academic_year_can_be_filtered_on_and_moved(tabulate):
         ("Year,drinks\n1,0\n2,1", TWO_GROUPS, 'add year = "Year"'),
         ("drinks\n0\n1\n-9", TWO_GROUPS.replace("> 0", "!= 0"), "negative"),
         ("drinks,s\n0,Preview\n1,a", "keep = \"s != 'Preveiw'\"\n" + TWO_GROUPS, "spelling"),
+        ("drinks,s\n0,0\n1,1", "keep = \"s != 'Preview'\"\n" + TWO_GROUPS, "codes or words"),
+        ("drinks\n0\n999\nMany", "[answers.drinks]\nMany = 7\n" + TWO_GROUPS, "like 99"),
+        ("Timestamp,drinks\n2022-10-01 9:00,0\n2023-10-01 9:00,1", TWO_GROUPS, "name no year"),
+        ("drinks" + "\n1" * 30, TWO_GROUPS, 'nobody under "abstainer"'),
         ("drinks,age\n0,20\n1,", 'keep = "age > 18"\n' + TWO_GROUPS, 'no answer to "age"'),
         ("id,drinks\n1,0\n2,1\n3,", TWO_GROUPS, "set aside 33%"),
     ],
@@ -294,6 +318,7 @@ def test_no_text_answer_falls_through_a_not_equal(tabulate):
                 ("drinks >= '5+'", 'the text "5+" is used as a number'),
                 ("drinks == '5", "Close the quote"),
                 ("drinks == 7 or more times", "put text answers in single quotes"),
+                ("drinks == 1-2", "would be a subtraction"),
                 ("drinks in 1, 2", '"in" needs a list'),
                 ("drinks > 1 and", "a value is missing"),
                 ("__import__('os').system('ls')", 'unknown function "__import__"'),
@@ -334,9 +359,10 @@ def test_the_audit_rules_take_wording_or_scores():
         ["2–4 times a month", "3 or 4", "Never", *clear],
         ["2 to 3 times a week", "1 or 2", "Weekly", *clear[:-1], "Yes, during the last year"],
         ["2-3 times a week", "1 or 2", "Monthly", *clear],
+        [1, 0, 0, "", "", "", "", "", 0, 0],
         [3, 2, 1, 1, 1, 1, 0, 0, 0, 0],
     ]
     frame = pd.DataFrame(rows, columns=[f"AUDIT{item}" for item in range(1, 11)])
-    assert fitting.tabulate(frame, rules="audit")[0].counts.tolist() == [[1, 1, 1, 1, 2]]
+    assert fitting.tabulate(frame, rules="audit")[0].counts.tolist() == [[1, 2, 1, 1, 2]]
     with pytest.raises(InputError, match='Did you mean "audit"'):
         fitting.tabulate(frame, rules="audi")

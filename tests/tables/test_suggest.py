@@ -32,6 +32,10 @@ def test_a_draft_finds_codes_and_lists_nothing_personal():
             "Email": ["kim@example.org"] * 12,
             "StudentID": range(700100, 700112),
             "Anything else?": [f"secret {letter}" for letter in "abcdefghijkl"],
+            "Why?": ["no"] * 9 + ["none", "2 secret friends", "2 secret friends"],
+            "dob": "2003-01-05",
+            "Year": ["Year 1", "Year 2"] * 6,
+            "Sent": "2024-10-01",
             "Weight": range(60, 72),
             "School name": ["Elm", "Oak"] * 6,
             "How many drinks?": [0, 2, -9, 99, "Refused", "More than 6"] * 2,
@@ -40,7 +44,7 @@ def test_a_draft_finds_codes_and_lists_nothing_personal():
     text = fitting.suggest_rules(frame)
     draft = tomllib.loads(text)
     assert draft["missing"] == [-9, 99, "Refused"]
-    assert draft["answers"] == {"drinks": {"More than 6": 7}}
+    assert (draft["answers"]["drinks"], draft["columns"]["year"]) == ({"More than 6": 7}, "Sent")
     assert (draft["columns"]["campus"], "weight" in draft["columns"]) == ("School name", False)
     assert not any(private in text for private in ("kim@", "7001", "secret"))
 

@@ -114,14 +114,6 @@ def as_title(sheet: Sheet, row: Row) -> Cell | None:
     return None if others or is_remark(row) else Cell(text, sheet, row.number, column)
 
 
-def spread_right(row: Row, width: int, start: int = 0) -> list[str]:
-    """The cells, each also standing in the empty ones to its right, as merged cells do."""
-    cells = [row.cell(column) if column >= start else "" for column in range(width)]
-    for column in range(1, width):
-        cells[column] = cells[column] or cells[column - 1]
-    return cells
-
-
 def spread_down(cells: Sequence[Cell]) -> list[Cell]:
     """The same downwards. But where names are repeated row by row, a gap is a slip."""
     spread = list(cells)

@@ -44,6 +44,7 @@ class Book:
                     # Split in an unlikely way, any text can seem faulty.
                     faults += [fault] if sheet.name or sheet is self.tiers[0][0] else []
             fitting = [sheet for sheet in scores if scores[sheet] >= enough]
+            fitting.sort(key=lambda sheet: -scores[sheet])
             if len(names := [sheet.name for sheet in fitting if sheet.name]) > 1:
                 raise InputError(
                     f"{self.origin.name}: the sheets {listed(map(quoted, names))} each hold a "

@@ -5,6 +5,7 @@ quotes in silence. So it is used only where the quotes are provably in order and
 wide. Everything else goes the slow way, which names the fault.
 """
 
+import csv
 import io
 import re
 from collections.abc import Sequence
@@ -15,10 +16,12 @@ import numpy as np
 from fitting.arrays import Indices
 from fitting.tables.formats.frame import coded
 from fitting.tables.numbers import decimal_mark, read_number
-from fitting.tables.sheet import Body, Coded, Column, Request, Row
+from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Column, Request, Row
+from fitting.tables.text import folded
 
 # Below this, importing pandas costs more than it saves.
 SMALLEST_BYTES = 2**20
+_LONGEST_SAMPLED = 2**16
 
 
 def read_in_bulk(
@@ -36,15 +39,23 @@ def read_in_bulk(
     lines = _first_lines(utf8, mark, request.width, first, stream.tell())
     if lines is None:
         return None
-    samples = {column: [row.cell(column) for row in sample] for column in request.columns}
-    decimal = decimal_mark(text for column in request.numeric for text in samples[column])
+    sample = [*sample, *_spread_sample(utf8, separator, request.width, stream.tell())]
+    texts = {row.cell(column) for row in sample for column in request.columns}
+    lost = {text for text in texts if folded(text) in request.missing}
+    samples = {
+        column: [text for row in sample if (text := row.cell(column)) and text not in lost]
+        for column in request.columns
+    }
+    may_be_numbers = [*request.numeric, *([] if request.dated is None else [request.dated])]
+    decimal = decimal_mark(text for column in may_be_numbers for text in samples[column])
     types = {
-        column: _storage(texts, column in request.numeric and decimal not in (None, separator))
+        column: _storage(texts, column in may_be_numbers and decimal not in (None, separator))
         for column, texts in samples.items()
     }
     if request.dated is not None and any(":" in text for text in samples[request.dated]):
         types[request.dated] = object
-    empty: dict[Any, list[str]] = {column: [""] for column in types if types[column] is float}
+    absent = ["", *lost, *request.missing, *map(str.upper, request.missing)]
+    empty: dict[Any, list[str]] = {column: absent for column in types if types[column] is float}
     try:
         frame = pd.read_csv(
             stream,
@@ -63,7 +74,7 @@ def read_in_bulk(
         return None
     columns: list[Column] = [
         frame[column].to_numpy()
-        if types[column] is float
+        if types[column] is float and column != request.dated
         else coded(frame[column], column == request.dated)
         for column in request.columns
     ]
@@ -79,6 +90,10 @@ def _first_lines(utf8: bytes, mark: bytes, width: int, first: int, start: int) -
     skeleton = utf8.translate(None, others).split(b"\n", first - 1)[-1]
     ends = skeleton.count(b"\n")
     lines = np.arange(first, first + ends + (not utf8.endswith(b"\n")))
+    if b'"' in skeleton and not any(
+        utf8.find(before + b'"', start - 1) >= 0 for before in (mark, b"\n", b" ")
+    ):
+        skeleton = skeleton.replace(b'"', b"")  # none opens a cell, so all are text, as in 5'10"
     if b'"' in skeleton:
         stretches = skeleton.replace(b'""', b"").split(b'"')
         skeleton = b"".join(stretches[::2])
@@ -100,9 +115,19 @@ def _first_lines(utf8: bytes, mark: bytes, width: int, first: int, start: int) -
     return lines
 
 
+def _spread_sample(utf8: bytes, separator: str, width: int, start: int) -> list[Row]:
+    """Lines from all through the file, since a sorted one's first rows are not typical."""
+    rows = []
+    for offset in np.linspace(start, len(utf8), HEAD_ROWS, endpoint=False, dtype=int).tolist():
+        whole = utf8[offset : offset + _LONGEST_SAMPLED].split(b"\n", 2)[1:-1]
+        cells = next(csv.reader([line.decode() for line in whole], delimiter=separator), [])
+        rows += [Row(0, tuple(map(str.strip, cells)))] if len(cells) == width else []
+    return rows
+
+
 def _storage(texts: Sequence[str], may_be_numbers: bool) -> Any:
     """Categories are the quickest store for a few answers, and by far the slowest for many."""
-    distinct = set(texts) - {""}
+    distinct = set(texts)
     if len(distinct) <= len(texts) / 2:
         return "category"
     numbers = may_be_numbers and all(read_number(text) is not None for text in distinct)

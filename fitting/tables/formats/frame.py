@@ -9,7 +9,7 @@ import numpy as np
 from fitting.errors import InputError
 from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Column, Request, Sheet, without_times
 from fitting.tables.text import as_text
-from fitting.tables.years import looks_like_year
+from fitting.tables.years import SPREADSHEET_DATES, looks_like_year
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +79,8 @@ def coded(series: "pd.Series[Any]", dated: bool) -> Coded:
 
     if series.dtype.kind == "M":
         series = series.dt.tz_localize(None).dt.floor("D")
+    elif dated and series.dtype.kind == "f" and series.min() >= SPREADSHEET_DATES.start:
+        series = series // 1
     elif dated and series.dtype.kind == "O" and series.dtype != "category":
         values = series.to_numpy(dtype=object, na_value="").tolist()
         series = pd.Series(without_times(values), dtype=object)

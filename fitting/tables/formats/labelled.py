@@ -1,6 +1,8 @@
-"""SPSS, Stata and SAS files, whose codes can carry labels. Declared missing values come empty."""
+"""SPSS, Stata and SAS files, whose codes can carry labels. Some codes are declared missing."""
 
+import functools
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,6 +10,7 @@ from typing import Any
 
 from fitting.errors import InputError
 from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.numbers import read_number
 from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
 from fitting.tables.text import as_text, tidy
 
@@ -20,6 +23,12 @@ _FORMATS = {
 }
 
 
+# Dates count from 1960, and pyreadstat converts them only in the few formats that it lists.
+_DATE_FORMAT = re.compile(r"%-?t?d.*|(MONYY|WORDDAT|WEEKDAT|YYMM|MMYY|MMDDYY|DDMMYY|YYQ|YEAR).*")
+_DATETIME_FORMAT = re.compile(r"%-?t[cC].*|DATEAMPM.*")
+_PERIODS_A_YEAR = {"%tm": 12, "%tq": 4, "%th": 2}
+
+
 def kind_of(content: bytes) -> str | None:
     return next((kind for kind, (_, start) in _FORMATS.items() if re.match(start, content)), None)
 
@@ -30,7 +39,11 @@ class LabelledSheet(Sheet):
     def __init__(self, content: bytes, source: str, kind: str, encoding: str | None) -> None:
         super().__init__(source)
         self._content, self._kind, self._encoding = content, kind, encoding
-        _, about = self._read(metadataonly=True)
+        self._formats: dict[str, str] = {}
+        # Kept as they are, so that the rules can give "Valid skip" a meaning.
+        self._declared = {} if kind == "xport" else {"user_missing": True}
+        _, about = self._read(metadataonly=True, **self._declared)
+        self._formats = {name: form or "" for name, form in about.original_variable_types.items()}
         self._names: list[str] = about.column_names
         self.check_size(len(self._names), about.number_rows or 0)
         self._variable_labels = [as_text(label) for label in about.column_labels]
@@ -50,7 +63,7 @@ class LabelledSheet(Sheet):
         yield 1, self._names
         last = 1
         for rows in (HEAD_ROWS, 0):  # 0 is all
-            for number, record in self._sheet(row_limit=rows).records():
+            for number, record in self._sheet(row_limit=rows)[0].records():
                 if number > last:
                     last = number
                     pairs = zip(map(as_text, record), self._value_labels, strict=True)
@@ -62,24 +75,44 @@ class LabelledSheet(Sheet):
     def body(self, request: Request) -> Body:
         read = sorted(set(request.columns))
         position = {column: index for index, column in enumerate(read)}
+        names = [self._names[column] for column in read]
+        sheet, about = self._sheet(usecols=names, **self._declared)
+        declared = {*about.missing_ranges, *about.missing_user_values}
         within = replace(
             request,
             columns=[position[column] for column in request.columns],
             dated=None if request.dated is None else position[request.dated],
-            numeric=[position[c] for c in request.numeric if not self._value_labels[c]],
+            numeric=[
+                position[column]
+                for column in request.numeric
+                if not self._value_labels[column] and self._names[column] not in declared
+            ],
         )
-        body = self._sheet(usecols=[self._names[column] for column in read]).body(within)
+        body = sheet.body(within)
         columns = [
-            replace(values, value_labels=self._value_labels[column])
+            replace(
+                values,
+                value_labels=self._value_labels[column],
+                declared_missing=_declared_missing(values.texts, self._names[column], about),
+            )
             if isinstance(values, Coded)
             else values
             for column, values in zip(request.columns, body.columns, strict=True)
         ]
         return Body(body.row_numbers, columns)
 
-    def _sheet(self, **selection: object) -> FrameSheet:
-        frame, _ = self._read(dates_as_pandas_datetime=True, **selection)
-        return FrameSheet(frame, self.source, range(len(frame)))
+    def _sheet(self, **selection: object) -> tuple[FrameSheet, Any]:
+        forms = set(self._formats.values())
+        frame, about = self._read(
+            dates_as_pandas_datetime=True,
+            extra_date_formats=list(filter(_DATE_FORMAT.fullmatch, forms)),
+            extra_datetime_formats=list(filter(_DATETIME_FORMAT.fullmatch, forms)),
+            **selection,
+        )
+        for name in frame.columns:
+            if periods := _PERIODS_A_YEAR.get(self._formats.get(name, "")[:3]):
+                frame[name] = frame[name].map(functools.partial(_first_day, periods=periods))
+        return FrameSheet(frame, self.source, range(len(frame))), about
 
     def _read(self, **options: object) -> tuple[Any, Any]:
         import pyreadstat
@@ -98,3 +131,23 @@ class LabelledSheet(Sheet):
                 f"({tidy(str(error))}). Save it again, or name its --encoding."
             ) from None
         return frame, about
+
+
+def _first_day(period: object, periods: int) -> str:
+    """Of one of Stata's months, quarters or half-years."""
+    if not isinstance(period, int | float) or math.isnan(period):
+        return ""
+    years, within = divmod(int(period), periods)
+    return f"{1960 + years}-{within * 12 // periods + 1:02}-01"
+
+
+def _declared_missing(texts: Sequence[str], name: str, about: Any) -> frozenset[str]:
+    spans = [(span["lo"], span["hi"]) for span in about.missing_ranges.get(name, ())]
+    listed = {*about.missing_user_values.get(name, ()), *(as_text(low) for low, _ in spans)}
+    numeric = [(low, high) for low, high in spans if not isinstance(low, str)]
+    return frozenset(
+        text
+        for text in texts
+        if text in listed
+        or any(low <= n <= high for low, high in numeric if (n := read_number(text)) is not None)
+    )

@@ -1,6 +1,6 @@
 """What each respondent's answer to one question means: a number, a known text, or nothing."""
 
-import re
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -9,70 +9,16 @@ import numpy as np
 
 from fitting.arrays import Floats, Indices, Mask
 from fitting.errors import InputError, listed, quoted
-from fitting.language.conditions import Matches
-from fitting.language.tree import Apply, Name, names_in, walk
 from fitting.tables import numbers
-from fitting.tables.options import Reading, month_number
-from fitting.tables.respondents.rules import SPECIAL, Key, Rules, key_of
+from fitting.tables.options import Reading
+from fitting.tables.respondents.labelled import labelled_values, mapped_keys
+from fitting.tables.respondents.questions import Question
+from fitting.tables.respondents.rules import key_of
+from fitting.tables.respondents.wording import YES_NO, is_mangled_range
 from fitting.tables.sheet import Coded, Column
-from fitting.tables.text import folded
-from fitting.tables.years import SPREADSHEET_DATES, YEAR_REMEDY, read_years
+from fitting.tables.years import SPREADSHEET_DATES, YEAR_REMEDY, looks_like_year, read_years
 
-YES_NO = {"yes": 1.0, "no": 0.0, "true": 1.0, "false": 0.0, "y": 1.0, "n": 0.0}
-NO_ANSWER = re.compile(
-    r"n/?a|nan|null|\.|-+|#.*|missing|skip(ped)?|refus\w+|declined?.*|prefer not.*|unknown"
-    r"|no (answer|response)|not (applicable|answered|asked|sure)|(i )?do(n't| not) know|.* skip",
-    re.IGNORECASE,
-)
-_RANGE = re.compile(r"\d+[-/]\d+")
-_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|\d\d?[-/. ]+([a-z]+)\.?(?:[- ]\d+)?|([a-z]+)[-/. ]+\d+")
 _MOST_LISTED = 8
-
-
-@dataclass(frozen=True)
-class Question:
-    """How the rules use one column."""
-
-    name: str
-    heading: str
-    mapped: dict[Key, float | None]
-    missing: frozenset[Key]
-    texts: dict[Key, str]  # the text answers that it is compared with
-    codes: set[float]  # the numbers that it is compared with
-    closed: bool  # whether every answer must be known
-
-    @classmethod
-    def of(cls, name: str, rules: Rules) -> "Question":
-        compared = [a for one in rules.conditions for n, a in one.comparisons() if n == name]
-        uses = [
-            (node, condition)
-            for condition in rules.conditions
-            for node in walk(Apply("whole", (condition.expression,)))
-            if isinstance(node, Apply) and Name(name) in node.arguments
-        ]
-        # A filter such as status != 'Preview' need not list every other status.
-        closed = any(
-            node.operator != "missing"
-            and not (
-                isinstance(node, Matches)
-                and isinstance(node.answer, str)
-                and condition in (rules.keep, rules.new_students)
-            )
-            for node, condition in uses
-        )
-        return cls(
-            name,
-            rules.headings[name],
-            dict(rules.answers.get(name, {})),
-            rules.missing,
-            {key_of(answer): answer for answer in compared if isinstance(answer, str)},
-            {answer for answer in compared if not isinstance(answer, str)},
-            name != "campus" and (closed or name in SPECIAL),
-        )
-
-    @property
-    def only_numbers(self) -> bool:
-        return not (self.mapped or self.texts or self.name in ("campus", "year"))
 
 
 @dataclass
@@ -100,9 +46,13 @@ class Answers:
         if self.codes is None:
             values = self.values[rows]
             return np.where(np.isnan(values), np.nan, values == answer)
+        return np.array(self.outcomes(answer), dtype=float)[self.codes[rows]]
+
+    def outcomes(self, answer: str | float) -> list[float]:
+        """The same for each distinct answer."""
         key = key_of(answer)
         number = YES_NO.get(key) if isinstance(key, str) else key
-        outcomes = [
+        return [
             (value == number or (isinstance(answer, str) and key_of(text) == key))
             if given and known
             else np.nan
@@ -110,7 +60,6 @@ class Answers:
                 self.shown, self.numbers, self.given, self.known, strict=True
             )
         ]
-        return np.array(outcomes, dtype=float)[self.codes[rows]]
 
     def check_known(self, rows: Mask, place: Callable[[int], str], rules: str) -> None:
         if self.codes is not None and not all(self.known):
@@ -133,11 +82,15 @@ class Answers:
         )
         if name == "year":
             fault, remedy = "not a year", f"{YEAR_REMEDY} {remedy}"
-        elif any(map(is_mangled_range, tally)):
+        elif mangled := [
+            text
+            for text in tally
+            if is_mangled_range(text) and (self.question.has_ranges or not looks_like_year(text))
+        ]:
             remedy = (
                 'It looks as if a spreadsheet turned ranges such as "1-2" into dates. Export the '
                 "file again and use it without opening it in a spreadsheet, or import that column "
-                "as text."
+                "as text." + f" As for the others: {remedy}" * (len(mangled) < len(tally))
             )
         subject = "the answer" if len(tally) == 1 else "the answers"
         verb = "is" if len(tally) == 1 else "are"
@@ -163,29 +116,18 @@ def read_answers(
 
     texts, labels = column.texts, column.value_labels
     shown = [labels.get(text) or text for text in texts]
-    notes: list[str] = []
-    if question.name == "year":
-        years, notes = read_years(shown, reading, first_place)
-        by_code = read_years(texts, reading, first_place)[0] if labels else years
-        own = [code if year is None else year for year, code in zip(years, by_code, strict=True)]
-        natural: list[float | None] = list(own)
-    else:
-        decimal = reading.decimal or _decimal_mark(question, texts, separator, first_place)
-        natural = _natural_values(question, texts, shown, decimal, first_place)
-
-    by_label = any(key_of(label) in question.mapped for label in labels.values())
-    ranged = any(_RANGE.fullmatch(str(key)) for key in (*question.mapped, *question.texts))
+    natural, notes = _natural_values(question, texts, shown, reading, separator, first_place)
+    ranged, missing = question.has_ranges, question.missing
     values, given, known = [], [], []
-    for text, label, value in zip(texts, shown, natural, strict=True):
-        code = key_of(text)
-        key = code if label is text else key_of(label)
-        mapped_as = key if by_label else code
-        if mapped_as in question.mapped:
-            value = question.mapped[mapped_as]
+    lookups = mapped_keys(question, texts, shown) if labels else map(key_of, texts)
+    for text, label, lookup, value in zip(texts, shown, lookups, natural, strict=True):
+        code, key = (key_of(text), key_of(label)) if labels else (lookup, lookup)
+        if lookup in question.mapped:
+            value = question.mapped[lookup]
             answered = value is not None
         else:
-            lost = code in question.missing or (isinstance(key, str) and key in question.missing)
-            answered = bool(text) and not lost
+            lost = code in missing or (isinstance(key, str) and key in missing)
+            answered = bool(text) and not lost and text not in column.declared_missing
             if ranged and value is not None and value // 1 in SPREADSHEET_DATES:
                 value = None
         values.append(value if answered and value is not None else np.nan)
@@ -201,39 +143,28 @@ def _natural_values(
     question: Question,
     texts: Sequence[str],
     shown: Sequence[str],
-    decimal: str | None,
+    reading: Reading,
+    separator: str,
     place: Callable[[int], str],
-) -> list[float | None]:
-    """What each answer is worth without help from the rules: by its label, or else its code."""
+) -> tuple[Sequence[float | None], list[str]]:
+    """What each answer is worth without help from the rules, and notes."""
+    labelled = list(texts) != list(shown)
+    if question.name == "year":
+        years, notes = read_years(shown, reading, place)
+        codes = read_years(texts, reading, place)[0] if labelled else years
+        return [code if y is None else y for y, code in zip(years, codes, strict=True)], notes
+    decimal = reading.decimal or _decimal_mark(question, texts, separator, place)
 
     def worth(text: str) -> float | None:
         number = numbers.read_number(text, decimal)
-        return (
-            YES_NO.get(text.lower()) if number is None else number if np.isfinite(number) else None
-        )
+        if number is None:
+            return YES_NO.get(text.lower())
+        return number if math.isfinite(number) else None
 
     by_code = [worth(text) for text in texts]
-    if list(texts) == list(shown):
-        return by_code
-    by_label = [worth(label) for label in shown]
-    recoded = [
-        index
-        for index, (label, code) in enumerate(zip(by_label, by_code, strict=True))
-        if label is not None and label != code
-    ]
-    for index in recoded if not question.mapped else ():
-        if by_code[index] in question.codes and by_code[index] not in by_label:
-            raise InputError(
-                f"{place(index)}: the rules compare {question.name} with {texts[index]}, but that "
-                f"code is labelled {quoted(shown[index])}, which reads as {by_label[index]:g}. "
-                f"Write {question.name} == {by_label[index]:g}."
-            )
-    # Codes must not mix with numbers that came from labels, nor may "Refused" count as 99 drinks.
-    trusted = not recoded and not question.mapped
-    return [
-        code if label is None and trusted and not NO_ANSWER.fullmatch(folded(text)) else label
-        for text, label, code in zip(shown, by_label, by_code, strict=True)
-    ]
+    if not labelled:
+        return by_code, []
+    return labelled_values(question, shown, by_code, [worth(label) for label in shown], place)
 
 
 def _decimal_mark(
@@ -243,8 +174,8 @@ def _decimal_mark(
     if not doubtful or not question.closed:
         return None
     marks = {texts[index][-4] for index in doubtful}
-    # Weights that all have the mark give the same shares under either reading.
-    alike = question.name == "weight" and len(doubtful) == sum(map(bool, texts))
+    # With no weight in the hundreds, the mark is decimal, or on all alike and of no consequence.
+    alike = question.name == "weight" and not any(t.isdigit() and len(t) > 2 for t in texts)
     if mark := numbers.decimal_mark(texts):
         return mark
     if len(marks) == 1 and (alike or (separator == "," and marks == {"."})):
@@ -252,18 +183,5 @@ def _decimal_mark(
     raise InputError(f"{place(doubtful[0])}: {numbers.ambiguity(texts[doubtful[0]])}")
 
 
-def is_mangled_range(text: str) -> bool:
-    if text.isdecimal():
-        return len(text) == 5 and int(text) in SPREADSHEET_DATES
-    date = _DATE.fullmatch(text.lower())
-    month = date and (date[1] or date[2])
-    return bool(date) and (not month or month_number(month) is not None or len(month) == 3)
-
-
 def _rows(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"
-
-
-def used_in(rules: Rules) -> set[str]:
-    """The names that decide a respondent's group."""
-    return {name for condition in rules.groups.values() for name in names_in(condition.expression)}

@@ -20,6 +20,7 @@ from fitting.tables.respondents.tally import (
 )
 
 _MANY_SET_ASIDE = 0.1
+_ENOUGH_FOR_EVERY_GROUP = 30
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,16 @@ def classify(export: Export) -> Classified:
             f"The rules set aside {tally.set_aside / (tally.set_aside + tally.classified):.0%} of "
             "the respondents. If those drink differently from the rest, the result is biased; "
             "check that a skipped question is not losing one group."
+        )
+    sizes = np.bincount(groups[rows], minlength=len(rules.groups))
+    # Too few problem drinkers have a note of their own.
+    empty = [
+        quoted(g) for g, n in zip(rules.groups, sizes, strict=True) if not n and g != "problem"
+    ]
+    if empty and tally.classified >= _ENOUGH_FOR_EVERY_GROUP:
+        notes.append(
+            f"The rules put nobody under {listed(empty, 'or')}. Check them against the answers, "
+            "and whether those are coded from 0 or from 1."
         )
     new = logic.truth(rules.new_students.expression, rows) == 1 if rules.new_students else None
     return Classified(rows, groups[rows], new, tally, notes)

@@ -1,20 +1,22 @@
 """An export's answers to the questions that the rules use."""
 
 import functools
-from dataclasses import dataclass
-
-import numpy as np
+import re
+from dataclasses import dataclass, replace
 
 from fitting.arrays import Indices, Mask
-from fitting.errors import InputError, closest, quoted
+from fitting.errors import InputError
 from fitting.tables.formats.book import Book
-from fitting.tables.formats.frame import FrameSheet
 from fitting.tables.labels import read_label
 from fitting.tables.options import Reading
-from fitting.tables.respondents.answers import Answers, Question, read_answers, used_in
+from fitting.tables.respondents.answers import Answers, read_answers
 from fitting.tables.respondents.headings import Header, best_header, locate
-from fitting.tables.respondents.rules import Rules, key_of
-from fitting.tables.sheet import Request, Sheet
+from fitting.tables.respondents.questions import Question
+from fitting.tables.respondents.rules import Rules
+from fitting.tables.sheet import HEAD_ROWS, Coded, Column, Request, Sheet
+from fitting.tables.years import read_years
+
+_WHEN_ANSWERED = re.compile(r"timestamp|(start|recorded).?(date|time)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Export:
     row_numbers: Indices
     located: dict[str, int]
     answers: dict[str, Answers]
+    unused_years: str | None  # the heading of a column of several years that the rules do not name
 
     @property
     def sheet(self) -> Sheet:
@@ -43,7 +46,12 @@ class Export:
 
 
 def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
-    sheet = book.choose(lambda sheet: best_header(sheet, rules)[1], enough=len(rules.headings))
+    def score(sheet: Sheet) -> float:
+        # A codebook names the columns too, but has fewer rows than the data.
+        found = best_header(sheet, rules)[1]
+        return found + (len(sheet.head) / (HEAD_ROWS + 1) if sheet.name else 0)
+
+    sheet = book.choose(score, enough=len(rules.headings))
     header, _ = best_header(sheet, rules)
     if header is None:
         raise InputError(
@@ -52,18 +60,29 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
     located = locate(header, rules)
     questions = [Question.of(name, rules) for name in located]
     as_text = {located[question.name] for question in questions if not question.only_numbers}
+    unused = _unused_date_column(header, located)
+    # A ruler, as under a Markdown header, is no respondent.
+    below = (
+        row.number - 1
+        for row in sheet.head
+        if sheet.separator and row.number > header.rows[-1].number
+    )
     request = Request(
-        after_row=header.rows[-1].number,
+        after_row=next(below, header.rows[-1].number),
         width=len(header.names),
-        columns=list(located.values()),
-        dated=located.get("year") if "year" not in rules.answers else None,
+        columns=[*located.values(), *([] if unused is None else [unused])],
+        dated=located.get("year", unused) if "year" not in rules.answers else None,
         numeric=[column for column in located.values() if column not in as_text],
+        missing=[code for code in rules.missing if isinstance(code, str)],
     )
     body = sheet.body(request)
     if not len(body.row_numbers):
         raise InputError(f"{sheet.source}: no rows follow the header. Add one for each respondent.")
-    export = Export(header, rules, body.row_numbers, located, {})
-    for question, column in zip(questions, body.columns, strict=True):
+    pooled = None
+    if unused is not None and _spans_years(body.columns[-1], reading):
+        pooled = header.names[unused][0]
+    export = Export(header, rules, body.row_numbers, located, {}, pooled)
+    for question, column in zip(questions, body.columns, strict=False):
         place = functools.partial(export.place, question.name)
         export.answers[question.name] = read_answers(
             question, column, reading, sheet.separator, place
@@ -71,41 +90,22 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
     return export
 
 
-def likely_slips(export: Export) -> list[str]:
-    """Notes on rules that work but may not do what was meant. They quote no respondent."""
-    rules, notes = export.rules, []
-    for kind in ("year", "campus"):
-        headings = (names[0] for names in export.header.names if names)
-        heading = next((text for text in headings if read_label(text).kind == kind), None)
-        if heading and kind not in rules.columns and heading not in rules.headings.values():
-            notes.append(
-                f"The rules name no {kind}, so all rows were taken as one {kind}. To tell them "
-                f"apart, add {kind} = {quoted(heading)} under [columns]."
-            )
-    for name, answers in export.answers.items():
-        question = answers.question
-        notes += answers.notes
-        present = set(map(key_of, answers.shown)) if question.texts or question.mapped else set()
-        for key, text in question.texts.items():
-            if (
-                key not in present
-                and not question.closed
-                and closest(text, answers.shown[:500], 0.8)
-            ):
-                notes.append(
-                    f"No answer to {name} is {quoted(text)}, but one is close. Check the "
-                    "spelling in the rules."
-                )
-        expects_none = "none" in {*question.mapped, *question.texts} - present
-        if isinstance(export.sheet, FrameSheet) and expects_none and answers.absent().any():
-            notes.append(
-                f'No answer to {name} is "None", but some are missing. pandas reads "None" as '
-                "missing, which loses the abstainers: pass the file's path, or read it with "
-                "keep_default_na=False."
-            )
-        if name in used_in(rules) and not question.mapped and np.any(answers.values < 0):
-            notes.append(
-                f"Some answers to {name} are negative and were taken as numbers. If they are codes "
-                "for no answer, add them to the list missing = [...]."
-            )
-    return notes
+def _unused_date_column(header: Header, located: dict[str, int]) -> int | None:
+    """A column that would have given the years, had the rules named it."""
+    headings = {column: names[0] for column, names in enumerate(header.names) if names}
+    dated = (
+        column
+        for column, text in headings.items()
+        if column not in located.values()
+        and (read_label(text).kind == "year" or _WHEN_ANSWERED.search(text))
+    )
+    return None if "year" in located else next(dated, None)
+
+
+def _spans_years(dates: Column, reading: Reading) -> bool:
+    assert isinstance(dates, Coded)
+    either_way = (
+        set(read_years(dates.texts, replace(reading, date_order=order), str)[0]) - {None}
+        for order in ("dmy", "mdy")
+    )
+    return all(len(years) > 1 for years in either_way)

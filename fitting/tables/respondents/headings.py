@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from fitting.errors import InputError, closest, listed, quoted, suggestion
 from fitting.tables.numbers import read_number
 from fitting.tables.respondents.rules import Rules
-from fitting.tables.sheet import Row, Sheet
+from fitting.tables.respondents.wording import amount_in
+from fitting.tables.sheet import Row, Sheet, spread_right
 from fitting.tables.text import folded
 from fitting.tables.years import looks_like_year
 
 _MOST_TITLE_ROWS = 50
 _MOST_HEADER_ROWS = 3
 _IMPORT_ID = re.compile(r"""\{\s*["']ImportId""")
-_SUBHEADINGS = {"Response", "Open-Ended Response"}
+_SUBHEADINGS = {"Response", "Open-Ended Response", "ResponseID"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class Header:
     def names(self) -> list[list[str]]:
         """Every name of each column: its code first, then its question."""
         lines = [row.cells for row in self.rows] + [self.sheet.variable_labels]
+        if len(self.rows) > 1 and not all(self.rows[0].cells):
+            # A question stands once above its items, which another question may share.
+            questions = spread_right(self.rows[0], len(self.rows[1].cells))
+            pairs = zip(questions, self.rows[1].cells, strict=False)
+            lines.append([f"{question} - {item}" if item else "" for question, item in pairs])
         names = [
             [name for name in column if name and not _IMPORT_ID.match(name)]
             for column in itertools.zip_longest(*lines)
@@ -39,6 +45,10 @@ class Header:
     @functools.cached_property
     def _folded_names(self) -> list[list[str]]:
         return [[folded(name) for name in names] for names in self.names]
+
+    def question(self, column: int) -> str:
+        """The column's longest name."""
+        return max(self.names[column], key=len)
 
     def find(self, heading: str) -> list[int]:
         """An exact match in the first row beats any other."""
@@ -57,19 +67,25 @@ def possible_headers(sheet: Sheet) -> Iterator[Header]:
         length = 1
         for index, row in enumerate(block[1:], 1):
             if any(map(_IMPORT_ID.match, row.cells)) or (
-                length == index and _restates(row, block[0])
+                length == index
+                and not sheet.variable_labels
+                and _restates(row, block[0], rows[start + index + 1 :])
             ):
                 length = index + 1
         yield Header(sheet, block[:length])
 
 
-def _restates(row: Row, first: Row) -> bool:
+def _restates(row: Row, first: Row, below: Sequence[Row]) -> bool:
     """Whether this is more of the header. That needs evidence, or a respondent would be lost."""
-    if any(read_number(cell) is not None or looks_like_year(cell) for cell in row.cells):
-        return False
+    if _SUBHEADINGS.intersection(row.cells):
+        return not any(_SUBHEADINGS.intersection(other.cells) for other in below)
+    for column, cell in enumerate(row.cells):
+        if read_number(cell) is not None or looks_like_year(cell) or amount_in(cell) is not None:
+            return False
+        if cell and any(other.cell(column) == cell for other in below if other.cells != row.cells):
+            return False
     return any(
-        cell in _SUBHEADINGS
-        or ("?" in cell and cell.count(" ") >= 2 and code.count(" ") < 2)
+        ("?" in cell and cell.count(" ") >= 2 and code.count(" ") < 2)
         or (len(cell) > 1 and _letters(cell) == _letters(code))
         for cell, code in zip(row.cells, first.cells, strict=False)
     )

@@ -60,6 +60,7 @@ class Rules:
     new_students: Condition | None
     columns: Mapping[str, str]
     answers: Mapping[str, Mapping[Key, float | None]]
+    campus_names: Mapping[Key, str]
     groups: Mapping[str, Condition]
     notes: tuple[str, ...]
 
@@ -94,16 +95,18 @@ def load_rules(given: str) -> Rules:
     if "groups" not in top:
         raise document.error(f"no groups are defined. Add {_GROUPS_EXAMPLE}.")
     groups, notes = _read_groups(_section(top, "groups", origin.name))
+    answers = {
+        name: Entry(entry.value, f"{origin.name}, [answers.{tidy(name)}]")
+        for name, entry in _entries(_section(top, "answers", origin.name)).items()
+    }
     rules = Rules(
         origin=origin,
         missing=_read_missing(top["missing"]) if "missing" in top else frozenset(),
         keep=_read_condition(top["keep"]) if "keep" in top else None,
         new_students=_read_condition(top["new_students"]) if "new_students" in top else None,
         columns=_read_columns(_section(top, "columns", origin.name)),
-        answers={
-            name: _read_answers(Entry(entry.value, f"{origin.name}, [answers.{tidy(name)}]"))
-            for name, entry in _entries(_section(top, "answers", origin.name)).items()
-        },
+        answers={name: _read_answers(table) for name, table in answers.items() if name != "campus"},
+        campus_names=_read_names(answers["campus"]) if "campus" in answers else {},
         groups=groups,
         notes=tuple(notes),
     )
@@ -163,6 +166,11 @@ def _read_answers(section: Entry) -> dict[Key, float | None]:
         if answers.setdefault(key_of(text), value) != value:
             raise entry.error("given twice, since case and spacing do not count. Keep one.")
     return answers
+
+
+def _read_names(section: Entry) -> dict[Key, str]:
+    entries = _entries(section, '[answers.campus], then 1 = "North"')
+    return {key_of(code): tidy(entry.text()) or code for code, entry in entries.items()}
 
 
 def _read_groups(section: Entry) -> tuple[dict[str, Condition], list[str]]:

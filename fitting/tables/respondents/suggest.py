@@ -15,9 +15,15 @@ from fitting.language.conditions import RESERVED
 from fitting.tables.formats.book import Book
 from fitting.tables.labels import read_label
 from fitting.tables.numbers import read_number
-from fitting.tables.respondents.answers import NO_ANSWER, YES_NO, is_mangled_range
 from fitting.tables.respondents.headings import Header, possible_headers
 from fitting.tables.respondents.rules import FORMAT_VERSION, SPECIAL
+from fitting.tables.respondents.wording import (
+    YES_NO,
+    amount_in,
+    is_mangled_range,
+    likely_codes,
+    means_no_answer,
+)
 from fitting.tables.sheet import Coded, Request, Sheet
 from fitting.tables.text import folded, number_as_text
 from fitting.tables.years import looks_like_year
@@ -25,8 +31,8 @@ from fitting.tables.years import looks_like_year
 _MOST_CHOICES = 25
 _WIDTH = 96
 _PERSONAL = re.compile(
-    r"e-?mail|phone|(?<!campus)(?<!school)[ _]?name\b|address\b|latitude|longitude|birth|comment"
-    r"|postcode|zip|\bid\b|_id\b|(?-i:[a-z]I[Dd]\b)",
+    r"e-?mail|phone|(?<!campus)(?<!school)[ _]?name\b|address\b|latitude|longitude"
+    r"|birth|born|\bdob\b|comment|postcode|zip|\bid\b|_id\b|(?-i:[a-z]I[Dd]\b)",
     re.IGNORECASE,
 )
 # What a question is about, by its words. The first that matches decides.
@@ -36,7 +42,6 @@ _TOPICS = {
     "days": r"(how often|how many .*days).*(drink|alcohol)|^(drinking.)?days$",
     "weight": r"^(survey|sampl\w+|final|person)?.?(weights?|wt|wgt)$",
 }
-_WORDS = {"none": 0, "never": 0, "zero": 0, "once": 1, "one": 1, "twice": 2, "two": 2, "three": 3}
 _SMALL_WORDS = {
     "a",
     "an",
@@ -52,7 +57,7 @@ _SMALL_WORDS = {
     "of",
     "is",
 }
-_CODES = {97, 98, 99, 997, 998, 999, 9999}
+_LEAST_SHARED = 3
 _BODY_WEIGHTS = (35, 400)
 
 
@@ -81,12 +86,20 @@ class _Column:
         return bool(self.answers) and all(map(looks_like_year, list(self.answers)[:200]))
 
     @property
+    def choices(self) -> list[str]:
+        """Free text must stay out of the draft, which people pass around."""
+        return [
+            text
+            for text in self.texts
+            if self.answers[text] >= _LEAST_SHARED
+            or amount_in(text) is not None
+            or means_no_answer(text)
+        ]
+
+    @property
     def has_choices(self) -> bool:
-        """Free text and identifiers must stay out of the draft, which people pass around."""
-        texts = self.texts
-        repeated = sum(self.answers[text] for text in texts) >= 2 * len(texts)
-        plain = all(_worth(text) is not None or NO_ANSWER.fullmatch(text) for text in texts[:99])
-        return not self.personal and len(texts) <= _MOST_CHOICES and (repeated or plain)
+        few = len(self.texts) <= _MOST_CHOICES and 2 * len(self.choices) >= len(self.texts)
+        return few and not self.personal
 
 
 def draft_rules(book: Book) -> str:
@@ -134,11 +147,11 @@ def _read_columns(sheet: Sheet) -> list[_Column]:
         counts = np.bincount(values.codes % len(values.texts), minlength=len(values.texts))
         answers: Counter[str] = Counter()
         for text, count in zip(values.texts, counts.tolist(), strict=True):
-            if text and count:
+            if text and count and text not in values.declared_missing:
                 answers[values.value_labels.get(text) or text] += count
         names = header.names[column]
         heading = next((name for name in names if len(header.find(name)) == 1), names[0])
-        columns.append(_Column(heading, names[-1], answers))
+        columns.append(_Column(heading, header.question(column), answers))
     return columns
 
 
@@ -148,8 +161,11 @@ def _name(columns: Sequence[_Column]) -> None:
             column.name = name
 
     dated = [column for column in columns if column.dated and not column.personal]
+    # "Year 2" is as likely to be a year of study.
+    dated = [column for column in dated if re.search(r"\d\d", next(iter(column.answers)))]
+    calendar = [column for column in dated if read_label(column.heading).kind == "year"]
     waves = [c for c in columns if re.fullmatch(r"(survey.)?wave", c.heading, re.IGNORECASE)]
-    claim("year", [*(c for c in dated if read_label(c.heading).kind == "year"), *dated, *waves])
+    claim("year", [*calendar, *dated, *waves])
     claim("campus", [c for c in columns if read_label(c.heading).kind == "campus" and _few(c)])
     for topic, pattern in _TOPICS.items():
         about = [c for c in columns if re.search(pattern, c.question, re.IGNORECASE) and c.answers]
@@ -176,10 +192,8 @@ def _is_body_weight(column: _Column) -> bool:
 
 
 def _missing_codes(column: _Column) -> list[str]:
-    numbers = column.numbers
-    usual = max((number for number in numbers if number not in _CODES), default=0)
-    codes = [n for n in numbers if n % 1 == 0 and (n < 0 or (n in _CODES and n > 2 * usual))]
-    texts = [text for text in column.texts if NO_ANSWER.fullmatch(folded(text))]
+    codes = [code for code in likely_codes(column.numbers) if code % 1 == 0]
+    texts = [text for text in column.choices if means_no_answer(text)]
     return [*map(number_as_text, codes if len(codes) < 10 else ()), *map(_string, texts)]
 
 
@@ -191,7 +205,7 @@ def _filter(columns: Sequence[_Column]) -> list[str]:
 
 
 def _column_lines(column: _Column) -> list[str]:
-    numbers, texts = column.numbers, column.texts
+    numbers, texts = column.numbers, column.choices
     if not column.answers:
         holds = "empty"
     elif column.dated and not column.personal:
@@ -201,6 +215,7 @@ def _column_lines(column: _Column) -> list[str]:
     else:
         span = dict.fromkeys(f"{number:g}" for number in numbers[:1] + numbers[-1:])
         holds = ", ".join([" to ".join(span)] * bool(numbers) + sorted(map(_string, texts)))
+        holds += " and rarer ones" * (len(texts) < len(column.texts))
     question = _comment(column.question) if column.question != column.heading else []
     line = f"{column.name} = {_string(column.heading)}"
     if len(line) + len(holds) < _WIDTH:
@@ -211,10 +226,10 @@ def _column_lines(column: _Column) -> list[str]:
 def _answer_lines(column: _Column) -> list[str]:
     texts = {
         folded(text): text
-        for text in column.texts
-        if folded(text) not in YES_NO and not NO_ANSWER.fullmatch(folded(text))
+        for text in column.choices
+        if folded(text) not in YES_NO and not means_no_answer(text)
     }
-    worth = {text: _worth(text) for text in texts.values()}
+    worth = {text: amount_in(text) for text in texts.values()}
     if column.name not in _TOPICS and all(value is None for value in worth.values()):
         return []
     lines = []
@@ -226,20 +241,6 @@ def _answer_lines(column: _Column) -> list[str]:
         else:
             lines.append(f"# {_string(text)} = give this a number")
     return ["", f"[answers.{column.name}]  # a range counts as its lower end", *lines] * bool(lines)
-
-
-def _worth(text: str) -> float | None:
-    plain = folded(text)
-    if is_mangled_range(text):
-        return None
-    if re.search(r"(do not|don't|never|not) drink", plain):
-        return 0
-    first = re.match(r"(more than |over |> ?)?(\d+(?:\.\d+)?|[a-z]+)(?=$|[-+ ])", plain)
-    number = first and (read_number(first[2]) if first[2][0].isdigit() else _WORDS.get(first[2]))
-    if first is None or number is None:
-        return YES_NO.get(plain)
-    # "2-4 times a month" and "2-3 times a week" are not on one scale.
-    return None if re.search("day|week|month|year|less|fewer", plain) else number + bool(first[1])
 
 
 def _group_lines(named: dict[str, _Column]) -> list[str]:
@@ -256,7 +257,7 @@ def _group_lines(named: dict[str, _Column]) -> list[str]:
         '"problem+binge" to "binge".'
     )
     if "drinks" in named:
-        if "days" not in named and 0 not in map(_worth, named["drinks"].answers):
+        if "days" not in named and 0 not in map(amount_in, named["drinks"].answers):
             advice = (
                 f"Nobody answers 0 to drinks, so another question must find abstainers. {advice}"
             )

@@ -9,6 +9,7 @@ from fitting.errors import InputError
 from fitting.tables.groups import in_order
 from fitting.tables.respondents.classify import Classified
 from fitting.tables.respondents.export import Export
+from fitting.tables.respondents.rules import key_of
 from fitting.tables.survey import MAX_YEAR_SPAN, Survey
 
 MAX_CAMPUSES = 100_000
@@ -73,7 +74,7 @@ def _with_intake(survey: Survey, new: Floats) -> Survey:
         "it as known. To allow for doubt about it, drop new_students from the rules."
     )
     notes = (*survey.notes, few) if new.sum() < FEW_NEW_STUDENTS else survey.notes
-    return replace(survey, intake=tuple(shares.tolist()), notes=notes)
+    return replace(survey, intake=tuple(shares.tolist()), new_students=new, notes=notes)
 
 
 def _campuses(export: Export, rows: Indices, default_name: str) -> tuple[Indices, list[str]]:
@@ -96,7 +97,7 @@ def _campuses(export: Export, rows: Indices, default_name: str) -> tuple[Indices
     positions: dict[str, tuple[int, str]] = {}
     campus_of_code = np.zeros(len(first), dtype=np.intp)
     for code in present:
-        name = answers.shown[code]
+        name = export.rules.campus_names.get(key_of(answers.shown[code]), answers.shown[code])
         campus_of_code[code] = positions.setdefault(name.casefold(), (len(positions), name))[0]
     return campus_of_code[codes], [name for _, name in positions.values()]
 

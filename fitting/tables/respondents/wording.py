@@ -1,0 +1,57 @@
+"""What the wording of an answer suggests, without any rules."""
+
+import re
+from collections.abc import Iterable
+
+from fitting.tables.options import month_number
+from fitting.tables.text import folded
+from fitting.tables.years import SPREADSHEET_DATES
+
+YES_NO = {
+    **dict.fromkeys(("yes", "y", "true", "checked"), 1.0),
+    **dict.fromkeys(("no", "n", "false", "unchecked"), 0.0),
+}
+_NO_ANSWER = re.compile(
+    r"n/?a|nan|null|dk|\.|-+|#[a-z/0]+[!?]?|missing( value)?|(valid |legitimate )?skip(ped)?"
+    r"|refus\w+|declined?( to \w+)?|(prefer|rather) not to \w+|unknown|inapplicable"
+    r"|no (answer|response)|(did )?not (applicable|answer(ed)?|asked|stated|sure)"
+    r"|(i )?do(n't| not) know(/not sure)?"
+)
+_WORDS = {"none": 0, "never": 0, "zero": 0, "once": 1, "one": 1, "twice": 2, "two": 2, "three": 3}
+_AMOUNT = re.compile(
+    rf"(?P<over>more than |over |> ?)?(?P<first>\d+(\.\d+)?|{'|'.join(_WORDS)})"
+    r"([-+ ]|\d|to|or|more|drinks?|times?)*"
+)
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|\d\d?[-/. ]+([a-z]+)\.?(?:[- ]\d+)?|([a-z]+)[-/. ]+\d+")
+_CODE = re.compile(r"9[789]|77|88|9{2,}[789]|7{3,}|8{3,}")
+
+
+def means_no_answer(text: str) -> bool:
+    return _NO_ANSWER.fullmatch(folded(text)) is not None
+
+
+def amount_in(text: str) -> float | None:
+    """The lower end of "3-4 drinks". "2-3 times a week" has none, since the period matters."""
+    plain = folded(text)
+    if re.fullmatch(r"(i )?(do not|don't|never) drink( alcohol)?", plain):
+        return 0
+    if not (amount := _AMOUNT.fullmatch(plain)) or is_mangled_range(text):
+        return YES_NO.get(plain)
+    first = amount["first"]
+    return (_WORDS[first] if first in _WORDS else float(first)) + bool(amount["over"])
+
+
+def likely_codes(numbers: Iterable[float]) -> list[float]:
+    """Those that are negative, or such as 99 and far above the rest, in order."""
+    whole = sorted(set(numbers))
+    usual = max((n for n in whole if not _CODE.fullmatch(f"{n:g}")), default=0)
+    return [n for n in whole if n < 0 or (n > 2 * usual and _CODE.fullmatch(f"{n:g}"))]
+
+
+def is_mangled_range(text: str) -> bool:
+    """Such as "2-Jan", which is what a spreadsheet makes of "1-2"."""
+    if text.isdecimal():
+        return len(text) == 5 and int(text) in SPREADSHEET_DATES
+    date = _DATE.fullmatch(text.lower())
+    month = date and (date[1] or date[2])
+    return bool(date) and (not month or month_number(month) is not None or len(month) == 3)
