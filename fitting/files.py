@@ -2,6 +2,7 @@
 
 import io
 import os
+import sys
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
@@ -64,6 +65,14 @@ def _same_file(path: Path, other: Path) -> bool:
         return False
 
 
+def check_suffix(path: Path, suffix: str, inputs: Iterable[Path]) -> None:
+    check_output(path, inputs)
+    if path.suffix.lower() != suffix:
+        raise InputError(
+            f"{path}: the output is a {suffix} file. Give a name that ends in {suffix}."
+        )
+
+
 def check_report(path: Path, inputs: Iterable[Path]) -> None:
     """A forgotten name, as in `--report other.csv`, must not cost the user that file."""
     check_output(path, inputs)
@@ -80,6 +89,13 @@ def save(path: Path, text: str) -> None:
         write_whole(path, text)
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+def print_text(text: str) -> None:
+    """Redirected to a file, the text must be UTF-8 whatever the console's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+    sys.stdout.write(text)
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:

@@ -3,7 +3,7 @@
 import copy
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Protocol, TypeVar
@@ -22,6 +22,9 @@ _MOST_IN_REPR = 10
 class _Named(Protocol):
     @property
     def campus(self) -> str: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
 
 
 Campus = TypeVar("Campus", bound=_Named)
@@ -65,13 +68,15 @@ class Result(ABC, Generic[Campus]):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
+        settings = copy.deepcopy(dict(self._settings))
         return {
             "format_version": FORMAT_VERSION,
             "version": __version__,
             "command": self._command,
             "input": self._provenance and input_record(self._provenance),
-            "settings": copy.deepcopy(self._settings),
-            "seed": None,  # these jobs involve no chance
+            "ranges_sha256": settings.pop("ranges_sha256", None),
+            "settings": settings,
+            "seed": self._settings.get("seed"),  # None where no chance is involved
             "campuses": [self._record(campus) for campus in self.campuses],
         }
 
@@ -81,6 +86,11 @@ class Result(ABC, Generic[Campus]):
         """Write one self-contained HTML file."""
         files.check_report(Path(path), self._inputs())
         files.save(Path(path), self._page(show_small_counts))
+
+    def _print_notices(self) -> None:
+        from fitting.reporting.notices import print_notices
+
+        print_notices(self.campuses, self.rows)
 
     def _inputs(self) -> list[Path]:
         origins = (self._provenance.origin, self._provenance.rules) if self._provenance else ()
@@ -99,6 +109,10 @@ class Result(ABC, Generic[Campus]):
 
     @abstractmethod
     def _record(self, campus: Campus) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def _print(self) -> None:
+        """What the command shows."""
 
     @abstractmethod
     def _page(self, show_small_counts: bool) -> str: ...

@@ -1,10 +1,19 @@
 """The campus jobs. Each command is a thin wrapper over one of these."""
 
-from collections.abc import Callable, Iterator
-from typing import Literal, TypeAlias, Unpack
+from collections.abc import Iterator
+from typing import Literal, Unpack
 
 from fitting.api.results import WetnessResult, WhatIfResult
-from fitting.api.settings import ByGroup, Numbers, Settings, check_settings, number, numbers
+from fitting.api.settings import (
+    ByGroup,
+    Numbers,
+    Progress,
+    Ranges,
+    Settings,
+    check_settings,
+    number,
+    numbers,
+)
 from fitting.campus.comparison import Comparison
 from fitting.campus.policies import choose_policies
 from fitting.campus.projection import project_fit, project_wetness
@@ -15,16 +24,13 @@ from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions
 from fitting.tables.reader import SurveyTable, read_surveys
 
-# Called with the number of campuses done and the number in all.
-Progress: TypeAlias = Callable[[int, int], None]
-
 
 def fit_wetness(
     survey: TableSource,
     *,
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
-    ranges: str = "published",
+    ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
     progress: Progress | None = None,
@@ -33,8 +39,8 @@ def fit_wetness(
     """Estimate the wetness of each campus in a survey, given as a path, a file or a DataFrame.
 
     `leaving` is one yearly rate or five, and `intake` is five shares that sum to 1. `ranges` names
-    the scale, "published" or "initial". `campus` picks one campus from the table. `rules`, `n`
-    and the other options for reading are those of `tabulate`.
+    the scale: "published", "initial" or a calibration file. `campus` picks one campus from the
+    table. `rules`, `n` and the other options for reading are those of `tabulate`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
     table = read_surveys(survey, settings.reading, campus)
@@ -50,7 +56,7 @@ def what_if(
     penalty: Numbers | None = None,
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
-    ranges: str = "published",
+    ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
     progress: Progress | None = None,
@@ -89,7 +95,9 @@ def what_if(
                 f"{option.replace('_', '-')}: there is no survey for it to apply to. Give one, or "
                 "leave this out."
             )
-    projection = project_wetness(given, settings.scale, settings.assumptions(None), policies)
+    projection = project_wetness(
+        given, settings.scale, settings.assumptions(None), policies, settings.level
+    )
     return WhatIfResult((projection,), None, recorded)
 
 
@@ -99,7 +107,7 @@ def wetness_residuals(
     method: Literal["likelihood", "least_squares"] = "likelihood",
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
-    ranges: str = "published",
+    ranges: Ranges = "published",
     campus: str | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> Residuals:
@@ -132,4 +140,4 @@ def _fit_each(
         except ComputationError as error:
             raise ComputationError(f"campus {quoted(survey.campus)}: {error}") from error
         if progress:
-            progress(done, len(assumed))
+            progress("Fitting", done, len(assumed))

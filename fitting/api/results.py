@@ -15,7 +15,31 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class WetnessResult(Result[CampusFit]):
+class FitsResult(Result[CampusFit]):
+    """A result with a fit for each campus."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each campus."""
+        import pandas as pd
+
+        frame = pd.DataFrame([records.fit_row(fit) for fit in self.campuses])
+        return frame.astype({"fits": "boolean", "least_squares_stderr": float})
+
+    def plot(self, campus: str | int | None = None) -> "Figure":
+        """The survey against the model, the likelihood curve and the standing, for one campus."""
+        from fitting.reporting.figures import plot_fit
+
+        return plot_fit(self._one(campus))
+
+    def _describe(self, campus: CampusFit) -> list[str]:
+        headline = f"{say.headline(campus)}; the model {say.verdict(campus)}"
+        return [headline, *(f"  Warning: {warning}" for warning in campus.warnings)]
+
+    def _record(self, campus: CampusFit) -> Record:
+        return records.fit_record(campus)
+
+
+class WetnessResult(FitsResult):
     """The fit of each campus. With one campus, its headline figures are attributes here too."""
 
     _command = "fit"
@@ -40,25 +64,10 @@ class WetnessResult(Result[CampusFit]):
     def warnings(self) -> tuple[str, ...]:
         return self._one().warnings
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each campus."""
-        import pandas as pd
+    def _print(self) -> None:
+        from fitting.reporting.terminal import print_fits
 
-        frame = pd.DataFrame([records.fit_row(fit) for fit in self.campuses])
-        return frame.astype({"fits": "boolean", "least_squares_stderr": float})
-
-    def plot(self, campus: str | int | None = None) -> "Figure":
-        """The survey against the model, the likelihood curve and the standing, for one campus."""
-        from fitting.reporting.figures import plot_fit
-
-        return plot_fit(self._one(campus))
-
-    def _describe(self, campus: CampusFit) -> list[str]:
-        headline = f"{say.headline(campus)}; the model {say.verdict(campus)}"
-        return [headline, *(f"  Warning: {warning}" for warning in campus.warnings)]
-
-    def _record(self, campus: CampusFit) -> Record:
-        return records.fit_record(campus)
+        print_fits(self.campuses)
 
     def _page(self, show_small_counts: bool) -> str:
         from fitting.reporting.html import render
@@ -106,6 +115,11 @@ class WhatIfResult(Result[CampusProjection]):
 
     def _record(self, campus: CampusProjection) -> Record:
         return records.projection_record(campus)
+
+    def _print(self) -> None:
+        from fitting.reporting.terminal import print_projections
+
+        print_projections(self.campuses)
 
     def _page(self, show_small_counts: bool) -> str:
         from fitting.reporting.html import render

@@ -1,11 +1,13 @@
 """The options that the campus jobs share, checked once."""
 
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from fitting.campus.assumptions import Assumptions, assume
-from fitting.campus.published import Scale, load_scale
+from fitting.campus.scale import Scale
+from fitting.campus.scale_file import load_scale
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.options import Reading, ReadingOptions, check_reading
 from fitting.tables.survey import GROUPS, Survey
@@ -15,6 +17,10 @@ from fitting.tables.turnover import checked_intake, checked_leaving
 Numbers: TypeAlias = float | str | Iterable[float]
 # The same in the order of the groups, or labelled with their names.
 ByGroup: TypeAlias = Numbers | Mapping[str, float]
+# Called with what is being done, how much of it is done, and how much there is.
+Progress: TypeAlias = Callable[[str, int, int], None]
+# "published", "initial", or a calibration file.
+Ranges: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Settings:
             "leaving": self.leaving and list(self.leaving),
             "intake": self.intake and list(self.intake),
             "ranges": self.scale.name,
+            "ranges_sha256": self.scale.sha256,
             "level": self.level,
             **self.reading.record(),
         }
@@ -41,7 +48,7 @@ class Settings:
 def check_settings(
     leaving: ByGroup | None,
     intake: ByGroup | None,
-    ranges: str,
+    ranges: Ranges,
     level: float,
     reading: ReadingOptions,
 ) -> Settings:
@@ -79,6 +86,15 @@ def numbers(given: float | str | Iterable[float | str], option: str) -> list[flo
     if isinstance(given, Iterable):
         return [number(part, option) for part in given]
     return [number(given, option)]
+
+
+def whole(given: int, option: str, least: int, most: int) -> int:
+    value = given if isinstance(given, int) else number(given, option)
+    if not (least <= value <= most and value % 1 == 0):
+        raise InputError(
+            f"{option}: {value} is out of range. Give a whole number from {least} to {most:,}."
+        )
+    return int(value)
 
 
 def number(given: float | str, option: str) -> float:

@@ -75,6 +75,9 @@ class TabulateResult(Result[Survey]):
             "warnings": list(campus.warnings),
         }
 
+    def _print(self) -> None:
+        files.print_text(self.to_csv())
+
     def _page(self, show_small_counts: bool) -> str:
         from fitting.reporting.html import render_counts
 

@@ -36,3 +36,20 @@ SHORT_STAY = (
 )
 TINY_CUT = "A cut is a percentage, so one below 1 changes next to nothing. For a fifth, give 20."
 NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."
+SIMULATED_DATA = "These data are simulated. They describe no real campus."
+SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a real campus."
+NOT_CONVERGED = "The calibration of this scale did not converge, so do not rely on its ranges."
+RANGES_UNDETERMINED = (
+    "With no restraint the data cannot determine this scale's ranges: they are where a search "
+    "happened to stop, and the intervals do not allow for that. Use the joint method's instead."
+)
+NO_BETTER = (
+    "On campuses left out, the calibrated scale does no better than the one it started from. This "
+    "study gives no reason to change scale."
+)
+FEW_DRAWS = "The bootstrap has too few draws for intervals at this level. For 95%, use 200 or so."
+STUDY_MISSED = (
+    "Even on the calibrated scale, the model misses most campuses by over 5 points in some group. "
+    "The intervals allow for that, but check how answers were sorted into groups."
+)
+OUTLIER = "it lies so far off the model, beside the others, that it would bend the scale by itself."

@@ -5,8 +5,9 @@ import numpy as np
 from fitting.arrays import Floats
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.dynamics import Conditions, Dynamics
-from fitting.campus.published import Scale
+from fitting.campus.scale import Scale
 from fitting.estimation import noise
+from fitting.estimation.blocks import Block
 from fitting.estimation.residuals import Linearised, Residuals
 from fitting.language.model import Parameter
 from fitting.tables.survey import Survey
@@ -14,42 +15,57 @@ from fitting.tables.survey import Survey
 # The campus runs this long before its first survey, so that its start is forgotten.
 SETTLING_YEARS = 5
 
-_WETNESS = {"wetness": Parameter(0.5, min=0.0, max=1.0)}
+WETNESS = {"wetness": Parameter(0.5, min=0.0, max=1.0)}
 _REMEMBERED_SOLVES = 64
 
 
 class Comparison:
     def __init__(self, survey: Survey, scale: Scale, assumptions: Assumptions) -> None:
         self._survey = survey
-        self._assumptions = assumptions
+        self._scale = scale
+        self._conditions = Conditions(0.0, assumptions.leaving, assumptions.intake)
         self._dynamics = Dynamics(scale)
         self._membership = survey.membership
         self._model_years = SETTLING_YEARS + np.subtract(survey.years, survey.years[0])
+        self._horizon = int(self._model_years[-1]) + 1
         self._solved: dict[float, Linearised] = {}
 
     def likelihood(self) -> Residuals:
         """Residuals whose squares sum to the multinomial deviance."""
         counts = self._survey.counts
         return Residuals(
-            lambda at: noise.multinomial_deviance(self._means(at[0]), counts), _WETNESS
+            lambda at: noise.multinomial_deviance(self.by_wetness(at[0]), counts), WETNESS
         )
 
     def least_squares(self) -> Residuals:
         """Yearly mean minus survey share. As published, the means are not rescaled to sum to 1."""
         shares = self._survey.shares
-        return Residuals(lambda at: noise.differences(self._means(at[0]), shares), _WETNESS)
+        return Residuals(lambda at: noise.differences(self.by_wetness(at[0]), shares), WETNESS)
 
     def expected_counts(self, wetness: float) -> Floats:
-        return noise.expected_counts(self._means(wetness).values, self._survey.counts)
+        return noise.expected_counts(self.by_wetness(wetness).values, self._survey.counts)
 
-    def _means(self, wetness: float) -> Linearised:
-        """Survey year × column. Both estimates scan one grid, so the first solves are kept."""
+    def by_wetness(self, wetness: float) -> Linearised:
+        """Means by survey year and column. Both estimates scan one grid, so solves are kept."""
         if wetness in self._solved:
             return self._solved[wetness]
-        conditions = Conditions(wetness, self._assumptions.leaving, self._assumptions.intake)
-        years = self._model_years
-        means, slopes = self._dynamics.yearly_means_and_slopes(int(years[-1]) + 1, conditions)
-        merged = Linearised(means[years] @ self._membership.T, self._membership @ slopes[years])
+        conditions = self._conditions._replace(wetness=wetness)
+        merged = self._merged(self._dynamics.means_by_wetness(self._horizon, conditions))
         if len(self._solved) < _REMEMBERED_SOLVES:
             self._solved[wetness] = merged
         return merged
+
+    def by_rates(self, rates: Floats) -> Linearised:
+        """The same at any rates, with the derivative by each."""
+        return self._merged(self._dynamics.means_by_rates(self._horizon, self._conditions, rates))
+
+    def by_ends(self, wetness: float) -> Block:
+        """Deviance residuals, with their derivatives by the scale's ends and by wetness."""
+        means = self.by_rates(self._scale.at(wetness))
+        residuals, by_rates = noise.multinomial_deviance(means, self._survey.counts)
+        by_ends = np.hstack([(1 - wetness) * by_rates, wetness * by_rates])
+        return Block(residuals, by_ends, by_rates @ np.subtract(self._scale.wet, self._scale.dry))
+
+    def _merged(self, yearly: Linearised) -> Linearised:
+        means, slopes = (part[self._model_years] for part in yearly)
+        return Linearised(means @ self._membership.T, self._membership @ slopes)

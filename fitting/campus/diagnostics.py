@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from fitting.arrays import Floats
+from fitting.campus.scale import Misfit
 from fitting.estimation.noise import expected_counts, pearson_residuals
 from fitting.tables.survey import Survey
 
@@ -42,18 +43,22 @@ class Cell:
     residual: float
 
 
-def check_fit(survey: Survey, expected: Floats, at_bound: bool) -> Check | None:
+def check_fit(
+    survey: Survey, expected: Floats, at_bound: bool, misfit: Misfit | None
+) -> Check | None:
     """Tests the counts pooled over years. The gap is the survey's share minus the model's.
 
     Two groups leave nothing to test, since wetness can match them. That fails on a bound, and
     beyond the peak of a share that rises and then falls with wetness, as light drinkers' does.
+    A miss that is usual in the scale's study is already in the interval, so it counts as chance.
     """
     observed, modelled = survey.counts.sum(axis=0), expected.sum(axis=0)
     gaps = (observed - modelled) / observed.sum()
     df = max(len(survey.columns) - 2, int(at_bound or np.abs(gaps).max() > _MATCHED))
     if df == 0:
         return None
-    return _check(survey, pearson_residuals(observed, modelled), df, gaps, TOLERATED_MISS)
+    residuals = pearson_residuals(observed, modelled) / np.sqrt(misfit.of(survey) if misfit else 1)
+    return _check(survey, residuals, df, gaps, TOLERATED_MISS)
 
 
 def check_change(survey: Survey) -> Check | None:

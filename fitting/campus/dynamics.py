@@ -1,21 +1,22 @@
 """From wetness, leaving and intake to the college model's yearly means."""
 
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.campus.published import Scale
+from fitting.campus.college import INTAKE, LEAVING, college_model
+from fitting.campus.scale import Scale
 from fitting.engines.ode import OdeSolver
 from fitting.estimation.residuals import Linearised
-from fitting.language.loader import load_model
-from fitting.language.model import Model
 from fitting.tables.survey import GROUPS
 
 # Gives yearly means within about 1e-8, far inside any survey's error.
 _RTOL, _ATOL = 1e-6, 1e-9
+# The published scale needs under a hundred. A search that strays to absurd rates must fail soon.
+_MOST_STEPS_A_YEAR = 5_000
 
 
 class Conditions(NamedTuple):
@@ -28,11 +29,13 @@ class Dynamics:
     """The college model on one wetness scale."""
 
     def __init__(self, scale: Scale) -> None:
-        parameters = _college_model().parameters
+        model = college_model(scale.model_text)
+        parameters, self._model_text = model.parameters, scale.model_text
         index = {name: position for position, name in enumerate(parameters)}
-        rates = [index[name] for name in scale.rates]
-        self._leaving = [index[f"leaving_{group}"] for group in GROUPS]
-        self._intake = [index[f"intake_{group}"] for group in GROUPS]
+        self._rates = rates = [index[name] for name in scale.rates]
+        self._leaving = [index[name] for name in LEAVING]
+        self._intake = [index[name] for name in INTAKE]
+        self._groups = [list(model.compartments).index(group) for group in GROUPS]
         self._dry = np.array([parameter.value for parameter in parameters.values()])
         self._dry[rates] = scale.dry
         # dp/dw: along this one direction, a single extra system gives every mean's slope.
@@ -42,14 +45,22 @@ class Dynamics:
     def yearly_means(self, years: int, schedule: Mapping[float, Conditions]) -> Floats:
         """Year × group. `schedule` gives the conditions from each time on, starting at 0."""
         parameters = np.array([self._parameters(conditions) for conditions in schedule.values()])
-        return _solver(years, tuple(schedule)[1:]).solve_phases(parameters).means
+        solver = _solver(self._model_text, years, tuple(schedule)[1:])
+        return solver.solve_phases(parameters).means[:, self._groups]
 
-    def yearly_means_and_slopes(self, years: int, conditions: Conditions) -> Linearised:
+    def means_by_wetness(self, years: int, conditions: Conditions) -> Linearised:
         """Year × group, with the exact derivative by wetness."""
-        path = _solver(years, ()).solve_phases(
-            self._parameters(conditions)[None], self._per_wetness[None, None]
-        )
-        return Linearised(path.means, path.mean_sensitivities)
+        return self._linearised(years, self._parameters(conditions), self._per_wetness[None])
+
+    def means_by_rates(self, years: int, conditions: Conditions, rates: Floats) -> Linearised:
+        """The same at these rates, whatever the wetness, with the derivative by each."""
+        parameters = self._parameters(conditions)
+        parameters[self._rates] = rates
+        return self._linearised(years, parameters, np.eye(len(parameters))[self._rates])
+
+    def _linearised(self, years: int, parameters: Floats, directions: Floats) -> Linearised:
+        path = _solver(self._model_text, years, ()).solve_phases(parameters[None], directions[None])
+        return Linearised(path.means[:, self._groups], path.mean_sensitivities[:, self._groups])
 
     def _parameters(self, conditions: Conditions) -> Floats:
         parameters: Floats = self._dry + conditions.wetness * self._per_wetness
@@ -58,12 +69,14 @@ class Dynamics:
         return parameters
 
 
-@cache
-def _college_model() -> Model:
-    return load_model("college")
-
-
 @lru_cache(maxsize=64)
-def _solver(years: int, change_times: tuple[float, ...]) -> OdeSolver:
-    year_ends = np.arange(1.0, years + 1)
-    return OdeSolver(_college_model(), year_ends, change_times=change_times, rtol=_RTOL, atol=_ATOL)
+def _solver(model_text: str | None, years: int, change_times: tuple[float, ...]) -> OdeSolver:
+    model, year_ends = college_model(model_text), np.arange(1.0, years + 1)
+    return OdeSolver(
+        model,
+        year_ends,
+        change_times=change_times,
+        rtol=_RTOL,
+        atol=_ATOL,
+        max_steps=_MOST_STEPS_A_YEAR * years,
+    )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fitting.campus import cautions
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.dynamics import Conditions, Dynamics
 from fitting.campus.policies import Cut, Policy
-from fitting.campus.published import Scale
+from fitting.campus.scale import Scale
 from fitting.campus.wetness import CampusFit, wetness_grid
 from fitting.tables.survey import GROUPS
 
@@ -46,7 +47,7 @@ class Scenario:
 
     @property
     def ratio_interval(self) -> dict[str, tuple[float, float] | None] | None:
-        """The span of each ratio over the wetness interval. None without a survey."""
+        """Over the wetness interval and the bootstrap's scales. None with neither."""
         if self.yearly_ratio_band is None:
             return None
         low, high = (_by_group(ends[-1]) for ends in self.yearly_ratio_band)
@@ -80,6 +81,7 @@ class CampusProjection:
         known = self.fit is None or self.fit.determined
         applies = {
             **dict.fromkeys(self.fit.warnings if self.fit else (), True),
+            **dict.fromkeys(self.scale.study.warnings if self.scale.study else (), True),
             cautions.SHORT_STAY: self.assumptions.short_stay,
             cautions.NOTHING_TO_CUT: bool(cuts) and known and self.wetness == 0,
             cautions.TINY_CUT: any(0 < cut < 1 for cut in cuts),
@@ -88,15 +90,26 @@ class CampusProjection:
 
 
 def project_fit(fit: CampusFit, policies: Sequence[Policy]) -> CampusProjection:
-    scenarios = _scenarios(fit.scale, fit.assumptions, policies, fit.wetness, fit.interval)
+    grid = wetness_grid(_SOLVED_POINTS, *fit.interval).tolist()
+    doubts = _Doubts(grid, fit.scale_doubt.drawn, fit.level)
+    scenarios = _scenarios(fit.scale, fit.assumptions, policies, fit.wetness, doubts)
     return CampusProjection(fit.campus, fit.wetness, fit.scale, fit.assumptions, scenarios, fit)
 
 
 def project_wetness(
-    wetness: float, scale: Scale, assumptions: Assumptions, policies: Sequence[Policy]
+    wetness: float, scale: Scale, assumptions: Assumptions, policies: Sequence[Policy], level: float
 ) -> CampusProjection:
-    scenarios = _scenarios(scale, assumptions, policies, wetness, None)
+    doubts = _Doubts([], [wetness] * len(scale.drawn), level)
+    scenarios = _scenarios(scale, assumptions, policies, wetness, doubts)
     return CampusProjection(f"wetness {wetness:g}", wetness, scale, assumptions, scenarios, None)
+
+
+class _Doubts(NamedTuple):
+    """Wetness along its interval, and on each of the bootstrap's scales. Either may be empty."""
+
+    grid: Sequence[float]
+    drawn: Sequence[float]
+    level: float
 
 
 def _scenarios(
@@ -104,25 +117,40 @@ def _scenarios(
     assumptions: Assumptions,
     policies: Sequence[Policy],
     wetness: float,
-    interval: tuple[float, float] | None,
+    doubts: _Doubts,
 ) -> tuple[Scenario, ...]:
-    dynamics = Dynamics(scale)
-    grid = wetness_grid(_SOLVED_POINTS, *interval).tolist() if interval else []
-    starts = [Conditions(w, assumptions.leaving, assumptions.intake) for w in (wetness, *grid)]
+    own = Dynamics(scale)
+    cases = [(own, w) for w in (wetness, *doubts.grid)]
+    first_drawn = len(cases)
+    cases += zip(map(Dynamics, scale.drawn), doubts.drawn, strict=True)
+    starts = [(one, Conditions(w, assumptions.leaving, assumptions.intake)) for one, w in cases]
     horizon = max(policy.years for policy in policies)
-    baselines = np.array([dynamics.yearly_means(horizon, {0: start}) for start in starts])
+    baselines = np.array([one.yearly_means(horizon, {0: start}) for one, start in starts])
     scenarios = []
     for policy in policies:
         without = baselines[:, : policy.years]
         changed = np.array(
             [
-                dynamics.yearly_means(policy.years, {0: start, **policy.changes(start)})
-                for start in starts
+                one.yearly_means(policy.years, {0: start, **policy.changes(start)})
+                for one, start in starts
             ]
         )
-        band = _span(_ratios(changed, without)) if interval else None
+        ratios = _ratios(changed, without)
+        band = _span(ratios[:first_drawn]) if doubts.grid else None
+        if doubts.drawn:
+            band = _widened(ratios[0], band, ratios[first_drawn:], doubts.level)
         scenarios.append(Scenario(policy, changed[0], without[0], band))
     return tuple(scenarios)
+
+
+def _widened(
+    ratio: Floats, band: tuple[Floats, Floats] | None, drawn: Floats, level: float
+) -> tuple[Floats, Floats]:
+    """Doubt about wetness and doubt about the scale are independent, so they add in squares."""
+    low, high = band or (ratio, ratio)
+    least, greatest = np.quantile(drawn, [0.5 - level / 2, 0.5 + level / 2], axis=0)
+    below = np.hypot(ratio - low, (ratio - least).clip(0))
+    return (ratio - below).clip(0), ratio + np.hypot(high - ratio, (greatest - ratio).clip(0))
 
 
 def _span(ratios: Floats) -> tuple[Floats, Floats]:

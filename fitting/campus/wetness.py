@@ -1,7 +1,7 @@
 """Estimate one campus's wetness, by likelihood and by the published least squares."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from fitting.campus import cautions, diagnostics
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.comparison import Comparison
 from fitting.campus.diagnostics import Cell, Check
-from fitting.campus.published import PUBLISHED, Scale, Standing, standing
+from fitting.campus.published import PUBLISHED, published_wetness
+from fitting.campus.scale import Misfit, Scale, Standing
+from fitting.campus.scale_doubt import ScaleDoubt, scale_doubt
 from fitting.estimation import noise
 from fitting.estimation.profile import Profile
 from fitting.tables.survey import Survey
@@ -23,14 +25,15 @@ def wetness_grid(points: int, low: float = 0.0, high: float = 1.0) -> Floats:
     return grid
 
 
-_SCAN = wetness_grid(17).tolist()
+SCAN = wetness_grid(17).tolist()
 
 
 @dataclass(frozen=True)
 class Likelihood:
     """The likelihood estimate under one set of assumptions.
 
-    The interval spans every wetness whose deviance is within `allowance` of the least.
+    The interval spans every wetness whose deviance is within `allowance` of the least. On a
+    calibrated scale, doubt about the scale widens it further.
     """
 
     wetness: float
@@ -80,6 +83,7 @@ class CampusFit:
     change_check: Check | None
     worst_cells: tuple[Cell, ...] = field(repr=False)
     standing: Standing | None
+    scale_doubt: ScaleDoubt = field(repr=False)
 
     @property
     def campus(self) -> str:
@@ -128,7 +132,15 @@ class CampusFit:
             cautions.BROKEN_INTERVAL: self.likelihood.broken_interval,
             cautions.UNTESTED: self.fits is None,
         }
-        return (*(text for text, holds in applies.items() if holds), *self.survey.notes)
+        of_scale = self.scale.study.warnings if self.scale.study else ()
+        own = (text for text, holds in applies.items() if holds)
+        return (*own, *of_scale, *self.survey.warnings)
+
+    @property
+    def lasting_dispersion(self) -> float | None:
+        """What the scale's study found, for a survey of this size."""
+        misfit = self.scale.study and self.scale.study.misfit
+        return misfit.of(self.survey) if misfit else None
 
     @property
     def expected_shares(self) -> Floats:
@@ -144,14 +156,18 @@ class CampusFit:
 
 def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: float) -> CampusFit:
     comparison = Comparison(survey, scale, assumptions)
-    likelihood = _likelihood(survey, comparison, level)
+    misfit = scale.study.misfit if scale.study else None
+    likelihood = _likelihood(survey, comparison, level, misfit)
+    doubt = scale_doubt(survey, scale, assumptions, likelihood.wetness)
+    widened = doubt.widened(likelihood.wetness, likelihood.interval, level)
+    likelihood = replace(likelihood, interval=widened)
     least_squares = _least_squares(comparison)
     expected = comparison.expected_counts(likelihood.wetness)
     alternatives = []
     for name, other in assumptions.alternatives().items():
-        estimate = _likelihood(survey, Comparison(survey, scale, other), level)
-        alternatives.append(Alternative(name, other, estimate.wetness, estimate.interval))
-    can_rank = scale.name == PUBLISHED and likelihood.interval != (0.0, 1.0)
+        estimate = _likelihood(survey, Comparison(survey, scale, other), level, misfit)
+        interval = doubt.widened(estimate.wetness, estimate.interval, level)
+        alternatives.append(Alternative(name, other, estimate.wetness, interval))
     return CampusFit(
         survey=survey,
         scale=scale,
@@ -161,20 +177,35 @@ def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: fl
         least_squares=least_squares,
         alternatives=tuple(alternatives),
         expected=expected,
-        fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound),
+        fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound, misfit),
         change_check=diagnostics.check_change(survey),
         worst_cells=diagnostics.worst_cells(survey, expected),
-        standing=standing(least_squares.wetness) if can_rank else None,
+        standing=None if widened == (0.0, 1.0) else _standing(scale, likelihood, least_squares),
+        scale_doubt=doubt,
     )
 
 
-def _likelihood(survey: Survey, comparison: Comparison, level: float) -> Likelihood:
-    profile = Profile(comparison.likelihood(), _SCAN)
+def _standing(scale: Scale, likelihood: Likelihood, least_squares: LeastSquares) -> Standing | None:
+    if scale.study is None and scale.name == PUBLISHED:
+        # The published values are least-squares estimates, so only such an estimate compares.
+        return Standing.of(least_squares.wetness, published_wetness(), "published")
+    others = list(scale.study.wetness.values()) if scale.study else []
+    return Standing.of(likelihood.wetness, others, "study") if others else None
+
+
+def _likelihood(
+    survey: Survey, comparison: Comparison, level: float, misfit: Misfit | None
+) -> Likelihood:
+    profile = Profile(comparison.likelihood(), SCAN)
     expected = comparison.expected_counts(profile.best.value)
     chi_square = float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
     df = len(survey.years) * (len(survey.columns) - 1) - 1
     dispersion = chi_square / df if df else None
     allowance = noise.deviance_allowance(level, dispersion, df)
+    if misfit:
+        # The study measures scatter far better than one campus can, unless this one has more.
+        own = noise.deviance_allowance(level, None, 0) * (dispersion or 1)
+        allowance = max(own, noise.deviance_allowance(level, misfit.of(survey), misfit.df))
     interval = profile.interval(allowance)
     return Likelihood(
         wetness=profile.best.value,
@@ -191,7 +222,7 @@ def _likelihood(survey: Survey, comparison: Comparison, level: float) -> Likelih
 
 def _least_squares(comparison: Comparison) -> LeastSquares:
     residuals = comparison.least_squares()
-    profile = Profile(residuals, _SCAN)
+    profile = Profile(residuals, SCAN)
     wetness, sse, _ = profile.best
     slopes = residuals.at([wetness]).jacobian[:, 0]
     information = float(slopes @ slopes)

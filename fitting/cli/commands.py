@@ -7,7 +7,7 @@ import typer
 
 import fitting
 from fitting import files
-from fitting.cli import options, output
+from fitting.cli import options, output, study_commands
 from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
 
@@ -68,9 +68,7 @@ def fit(
             progress=progress,
             **reading,
         )
-    from fitting.reporting.terminal import print_fits
-
-    output.deliver(result, lambda: print_fits(result.campuses), as_json, report, show_small_counts)
+    output.deliver(result, as_json, report, show_small_counts)
 
 
 @app.command()
@@ -115,11 +113,7 @@ def whatif(
             progress=progress,
             **reading,
         )
-    from fitting.reporting.terminal import print_projections
-
-    output.deliver(
-        result, lambda: print_projections(result.campuses), as_json, report, show_small_counts
-    )
+    output.deliver(result, as_json, report, show_small_counts)
 
 
 @app.command()
@@ -150,13 +144,7 @@ def tabulate(
     output.check_report(report, survey)
     output.check_out(out, ".csv", survey)
     result = fitting.tabulate(survey, campus=campus, **reading)
-    output.deliver(
-        result,
-        lambda: output.print_file("" if out else result.to_csv()),
-        as_json,
-        report,
-        show_small_counts,
-    )
+    output.deliver(result, as_json, report, show_small_counts, quiet=out is not None)
     if out:
         result.write_csv(out)
         output.wrote(out)
@@ -170,7 +158,11 @@ def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_
     if as_json:
         output.print_json({"version": fitting.__version__, "command": "tabulate", "rules": draft})
     elif not out:
-        output.print_file(draft)
+        files.print_text(draft)
     if out:
         files.save(out, draft)
         output.wrote(out)
+
+
+app.command()(study_commands.calibrate)
+app.command()(study_commands.synthesize)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-_ASSUMPTIONS, _OUTPUT = "Assumptions", "Output"
+ASSUMPTIONS, OUTPUT = "Assumptions", "Output"
 
 Leaving = Annotated[
     str | None,
@@ -13,7 +13,7 @@ Leaving = Annotated[
         metavar="RATES",
         help="Yearly rate of dropout and graduation: one, or five from abstainer to binge.",
         show_default="0.25, a four-year stay",
-        rich_help_panel=_ASSUMPTIONS,
+        rich_help_panel=ASSUMPTIONS,
     ),
 ]
 Intake = Annotated[
@@ -22,34 +22,35 @@ Intake = Annotated[
         metavar="SHARES",
         help="Five shares of new students, from abstainer to binge, that sum to 1.",
         show_default="like the students surveyed",
-        rich_help_panel=_ASSUMPTIONS,
+        rich_help_panel=ASSUMPTIONS,
     ),
 ]
 Ranges = Annotated[
     str,
     Option(
         metavar="SCALE",
-        help="The wetness scale: published or initial.",
-        rich_help_panel=_ASSUMPTIONS,
+        help="The wetness scale: published, initial or a calibration file.",
+        rich_help_panel=ASSUMPTIONS,
     ),
 ]
 Level = Annotated[float, Option(metavar="P", help="Confidence level of the intervals.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
 Campus = Annotated[str | None, Option(metavar="NAME", help="Use only this campus of the table.")]
 Json = Annotated[
-    bool, Option("--json", help="Print one JSON object instead.", rich_help_panel=_OUTPUT)
+    bool, Option("--json", help="Print one JSON object instead.", rich_help_panel=OUTPUT)
 ]
 Out = Annotated[
     Path | None,
-    Option(metavar="FILE", help="Write to this file instead of printing.", rich_help_panel=_OUTPUT),
+    Option(metavar="FILE", help="Write to this file instead of printing.", rich_help_panel=OUTPUT),
 ]
 Report = Annotated[
-    Path | None, Option(metavar="FILE.html", help="Also write a report.", rich_help_panel=_OUTPUT)
+    Path | None, Option(metavar="FILE.html", help="Also write a report.", rich_help_panel=OUTPUT)
 ]
 ShowSmallCounts = Annotated[
     bool,
     Option(
         "--show-small-counts",
         help="Show counts from 1 to 4 in the report.",
-        rich_help_panel=_OUTPUT,
+        rich_help_panel=OUTPUT,
     ),
 ]

@@ -18,6 +18,14 @@ def differences(predicted: Linearised, observed: Floats) -> Linearised:
     return Linearised((predicted.values - observed)[seen], predicted.jacobian[seen])
 
 
+def rescaled(sizes: Linearised) -> Linearised:
+    """Each row, divided by its sum."""
+    total = sizes.values.sum(axis=1, keepdims=True)
+    shares = sizes.values / total
+    shift = shares[..., None] * sizes.jacobian.sum(axis=1, keepdims=True)
+    return Linearised(shares, (sizes.jacobian - shift) / total[..., None])
+
+
 def expected_counts(sizes: Floats, counts: Floats) -> Floats:
     """Each row of `counts`, shared out in proportion to the same row of `sizes`."""
     return np.asarray(sizes * (counts.sum(axis=1) / sizes.sum(axis=1))[:, None])
@@ -25,11 +33,9 @@ def expected_counts(sizes: Floats, counts: Floats) -> Floats:
 
 def multinomial_deviance(sizes: Linearised, counts: Floats) -> Linearised:
     """Deviance residuals, for rows of counts drawn in proportion to the rows of `sizes`."""
-    row_size = sizes.values.sum(axis=1, keepdims=True)
-    per_size = counts.sum(axis=1, keepdims=True) / row_size
-    shift = (sizes.values / row_size)[..., None] * sizes.jacobian.sum(axis=1, keepdims=True)
-    expected_jacobian = per_size[..., None] * (sizes.jacobian - shift)
-    expected = np.maximum(per_size * sizes.values, _LEAST_EXPECTED)
+    shares, respondents = rescaled(sizes), counts.sum(axis=1, keepdims=True)
+    expected_jacobian = respondents[..., None] * shares.jacobian
+    expected = np.maximum(respondents * shares.values, _LEAST_EXPECTED)
 
     # A cell's deviance is (count − expected)² / expected, times `shape`, which is 1 at no gap.
     gap = counts / expected - 1
@@ -50,7 +56,7 @@ def pearson_residuals(counts: Floats, expected: Floats) -> Floats:
     return (counts - expected) / np.sqrt(np.maximum(expected, _LEAST_EXPECTED))
 
 
-def deviance_allowance(level: float, dispersion: float | None, df: int) -> float:
+def deviance_allowance(level: float, dispersion: float | None, df: float) -> float:
     """How far the deviance may rise inside a one-parameter interval.
 
     An estimated dispersion widens the interval, but never narrows it below sampling error alone.

@@ -20,6 +20,7 @@ from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.reporting import figures
 from fitting.reporting import sentences as say
+from fitting.reporting.style import PANEL_INCHES
 from fitting.tables.survey import GROUPS, Survey
 
 _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
@@ -40,10 +41,10 @@ def survey_charts(survey: Survey, hidden: Mask, fit: CampusFit | None = None) ->
         if fit:
             alt += f", about {say.percent(fit.expected_shares[:, column].mean())} in the model"
         draw = partial(figures.draw_group, survey=survey, column=column, hidden=hidden, fit=fit)
-        charts.append(_chart(draw, f"{alt}."))
+        charts.append(chart(draw, f"{alt}."))
     key = "Key: dots with bars are the survey and its Wilson intervals"
     key += "; the line is the model." if fit else "."
-    return [*charts, _chart(partial(figures.draw_group_key, fit=fit), key)]
+    return [*charts, chart(partial(figures.draw_group_key, fit=fit), key)]
 
 
 def _between(low: float, high: float) -> str:
@@ -52,12 +53,12 @@ def _between(low: float, high: float) -> str:
 
 def likelihood_chart(fit: CampusFit) -> Chart:
     alt = f"Likelihood curve: wetness from {say.span(fit.interval)} lies under the cut-off."
-    return _chart(partial(figures.draw_likelihood, fit=fit), alt)
+    return chart(partial(figures.draw_likelihood, fit=fit), alt)
 
 
 def standing_chart(fit: CampusFit) -> Chart:
-    alt = f"This campus among the published ones, in order of wetness. {say.standing(fit)}"
-    return _chart(partial(figures.draw_standing, fit=fit), alt)
+    alt = f"This campus among others, in order of wetness. {say.standing(fit)}"
+    return chart(partial(figures.draw_standing, fit=fit), alt)
 
 
 def policy_charts(projection: CampusProjection) -> list[Chart]:
@@ -65,16 +66,16 @@ def policy_charts(projection: CampusProjection) -> list[Chart]:
     for group in reversed(GROUPS):
         ends = "; ".join(f"{say.policy(s.policy)}: {say.change(s.ratio[group])}" for s in scenarios)
         alt = f"Change in the {group} group year by year. In the last year: {ends}."
-        charts.append(_chart(partial(figures.draw_policies, scenarios=scenarios, group=group), alt))
+        charts.append(chart(partial(figures.draw_policies, scenarios=scenarios, group=group), alt))
     key = f"Key to the lines: {listed(say.policy(scenario.policy) for scenario in scenarios)}."
-    return [_chart(partial(figures.draw_policy_key, scenarios=scenarios), key), *charts]
+    return [chart(partial(figures.draw_policy_key, scenarios=scenarios), key), *charts]
 
 
-def _chart(draw: Callable[[Axes], None], alt: str) -> Chart:
+def chart(draw: Callable[[Axes], None], alt: str) -> Chart:
     image = io.BytesIO()
     # A fixed style, salt and date make the same input give the same file on any machine's settings.
     with matplotlib.style.context(["default", {"svg.hashsalt": "campusfit"}]):
-        figure = Figure(figsize=figures.PANEL_INCHES)
+        figure = Figure(figsize=PANEL_INCHES)
         axes = figure.subplots(gridspec_kw=_MARGINS)
         draw(axes)
         figure.savefig(
@@ -91,4 +92,4 @@ def _key_box(figure: Figure, axes: Axes) -> Bbox:
     legend = axes.get_legend()
     assert legend is not None
     extent = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
-    return Bbox([[0, extent.y0], [figures.PANEL_INCHES[0], extent.y1]])
+    return Bbox([[0, extent.y0], [PANEL_INCHES[0], extent.y1]])

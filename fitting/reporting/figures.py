@@ -16,17 +16,23 @@ from fitting.campus.projection import CampusProjection, Scenario
 from fitting.campus.published import published_wetness
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import sentences as say
+from fitting.reporting.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    finish,
+    key,
+    panels,
+)
 from fitting.tables.survey import GROUPS, Survey
 
-PANEL_INCHES = (3.4, 2.6)
 _USUAL_LEVEL = 0.95
-
-# Okabe and Ito's colour-blind-safe palette. Lines also differ in marker and dash, for grey print.
-_BLUE, _VERMILION, _GREEN, _ORANGE, _PURPLE, _SKY = (
-    "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9",
-)  # fmt: skip
-_INK, _GREY = "#1B2430", "#8A939E"
-_POLICY_COLOURS = (_SKY, _BLUE, _GREEN, _ORANGE, _VERMILION, _PURPLE, _INK)
+_POLICY_COLOURS = (SKY, BLUE, GREEN, ORANGE, VERMILION, PURPLE, INK)
 _POLICY_MARKERS = "os^Dv"
 
 
@@ -39,8 +45,8 @@ def draw_group(
     share = survey.shares[shown, column]
     bars = (share - low[shown, column], high[shown, column] - share)
     if fit:
-        axes.plot(years, fit.expected_shares[:, column], "_-", color=_BLUE, markersize=22, mew=1.5)
-    axes.errorbar(years[shown], share, bars, fmt="o", color=_INK, markersize=4, capsize=3)
+        axes.plot(years, fit.expected_shares[:, column], "_-", color=BLUE, markersize=22, mew=1.5)
+    axes.errorbar(years[shown], share, bars, fmt="o", color=INK, markersize=4, capsize=3)
     axes.set_xlim(years[0] - 0.6, years[-1] + 0.6)
     highest = high[~hidden].max(initial=fit.expected_shares.max() if fit else 0.1)
     axes.set_ylim(0, min(1.02, 1.1 * highest))
@@ -49,15 +55,15 @@ def draw_group(
     axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     across = "Survey year" if shown.all() else "Survey year (small counts hidden)"
-    _finish(axes, survey.columns[column], across, "Share of students")
+    finish(axes, survey.columns[column], across, "Share of students")
 
 
 def draw_group_key(axes: Axes, fit: CampusFit | None) -> None:
-    dot = Line2D([], [], color=_INK, marker="o", markersize=4, linestyle="none")
+    dot = Line2D([], [], color=INK, marker="o", markersize=4, linestyle="none")
     level = say.level(fit.level if fit else _USUAL_LEVEL)
     lines = {f"Survey, with its {level}\nWilson interval": dot}
-    lines |= {"Model": Line2D([], [], color=_BLUE)} if fit else {}
-    _key(axes, list(lines.values()), list(lines))
+    lines |= {"Model": Line2D([], [], color=BLUE)} if fit else {}
+    key(axes, lines)
 
 
 def draw_likelihood(axes: Axes, fit: CampusFit) -> None:
@@ -65,20 +71,22 @@ def draw_likelihood(axes: Axes, fit: CampusFit) -> None:
     margin = 0.8 * (high - low)
     wetness, rise = fit.deviance_curve(max(low - margin, 0), min(high + margin, 1))
     allowance = fit.likelihood.allowance
-    axes.axvspan(low, high, color=_SKY, alpha=0.25, linewidth=0)
-    axes.axhline(allowance, color=_GREY, linestyle="--", linewidth=1)
-    axes.plot(wetness, rise, color=_BLUE)
+    axes.axvspan(low, high, color=SKY, alpha=0.25, linewidth=0)
+    axes.axhline(allowance, color=GREY, linestyle="--", linewidth=1)
+    axes.plot(wetness, rise, color=BLUE)
     if fit.determined:
-        axes.plot(fit.wetness, 0, "o", color=_VERMILION, clip_on=False, zorder=3)
+        axes.plot(fit.wetness, 0, "o", color=VERMILION, clip_on=False, zorder=3)
     axes.set(xlim=(wetness[0], wetness[-1]), ylim=(0, 3 * allowance))
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    _finish(axes, "Likelihood curve", "Wetness", "Deviance above the best")
+    finish(axes, "Likelihood curve", "Wetness", "Deviance above the best")
 
 
 def draw_standing(axes: Axes, fit: CampusFit) -> None:
-    others, own = published_wetness(), fit.least_squares.wetness
-    axes.plot(others, range(1, len(others) + 1), "o", color=_GREY, markersize=3)
-    axes.axvline(own, color=_VERMILION, linewidth=2)
+    study = fit.scale.study
+    others = sorted(study.wetness.values() if study else published_wetness())
+    own = fit.wetness if study else fit.least_squares.wetness
+    axes.plot(others, range(1, len(others) + 1), "o", color=GREY, markersize=3)
+    axes.axvline(own, color=VERMILION, linewidth=2)
     side = 1 if own < 0.6 else -1
     axes.annotate(
         f"This campus\n{own:.2f}",
@@ -87,16 +95,25 @@ def draw_standing(axes: Axes, fit: CampusFit) -> None:
         xytext=(5 * side, 0),
         textcoords="offset points",
         horizontalalignment="left" if side > 0 else "right",
-        color=_INK,
+        color=INK,
     )
-    axes.set(xlim=(-0.02, 1.02), ylim=(0, len(others) + 1), yticks=[1, 8, 16, 24, len(others)])
-    _finish(axes, "The published campuses", "Wetness, by least squares", "Rank, from driest")
+    axes.set(
+        xlim=(-0.02, 1.02),
+        ylim=(0, len(others) + 1),
+        yticks=np.linspace(0, len(others), 5).round().clip(1),
+    )
+    title, across = (
+        ("The study's campuses", "Wetness")
+        if study
+        else ("The published campuses", "Wetness, by least squares")
+    )
+    finish(axes, title, across, "Rank, from driest")
 
 
 def draw_policies(axes: Axes, scenarios: Sequence[Scenario], group: str) -> None:
     """One group's change under each policy, from the last year without it."""
     cells = np.s_[POLICY_START - 1 :, GROUPS.index(group)]
-    axes.axhline(0, color=_GREY, linewidth=1)
+    axes.axhline(0, color=GREY, linewidth=1)
     for scenario, line in zip(scenarios, _policy_lines(scenarios), strict=True):
         changes = scenario.yearly_ratios[cells] - 1
         years = np.arange(changes.size)
@@ -109,59 +126,48 @@ def draw_policies(axes: Axes, scenarios: Sequence[Scenario], group: str) -> None
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.6g}%".replace("+0%", "0%"))
-    _finish(axes, group, "Year of the policy", "Change in students")
+    finish(axes, group, "Year of the policy", "Change in students")
 
 
 def draw_policy_key(axes: Axes, scenarios: Sequence[Scenario]) -> None:
     lines = [Line2D([], [], **line) for line in _policy_lines(scenarios)]
-    _key(axes, lines, [say.policy(scenario.policy) for scenario in scenarios])
+    key(axes, {say.policy(one.policy): line for one, line in zip(scenarios, lines, strict=True)})
 
 
 def plot_survey(survey: Survey) -> Figure:
-    figure, panels = _panels(len(survey.columns) + 1, f"{survey.campus}: {say.sample(survey)}")
-    _draw_groups(panels, survey, None)
+    figure, drawn = panels(len(survey.columns) + 1, f"{survey.campus}: {say.sample(survey)}")
+    _draw_groups(drawn, survey, None)
     return figure
 
 
 def plot_fit(fit: CampusFit) -> Figure:
     columns = len(fit.survey.columns)
-    figure, panels = _panels(columns + 2 + say.ranked(fit), _title(fit))
-    _draw_groups(panels, fit.survey, fit)
-    draw_likelihood(panels[columns + 1], fit)
+    figure, drawn = panels(columns + 2 + say.ranked(fit), _title(fit))
+    _draw_groups(drawn, fit.survey, fit)
+    draw_likelihood(drawn[columns + 1], fit)
     if say.ranked(fit):
-        draw_standing(panels[columns + 2], fit)
+        draw_standing(drawn[columns + 2], fit)
     return figure
 
 
 def plot_projection(projection: CampusProjection) -> Figure:
     scenarios = projection.scenarios
     subject = _title(projection.fit) if projection.fit else projection.campus
-    figure, panels = _panels(len(GROUPS) + 1, f"Projections for {subject}")
-    for axes, group in zip(panels, GROUPS, strict=False):
+    figure, drawn = panels(len(GROUPS) + 1, f"Projections for {subject}")
+    for axes, group in zip(drawn, GROUPS, strict=False):
         draw_policies(axes, scenarios, group)
-    draw_policy_key(panels[-1], scenarios)
+    draw_policy_key(drawn[-1], scenarios)
     return figure
 
 
-def _draw_groups(panels: Sequence[Axes], survey: Survey, fit: CampusFit | None) -> None:
+def _draw_groups(drawn: Sequence[Axes], survey: Survey, fit: CampusFit | None) -> None:
     for column in range(len(survey.columns)):
-        draw_group(panels[column], survey, column, np.zeros(survey.counts.shape, dtype=bool), fit)
-    draw_group_key(panels[len(survey.columns)], fit)
+        draw_group(drawn[column], survey, column, np.zeros(survey.counts.shape, dtype=bool), fit)
+    draw_group_key(drawn[len(survey.columns)], fit)
 
 
 def _title(fit: CampusFit) -> str:
     return f"{fit.campus}: wetness {say.wetness(fit)}, and the model {say.verdict(fit)}"
-
-
-def _panels(count: int, title: str) -> tuple[Figure, list[Axes]]:
-    from matplotlib import pyplot
-
-    across = 3
-    down = -(-count // across)
-    size = (across * PANEL_INCHES[0], down * PANEL_INCHES[1] + 0.3)
-    figure = pyplot.figure(figsize=size, layout="constrained")
-    figure.suptitle(title, parse_math=False)
-    return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 
 def _policy_lines(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
@@ -175,16 +181,3 @@ def _policy_lines(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
         }
         for scenario, colour, marker in styles
     ]
-
-
-def _key(axes: Axes, lines: Sequence[Line2D], labels: Sequence[str]) -> None:
-    axes.legend(lines, labels, loc="center", frameon=False, handlelength=3)
-    axes.set_axis_off()
-
-
-def _finish(axes: Axes, title: str, across: str, up: str) -> None:
-    axes.set_title(title[0].upper() + title[1:], loc="left", fontsize=11, fontweight="bold")
-    axes.set(xlabel=across, ylabel=up)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(axis="y", color="#E4E8EC", linewidth=0.8)
-    axes.set_axisbelow(True)

@@ -8,12 +8,15 @@ import numpy as np
 
 from fitting.arrays import Mask
 from fitting.campus import cautions, diagnostics, policies
+from fitting.campus.calibration.explain import Explanation
+from fitting.campus.calibration.findings import Calibration
 from fitting.campus.diagnostics import Cell
 from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
-from fitting.reporting import charts, sentences
+from fitting.reporting import charts, sentences, study_charts, study_sentences
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
 from fitting.reporting.provenance import rows_in_words
+from fitting.reporting.study_records import range_rows
 from fitting.tables.reader import Provenance
 from fitting.tables.survey import GROUPS, Survey
 from fitting.version import __version__
@@ -44,6 +47,21 @@ def render_counts(
 ) -> str:
     page = _template("counts.html", provenance, show_small_counts)
     return page.render(surveys=surveys, most_detailed=MOST_DETAILED)
+
+
+def render_study(
+    calibration: Calibration,
+    explanation: Explanation | None,
+    provenance: Provenance | None,
+    show_small_counts: bool,
+) -> str:
+    return _template("study.html", provenance, show_small_counts).render(
+        calibration=calibration,
+        explanation=explanation,
+        range_rows=range_rows(calibration),
+        tell=study_sentences,
+        study_charts=study_charts,
+    )
 
 
 def _template(name: str, provenance: Provenance | None, show_small_counts: bool) -> jinja2.Template:

@@ -28,7 +28,9 @@ def console(stderr: bool = False) -> Console:
     return screen
 
 
-def print_notices(campuses: Sequence[_Warned], rows: Tally | None) -> None:
+def print_notices(
+    campuses: Sequence[_Warned], rows: Tally | None, general: Sequence[str] = ()
+) -> None:
     """What became of the rows, then each warning once, with the campuses that it concerns."""
     screen = console(stderr=True)
     for line in rows_in_words(rows) if rows else ():
@@ -37,6 +39,9 @@ def print_notices(campuses: Sequence[_Warned], rows: Tally | None) -> None:
     for campus in campuses:
         for warning in campus.warnings:
             concerned.setdefault(warning, []).append(quoted(campus.campus))
+    for warning in general:
+        screen.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+        concerned.pop(warning, None)
     for warning, names in concerned.items():
         more = [f"{len(names) - _MOST_NAMED} more"] * (len(names) > _MOST_NAMED)
         whom = "" if len(names) == len(campuses) else f" for {listed(names[:_MOST_NAMED] + more)}"

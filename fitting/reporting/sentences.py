@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS, Cell
 from fitting.campus.policies import POLICY_START, Cut, Policy
-from fitting.campus.projection import Scenario
+from fitting.campus.projection import CampusProjection, Scenario
+from fitting.campus.scale import Scale
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.estimation import noise
@@ -13,11 +14,15 @@ from fitting.tables.survey import Survey
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
 RANGE_CAVEAT = "Ranges carry the uncertainty in wetness only; the model's own is larger."
+DRAWN_RANGE_CAVEAT = (
+    "Ranges carry the uncertainty in the scale and in any estimate of wetness, but take the model "
+    "as right."
+)
 CUT_CAVEAT = (
     "A percentage cut depends on where the scale's zero lies, which surveys cannot tell, so its "
     "effect is less certain than it looks."
 )
-RANK_CAVEAT = (
+_RANK_CAVEAT = (
     "This ranking is rough: it goes by least squares, with no interval, and their answers may have "
     "been sorted into groups by other rules."
 )
@@ -69,6 +74,10 @@ def sample(survey: Survey) -> str:
     return f"{respondents} in {plural(len(survey.years), 'survey')}"
 
 
+def scale(chosen: Scale) -> str:
+    return f"the scale of {chosen.name}" if chosen.sha256 else f"the {chosen.name} scale"
+
+
 def wetness(fit: CampusFit) -> str:
     return f"{fit.wetness:.2f}" if fit.determined else "unknown"
 
@@ -101,6 +110,8 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     if check.failed:
         return f"{misses}, too much to be chance ({p})."
     if abs(check.gap) > TOLERATED_MISS:
+        if (fit.lasting_dispersion or 1) > 1.5:
+            return f"{misses}, which is not unusual in the scale's study ({p})."
         return f"{misses}, but in a survey of this size that could be chance ({p})."
     if check.p_value < SIGNIFICANCE:
         return f"{misses}: more than chance ({p}), but too little to matter."
@@ -110,9 +121,20 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
 def why_wide(fit: CampusFit) -> str:
     """Said only when scatter, measured on one survey, has widened the interval by half or more."""
     widened = fit.likelihood.allowance > 1.5**2 * noise.deviance_allowance(fit.level, None, 0)
-    if not widened or len(fit.survey.years) > 1 or fit.fits is False:
+    if not widened or fit.lasting_dispersion or len(fit.survey.years) > 1 or fit.fits is False:
         return ""
     return "One survey says little about how results vary, so a second year should narrow this."
+
+
+def from_study(fit: CampusFit) -> str:
+    """What the calibration's study adds to the interval."""
+    lasting, sd = fit.lasting_dispersion or 0, fit.scale_doubt.sd
+    parts = {
+        f"the study's lasting misfit (× {lasting:.1f} in variance)": lasting,
+        f"doubt about the scale (sd {sd:.3f})": sd,
+    }
+    added = [text for text, size in parts.items() if size]
+    return f"The intervals allow for {listed(added)}." if added and fit.determined else ""
 
 
 def missed_cells(fit: CampusFit) -> list[Cell]:
@@ -138,12 +160,24 @@ def _points(gap: float) -> str:
 def standing(fit: CampusFit) -> str:
     place = fit.standing
     if place is None:
-        return "Not ranked: that needs a known wetness on the published scale."
+        return "Not ranked: that needs a known wetness on the published scale or a study's."
     if fit.fits is False:
         return "Not ranked, since the model does not fit."
     if place.among in (place.drier, place.wetter):
-        return f"{'Wetter' if place.drier else 'Drier'} than all {place.among} published campuses."
-    return f"Wetter than {place.drier} of the {place.among} published campuses."
+        return f"{'Wetter' if place.drier else 'Drier'} than all {place.among} {peers(fit)}."
+    return f"Wetter than {place.drier} of the {place.among} {peers(fit)}."
+
+
+def peers(fit: CampusFit) -> str:
+    return "campuses of the scale's study" if fit.scale.study else "published campuses"
+
+
+def rank_caveat(fit: CampusFit) -> str:
+    return (
+        "That rank has no interval, and needs surveys classified alike."
+        if fit.scale.study
+        else _RANK_CAVEAT
+    )
 
 
 def least_squares(fit: CampusFit) -> str:
@@ -211,11 +245,13 @@ def ranked(fit: CampusFit) -> bool:
     return fit.standing is not None and fit.fits is not False
 
 
-def caveats(scenarios: Sequence[Scenario]) -> str:
+def caveats(projection: CampusProjection) -> str:
+    scenarios, study = projection.scenarios, projection.scale.study
+    drawn = study is not None and study.draws is not None
     applies = {
         _horizons(scenarios): True,
         PROJECTION_CAVEAT: True,
-        RANGE_CAVEAT: scenarios[0].yearly_ratio_band is not None,
+        DRAWN_RANGE_CAVEAT if drawn else RANGE_CAVEAT: scenarios[0].yearly_ratio_band is not None,
         CUT_CAVEAT: any(isinstance(scenario.policy, Cut) for scenario in scenarios),
     }
     return " ".join(text for text, holds in applies.items() if holds)

@@ -20,9 +20,9 @@ def print_fits(fits: Sequence[CampusFit]) -> None:
         _print_fit(screen, fits[0])
         return
     interval = f"{say.level(fits[0].level)} interval"
-    table = _table("Campus", "Wetness", interval, "Cautious", "Model", "Least sq.", "Wetter than")
+    grid = table("Campus", "Wetness", interval, "Cautious", "Model", "Least sq.", "Wetter than")
     for fit in fits:
-        table.add_row(
+        grid.add_row(
             fit.campus,
             say.wetness(fit) + (" (bound)" if fit.at_bound and fit.determined else ""),
             say.span(fit.interval),
@@ -33,16 +33,16 @@ def print_fits(fits: Sequence[CampusFit]) -> None:
             if fit.standing and say.ranked(fit)
             else "",
         )
-    screen.print(table)
+    screen.print(grid)
     leaving = {say.leaving(fit.assumptions) for fit in fits}
     intake = {say.intake(fit.assumptions, from_survey=True, withhold=True) for fit in fits}
     lines = [
         (label, texts.pop() if len(texts) == 1 else "differs by campus")
         for label, texts in (("Leaving", leaving), ("Intake", intake))
     ]
-    if any(map(say.ranked, fits)):
-        lines.append(("Wetter than", f"Among the published campuses. {say.RANK_CAVEAT}"))
-    screen.print(_facts([*lines, ("Details", "Add --campus NAME, or --json.")]))
+    if ranked := next(filter(say.ranked, fits), None):
+        lines.append(("Wetter than", f"Among the {say.peers(ranked)}. {say.rank_caveat(ranked)}"))
+    screen.print(facts([*lines, ("Details", "Add --campus NAME, or --json.")]))
 
 
 def _print_fit(screen: Console, fit: CampusFit) -> None:
@@ -62,19 +62,20 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
         if fit.determined
     )
     lines = [
-        ("Wetness", f"{say.wetness(fit)} ({fit.scale.name} scale: 0 is dry and 1 is wet)"),
+        ("Wetness", f"{say.wetness(fit)} (on {say.scale(fit.scale)}: 0 is dry and 1 is wet)"),
         (f"{say.level(fit.level)} interval", say.span(fit.interval) + one_sided),
         ("Cautious", f"{say.span(fit.cautious_interval)}, {say.caution_scope(fit.assumptions)}"),
         ("", say.why_wide(fit)),
+        ("", say.from_study(fit)),
         ("Model", f"{say.verdict(fit).capitalize()}. {say.fit_reason(fit)}"),
         ("Years", say.change_between_years(fit)),
         ("Worst cells", "\n".join(cells)),
         ("Least squares", say.least_squares(fit)),
-        ("Standing", say.standing(fit) + (f" {say.RANK_CAVEAT}" if say.ranked(fit) else "")),
+        ("Standing", say.standing(fit) + (f" {say.rank_caveat(fit)}" if say.ranked(fit) else "")),
         *_assumption_lines(fit.assumptions, from_survey=True),
         ("If instead", "\n".join(alternatives)),
     ]
-    screen.print(_facts(lines))
+    screen.print(facts(lines))
 
 
 def print_projections(projections: Sequence[CampusProjection]) -> None:
@@ -82,7 +83,7 @@ def print_projections(projections: Sequence[CampusProjection]) -> None:
     alone = len(projections) == 1
     for projection in projections:
         _print_projection(screen, projection, GROUPS[::-1] if alone else ("binge",))
-    screen.print(say.caveats(projections[0].scenarios), soft_wrap=not screen.is_terminal)
+    screen.print(say.caveats(projections[0]), soft_wrap=not screen.is_terminal)
     if not alone:
         screen.print("For the other groups, add --campus NAME, or --json.")
 
@@ -94,11 +95,17 @@ def _print_projection(screen: Console, projection: CampusProjection, groups: Seq
         screen.print("The model does not fit this survey, so do not rely on these projections.")
     screen.print()
     known = fit is None or fit.determined
-    table = _table("Policy", "Group", "Students", "Range" if fit else "", "Share")
+    grid = table(
+        "Policy",
+        "Group",
+        "Students",
+        "Range" if projection.scenarios[0].ratio_interval else "",
+        "Share",
+    )
     for scenario in projection.scenarios:
         ratio, before, after = scenario.ratio, scenario.share_without, scenario.share
         for group in groups:
-            table.add_row(
+            grid.add_row(
                 scenario.name if group == groups[0] else "",
                 group,
                 say.change(ratio[group]) if known else "unknown",
@@ -106,8 +113,8 @@ def _print_projection(screen: Console, projection: CampusProjection, groups: Seq
                 f"{before[group]:.1%} -> {after[group]:5.1%}" if known else "",
                 style="bold" if group == "binge" and len(groups) > 1 else None,
             )
-    screen.print(table)
-    screen.print(_facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
+    screen.print(grid)
+    screen.print(facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
     screen.print()
 
 
@@ -115,20 +122,20 @@ def _assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple
     return [("Leaving", say.leaving(assumptions)), ("Intake", say.intake(assumptions, from_survey))]
 
 
-def _table(first: str, *others: str) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column(first, overflow="fold")
+def table(first: str, *others: str) -> Table:
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    grid.add_column(first, overflow="fold")
     for heading in others:
-        table.add_column(heading, justify="right", overflow="fold")
-    table.caption = " "
-    return table
+        grid.add_column(heading, justify="right", overflow="fold")
+    grid.caption = " "
+    return grid
 
 
-def _facts(lines: Iterable[tuple[str, str]]) -> Table:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="bold", no_wrap=True)
-    table.add_column(overflow="fold")
+def facts(lines: Iterable[tuple[str, str]]) -> Table:
+    grid = Table.grid(padding=(0, 2))
+    grid.add_column(style="bold", no_wrap=True)
+    grid.add_column(overflow="fold")
     for label, text in lines:
         if text:
-            table.add_row(label, text)
-    return table
+            grid.add_row(label, text)
+    return grid

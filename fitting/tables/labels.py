@@ -139,6 +139,7 @@ def names_a_total(text: str) -> bool:
     return not text.isdigit() and (read_label(text).kind == "total" or bool(_TOTAL_OF.search(text)))
 
 
+@functools.lru_cache(maxsize=256)
 def could_be_a_group(text: str) -> bool:
     """Such as "Frequent binge", "High risk" or "Social drinkers", which are none of the five."""
     words = _words(re.sub(r"\(.*?\)", "", folded(text)))

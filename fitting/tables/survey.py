@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitting.arrays import Floats
+from fitting.errors import listed, quoted
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
 MAX_YEAR_SPAN = 200
@@ -27,7 +28,10 @@ class Survey:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.notes
+        if not self.covariates:
+            return self.notes
+        names = listed(map(quoted, self.covariates))
+        return (*self.notes, f"Not read as counts, and not used in the fit: {names}.")
 
     @property
     def membership(self) -> Floats:

@@ -33,7 +33,7 @@ def test_many_campuses_are_picked_by_name():
     study = pd.concat([FRAME.assign(campus="Elm"), FRAME[:2].assign(campus="Oak")])
     steps = []
     result = fitting.fit_wetness(study, progress=lambda *step: steps.append(step))
-    assert steps == [(1, 2), (2, 2)]
+    assert steps == [("Fitting", 1, 2), ("Fitting", 2, 2)]
     assert result["Oak"].wetness == fitting.fit_wetness(study, campus="Oak").wetness
     with pytest.raises(fitting.InputError, match="has 2 campuses"):
         _ = result.wetness

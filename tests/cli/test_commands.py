@@ -129,7 +129,7 @@ def test_a_bad_option_exits_2(run, arguments, message):
 def test_a_failed_computation_exits_1_and_names_the_campus(run, monkeypatch):
     from fitting.campus import dynamics
 
-    def hurried(years, _):
+    def hurried(model, years, changes):
         return fitting.OdeSolver(fitting.load_model("college"), range(1, years + 1), max_steps=5)
 
     monkeypatch.setattr(dynamics, "_solver", hurried)
@@ -271,3 +271,37 @@ def test_faults_in_reading_options(run, arguments, message):
     code, output, errors = run(*arguments)
     assert (code, output) == (2, "")
     assert message in errors
+
+
+def test_synthesize_calibrate_and_fit(run, tmp_path):
+    study, scale = tmp_path / "study.csv", tmp_path / "scale.json"
+    code, printed, errors = run("synthesize", "--campuses", 10, "--seed", 3)
+    assert (code, "simulated" in errors) == (0, True)
+    assert run("synthesize", "--campuses", 10, "--seed", 3, "--out", study)[:2] == (0, "")
+    assert study.read_text() == printed
+    assert len(strict_json((tmp_path / "study.truth.json").read_text())["wetness"]) == 10
+
+    code, output, errors = run("calibrate", study, "--out", scale, "--explain", "outlet_density")
+    assert code == 0
+    assert all(
+        text in output for text in ("10 simulated campuses", "Converged", "R²", "echo the start")
+    )
+    assert "Round 1: SSE" in errors
+    assert errors.count("comes from simulated data") == 1
+    record = strict_json(run("calibrate", study, "--json", "--folds", 0, "--bootstrap", 2)[1])
+    assert (record["converged"], record["seed"], set(record["ranges"]["r25"])) == (
+        True,
+        1,
+        {"dry", "wet"},
+    )
+    assert {"wetness", "interval", "cautious_interval", "least_squares"} <= set(
+        record["campuses"][0]
+    )
+    assert "10 campuses of the scale's study" in " ".join(
+        run("fit", SCHOOL_17, "--ranges", scale)[1].split()
+    )
+    assert (
+        len(strict_json(run("whatif", SCHOOL_17, "--ranges", scale, "--json")[1])["ranges_sha256"])
+        == 64
+    )
+    assert "this is the input file" in run("calibrate", study, "--ranges", scale, "--out", scale)[2]

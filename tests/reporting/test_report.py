@@ -182,3 +182,19 @@ def test_the_intake_gives_no_small_count_away(show, write):
     result = fitting.fit_wetness(export, rules=rules)
     assert "0%, 0%, 0%, 50%, 50%" not in show(result).inner_text("main")
     assert "0%, 0%, 0%, 50%, 50%" in show(result, show_small_counts=True).inner_text("main")
+
+
+@pytest.mark.parametrize("method", ["joint", "per-campus"])
+def test_the_study_report(show, method):
+    study = fitting.synthesize(campuses=8).to_frame().replace("Simulated 8", HOSTILE)
+    study = study.rename(columns={"outlet_density": "$\\bad$ <i>"})
+    result = fitting.calibrate(study, method=method, folds=2, explain="$\\bad$ <i>")
+    page = show(result, PHONE)
+    assert page.inner_text("h1") == "8 simulated campuses"
+    ranked = result.to_frame().sort_values("wetness", ascending=False).campus.tolist()
+    assert page.locator(".ranking tbody th").all_inner_texts() == ranked
+    assert page.locator(".ranges tbody tr").count() == 28
+    images = page.evaluate("[...document.images].map(i => [i.alt.length > 20, i.naturalWidth > 0])")
+    assert images == [[True, True]] * (1 + 15 + 4 + 2 * 6)
+    assert not overflows(page)
+    assert len(result.plot().axes) == 16

@@ -81,8 +81,8 @@ def test_campuses_keep_their_own_years_groups_and_turnover(write):
         "problem+binge",
         None,
     )
-    assert "not UTF-8" in second.notes[0]
-    assert '"outlets"' in second.notes[1]
+    assert "not UTF-8" in second.warnings[0]
+    assert '"outlets"' in second.warnings[1]
     assert tabulate(path, campus="Université")[0].years == (2020,)
     with pytest.raises(InputError, match='Did you mean "Université"'):
         tabulate(path, campus="universite")

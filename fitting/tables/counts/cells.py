@@ -1,5 +1,6 @@
 """What a single cell or row of a count table looks like: a figure, a group, a title or a remark."""
 
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -56,6 +57,7 @@ class Figure(NamedTuple):
         return read_number(self.digits) or 0.0
 
 
+@functools.lru_cache(maxsize=2**14)
 def read_figure(text: str) -> Figure | None:
     if text.isascii() and text.isdigit():
         return Figure(text, "")

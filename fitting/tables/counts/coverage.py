@@ -78,7 +78,7 @@ def check_for_lost_groups(entry: Entry, coverage: Coverage, confirmed: bool) -> 
 
 
 def _check_covariate(label: Label, cell: Cell, absent: Sequence[str], confirmed: bool) -> None:
-    words = re.findall(r"[^\W\d_]+", label.text)
+    words = re.findall(r"[^\W\d_]+", label.text) if absent else []
     slips = [group for word in words if (group := closest(word, absent, _SLIP_LIKENESS))]
     if slips or (could_be_a_group(label.text) and not confirmed):
         meant = (

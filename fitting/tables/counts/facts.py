@@ -27,15 +27,11 @@ def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:
         unescaped(label.text): tuple(_covariate(entry.values.get(label)) for entry in entries)
         for label in names
     }
-    note = (
-        f"Not read as counts, and not used in the fit: {listed(map(quoted, covariates or ['']))}."
-    )
     return replace(
         survey,
         leaving=checked_leaving(leaving, f'{place}, "leaving"') if leaving else None,
         intake=checked_intake(intake, f"{place}, intake") if intake else None,
         covariates=covariates,
-        notes=(note,) if covariates else (),
     )
 
 

@@ -146,5 +146,5 @@ def _survey(
         )
     order = in_order(columns)
     survey = Survey(campus, years, tuple(columns[i] for i in order), counts[:, order])
-    survey = campus_facts(survey, [one.entry for one in counted])
-    return replace(survey, notes=(*notes, *own_notes, *survey.notes))
+    survey = replace(survey, notes=(*notes, *own_notes))
+    return campus_facts(survey, [one.entry for one in counted])

@@ -1,0 +1,1 @@
+"""Fitting the wetness scale itself to a study of many campuses."""

@@ -1,0 +1,119 @@
+"""The published algorithm (Ackleh et al., 2009, section 3), one function for each step.
+
+Taken literally, which a restraint of 0 does, it never settles. Three additions make it: step (c)
+is restrained, the mean and spread of wetness are pinned, and step (d) keeps the ends in bounds.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.outcome import Controls, Outcome, Round, rate_bounds, search_bounds
+from fitting.campus.calibration.rate_fits import fit_rates, share_errors
+from fitting.campus.comparison import WETNESS
+from fitting.campus.scale import Scale
+from fitting.errors import ComputationError, quoted
+from fitting.estimation.least_squares import minimise
+from fitting.estimation.residuals import Residuals
+
+# Ranges creep in directions that the data barely see, so they cannot be what has to settle.
+SETTLED = 0.001
+
+
+def step_a_starting_ranges(members: Sequence[Member], start: Scale) -> tuple[Round, list[Floats]]:
+    """(a) Take ranges of a reasonable size, and see how they fit."""
+    return _assess(members, start, np.array([member.wetness for member in members]))
+
+
+def step_b_wetness(member: Member, scale: Scale, previous: float) -> float:
+    """(b) Find the wetness that fits one campus best, by least squares."""
+    comparison = member.on(scale)
+    residuals = Residuals(lambda at: share_errors(member, comparison.by_wetness(at[0])), WETNESS)
+    start = residuals.parameters()
+    start["wetness"].value = previous
+    return float(minimise(residuals, start, tolerance=1e-6).params["wetness"].value)
+
+
+def step_c_own_rates(
+    member: Member, scale: Scale, wetness: float, bounds: tuple[Floats, Floats], restraint: float
+) -> Floats:
+    """(c) Fit all the rates to one campus, starting from those of its wetness."""
+    return fit_rates([member], scale, scale.at(wetness), bounds, restraint).rates
+
+
+def step_d_lines(wetness: Floats, own_rates: Floats, bounds: tuple[Floats, Floats]) -> Floats:
+    """(d) Regress each rate on wetness. The line's ends, at 0 and 1, are its new range."""
+    from statsmodels.regression.linear_model import OLS
+
+    design = np.column_stack([1 - wetness, wetness])
+    ends = np.empty((2, own_rates.shape[1]))
+    for column, (rates, low, high) in enumerate(zip(own_rates.T, *bounds, strict=True)):
+        line = OLS(rates, design).fit().params
+        for held, free in ((0, 1), (1, 0)):
+            if not low <= line[held] <= high:
+                line[held] = np.clip(line[held], low, high)
+                rest = rates - line[held] * design[:, held]
+                line[free] = OLS(rest, design[:, free]).fit().params[0]
+        ends[:, column] = np.clip(line, low, high)
+    return ends
+
+
+def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+    """(e) Repeat (b) to (d) until wetness and the fitted shares stand still."""
+    literal = controls.restraint == 0
+    searched = search_bounds(start)
+    unbounded = np.full(len(start.rates), np.inf)
+    allowed = (-unbounded, unbounded) if literal else rate_bounds(start)
+    rounds: list[Round] = []
+    latest, shares = step_a_starting_ranges(members, start)
+    controls.add(rounds, latest)
+    own_rates, moved = None, np.inf
+    for number in range(1, controls.iterations + 1):
+        scale, wetness, before = latest.scale, latest.wetness, shares
+        try:
+            fitted = np.array(
+                [
+                    step_c_own_rates(member, scale, own, searched, controls.restraint)
+                    for member, own in zip(members, wetness, strict=True)
+                ]
+            )
+            ends = step_d_lines(wetness if literal else pinned(wetness, members), fitted, allowed)
+            latest, shares = _assess(members, scale.with_ends(ends), wetness)
+        except ComputationError as error:
+            stop = f"Broke down in round {number}, so the ranges are those before it: {error}"
+            return Outcome(rounds, False, stop, own_rates)
+        own_rates = fitted
+        controls.add(rounds, latest)
+        moved = float(np.abs(latest.wetness - wetness).max())
+        shifted = max(np.abs(new - old).max() for new, old in zip(shares, before, strict=True))
+        if max(moved, shifted) < SETTLED:
+            stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
+            return Outcome(rounds, True, stop, own_rates)
+    stop = (
+        f"Stopped at the limit of {controls.iterations} rounds without settling: in the last, a "
+        f"wetness moved by {moved:.4f} and a fitted share by {shifted:.4f}."
+    )
+    return Outcome(rounds, False, stop, own_rates)
+
+
+def pinned(wetness: Floats, members: Sequence[Member]) -> Floats:
+    """Any shift or stretch of wetness fits as well, so it keeps its first mean and sd."""
+    first = np.array([member.wetness for member in members])
+    if not wetness.std():
+        raise ComputationError("every campus has come to the same wetness.")
+    return np.asarray(first.mean() + (wetness - wetness.mean()) * first.std() / wetness.std())
+
+
+def _assess(
+    members: Sequence[Member], scale: Scale, previous: Floats
+) -> tuple[Round, list[Floats]]:
+    wetness, shares = [], []
+    for member, own in zip(members, previous, strict=True):
+        try:
+            wetness.append(step_b_wetness(member, scale, own))
+        except ComputationError as error:
+            raise ComputationError(f"campus {quoted(member.survey.campus)}: {error}") from error
+        shares.append(member.shares(scale, wetness[-1]))
+    return Round(scale, np.array(wetness), total_sse(members, shares)), shares

@@ -1,0 +1,83 @@
+"""All ranges and every campus's wetness in one restrained fit of the likelihood."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.outcome import Controls, Outcome, Round, end_spreads, search_bounds
+from fitting.campus.scale import Scale
+from fitting.estimation.blocks import Block, Normal, descend
+from fitting.estimation.least_squares import nearest_minimum
+
+# The mean and sd of wetness may stray this far, for one unit of deviance from each campus.
+_PIN_SLACK = 0.002
+_MOST_AIMS = 5
+
+
+def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+    centre = start.ends.ravel()
+    weights = 1 / end_spreads(start, controls.restraint) if controls.restraint else 0 * centre
+    low, high = (np.tile(bound, 2) for bound in search_bounds(start))
+    ends, wetness = np.clip(centre, low, high), np.array([member.wetness for member in members])
+    wanted = moments(wetness)
+    target = wanted.copy()
+
+    def evaluate(ends: Floats, wetness: Floats) -> Normal:
+        normal = pin(evidence(members, start.with_ends(ends), wetness), wetness, target)
+        return normal.restrained(weights * (ends - centre), weights)
+
+    rounds: list[Round] = []
+    controls.add(rounds, _as_round(members, start.with_ends(ends), wetness))
+    for _ in range(_MOST_AIMS):
+        settled = False
+        steps = descend(evaluate, ends, wetness, (low, high), (0.0, 1.0))
+        for step in itertools.islice(steps, controls.iterations + 1 - len(rounds)):
+            ends, wetness, settled = step
+            controls.add(rounds, _as_round(members, start.with_ends(ends), wetness))
+        # Against the restraint, the pin bends each wetness a little off its campus's own best.
+        # Those are the ones that users see, so aim again until they have the mean and sd wanted.
+        missed = wanted - moments(rounds[-1].wetness)
+        if not settled or np.abs(missed).max() < _PIN_SLACK:
+            break
+        target += missed
+    last = len(rounds) - 1
+    if settled:
+        return Outcome(rounds, True, f"Converged in round {last}: no step improves the fit.")
+    if last == controls.iterations:
+        return Outcome(
+            rounds, False, f"Stopped at the limit of {last} rounds, while still improving."
+        )
+    return Outcome(rounds, False, f"Stuck after round {last}, short of the best fit.")
+
+
+def _as_round(members: Sequence[Member], scale: Scale, near: Floats) -> Round:
+    wetness, shares = [], []
+    for member, guess in zip(members, near.tolist(), strict=True):
+        wetness.append(nearest_minimum(member.on(scale).likelihood(), guess))
+        shares.append(member.shares(scale, wetness[-1]))
+    return Round(scale, np.array(wetness), total_sse(members, shares))
+
+
+def evidence(members: Sequence[Member], scale: Scale, wetness: Floats) -> Normal:
+    """The surveys' deviance, each divided by its dispersion, as normal equations."""
+    blocks = (
+        Block(*(part / math.sqrt(member.dispersion) for part in member.on(scale).by_ends(own)))
+        for member, own in zip(members, wetness.tolist(), strict=True)
+    )
+    return Normal.of(blocks, 2 * len(scale.rates))
+
+
+def moments(wetness: Floats) -> Floats:
+    return np.array([wetness.mean(), wetness.std()])
+
+
+def pin(normal: Normal, wetness: Floats, target: Floats) -> Normal:
+    """Any shift or stretch of wetness fits as well, so its mean and sd are held at a target."""
+    spread = max(float(wetness.std()), np.finfo(float).eps)
+    slopes = np.array([np.ones_like(wetness), (wetness - wetness.mean()) / spread]) / len(wetness)
+    slack = _PIN_SLACK / math.sqrt(len(wetness))
+    return normal.tied((moments(wetness) - target) / slack, slopes / slack)

@@ -1,0 +1,87 @@
+"""The campuses of a study, and whether they are enough to calibrate on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Floats
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.comparison import Comparison
+from fitting.campus.diagnostics import check_change
+from fitting.campus.scale import Scale
+from fitting.campus.wetness import SCAN
+from fitting.errors import ComputationError, InputError
+from fitting.estimation import noise
+from fitting.estimation.profile import Profile
+from fitting.tables.survey import Survey
+
+LEAST_CAMPUSES = 6
+_ALIKE_ABOVE = 0.001  # the p-value of their differences in wetness
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """`wetness` is on the starting scale. Evidence from this campus is divided by `dispersion`."""
+
+    survey: Survey
+    assumptions: Assumptions
+    wetness: float
+    information: float
+    dispersion: float = 1.0
+
+    def on(self, scale: Scale) -> Comparison:
+        return Comparison(self.survey, scale, self.assumptions)
+
+    def shares(self, scale: Scale, wetness: float) -> Floats:
+        """The model's, by year and column."""
+        return self.on(scale).expected_counts(wetness) / self.survey.respondents[:, None]
+
+
+def enrol(survey: Survey, assumptions: Assumptions, start: Scale) -> Member:
+    residuals = Comparison(survey, start, assumptions).likelihood()
+    profile = Profile(residuals, SCAN)
+    if profile.interval(noise.deviance_allowance(0.95, None, 0))[:2] == (0.0, 1.0):
+        raise ComputationError("its survey says nothing about its wetness.")
+    slopes = residuals.at([profile.best.value]).jacobian[:, 0]
+    return Member(survey, assumptions, profile.best.value, float(slopes @ slopes))
+
+
+def check_enough(members: Sequence[Member], source: str, left_out: int) -> None:
+    if len(members) < LEAST_CAMPUSES:
+        others = f", and {left_out} that cannot be used" * bool(left_out)
+        raise InputError(
+            f"{source}: too few campuses to calibrate on: {len(members)}{others}. Give at least "
+            f'{LEAST_CAMPUSES}, named in a "campus" column, or use "fit" on the published scale.'
+        )
+    if sum(len(member.survey.columns) > 2 for member in members) < LEAST_CAMPUSES:
+        raise InputError(
+            f"{source}: too few campuses have more than two groups, and wetness alone can match "
+            f'two on any scale. Give at least {LEAST_CAMPUSES} that have three, or use "fit".'
+        )
+    if _p_of_differences(members) > _ALIKE_ABOVE:
+        on_bound = all(member.wetness in (0, 1) for member in members)
+        how = (
+            "all lie at one end of the starting scale"
+            if on_bound
+            else "differ in wetness no more than chance allows"
+        )
+        raise InputError(
+            f"{source}: the campuses are too alike: they {how}, so they cannot show how rates "
+            'change with it. Add drier or wetter campuses, or use "fit".'
+        )
+
+
+def _p_of_differences(members: Sequence[Member]) -> float:
+    checks = list(filter(None, (check_change(member.survey) for member in members)))
+    scatter = sum(check.chi_square for check in checks) / max(sum(check.df for check in checks), 1)
+    wetness = np.array([member.wetness for member in members])
+    # One weight for all, since a campus's own rises and falls with the error in its estimate.
+    variance = np.mean([1 / max(member.information, 1.0) for member in members]) * max(scatter, 1)
+    return float(special.chdtrc(len(members) - 1, len(members) * wetness.var() / variance))
+
+
+def total_sse(members: Sequence[Member], shares: Sequence[Floats]) -> float:
+    pairs = zip(members, shares, strict=True)
+    return float(sum(np.sum((fitted - member.survey.shares) ** 2) for member, fitted in pairs))

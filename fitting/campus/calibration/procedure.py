@@ -1,0 +1,229 @@
+"""A whole calibration: the scale, the doubts about it, and every campus fitted on it."""
+
+import statistics
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus import cautions
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.calibration import iterative, joint, resampling, simple, uncertainty
+from fitting.campus.calibration.findings import Calibration, Plan
+from fitting.campus.calibration.members import Member, check_enough, enrol
+from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
+from fitting.campus.diagnostics import TOLERATED_MISS
+from fitting.campus.scale import Misfit, Scale, Standing, Study
+from fitting.campus.synthesis import is_simulated
+from fitting.campus.wetness import CampusFit, fit_campus
+from fitting.errors import ComputationError, InputError, listed, quoted
+from fitting.tables.survey import Survey
+
+Progress: TypeAlias = Callable[[str, int, int], None]
+
+METHODS: dict[str, Method] = {
+    "joint": joint.fit_jointly,
+    "iterative": iterative.step_e_repeat,
+    "per-campus": simple.fit_each_campus,
+    "pooled": simple.fit_pooled,
+}
+MAIN_METHODS = ("joint", "iterative")
+CALIBRATED = "calibrated"
+_WORTH_REFITTING = 1.2  # a dispersion that shifts the balance between the data and the restraint
+
+
+def calibrate(
+    surveys: Sequence[Survey],
+    assume: Callable[[Survey], Assumptions],
+    start: Scale,
+    plan: Plan,
+    source: str,
+    progress: Progress,
+) -> Calibration:
+    left_out: dict[str, str] = {}
+    assumed, members = _enrol_all(surveys, assume, start, left_out)
+    check_enough(members, source, len(left_out))
+    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, progress)
+    notes: list[str] = []
+    validation = _cross_validate(members, start, plan, notes, progress)
+    simulated = any(map(is_simulated, surveys))
+    of_scale = _scale_warnings(plan, outcome, simulated)
+    study = Study(
+        wetness={},
+        misfit=misfit,
+        covariance=determination.covariance if determination else None,
+        draws=_bootstrap(members, start, plan, notes, progress),
+        warnings=of_scale,
+    )
+    scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
+    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, progress)
+    notes += [
+        f"{quoted(campus)} was left out of the calibration: {why}"
+        for campus, why in left_out.items()
+    ]
+    return Calibration(
+        plan=plan,
+        start=start,
+        scale=scale,
+        outcome=outcome,
+        members=tuple(member.survey.campus for member in members),
+        left_out=left_out,
+        misfit=misfit,
+        determination=determination,
+        cross_validation=validation,
+        fits=fits,
+        simulated=simulated,
+        warnings=(*of_scale, *notes, *_poor_fit(fits)),
+    )
+
+
+def _enrol_all(
+    surveys: Sequence[Survey],
+    assume: Callable[[Survey], Assumptions],
+    start: Scale,
+    left_out: dict[str, str],
+) -> tuple[dict[Survey, Assumptions], list[Member]]:
+    assumed, members = {}, []
+    for survey in surveys:
+        try:
+            assumptions = assumed[survey] = assume(survey)
+        except InputError as error:
+            left_out[survey.campus] = str(error)
+            continue
+        try:
+            members.append(enrol(survey, assumptions, start))
+        except ComputationError as error:
+            left_out[survey.campus] = str(error)
+    return assumed, members
+
+
+def _fit_scale(
+    members: list[Member], start: Scale, plan: Plan, left_out: dict[str, str], progress: Progress
+) -> tuple[list[Member], Outcome, uncertainty.Determination | None, Misfit]:
+    def show(number: int, latest: Round) -> None:
+        progress(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
+
+    def fit() -> Outcome:
+        return METHODS[plan.method](members, start, Controls(plan.restraint, plan.iterations, show))
+
+    if plan.method not in MAIN_METHODS:
+        outcome = fit()
+        return members, outcome, None, uncertainty.measure_misfit(members, outcome, 0)
+
+    # An outlier can bend the scale until it no longer stands out, so suspects are set aside first.
+    # They come back if the scale of the others suits them.
+    everyone, suspects = members, uncertainty.outliers(members, start)
+    members = [member for member in everyone if member not in suspects]
+    outcome = fit()
+    far = uncertainty.outliers(everyone, outcome.scale)
+    left_out |= dict.fromkeys((member.survey.campus for member in far), cautions.OUTLIER)
+    if far != suspects:
+        members = [member for member in everyone if member not in far]
+        progress("Starting again, having judged which campuses are outlying", 0, plan.iterations)
+        outcome = fit()
+    spent = uncertainty.determine(members, start, outcome, plan.restraint).effective_parameters
+    misfit = uncertainty.measure_misfit(members, outcome, spent)
+    members = [replace(member, dispersion=misfit.of(member.survey)) for member in members]
+    refit = plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING
+    if refit:
+        progress("Starting again, allowing for the lasting misfit", 0, plan.iterations)
+        outcome = fit()
+    determination = uncertainty.determine(members, start, outcome, plan.restraint)
+    if refit:
+        misfit = uncertainty.measure_misfit(members, outcome, determination.effective_parameters)
+    return members, outcome, determination, misfit
+
+
+def _cross_validate(
+    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], progress: Progress
+) -> resampling.CrossValidation | None:
+    folds = min(plan.folds, len(members))
+    if not folds:
+        return None
+    try:
+        validation = resampling.cross_validate(
+            METHODS[plan.method],
+            members,
+            start,
+            Controls(plan.restraint, plan.iterations),
+            folds,
+            lambda done: progress("Cross-validating", done, folds),
+        )
+    except ComputationError as error:
+        notes.append(f"Cross-validation failed: {error}")
+        return None
+    notes += [cautions.NO_BETTER] * (validation.gain <= 0)
+    return validation
+
+
+def _bootstrap(
+    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], progress: Progress
+) -> Floats | None:
+    draws = resampling.bootstrap(
+        METHODS[plan.method],
+        members,
+        start,
+        Controls(plan.restraint, plan.iterations),
+        plan.bootstrap,
+        plan.seed,
+        lambda done: progress("Bootstrapping", done, plan.bootstrap),
+    )
+    if failed := plan.bootstrap - len(draws):
+        notes.append(f"{failed} of the {plan.bootstrap} bootstrap draws could not be fitted.")
+    if 0 < len(draws) * (1 - plan.level) < 2 - 1e-9:
+        notes.append(cautions.FEW_DRAWS)
+    return np.array(draws) if len(draws) > 1 else None
+
+
+def _scale_warnings(plan: Plan, outcome: Outcome, simulated: bool) -> tuple[str, ...]:
+    scale = outcome.scale
+    low, high = rate_bounds(scale)
+    outside = np.compress(((scale.ends < low) | (scale.ends > high)).any(axis=0), scale.rates)
+    applies = {
+        cautions.SIMULATED_SCALE: simulated,
+        cautions.NOT_CONVERGED: not outcome.converged,
+        cautions.RANGES_UNDETERMINED: plan.method not in MAIN_METHODS or plan.restraint == 0,
+        f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
+        "can flow backwards. Do not use this scale.": outside.size > 0,
+    }
+    return tuple(text for text, holds in applies.items() if holds)
+
+
+def _fit_all(
+    assumed: Mapping[Survey, Assumptions],
+    scale: Scale,
+    study: Study,
+    level: float,
+    left_out: dict[str, str],
+    progress: Progress,
+) -> tuple[Scale, tuple[CampusFit, ...]]:
+    """The scale with its campuses' wetness, and their fits with their standing in it."""
+    fits = []
+    for done, (survey, assumptions) in enumerate(assumed.items(), 1):
+        try:
+            fits.append(fit_campus(replace(survey, covariates={}), scale, assumptions, level))
+        except ComputationError as error:
+            left_out.setdefault(survey.campus, f"it cannot be fitted on the new scale: {error}")
+        progress("Fitting each campus", done, len(assumed))
+    wetness = {f.campus: f.wetness for f in fits if f.determined and f.campus not in left_out}
+    scale, values = (
+        replace(scale, study=replace(study, wetness=wetness)),
+        np.array(list(wetness.values())),
+    )
+    return scale, tuple(
+        replace(
+            fit,
+            scale=scale,
+            standing=Standing.of(fit.wetness, values, "study")
+            if fit.determined and wetness
+            else None,
+        )
+        for fit in fits
+    )
+
+
+def _poor_fit(fits: Sequence[CampusFit]) -> list[str]:
+    gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
+    return [cautions.STUDY_MISSED] if gaps and statistics.median(gaps) > TOLERATED_MISS else []

@@ -1,0 +1,101 @@
+"""What a study determines of its scale, and how far its campuses lie off the model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Floats, Mask
+from fitting.campus.calibration.joint import evidence, moments, pin
+from fitting.campus.calibration.members import LEAST_CAMPUSES, Member
+from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT, Outcome, end_spreads, rate_sizes
+from fitting.campus.scale import Misfit, Scale
+from fitting.estimation.least_squares import nearest_minimum
+from fitting.estimation.noise import pearson_residuals
+
+# The data must at least halve the doubt, as an sd, that the restraint starts with.
+DETERMINED_FROM = 0.75
+INFORMED_FROM = 0.25
+# A campus this many times further off than the median one would bend the scale by itself.
+_OUTLYING = 15
+
+
+@dataclass(frozen=True, eq=False)
+class Determination:
+    """`from_data` is end × rate: the share of each end's starting variance that the data remove.
+
+    A direction is seen if a change as large as the rates themselves would show, and decided if the
+    data outweigh the restraint in it.
+    """
+
+    from_data: Floats
+    directions_seen: int
+    directions_decided: int
+    effective_parameters: float
+    covariance: Floats
+
+    @property
+    def determined(self) -> Mask:
+        return self.from_data >= DETERMINED_FROM
+
+    @property
+    def informed(self) -> Mask:
+        return self.from_data >= INFORMED_FROM
+
+
+def determine(
+    members: Sequence[Member], start: Scale, outcome: Outcome, restraint: float
+) -> Determination:
+    wetness = outcome.wetness
+    normal, everyone = evidence(members, outcome.scale, wetness), np.ones(len(members), dtype=bool)
+
+    def remaining(information: Floats, spreads: Floats) -> tuple[Floats, Floats]:
+        strengths, directions = np.linalg.eigh(information * np.outer(spreads, spreads))
+        strengths = strengths.clip(0)
+        return (directions / (1 + strengths)) @ directions.T, strengths
+
+    # Judged without the pin, which fixes two directions by convention, and on one yardstick.
+    usual = end_spreads(start, DEFAULT_RESTRAINT)
+    left, strengths = remaining(normal.information(everyone), usual)
+    spreads = end_spreads(start, restraint or DEFAULT_RESTRAINT)
+    pinned, _ = remaining(pin(normal, wetness, moments(wetness)).information(everyone), spreads)
+    return Determination(
+        from_data=(1 - np.diag(left)).clip(0).reshape(2, -1),
+        directions_seen=int(np.sum(strengths > (usual[0] / rate_sizes(start)[0]) ** 2)),
+        directions_decided=int(np.sum(strengths > 1)),
+        effective_parameters=float(np.sum(strengths / (1 + strengths))),
+        covariance=pinned * np.outer(spreads, spreads),
+    )
+
+
+def measure_misfit(members: Sequence[Member], outcome: Outcome, spent: float) -> Misfit:
+    """`spent` is the degrees of freedom that fitting the scale used up."""
+    chi_squares, dfs, sizes = _pooled_misses(members, outcome.scale, outcome.wetness.tolist())
+    df = max(float(dfs.sum()) - spent, 1.0)
+    dispersion = float(chi_squares.sum()) / df
+    return Misfit(dispersion, max(dispersion - 1, 0.0) / float(np.average(sizes, weights=dfs)), df)
+
+
+def outliers(members: Sequence[Member], scale: Scale) -> list[Member]:
+    """None, if too few campuses would be left."""
+    wetness = [nearest_minimum(one.on(scale).likelihood(), one.wetness) for one in members]
+    chi_squares, dfs, sizes = _pooled_misses(members, scale, wetness)
+    tested = dfs > 0
+    ratios = chi_squares / special.chdtri(np.maximum(dfs, 1), 0.5)
+    per_respondent = max(float(np.median(((ratios - 1) / sizes)[tested])), 0.0)
+    far = tested & (chi_squares > _OUTLYING * (1 + per_respondent * sizes) * (dfs + 1))
+    if np.sum(tested & ~far) < LEAST_CAMPUSES:
+        return []
+    return [member for member, is_far in zip(members, far, strict=True) if is_far]
+
+
+def _pooled_misses(members: Sequence[Member], scale: Scale, wetness: Sequence[float]) -> Floats:
+    """X² of each campus's counts pooled over its years, its df, and its respondents."""
+    rows = []
+    for member, own in zip(members, wetness, strict=True):
+        counts = member.survey.counts.sum(axis=0)
+        expected = member.on(scale).expected_counts(own).sum(axis=0)
+        df = len(counts) - 2
+        rows.append((np.sum(pearson_residuals(counts, expected) ** 2) * (df > 0), df, counts.sum()))
+    return np.array(rows).T

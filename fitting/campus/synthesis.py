@@ -1,0 +1,82 @@
+"""A simulated study, whose truth is known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fitting.campus import cautions
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.comparison import SETTLING_YEARS
+from fitting.campus.dynamics import Conditions, Dynamics
+from fitting.campus.published import published_wetness
+from fitting.campus.scale import Scale, Study
+from fitting.tables.survey import GROUPS, Survey
+
+SIMULATED = "Simulated"
+# Invented, so that --explain has something to find: outlets per square mile rise with wetness.
+_OUTLETS_AT_DRY, _OUTLETS_PER_WETNESS, _OUTLET_SCATTER = 10, 40, 0.4
+_RESIDENTIAL_SHARE = 20 / 32
+
+
+@dataclass(frozen=True)
+class Design:
+    """`noise` and `misfit` are the sd of lognormal factors: yearly ones, and lasting ones."""
+
+    wetness: Sequence[float]
+    years: int
+    respondents: int
+    noise: float
+    misfit: float
+    rate_factor: float
+
+
+def is_simulated(survey: Survey) -> bool:
+    return survey.campus.casefold().startswith(SIMULATED.casefold())
+
+
+def like_published(campuses: int) -> list[float]:
+    """The published wetness values, or for another number of campuses, their quantiles."""
+    values = published_wetness()
+    if campuses == len(values):
+        return list(values)
+    quantiles = np.quantile(values, (np.arange(campuses) + 0.5) / campuses)
+    return [round(float(value), 4) for value in quantiles]
+
+
+def simulate(
+    design: Design, scale: Scale, assumptions: Assumptions, seed: int
+) -> tuple[list[Survey], Scale]:
+    """The surveys, and the true scale with each campus's true wetness."""
+    scale_stream, *streams = np.random.default_rng(seed).spawn(1 + len(design.wetness))
+    factors = design.rate_factor ** scale_stream.uniform(-1, 1, scale.ends.shape)
+    truth = scale.with_ends(scale.ends * factors)
+    dynamics, digits = Dynamics(truth), len(str(len(streams)))
+    surveys = []
+    for number, (wetness, random) in enumerate(zip(design.wetness, streams, strict=True), 1):
+        start = Conditions(wetness, assumptions.leaving, assumptions.intake)
+        means = dynamics.yearly_means(SETTLING_YEARS + design.years, {0: start})[SETTLING_YEARS:]
+        outlets = (_OUTLETS_AT_DRY + _OUTLETS_PER_WETNESS * wetness) * random.lognormal(
+            0, _OUTLET_SCATTER
+        )
+        facts = {
+            "outlet_density": f"{outlets:.1f}",
+            "residential": str(int(random.random() < _RESIDENTIAL_SHARE)),
+        }
+        sizes = means.clip(0) * random.lognormal(0, design.misfit, len(GROUPS))
+        sizes *= random.lognormal(0, design.noise, means.shape)
+        counts = random.multinomial(design.respondents, sizes / sizes.sum(axis=1, keepdims=True))
+        surveys.append(
+            Survey(
+                campus=f"{SIMULATED} {number:0{digits}}",
+                years=tuple(range(1, design.years + 1)),
+                columns=GROUPS,
+                counts=counts.astype(float),
+                leaving=assumptions.leaving,
+                intake=assumptions.intake,
+                covariates={name: (text,) * design.years for name, text in facts.items()},
+                notes=(cautions.SIMULATED_DATA,),
+            )
+        )
+    true_wetness = {one.campus: w for one, w in zip(surveys, design.wetness, strict=True)}
+    return surveys, replace(truth, study=Study(true_wetness, warnings=(cautions.SIMULATED_SCALE,)))

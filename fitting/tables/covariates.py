@@ -1,0 +1,88 @@
+"""A study's covariates as one number for each campus, and conditions on them."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fitting.arrays import Floats, Mask
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language.conditions import parse_condition
+from fitting.language.tree import names_in
+from fitting.tables.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
+from fitting.tables.respondents.answers import Answers
+from fitting.tables.respondents.logic import Logic
+from fitting.tables.respondents.questions import Question
+from fitting.tables.respondents.wording import YES_NO, means_no_answer
+from fitting.tables.survey import Survey
+
+
+def covariate(surveys: Sequence[Survey], name: str, place: str) -> Floats:
+    """Each campus's mean over its years, or NaN where it has none."""
+    texts = _texts(surveys, name, place)
+    values = _numbers(texts, place)
+    for survey, own, value in zip(surveys, texts, values, strict=True):
+        if own and np.isnan(value):
+            raise InputError(
+                f"{place}: {quoted(name)} of {quoted(survey.campus)} is {quoted(own[0])}, not a "
+                "number. Code it as numbers, or as yes and no."
+            )
+    return values
+
+
+def campuses_where(surveys: Sequence[Survey], condition: str, place: str) -> Mask:
+    expression = parse_condition(condition, place)
+    compared_as_text = (
+        set(re.findall(r"\w+", condition)) if re.search("['\"]", condition) else set()
+    )
+    answers = {}
+    for name in names_in(expression):
+        texts = _texts(surveys, name, place)
+        values = (
+            _numbers(texts, place) if name in compared_as_text else covariate(surveys, name, place)
+        )
+        answers[name] = Answers(
+            Question(name, name, {}, frozenset(), {}, set(), closed=False, counted=False),
+            values,
+            codes=np.arange(len(surveys)),
+            shown=[own[0] if own else "" for own in texts],
+            numbers=values.tolist(),
+            given=[bool(own) for own in texts],
+            known=[True] * len(surveys),
+        )
+    return np.asarray(Logic(answers, len(surveys)).truth(expression) == 1)
+
+
+def _texts(surveys: Sequence[Survey], name: str, place: str) -> list[list[str]]:
+    """The heading "Outlet density" goes by the name outlet_density too."""
+    headings = {_plain(heading): heading for survey in surveys for heading in survey.covariates}
+    if _plain(name) not in headings:
+        remedy = "" if headings else "Add it as a column of the study."
+        raise InputError(
+            f"{place}: no covariate is named {quoted(name)}. {suggestion(name, headings, remedy)}"
+        )
+    heading = headings[_plain(name)]
+    return [
+        [text for text in survey.covariates.get(heading, ()) if text and not means_no_answer(text)]
+        for survey in surveys
+    ]
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
+
+
+def _numbers(texts: Sequence[Sequence[str]], place: str) -> Floats:
+    every = [text.removesuffix("%").strip() for own in texts for text in own]
+    decimal = decimal_mark(every)
+    # The reader has already turned any unambiguous decimal comma into a point.
+    doubtful = [text for text in every if is_ambiguous(text) and "," in text]
+    if doubtful and decimal is None and not any(text.isdigit() and len(text) > 2 for text in every):
+        raise InputError(f"{place}: {ambiguity(doubtful[0])}")
+
+    def number(text: str) -> float:
+        value = read_number(text.removesuffix("%").strip(), ".")
+        return YES_NO.get(text.lower(), np.nan) if value is None else value
+
+    means = np.array([np.mean([number(text) for text in own]) if own else np.nan for own in texts])
+    return np.where(np.isfinite(means), means, np.nan)
