@@ -57,10 +57,15 @@ def scipys_round(study: fitting.SimulatedStudy, guesses: list[float]) -> np.ndar
 def against_scipy() -> None:
     study = fitting.synthesize()
     fitting.calibrate(study.to_frame(), folds=0)  # compiles
+    stamps = {}
+
+    def stamp(stage: str, done: int, total: int) -> None:
+        stamps[stage.partition(":")[0]] = time.perf_counter()
+
     with mock.patch.object(iterative, "SETTLED", 0):  # so that every round is run
-        started = time.perf_counter()
-        result = fitting.calibrate(study.to_frame(), method="iterative", ranges="initial", folds=0)
-        ours = time.perf_counter() - started
+        options = {"method": "iterative", "ranges": "initial", "folds": 0, "progress": stamp}
+        result = fitting.calibrate(study.to_frame(), **options)
+    ours = stamps[f"Round {ROUNDS}"] - stamps["Round 0"]
     rounds = result.to_dict()["rounds"]
     assert len(rounds) == 1 + ROUNDS
     guesses = np.clip(list(rounds[0]["wetness"].values()), 0.01, 0.99).tolist()
@@ -69,7 +74,7 @@ def against_scipy() -> None:
     theirs = time.perf_counter() - started
     first = np.array([[rounds[1]["ranges"][name][end] for name in NAMES] for end in ("dry", "wet")])
     print(
-        f"{ROUNDS} rounds and the final fits: {ours:.1f} s. One round on solve_ivp: "
+        f"{ROUNDS} rounds: {ours:.1f} s. One round on solve_ivp: "
         f"{theirs:.1f} s, so {ROUNDS * theirs / ours:.0f} × as long. Its ends match ours within "
         f"{np.abs((ends - first) / SIZES).max():.1%} of their size."
     )

@@ -15,11 +15,12 @@ from fitting.campus.calibration.rate_fits import fit_rates, share_errors
 from fitting.campus.comparison import WETNESS
 from fitting.campus.scale import Scale
 from fitting.errors import ComputationError, quoted
-from fitting.estimation.least_squares import minimise
+from fitting.estimation.least_squares import minimise, nearest_minimum
 from fitting.estimation.residuals import Residuals
 
 # Ranges creep in directions that the data barely see, so they cannot be what has to settle.
 SETTLED = 0.001
+_PRECISION = 1e-4
 
 
 def step_a_starting_ranges(members: Sequence[Member], start: Scale) -> tuple[Round, list[Floats]]:
@@ -32,8 +33,9 @@ def step_b_wetness(member: Member, scale: Scale, previous: float) -> float:
     comparison = member.on(scale)
     residuals = Residuals(lambda at: share_errors(member, comparison.by_wetness(at[0])), WETNESS)
     start = residuals.parameters()
-    start["wetness"].value = previous
-    return float(minimise(residuals, start, tolerance=1e-6).params["wetness"].value)
+    # An lmfit step costs five solves, so it is given a start that needs only one.
+    start["wetness"].value = nearest_minimum(residuals, previous)
+    return float(minimise(residuals, start, tolerance=_PRECISION).params["wetness"].value)
 
 
 def step_c_own_rates(

@@ -65,7 +65,11 @@ def fit_rates(
             np.vstack([errors.jacobian, np.diag(restraint / sizes)]),
         )
 
-    limits = zip(scale.rates, first.tolist(), *(ends.tolist() for ends in bounds), strict=True)
+    guess = first
+    if restraint:  # The problem is then nearly linear, and one cheap step saves lmfit several.
+        errors, jacobian = evaluate(first)
+        guess = np.clip(first - np.linalg.solve(jacobian.T @ jacobian, errors @ jacobian), *bounds)
+    limits = zip(scale.rates, guess.tolist(), *(ends.tolist() for ends in bounds), strict=True)
     residuals = Residuals(
         evaluate, {r: Parameter(v, min=low, max=high) for r, v, low, high in limits}
     )
