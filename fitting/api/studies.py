@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
@@ -85,13 +86,16 @@ def calibrate(
         "where": where,
         "model": model and Path(model).name,
     }
+    explanation = None
+    try:
+        if covariates:
+            explanation = regression.explain(covariates, found.wetness, plan.level)
+    except InputError as error:  # the campuses left out were needed
+        failed = f"Without the campuses left out, nothing can be explained. {error}"
+        calibration = replace(calibration, warnings=(*calibration.warnings, failed))
+    others = tuple(Path(given).absolute() for given in (ranges, model) if given)
     return CalibrationResult(
-        calibration.fits,
-        table.provenance,
-        recorded,
-        calibration,
-        regression.explain(covariates, found.wetness, plan.level) if covariates else None,
-        tuple(Path(given).absolute() for given in (ranges, model) if given),
+        calibration.fits, table.provenance, recorded, calibration, explanation, others
     )
 
 

@@ -53,3 +53,7 @@ STUDY_MISSED = (
     "The intervals allow for that, but check how answers were sorted into groups."
 )
 OUTLIER = "it lies so far off the model, beside the others, that it would bend the scale by itself."
+DOUBTFUL_START = "This scale started from one that was not to be relied on, and partly echoes it."
+START_HAS_SEEN = (
+    "The starting scale was fitted to some of these campuses, so cross-validation flatters it."
+)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from fitting import files
+from fitting import bundled, files
 from fitting.campus.scale import Scale
 from fitting.errors import InputError, listed, quoted
 from fitting.language.entries import MAX_MEGABYTES, decode_document
@@ -37,8 +37,7 @@ def college_model(text: str | None = None, source: str = "the edited model") -> 
 
 def with_model(scale: Scale, path: str | os.PathLike[str]) -> Scale:
     """The scale for an edited model. A rate that is new to it starts the same when dry and wet."""
-    if path == "college":
-        return scale
+    path = bundled.MODELS / "college.toml" if path == "college" else path
     name = Path(path).name
     text = decode_document(files.read_bytes(Path(path), MAX_MEGABYTES), name)
     ranges = dict(zip(scale.rates, scale.ends.T.tolist(), strict=True))

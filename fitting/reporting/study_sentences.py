@@ -8,18 +8,27 @@ from fitting.campus.calibration.explain import Explanation, Slope
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.uncertainty import INFORMED_FROM
 from fitting.campus.scale_file import ENDS
+from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.reporting import sentences as say
 from fitting.reporting.records import Record
 
 NOT_A_CAUSE = "This is an association among campuses, and does not show cause."
+ZERO_AND_UNIT = (
+    "Surveys cannot tell where the scale's zero lies or how long its unit is. The intervals take "
+    "both as given, so wetness from another start is not comparable."
+)
+_UNRESTRAINED = "The data fix only combinations of them, and no restraint holds the rest."
 _CLEAR_GAIN = 2  # standard errors
 _NOTABLE_DISPERSION = 1.5
 
 
 def campuses(calibration: Calibration) -> str:
-    return f"{len(calibration.members)} {'simulated ' * calibration.simulated}campuses"
+    count, simulated = len(calibration.members), calibration.simulated
+    if simulated and not all(is_simulated(fit.survey) for fit in calibration.fits):
+        return f"{count} campuses, some simulated"
+    return f"{count} {'simulated ' * simulated}campuses"
 
 
 def headline(calibration: Calibration) -> str:
@@ -35,6 +44,7 @@ def summary(calibration: Calibration, explanation: Explanation | None) -> list[t
         ("Tested", cross_validation(calibration)),
         ("Misfit", misfit(calibration)),
         ("Determined", determined(calibration)),
+        ("Scale", ZERO_AND_UNIT),
     ]
     return lines + (
         [("Explained", f"{explained(explanation)} {NOT_A_CAUSE}")] if explanation else []
@@ -84,7 +94,7 @@ def misfit(calibration: Calibration) -> str:
 def determined(calibration: Calibration) -> str:
     found = calibration.determination
     if found is None:
-        return f"None of the ranges. {calibration.outcome.diagnosis}"
+        return f"None of the ranges. {calibration.outcome.diagnosis or _UNRESTRAINED}"
     rates = calibration.scale.rates
 
     def named(ends: Mask) -> list[str]:
@@ -109,7 +119,7 @@ def end_source(row: Record) -> str:
     if row["from_data"] is None:
         return "not determined"
     word = "data" if row["determined"] else "both" if row["from_data"] >= INFORMED_FROM else "start"
-    return f"{word} ({row['from_data']:.0%})"
+    return f"{word} ({math.floor(100 * row['from_data'])}%)"
 
 
 def end_span(row: Record) -> str:

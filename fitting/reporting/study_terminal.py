@@ -20,7 +20,8 @@ def print_calibration(calibration: Calibration, explanation: Explanation | None)
     unlisted = len(ranked) - _MOST_LISTED
     for rank, fit in enumerate(ranked):
         if unlisted <= 0 or not 0 <= rank - _MOST_LISTED // 2 < unlisted:
-            campuses.add_row(fit.campus, say.wetness(fit), say.span(fit.interval), say.verdict(fit))
+            verdict = "left out" if fit.campus in calibration.left_out else say.verdict(fit)
+            campuses.add_row(fit.campus, say.wetness(fit), say.span(fit.interval), verdict)
         elif rank == _MOST_LISTED // 2:
             campuses.add_row(f"{unlisted:,} more: add --json")
     screen.print(campuses)

@@ -190,7 +190,7 @@ def test_the_study_report(show, method):
     study = study.rename(columns={"outlet_density": "$\\bad$ <i>"})
     result = fitting.calibrate(study, method=method, folds=2, explain="$\\bad$ <i>")
     page = show(result, PHONE)
-    assert page.inner_text("h1") == "8 simulated campuses"
+    assert page.inner_text("h1") == "8 campuses, some simulated"
     ranked = result.to_frame().sort_values("wetness", ascending=False).campus.tolist()
     assert page.locator(".ranking tbody th").all_inner_texts() == ranked
     assert page.locator(".ranges tbody tr").count() == 28

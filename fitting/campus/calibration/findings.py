@@ -44,7 +44,7 @@ class Calibration:
     def rate_band(self, column: int, wetness: Floats) -> Floats | None:
         """One rate's lower and upper limits at these wetness values."""
         study, tail = self.scale.study, (1 - self.plan.level) / 2
-        if study is None or study.covariance is None or not self.plan.restraint:
+        if study is None or study.covariance is None:
             return None
         weights = np.array([1 - wetness, wetness])
         if study.draws is not None:

@@ -94,7 +94,7 @@ def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -
             stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
             return Outcome(rounds, True, stop, own_rates)
     stop = (
-        f"Stopped at the limit of {controls.iterations} rounds without settling: in the last, a "
+        f"Stopped at the limit of {controls.iterations} round(s) without settling: in the last, a "
         f"wetness moved by {moved:.4f} and a fitted share by {shifted:.4f}."
     )
     return Outcome(rounds, False, stop, own_rates)

@@ -15,7 +15,7 @@ from fitting.estimation.least_squares import nearest_minimum
 
 # The mean and sd of wetness may stray this far, for one unit of deviance from each campus.
 _PIN_SLACK = 0.002
-_MOST_AIMS = 5
+_ROUNDS_TO_AIM = 15
 
 
 def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
@@ -32,24 +32,34 @@ def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> 
 
     rounds: list[Round] = []
     controls.add(rounds, _as_round(members, start.with_ends(ends), wetness))
-    for _ in range(_MOST_AIMS):
+
+    def run(most: int) -> bool:
+        nonlocal ends, wetness
         settled = False
         steps = descend(evaluate, ends, wetness, (low, high), (0.0, 1.0))
-        for step in itertools.islice(steps, controls.iterations + 1 - len(rounds)):
+        for step in itertools.islice(steps, min(most, controls.iterations + 1 - len(rounds))):
             ends, wetness, settled = step
             controls.add(rounds, _as_round(members, start.with_ends(ends), wetness))
-        # Against the restraint, the pin bends each wetness a little off its campus's own best.
-        # Those are the ones that users see, so aim again until they have the mean and sd wanted.
-        missed = wanted - moments(rounds[-1].wetness)
-        if not settled or np.abs(missed).max() < _PIN_SLACK:
+        return settled
+
+    def missed() -> Floats:
+        return wanted - moments(rounds[-1].wetness)
+
+    settled = run(controls.iterations)
+    # Against the restraint, the pin bends each wetness a little off its campus's own best. Those
+    # are the ones that users see, so aim again while that brings their mean and sd nearer.
+    while settled and (distance := np.abs(missed()).max()) > _PIN_SLACK:
+        target += missed()
+        kept = len(rounds)
+        if not run(_ROUNDS_TO_AIM) or np.abs(missed()).max() > 0.8 * distance:
+            del rounds[kept:]
             break
-        target += missed
     last = len(rounds) - 1
     if settled:
         return Outcome(rounds, True, f"Converged in round {last}: no step improves the fit.")
     if last == controls.iterations:
         return Outcome(
-            rounds, False, f"Stopped at the limit of {last} rounds, while still improving."
+            rounds, False, f"Stopped at the limit of {last} round(s), while still improving."
         )
     return Outcome(rounds, False, f"Stuck after round {last}, short of the best fit.")
 

@@ -60,17 +60,23 @@ def check_enough(members: Sequence[Member], source: str, left_out: int) -> None:
             f"{source}: too few campuses have more than two groups, and wetness alone can match "
             f'two on any scale. Give at least {LEAST_CAMPUSES} that have three, or use "fit".'
         )
-    if _p_of_differences(members) > _ALIKE_ABOVE:
-        on_bound = all(member.wetness in (0, 1) for member in members)
-        how = (
-            "all lie at one end of the starting scale"
-            if on_bound
-            else "differ in wetness no more than chance allows"
-        )
+    check_unalike(members, source)
+
+
+def check_unalike(members: Sequence[Member], source: str) -> None:
+    if _p_of_differences(members) <= _ALIKE_ABOVE:
+        return
+    if 2 * sum(member.wetness in (0, 1) for member in members) > len(members):
         raise InputError(
-            f"{source}: the campuses are too alike: they {how}, so they cannot show how rates "
-            'change with it. Add drier or wetter campuses, or use "fit".'
+            f"{source}: most campuses lie at one end of the starting scale, which cannot tell "
+            "them apart. Check how answers were sorted into groups, and the intake, or start "
+            "from other --ranges."
         )
+    raise InputError(
+        f"{source}: the campuses are too alike: on the starting scale, their wetness differs no "
+        "more than chance and misfit allow, so they cannot show how rates change with it. Add "
+        'drier or wetter campuses, or more respondents, or use "fit".'
+    )
 
 
 def _p_of_differences(members: Sequence[Member]) -> float:
@@ -78,7 +84,7 @@ def _p_of_differences(members: Sequence[Member]) -> float:
     scatter = sum(check.chi_square for check in checks) / max(sum(check.df for check in checks), 1)
     wetness = np.array([member.wetness for member in members])
     # One weight for all, since a campus's own rises and falls with the error in its estimate.
-    variance = np.mean([1 / max(member.information, 1.0) for member in members]) * max(scatter, 1)
+    variance = np.mean([max(scatter, m.dispersion) / max(m.information, 1.0) for m in members])
     return float(special.chdtrc(len(members) - 1, len(members) * wetness.var() / variance))
 
 

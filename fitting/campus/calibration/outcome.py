@@ -76,6 +76,11 @@ def end_spreads(start: Scale, restraint: float) -> Floats:
     return np.tile(rate_sizes(start), 2) / (restraint * math.sqrt(USUAL_SURVEY * len(GROUPS)))
 
 
+def doubted_spreads(start: Scale, restraint: float) -> Floats:
+    """For intervals. Holding the rates more firmly does not make their start any truer."""
+    return end_spreads(start, min(restraint or DEFAULT_RESTRAINT, DEFAULT_RESTRAINT))
+
+
 def rate_bounds(scale: Scale) -> tuple[Floats, Floats]:
     """The model's own."""
     parameters = college_model(scale.model_text).parameters

@@ -6,15 +6,16 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
+from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus import cautions
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.calibration import iterative, joint, resampling, simple, uncertainty
 from fitting.campus.calibration.findings import Calibration, Plan
-from fitting.campus.calibration.members import Member, check_enough, enrol
+from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
-from fitting.campus.diagnostics import TOLERATED_MISS
+from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
 from fitting.campus.scale import Misfit, Scale, Standing, Study
 from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
@@ -31,6 +32,7 @@ METHODS: dict[str, Method] = {
 }
 MAIN_METHODS = ("joint", "iterative")
 CALIBRATED = "calibrated"
+_NEXT_TO_NONE = 0.01
 _WORTH_REFITTING = 1.2  # a dispersion that shifts the balance between the data and the restraint
 
 
@@ -46,10 +48,11 @@ def calibrate(
     assumed, members = _enrol_all(surveys, assume, start, left_out)
     check_enough(members, source, len(left_out))
     members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, progress)
+    check_unalike(members, source)  # again, now that the lasting misfit is known
     notes: list[str] = []
     validation = _cross_validate(members, start, plan, notes, progress)
     simulated = any(map(is_simulated, surveys))
-    of_scale = _scale_warnings(plan, outcome, simulated)
+    of_scale = _scale_warnings(plan, start, outcome, simulated)
     study = Study(
         wetness={},
         misfit=misfit,
@@ -75,7 +78,7 @@ def calibrate(
         cross_validation=validation,
         fits=fits,
         simulated=simulated,
-        warnings=(*of_scale, *notes, *_poor_fit(fits)),
+        warnings=(*of_scale, *notes, *_poor_fit(fits, misfit)),
     )
 
 
@@ -123,17 +126,18 @@ def _fit_scale(
         members = [member for member in everyone if member not in far]
         progress("Starting again, having judged which campuses are outlying", 0, plan.iterations)
         outcome = fit()
-    spent = uncertainty.determine(members, start, outcome, plan.restraint).effective_parameters
-    misfit = uncertainty.measure_misfit(members, outcome, spent)
+
+    def assess() -> tuple[uncertainty.Determination | None, Misfit]:
+        found = uncertainty.determine(members, start, outcome, plan.restraint or _NEXT_TO_NONE)
+        misfit = uncertainty.measure_misfit(members, outcome, found.effective_parameters)
+        return (found if plan.restraint else None), misfit
+
+    _, misfit = assess()
     members = [replace(member, dispersion=misfit.of(member.survey)) for member in members]
-    refit = plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING
-    if refit:
+    if plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING:
         progress("Starting again, allowing for the lasting misfit", 0, plan.iterations)
         outcome = fit()
-    determination = uncertainty.determine(members, start, outcome, plan.restraint)
-    if refit:
-        misfit = uncertainty.measure_misfit(members, outcome, determination.effective_parameters)
-    return members, outcome, determination, misfit
+    return members, outcome, *assess()
 
 
 def _cross_validate(
@@ -154,7 +158,11 @@ def _cross_validate(
     except ComputationError as error:
         notes.append(f"Cross-validation failed: {error}")
         return None
-    notes += [cautions.NO_BETTER] * (validation.gain <= 0)
+    seen = start.study.wetness if start.study and start.study.misfit else {}
+    if any(member.survey.campus in seen for member in members):
+        notes.append(cautions.START_HAS_SEEN)
+    elif validation.gain <= 0:
+        notes.append(cautions.NO_BETTER)
     return validation
 
 
@@ -177,12 +185,14 @@ def _bootstrap(
     return np.array(draws) if len(draws) > 1 else None
 
 
-def _scale_warnings(plan: Plan, outcome: Outcome, simulated: bool) -> tuple[str, ...]:
+def _scale_warnings(plan: Plan, start: Scale, outcome: Outcome, simulated: bool) -> tuple[str, ...]:
     scale = outcome.scale
     low, high = rate_bounds(scale)
     outside = np.compress(((scale.ends < low) | (scale.ends > high)).any(axis=0), scale.rates)
+    inherited = set(start.study.warnings if start.study else ())
     applies = {
-        cautions.SIMULATED_SCALE: simulated,
+        cautions.SIMULATED_SCALE: simulated or cautions.SIMULATED_SCALE in inherited,
+        cautions.DOUBTFUL_START: bool(inherited - {cautions.SIMULATED_SCALE}),
         cautions.NOT_CONVERGED: not outcome.converged,
         cautions.RANGES_UNDETERMINED: plan.method not in MAIN_METHODS or plan.restraint == 0,
         f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
@@ -224,6 +234,8 @@ def _fit_all(
     )
 
 
-def _poor_fit(fits: Sequence[CampusFit]) -> list[str]:
+def _poor_fit(fits: Sequence[CampusFit], misfit: Misfit) -> list[str]:
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
-    return [cautions.STUDY_MISSED] if gaps and statistics.median(gaps) > TOLERATED_MISS else []
+    lasting = special.chdtrc(misfit.df, misfit.df * misfit.dispersion) < SIGNIFICANCE
+    large = bool(gaps) and statistics.median(gaps) > TOLERATED_MISS
+    return [cautions.STUDY_MISSED] if lasting and large else []

@@ -9,10 +9,9 @@ import numpy as np
 from fitting.arrays import Floats
 from fitting.campus.calibration.members import Member, total_sse
 from fitting.campus.calibration.outcome import (
-    DEFAULT_RESTRAINT,
     Controls,
     Method,
-    end_spreads,
+    doubted_spreads,
     search_bounds,
 )
 from fitting.campus.scale import Scale
@@ -88,7 +87,7 @@ def bootstrap(
     Each also starts from its own guess at the ranges. Otherwise, whatever only echoes the start
     would come out the same in every draw, and so look certain.
     """
-    spreads = end_spreads(start, controls.restraint or DEFAULT_RESTRAINT).reshape(2, -1)
+    spreads = doubted_spreads(start, controls.restraint).reshape(2, -1)
     draws = []
     for done, random in enumerate(np.random.default_rng(seed).spawn(count), 1):
         drawn = [members[index] for index in random.integers(len(members), size=len(members))]

@@ -9,7 +9,13 @@ from scipy import special
 from fitting.arrays import Floats, Mask
 from fitting.campus.calibration.joint import evidence, moments, pin
 from fitting.campus.calibration.members import LEAST_CAMPUSES, Member
-from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT, Outcome, end_spreads, rate_sizes
+from fitting.campus.calibration.outcome import (
+    DEFAULT_RESTRAINT,
+    Outcome,
+    doubted_spreads,
+    end_spreads,
+    rate_sizes,
+)
 from fitting.campus.scale import Misfit, Scale
 from fitting.estimation.least_squares import nearest_minimum
 from fitting.estimation.noise import pearson_residuals
@@ -30,14 +36,11 @@ class Determination:
     """
 
     from_data: Floats
+    determined: Mask
     directions_seen: int
     directions_decided: int
     effective_parameters: float
     covariance: Floats
-
-    @property
-    def determined(self) -> Mask:
-        return self.from_data >= DETERMINED_FROM
 
     @property
     def informed(self) -> Mask:
@@ -55,17 +58,20 @@ def determine(
         strengths = strengths.clip(0)
         return (directions / (1 + strengths)) @ directions.T, strengths
 
-    # Judged without the pin, which fixes two directions by convention, and on one yardstick.
-    usual = end_spreads(start, DEFAULT_RESTRAINT)
-    left, strengths = remaining(normal.information(everyone), usual)
-    spreads = end_spreads(start, restraint or DEFAULT_RESTRAINT)
-    pinned, _ = remaining(pin(normal, wetness, moments(wetness)).information(everyone), spreads)
+    # Judged without the pin, which fixes two directions by convention.
+    spreads, usual = end_spreads(start, restraint), end_spreads(start, DEFAULT_RESTRAINT)
+    left, strengths = remaining(normal.information(everyone), spreads)
+    # A loose restraint leaves more doubt to remove, which makes no end better known.
+    doubt = np.diag(left) * np.maximum(spreads / usual, 1) ** 2
+    wide = doubted_spreads(start, restraint)
+    pinned, _ = remaining(pin(normal, wetness, moments(wetness)).information(everyone), wide)
     return Determination(
         from_data=(1 - np.diag(left)).clip(0).reshape(2, -1),
-        directions_seen=int(np.sum(strengths > (usual[0] / rate_sizes(start)[0]) ** 2)),
+        determined=(1 - doubt >= DETERMINED_FROM).reshape(2, -1),
+        directions_seen=int(np.sum(strengths > (spreads[0] / rate_sizes(start)[0]) ** 2)),
         directions_decided=int(np.sum(strengths > 1)),
         effective_parameters=float(np.sum(strengths / (1 + strengths))),
-        covariance=pinned * np.outer(spreads, spreads),
+        covariance=pinned * np.outer(wide, wide),
     )
 
 
@@ -74,7 +80,10 @@ def measure_misfit(members: Sequence[Member], outcome: Outcome, spent: float) ->
     chi_squares, dfs, sizes = _pooled_misses(members, outcome.scale, outcome.wetness.tolist())
     df = max(float(dfs.sum()) - spent, 1.0)
     dispersion = float(chi_squares.sum()) / df
-    return Misfit(dispersion, max(dispersion - 1, 0.0) / float(np.average(sizes, weights=dfs)), df)
+    usual_size = float(np.average(sizes, weights=dfs))
+    # The largest campuses show most of a lasting misfit, so unequal sizes measure it less well.
+    evenness = usual_size**2 / float(np.average(sizes**2, weights=dfs))
+    return Misfit(dispersion, max(dispersion - 1, 0.0) / usual_size, max(df * evenness, 1.0))
 
 
 def outliers(members: Sequence[Member], scale: Scale) -> list[Member]:
@@ -85,7 +94,7 @@ def outliers(members: Sequence[Member], scale: Scale) -> list[Member]:
     ratios = chi_squares / special.chdtri(np.maximum(dfs, 1), 0.5)
     per_respondent = max(float(np.median(((ratios - 1) / sizes)[tested])), 0.0)
     far = tested & (chi_squares > _OUTLYING * (1 + per_respondent * sizes) * (dfs + 1))
-    if np.sum(tested & ~far) < LEAST_CAMPUSES:
+    if np.sum(tested & ~far) < LEAST_CAMPUSES - 1:
         return []
     return [member for member, is_far in zip(members, far, strict=True) if is_far]
 

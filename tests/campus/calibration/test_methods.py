@@ -124,7 +124,7 @@ def test_the_literal_algorithm_says_that_it_does_not_settle(tmp_path):
     result = calibrate(study(0), method="iterative", ranges="initial", restraint=0, iterations=6)
     record = result.to_dict()
     assert (result.converged, len(record["rounds"])) == (False, 7)
-    assert "limit of 6 rounds" in record["stop"]
+    assert "limit of 6 round" in record["stop"]
     result.save(tmp_path / "literal.json")
     later = fitting.fit_wetness(SCHOOL_17, ranges=tmp_path / "literal.json")
     assert {cautions.NOT_CONVERGED, cautions.RANGES_UNDETERMINED} <= set(later.warnings)
@@ -158,6 +158,31 @@ def test_what_only_echoes_the_start_follows_a_change_in_it(write):
         assert left == pytest.approx(1 - evidence[rate][end]["from_data"], abs=0.25)
 
 
+def test_a_firm_restraint_is_not_credited_to_the_data():
+    frame = study(0, factor_seed=0, truth=TRUTH[:12])
+    firm = calibrate(frame, restraint=10).ranges_frame()
+    assert (firm.from_data.max() < 0.25, firm.low.isna().all()) == (True, True)
+    assert not calibrate(frame, restraint=0, iterations=3).ranges_frame().determined.any()
+
+
+def test_the_start_passes_on_its_warnings(tmp_path):
+    frame, first, second = study(0, truth=TRUTH[:8]), tmp_path / "a.json", tmp_path / "b.json"
+    fitting.synthesize().save_truth(first)
+    calibrate(frame, ranges=first, iterations=1).save(second)
+    warnings = set(calibrate(frame, ranges=second, folds=2).warnings)
+    assert {cautions.SIMULATED_SCALE, cautions.DOUBTFUL_START, cautions.START_HAS_SEEN} <= warnings
+
+
+def test_an_explanation_that_needs_a_campus_left_out_does_not_lose_the_run():
+    odd = pd.DataFrame(
+        [["Odd", 1, 0, 0, 0, 900, 0, 1]], columns=["campus", "year", *GROUPS, "private"]
+    )
+    frame = pd.concat([study(0, truth=TRUTH[:6]).assign(private=0), odd])
+    result = calibrate(frame, explain="private")
+    assert (result.converged, result.explanation) == (True, None)
+    assert "nothing can be explained" in result.warnings[-1]
+
+
 def test_campuses_of_different_shapes():
     """Their own years, sizes, merged groups, leaving and intake."""
     random, rows = np.random.default_rng(0), []
@@ -186,6 +211,7 @@ def test_campuses_of_different_shapes():
         (lambda: study(0, truth=TRUTH[:5]), "too few campuses to calibrate on: 5"),
         (lambda: pd.read_csv(SCHOOL_17), 'named in a "campus" column'),
         (lambda: study(0, truth=[0.3] * 32), "too alike"),
+        (lambda: study(0, misfit=0.15, truth=[0.3] * 12), "too alike"),
         (lambda: study(0, truth=[0.3] * 8).assign(abstainer=0, light=0), "one end of the starting"),
         (lambda: study(0)[["campus", "year", "binge"]].assign(other=200), "more than two groups"),
     ],
