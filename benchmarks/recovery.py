@@ -1,6 +1,6 @@
 """How well calibration recovers the truth, over many simulated studies of 32 campuses.
 
-Takes about ten minutes. Run: python -m benchmarks.recovery
+Takes about seven minutes. Run: python -m benchmarks.recovery
 """
 
 import numpy as np
