@@ -75,7 +75,7 @@ class CalibrationResult(FitsResult):
         return {**super().to_dict(), **findings, **scale_record(self._calibration.scale)}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the calibration file, for the `ranges` of any later job. It holds no counts."""
+        """Write the calibration file, for the `ranges` of a later job. It omits the surveys."""
         record = self.to_dict()
         del record["campuses"]
         _save_json(Path(path), record, self._inputs())
