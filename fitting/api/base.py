@@ -3,12 +3,13 @@
 import copy
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from fitting import files
+from fitting.campus.record import CampusRecord
 from fitting.errors import InputError, quoted, suggestion
 from fitting.reporting.provenance import input_record
 from fitting.tables.reader import Provenance
@@ -19,15 +20,7 @@ FORMAT_VERSION = 1
 _MOST_IN_REPR = 10
 
 
-class _Named(Protocol):
-    @property
-    def campus(self) -> str: ...
-
-    @property
-    def warnings(self) -> Sequence[str]: ...
-
-
-Campus = TypeVar("Campus", bound=_Named)
+Campus = TypeVar("Campus", bound=CampusRecord)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,6 @@ from fitting.api.results import WetnessResult, WhatIfResult
 from fitting.api.settings import (
     ByGroup,
     Numbers,
-    Progress,
     Ranges,
     Settings,
     check_settings,
@@ -16,6 +15,7 @@ from fitting.api.settings import (
 )
 from fitting.campus.comparison import Comparison
 from fitting.campus.policies import choose_policies
+from fitting.campus.progress import Progress
 from fitting.campus.projection import project_fit, project_wetness
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, quoted, suggestion

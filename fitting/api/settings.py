@@ -1,7 +1,7 @@
 """The options that the campus jobs share, checked once."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -17,8 +17,6 @@ from fitting.tables.turnover import checked_intake, checked_leaving
 Numbers: TypeAlias = float | str | Iterable[float]
 # The same in the order of the groups, or labelled with their names.
 ByGroup: TypeAlias = Numbers | Mapping[str, float]
-# Called with what is being done, how much of it is done, and how much there is.
-Progress: TypeAlias = Callable[[str, int, int], None]
 # "published", "initial", or a calibration file.
 Ranges: TypeAlias = str | os.PathLike[str]
 

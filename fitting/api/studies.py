@@ -9,7 +9,6 @@ from typing import Unpack
 from fitting.api.settings import (
     ByGroup,
     Numbers,
-    Progress,
     Ranges,
     check_settings,
     number,
@@ -23,6 +22,7 @@ from fitting.campus.calibration import procedure
 from fitting.campus.calibration.findings import Plan
 from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT
 from fitting.campus.college import with_model
+from fitting.campus.progress import Progress
 from fitting.errors import InputError, quoted, suggestion
 from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions

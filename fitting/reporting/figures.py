@@ -28,6 +28,7 @@ from fitting.reporting.style import (
     finish,
     key,
     panels,
+    signed_percentages,
 )
 from fitting.tables.survey import GROUPS, Survey
 
@@ -125,7 +126,7 @@ def draw_policies(axes: Axes, scenarios: Sequence[Scenario], group: str) -> None
     axes.set_ylim(min(bottom, -0.01), max(top, 0.01))
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.6g}%".replace("+0%", "0%"))
+    signed_percentages(axes, digits=6)
     finish(axes, group, "Year of the policy", "Change in students")
 
 

@@ -1,24 +1,16 @@
 """What a command says on standard error. Users' text is printed as it is, never read as markup."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 from rich.console import Console
 
+from fitting.campus.record import CampusRecord
 from fitting.errors import listed, quoted
 from fitting.reporting.provenance import rows_in_words
 from fitting.tables.respondents.tally import Tally
 
 _MOST_NAMED = 5
 _PIPED_WIDTH = 100
-
-
-class _Warned(Protocol):
-    @property
-    def campus(self) -> str: ...
-
-    @property
-    def warnings(self) -> Sequence[str]: ...
 
 
 def console(stderr: bool = False) -> Console:
@@ -29,7 +21,7 @@ def console(stderr: bool = False) -> Console:
 
 
 def print_notices(
-    campuses: Sequence[_Warned], rows: Tally | None, general: Sequence[str] = ()
+    campuses: Sequence[CampusRecord], rows: Tally | None, general: Sequence[str] = ()
 ) -> None:
     """What became of the rows, then each warning once, with the campuses that it concerns."""
     screen = console(stderr=True)

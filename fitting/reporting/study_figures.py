@@ -11,7 +11,17 @@ from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.reporting import sentences as say
 from fitting.reporting import study_sentences as tell
-from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION, finish, key, panels
+from fitting.reporting.style import (
+    BLUE,
+    GREY,
+    INK,
+    SKY,
+    VERMILION,
+    finish,
+    key,
+    panels,
+    signed_percentages,
+)
 
 _MOST_LINES = 100
 
@@ -79,7 +89,7 @@ def draw_ends_by_round(axes: Axes, calibration: Calibration, end: int) -> None:
     )
     low, high = axes.get_ylim()
     axes.set_ylim(low, high + 0.25 * (high - low))
-    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.4g}%".replace("+0%", "0%"))
+    signed_percentages(axes, digits=4)
     _by_round(axes, ("Dry ends", "Wet ends")[end], "Change, of the rate's size")
 
 

@@ -38,3 +38,9 @@ def finish(axes: Axes, title: str, across: str, up: str, capital: bool = True) -
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#E4E8EC", linewidth=0.8)
     axes.set_axisbelow(True)
+
+
+def signed_percentages(axes: Axes, digits: int) -> None:
+    axes.yaxis.set_major_formatter(
+        lambda value, _: f"{100 * value:+z.{digits}g}%".replace("+0%", "0%")
+    )

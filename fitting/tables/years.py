@@ -94,7 +94,8 @@ def read_years(
 
     notes = []
     shown = forms & {"dmy", "mdy"}
-    shown = shown or ({"dmy"} if any(re.match(r"\d+\.\d+\.\d", text) for text in texts) else shown)
+    if not shown and any(re.match(r"\d+\.\d+\.\d", text) for text in texts):
+        shown = {"dmy"}
     if reading.date_order or len(shown) == 1:
         chosen = years((reading.date_order or shown.pop()) == "dmy")
     else:

@@ -1,7 +1,8 @@
 """The published algorithm (Ackleh et al., 2009, section 3), one function for each step.
 
-Taken literally, which a restraint of 0 does, it never settles. Three additions make it: step (c)
-is restrained, the mean and spread of wetness are pinned, and step (d) keeps the ends in bounds.
+Taken literally, which a restraint of 0 does, it seldom settles. Three additions make it:
+step (c) is restrained, the mean and spread of wetness are pinned, and step (d) keeps the ends in
+bounds.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.members import Member
 from fitting.campus.calibration.outcome import Controls, Outcome, Round, rate_bounds, search_bounds
 from fitting.campus.calibration.rate_fits import fit_rates, share_errors
 from fitting.campus.comparison import WETNESS
@@ -23,7 +24,7 @@ SETTLED = 0.001
 _PRECISION = 1e-4
 
 
-def step_a_starting_ranges(members: Sequence[Member], start: Scale) -> tuple[Round, list[Floats]]:
+def step_a_starting_ranges(members: Sequence[Member], start: Scale) -> Round:
     """(a) Take ranges of a reasonable size, and see how they fit."""
     return _assess(members, start, np.array([member.wetness for member in members]))
 
@@ -69,11 +70,11 @@ def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -
     unbounded = np.full(len(start.rates), np.inf)
     allowed = (-unbounded, unbounded) if literal else rate_bounds(start)
     rounds: list[Round] = []
-    latest, shares = step_a_starting_ranges(members, start)
+    latest = step_a_starting_ranges(members, start)
     controls.add(rounds, latest)
-    own_rates, moved = None, np.inf
+    own_rates = None
     for number in range(1, controls.iterations + 1):
-        scale, wetness, before = latest.scale, latest.wetness, shares
+        scale, wetness, before = latest.scale, latest.wetness, latest.shares
         try:
             fitted = np.array(
                 [
@@ -82,14 +83,15 @@ def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -
                 ]
             )
             ends = step_d_lines(wetness if literal else pinned(wetness, members), fitted, allowed)
-            latest, shares = _assess(members, scale.with_ends(ends), wetness)
+            latest = _assess(members, scale.with_ends(ends), wetness)
         except ComputationError as error:
             stop = f"Broke down in round {number}, so the ranges are those before it: {error}"
             return Outcome(rounds, False, stop, own_rates)
         own_rates = fitted
         controls.add(rounds, latest)
         moved = float(np.abs(latest.wetness - wetness).max())
-        shifted = max(np.abs(new - old).max() for new, old in zip(shares, before, strict=True))
+        pairs = zip(latest.shares, before, strict=True)
+        shifted = max(np.abs(new - old).max() for new, old in pairs)
         if max(moved, shifted) < SETTLED:
             stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
             return Outcome(rounds, True, stop, own_rates)
@@ -108,14 +110,11 @@ def pinned(wetness: Floats, members: Sequence[Member]) -> Floats:
     return np.asarray(first.mean() + (wetness - wetness.mean()) * first.std() / wetness.std())
 
 
-def _assess(
-    members: Sequence[Member], scale: Scale, previous: Floats
-) -> tuple[Round, list[Floats]]:
-    wetness, shares = [], []
+def _assess(members: Sequence[Member], scale: Scale, previous: Floats) -> Round:
+    wetness = []
     for member, own in zip(members, previous, strict=True):
         try:
             wetness.append(step_b_wetness(member, scale, own))
         except ComputationError as error:
             raise ComputationError(f"campus {quoted(member.survey.campus)}: {error}") from error
-        shares.append(member.shares(scale, wetness[-1]))
-    return Round(scale, np.array(wetness), total_sse(members, shares)), shares
+    return Round.of(members, scale, wetness)

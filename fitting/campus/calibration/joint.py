@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.members import Member
 from fitting.campus.calibration.outcome import Controls, Outcome, Round, end_spreads, search_bounds
 from fitting.campus.scale import Scale
 from fitting.estimation.blocks import Block, Normal, descend
@@ -65,11 +65,9 @@ def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> 
 
 
 def _as_round(members: Sequence[Member], scale: Scale, near: Floats) -> Round:
-    wetness, shares = [], []
-    for member, guess in zip(members, near.tolist(), strict=True):
-        wetness.append(nearest_minimum(member.on(scale).likelihood(), guess))
-        shares.append(member.shares(scale, wetness[-1]))
-    return Round(scale, np.array(wetness), total_sse(members, shares))
+    guesses = zip(members, near.tolist(), strict=True)
+    wetness = [nearest_minimum(member.on(scale).likelihood(), guess) for member, guess in guesses]
+    return Round.of(members, scale, wetness)
 
 
 def evidence(members: Sequence[Member], scale: Scale, wetness: Floats) -> Normal:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member
+from fitting.campus.calibration.members import Member, total_sse
 from fitting.campus.college import college_model
 from fitting.campus.scale import Scale
 from fitting.tables.survey import GROUPS
@@ -27,7 +27,13 @@ class Round:
 
     scale: Scale
     wetness: Floats
+    shares: list[Floats]
     sse: float
+
+    @classmethod
+    def of(cls, members: Sequence[Member], scale: Scale, wetness: Sequence[float]) -> "Round":
+        shares = [member.shares(scale, own) for member, own in zip(members, wetness, strict=True)]
+        return cls(scale, np.array(wetness), shares, total_sse(members, shares))
 
 
 @dataclass(frozen=True, eq=False)

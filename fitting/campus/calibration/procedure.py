@@ -3,7 +3,6 @@
 import statistics
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
 from scipy import special
@@ -16,13 +15,12 @@ from fitting.campus.calibration.findings import Calibration, Plan
 from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
 from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
+from fitting.campus.progress import Progress
 from fitting.campus.scale import Misfit, Scale, Standing, Study
 from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.tables.survey import Survey
-
-Progress: TypeAlias = Callable[[str, int, int], None]
 
 METHODS: dict[str, Method] = {
     "joint": joint.fit_jointly,
@@ -60,7 +58,7 @@ def calibrate(
         draws=_bootstrap(members, start, plan, notes, progress),
         warnings=of_scale,
     )
-    scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
+    scale = replace(outcome.scale, name=CALIBRATED, study=study)
     scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, progress)
     notes += [
         f"{quoted(campus)} was left out of the calibration: {why}"
@@ -218,10 +216,8 @@ def _fit_all(
             left_out.setdefault(survey.campus, f"it cannot be fitted on the new scale: {error}")
         progress("Fitting each campus", done, len(assumed))
     wetness = {f.campus: f.wetness for f in fits if f.determined and f.campus not in left_out}
-    scale, values = (
-        replace(scale, study=replace(study, wetness=wetness)),
-        np.array(list(wetness.values())),
-    )
+    scale = replace(scale, study=replace(study, wetness=wetness))
+    values = np.array(list(wetness.values()))
     return scale, tuple(
         replace(
             fit,

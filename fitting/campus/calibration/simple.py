@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from fitting.arrays import Floats, Mask
-from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.members import Member
 from fitting.campus.calibration.outcome import (
     USUAL_SURVEY,
     Controls,
@@ -112,6 +112,5 @@ def _rounds(members: Sequence[Member], start: Scale, end: Scale, controls: Contr
     rounds: list[Round] = []
     for scale in (start, end):
         wetness = [Profile(member.on(scale).likelihood(), SCAN).best.value for member in members]
-        shares = [member.shares(scale, w) for member, w in zip(members, wetness, strict=True)]
-        controls.add(rounds, Round(scale, np.array(wetness), total_sse(members, shares)))
+        controls.add(rounds, Round.of(members, scale, wetness))
     return rounds

@@ -67,9 +67,9 @@ class Amounts:
         self._given = {
             id(entry): size for entry, size in zip(surveys, sizes * len(surveys), strict=False)
         }
-        # Over several surveys, a title's "n = 800" could be each one's size or the sum.
         plain = (t for t in layout.footnotes if _ONLY_A_SIZE.fullmatch(STATED_SIZE.sub("", t)))
         self._remarks = [*layout.titles, *plain]
+        # Over several surveys, a title's "n = 800" could be each one's size or the sum.
         self._alone = len(surveys) == 1
         # One unit holds for a table, so 336 in one year shows that 96 in another is a count.
         self._largest = max(
@@ -118,11 +118,11 @@ class Amounts:
         values = np.array([amount.value for amount in amounts])
         groups = _without_nesting(groups, values)
         answered = values[: len(groups)].sum()
-        if not values.any() and not unnamed_groups(list(groups)):
+        complete = not unnamed_groups(list(groups))
+        if complete and not values.any():
             raise entry.start.error("every count is zero. Remove a year that had no survey.")
         if whole_of(answered) and not whole_of(values.sum()):
             values = values[: len(groups)]  # shares of those who answered
-        complete = not unnamed_groups(list(groups))
         size, stated_in = self._size(entry, values.sum(), complete)
         if size is not None and abs(size - answered) <= 0.5:
             values = values[: len(groups)]

@@ -117,7 +117,7 @@ def as_title(sheet: Sheet, row: Row) -> Cell | None:
 
 
 def spread_down(cells: Sequence[Cell]) -> list[Cell]:
-    """The same downwards. But where names are repeated row by row, a gap is a slip."""
+    """A name holds for the empty cells below it, unless names are repeated row by row."""
     spread = list(cells)
     if not any(above.text == below.text != "" for above, below in itertools.pairwise(cells)):
         for row in range(1, len(spread)):

@@ -20,7 +20,8 @@ _PROSE = 0.9  # any table does better than a sentence
 
 def find_layout(book: Book) -> Layout:
     sheet = book.choose(_score)
-    if not _score(sheet):
+    score = _score(sheet)
+    if not score:
         found = (
             f"it starts {quoted(', '.join(sheet.head[0].cells))}" if sheet.head else "it is empty"
         )
@@ -35,7 +36,7 @@ def find_layout(book: Book) -> Layout:
         )
     header, across = find_header(rows)
     column, down = find_group_column(sheet.head)
-    if _score(sheet) == _PROSE:
+    if score == _PROSE:
         layout = read_prose(sheet)
     elif across >= down:
         layout = read_wide(sheet, rows, header)

@@ -39,7 +39,6 @@ class LabelledSheet(Sheet):
     def __init__(self, content: bytes, source: str, kind: str, encoding: str | None) -> None:
         super().__init__(source)
         self._content, self._kind, self._encoding = content, kind, encoding
-        self._formats: dict[str, str] = {}
         # Kept as they are, so that the rules can give "Valid skip" a meaning.
         self._declared = {} if kind == "xport" else {"user_missing": True}
         _, about = self._read(metadataonly=True, **self._declared)

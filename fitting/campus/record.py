@@ -1,0 +1,12 @@
+"""What every job's record of one campus has."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+
+class CampusRecord(Protocol):
+    @property
+    def campus(self) -> str: ...
+
+    @property
+    def warnings(self) -> Sequence[str]: ...
