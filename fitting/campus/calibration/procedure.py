@@ -58,7 +58,8 @@ def calibrate(
         draws=_bootstrap(members, start, plan, notes, progress),
         warnings=of_scale,
     )
-    scale = replace(outcome.scale, name=CALIBRATED, study=study)
+    # A method that fails at once returns the start itself, with its file's checksum.
+    scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
     scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, progress)
     notes += [
         f"{quoted(campus)} was left out of the calibration: {why}"

@@ -308,3 +308,17 @@ def test_faults_in_options_are_named_before_any_fitting(options, message):
     frame = study(0, truth=TRUTH[:8]).assign(outlets=np.arange(32), region="North", same=1)
     with pytest.raises(InputError, match=message):
         calibrate(frame, progress=pytest.fail, **options)
+
+
+def test_a_breakdown_in_the_first_round_keeps_the_ranges_but_not_their_file(tmp_path, monkeypatch):
+    def break_down(*_):
+        raise fitting.ComputationError("no solution.")
+
+    frame, path = study(0, truth=TRUTH[:8]), tmp_path / "start.json"
+    start = calibrate(frame)
+    start.save(path)
+    monkeypatch.setattr("fitting.campus.calibration.iterative.step_d_lines", break_down)
+    result = calibrate(frame, method="iterative", ranges=path)
+    assert not result.converged
+    assert result.ranges == start.ranges
+    assert result[0].scale.sha256 is None
