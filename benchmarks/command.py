@@ -44,18 +44,22 @@ def main() -> None:
         jobs = {
             IMPORTS: ["-c", IMPORTS],
             "later fit": FIT,
+            "plan with a report": ["-m", "fitting", "plan", "--goal=binge=0.25", *with_report[3:]],
             "later fit with a report": with_report,
             "--help": ["-m", "fitting", "--help"],
         }
         for _ in range(ROUNDS):
             for name, arguments in jobs.items():
                 runs.setdefault(name, []).append(measure(arguments, cache / "warm"))
+        print(f"A report with its explorer: {(cache / 'report.html').stat().st_size / 1e6:.2f} MB")
     medians = {name: statistics.median(run[0] for run in made) for name, made in runs.items()}
     for name, seconds in medians.items():
         memory = max(run[1] for run in runs[name])
         ratio = seconds / medians[IMPORTS]
         print(f"{name:28} {seconds:5.2f} s  {ratio:5.2f} × the imports  {memory:4.0f} MB")
-    print("Targets: a first fit under 20 s, a later fit at most 1.5 ×, and all under 500 MB.")
+    print(
+        "Targets: a first fit under 20 s, a later fit at most 1.5 ×, a report under 5 s and 2 MB."
+    )
 
 
 if __name__ == "__main__":

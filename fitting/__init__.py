@@ -11,8 +11,10 @@ from fitting.errors import ComputationError, InputError
 from fitting.version import __version__
 
 if TYPE_CHECKING:
-    from fitting.api.jobs import fit_wetness, wetness_residuals, what_if
-    from fitting.api.results import WetnessResult, WhatIfResult
+    from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
+    from fitting.api.decisions import evaluate, plan, what_if
+    from fitting.api.jobs import fit_wetness, wetness_residuals
+    from fitting.api.results import WetnessResult
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
     from fitting.api.tables import TabulateResult, suggest_rules, tabulate
@@ -23,17 +25,21 @@ if TYPE_CHECKING:
 __all__ = [
     "CalibrationResult",
     "ComputationError",
+    "EvaluationResult",
     "InputError",
     "OdeSolver",
+    "PlanResult",
     "SimulatedStudy",
     "TabulateResult",
     "WetnessResult",
     "WhatIfResult",
     "__version__",
     "calibrate",
+    "evaluate",
     "fit_wetness",
     "load_model",
     "model_residuals",
+    "plan",
     "suggest_rules",
     "synthesize",
     "tabulate",
@@ -43,20 +49,24 @@ __all__ = [
 
 _HOMES = {
     "CalibrationResult": "api.study_results",
+    "EvaluationResult": "api.decision_results",
     "OdeSolver": "engines.ode",
+    "PlanResult": "api.decision_results",
     "SimulatedStudy": "api.study_results",
     "TabulateResult": "api.tables",
     "WetnessResult": "api.results",
-    "WhatIfResult": "api.results",
+    "WhatIfResult": "api.decision_results",
     "calibrate": "api.studies",
+    "evaluate": "api.decisions",
     "fit_wetness": "api.jobs",
     "load_model": "language.loader",
     "model_residuals": "estimation.time_series",
+    "plan": "api.decisions",
     "suggest_rules": "api.tables",
     "synthesize": "api.studies",
     "tabulate": "api.tables",
     "wetness_residuals": "api.jobs",
-    "what_if": "api.jobs",
+    "what_if": "api.decisions",
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.

@@ -45,11 +45,13 @@ def test_tables(blocks, write):
 
 
 @pytest.mark.parametrize("blocks", examples("toml"))
-def test_models_and_rules(blocks, write):
+def test_models_rules_and_scenarios(blocks, write):
     for block in blocks:
         path = write(block, "example.toml")
         if "[groups]" in block:
             assert fitting.tabulate("data/simulated_export.csv", rules=path).rows.classified
+        elif "[[scenarios]]" in block:
+            assert fitting.what_if(wetness=0.5, scenario=path).scenarios
         else:
             assert fitting.load_model(path).flows
 

@@ -68,6 +68,7 @@ class Result(ABC, Generic[Campus]):
             "command": self._command,
             "input": self._provenance and input_record(self._provenance),
             "ranges_sha256": settings.pop("ranges_sha256", None),
+            **{key: settings.pop(key) for key in list(settings) if key.endswith("_sha256")},
             "settings": settings,
             "seed": self._settings.get("seed"),  # None where no chance is involved
             "campuses": [self._record(campus) for campus in self.campuses],
@@ -84,6 +85,9 @@ class Result(ABC, Generic[Campus]):
         from fitting.reporting.notices import print_notices
 
         print_notices(self.campuses, self.rows)
+
+    def _warning_lines(self, campus: Campus) -> list[str]:
+        return [f"  Warning: {warning}" for warning in campus.warnings]
 
     def _inputs(self) -> list[Path]:
         origins = (self._provenance.origin, self._provenance.rules) if self._provenance else ()

@@ -1,28 +1,17 @@
-"""The campus jobs. Each command is a thin wrapper over one of these."""
+"""Fitting a campus's wetness."""
 
-from collections.abc import Iterator
 from typing import Literal, Unpack
 
-from fitting.api.results import WetnessResult, WhatIfResult
-from fitting.api.settings import (
-    ByGroup,
-    Numbers,
-    Ranges,
-    Settings,
-    check_settings,
-    number,
-    numbers,
-)
+from fitting.api.campuses import fit_each
+from fitting.api.results import WetnessResult
+from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.campus.comparison import Comparison
-from fitting.campus.policies import choose_policies
 from fitting.campus.progress import Progress
-from fitting.campus.projection import project_fit, project_wetness
-from fitting.campus.wetness import CampusFit, fit_campus
-from fitting.errors import ComputationError, InputError, quoted, suggestion
+from fitting.errors import InputError, quoted, suggestion
 from fitting.estimation.residuals import Residuals
 from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions
-from fitting.tables.reader import SurveyTable, read_surveys
+from fitting.tables.reader import read_surveys
 
 
 def fit_wetness(
@@ -44,61 +33,8 @@ def fit_wetness(
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
     table = read_surveys(survey, settings.reading, campus)
-    fits = tuple(_fit_each(table, settings, progress))
+    fits = fit_each(table, settings, progress, lambda fit: fit)
     return WetnessResult(fits, table.provenance, {**settings.record(), "campus": campus})
-
-
-def what_if(
-    survey: "TableSource | None" = None,
-    *,
-    wetness: float | str | None = None,
-    cut: Numbers | None = None,
-    penalty: Numbers | None = None,
-    leaving: ByGroup | None = None,
-    intake: ByGroup | None = None,
-    ranges: Ranges = "published",
-    level: float = 0.95,
-    campus: str | None = None,
-    progress: Progress | None = None,
-    **reading: Unpack[ReadingOptions],
-) -> WhatIfResult:
-    """Project policies for each campus in a survey, or for a campus of a given `wetness`.
-
-    `cut` gives percentages by which wetness falls, and `penalty` is 1, 2 or both. With neither, the
-    paper's five policies are run. The other options are those of `fit_wetness`.
-    """
-    settings = check_settings(leaving, intake, ranges, level, reading)
-    if isinstance(cut, str):
-        cut = cut.replace("%", "")
-    cuts = [] if cut is None else numbers(cut, "cut")
-    penalties = [] if penalty is None else numbers(penalty, "penalty")
-    policies = choose_policies(cuts, penalties)
-    given = None if wetness is None else number(wetness, "wetness")
-    if given is not None and not 0 <= given <= 1:
-        raise InputError(f"wetness: {given:g} is outside the scale. Give a value from 0 to 1.")
-    asked = {"campus": campus, "wetness": given, "cut": cuts, "penalty": penalties}
-    recorded = {**settings.record(), **asked}
-
-    if survey is not None and given is None:
-        table = read_surveys(survey, settings.reading, campus)
-        fits = _fit_each(table, settings, progress)
-        return WhatIfResult(
-            tuple(project_fit(fit, policies) for fit in fits), table.provenance, recorded
-        )
-    if given is None:
-        raise InputError("whatif: give either a survey or a wetness such as 0.5.")
-    if survey is not None:
-        raise InputError("whatif: give a survey or a wetness, but not both.")
-    for option, value in {"campus": campus, **reading}.items():
-        if value is not None:
-            raise InputError(
-                f"{option.replace('_', '-')}: there is no survey for it to apply to. Give one, or "
-                "leave this out."
-            )
-    projection = project_wetness(
-        given, settings.scale, settings.assumptions(None), policies, settings.level
-    )
-    return WhatIfResult((projection,), None, recorded)
 
 
 def wetness_residuals(
@@ -127,17 +63,3 @@ def wetness_residuals(
             f"campus={quoted(chosen.campus)}."
         )
     return methods[method](Comparison(chosen, settings.scale, settings.assumptions(chosen)))
-
-
-def _fit_each(
-    table: SurveyTable, settings: Settings, progress: Progress | None
-) -> Iterator[CampusFit]:
-    # Every campus's input is checked before the first is fitted.
-    assumed = [settings.assumptions(survey) for survey in table.surveys]
-    for done, (survey, assumptions) in enumerate(zip(table.surveys, assumed, strict=True), 1):
-        try:
-            yield fit_campus(survey, settings.scale, assumptions, settings.level)
-        except ComputationError as error:
-            raise ComputationError(f"campus {quoted(survey.campus)}: {error}") from error
-        if progress:
-            progress("Fitting", done, len(assumed))

@@ -1,10 +1,10 @@
-"""What the campus jobs return."""
+"""What fitting returns."""
 
 from typing import TYPE_CHECKING
 
 from fitting.api.base import Result
-from fitting.campus.policies import choose_policies
-from fitting.campus.projection import CampusProjection, Scenario, project_fit
+from fitting.campus.decisions.policies import published_policies
+from fitting.campus.decisions.projection import Campus, project
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import records
 from fitting.reporting import sentences as say
@@ -33,7 +33,7 @@ class FitsResult(Result[CampusFit]):
 
     def _describe(self, campus: CampusFit) -> list[str]:
         headline = f"{say.headline(campus)}; the model {say.verdict(campus)}"
-        return [headline, *(f"  Warning: {warning}" for warning in campus.warnings)]
+        return [headline, *self._warning_lines(campus)]
 
     def _record(self, campus: CampusFit) -> Record:
         return records.fit_record(campus)
@@ -72,56 +72,5 @@ class WetnessResult(FitsResult):
     def _page(self, show_small_counts: bool) -> str:
         from fitting.reporting.html import render
 
-        projections = [project_fit(fit, choose_policies((), ())) for fit in self.campuses]
-        return render(projections, self._provenance, show_small_counts)
-
-
-class WhatIfResult(Result[CampusProjection]):
-    """Each policy's projected effect on each campus."""
-
-    _command = "whatif"
-
-    @property
-    def scenarios(self) -> tuple[Scenario, ...]:
-        """The scenarios of the only campus."""
-        return self._one().scenarios
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each campus, scenario and group."""
-        import pandas as pd
-
-        frame = pd.DataFrame([row for one in self.campuses for row in records.projection_rows(one)])
-        numeric = dict.fromkeys(("ratio", "ratio_low", "ratio_high"), "float")
-        return frame.astype({**numeric, "determined": "boolean", "fits": "boolean"})
-
-    def plot(self, campus: str | int | None = None) -> "Figure":
-        """Each group's change year by year, for one campus."""
-        from fitting.reporting.figures import plot_projection
-
-        return plot_projection(self._one(campus))
-
-    def _describe(self, campus: CampusProjection) -> list[str]:
-        known = campus.fit is None or campus.fit.determined
-        return [
-            say.headline(campus.fit) if campus.fit else f"A campus of {campus.campus}",
-            *(f"  Warning: {warning}" for warning in campus.warnings),
-            *(
-                f"  {scenario.name}: binge drinkers projected "
-                + (say.change(scenario.ratio["binge"]) if known else "unknown")
-                + (f" ({span})" if (span := say.change_span(scenario, "binge")) else "")
-                for scenario in campus.scenarios
-            ),
-        ]
-
-    def _record(self, campus: CampusProjection) -> Record:
-        return records.projection_record(campus)
-
-    def _print(self) -> None:
-        from fitting.reporting.terminal import print_projections
-
-        print_projections(self.campuses)
-
-    def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
-
-        return render(self.campuses, self._provenance, show_small_counts)
+        projections = [project(Campus.fitted(fit), published_policies()) for fit in self.campuses]
+        return render("report", self._provenance, show_small_counts, projections=projections)

@@ -86,11 +86,11 @@ def numbers(given: float | str | Iterable[float | str], option: str) -> list[flo
     return [number(given, option)]
 
 
-def whole(given: int, option: str, least: int, most: int) -> int:
+def whole(given: int | str, option: str, least: int, most: int) -> int:
     value = given if isinstance(given, int) else number(given, option)
     if not (least <= value <= most and value % 1 == 0):
         raise InputError(
-            f"{option}: {value} is out of range. Give a whole number from {least} to {most:,}."
+            f"{option}: {given} is out of range. Give a whole number from {least} to {most:,}."
         )
     return int(value)
 

@@ -61,7 +61,7 @@ class TabulateResult(Result[Survey]):
                 for group, n in zip(campus.columns, counts.round(2), strict=True)
             )
             lines.append(f"  year {year}: {', '.join(cells)}")
-        return [*lines, *(f"  Warning: {warning}" for warning in campus.warnings)]
+        return [*lines, *self._warning_lines(campus)]
 
     def _record(self, campus: Survey) -> dict[str, Any]:
         return {
@@ -79,9 +79,9 @@ class TabulateResult(Result[Survey]):
         files.print_text(self.to_csv())
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render_counts
+        from fitting.reporting.html import render
 
-        return render_counts(self.campuses, self._provenance, show_small_counts)
+        return render("counts", self._provenance, show_small_counts, surveys=self.campuses)
 
 
 def tabulate(

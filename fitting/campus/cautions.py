@@ -16,7 +16,7 @@ AT_WET_END = (
 )
 YEARS_DIFFER = (
     "The years differ from one another by more than chance, and one wetness for all of them hides "
-    "that. To evaluate the change, fit the years before and after it separately."
+    "that. To measure a change that came in a known year, use evaluate --change-year."
 )
 BROKEN_INTERVAL = (
     "Separate stretches of the scale fit about equally well. The estimate lies in only one of "
@@ -34,7 +34,10 @@ SHORT_STAY = (
     "A leaving rate above 1 means that students stay less than a year. It is a rate, not a length "
     "of stay: for four years, give 0.25."
 )
-TINY_CUT = "A cut is a percentage, so one below 1 changes next to nothing. For a fifth, give 20."
+TINY_PERCENTAGE = "A percentage below 1 changes next to nothing. For a fifth, give 20."
+TINY_PERCENTILE = "A percentile below 1 is the very driest campus. For the driest quarter, give 25."
+WETTER_TARGET = "The campus is already drier than a target, so that scenario makes it wetter."
+CAPPED = "A scenario would take wetness past 1, the end of the scale, so it was held at 1."
 NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."
 SIMULATED_DATA = "These data are simulated. They describe no real campus."
 SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a real campus."
@@ -56,4 +59,56 @@ OUTLIER = "it lies so far off the model, beside the others, that it would bend t
 DOUBTFUL_START = "This scale started from one that was not to be relied on, and partly echoes it."
 START_HAS_SEEN = (
     "The starting scale was fitted to some of these campuses, so cross-validation flatters it."
+)
+
+GOAL_NOT_COUNTED = (
+    "The survey does not count the goal's groups by themselves, so their share is the model's "
+    "alone. To aim at a figure that the survey reports, name its whole group, as in problem+binge."
+)
+SURVEY_DISAGREES = (
+    "The survey's own share and the model's lie on opposite sides of the goal. The plan goes by "
+    "the model's."
+)
+MAY_BE_OUT_OF_REACH = "On other plausible assumptions or scales, no cut reaches this goal."
+MAY_BE_IN_REACH = "On other plausible assumptions or scales, a cut does reach this goal."
+HARD_TO_DETECT = "So small a change is hard for any survey to show. Add years, or aim further."
+FEW_RESPONDENTS = (
+    "With under 30 respondents a year the power is only rough, and they may not stand for the "
+    "campus. Survey more if you can."
+)
+CHANGE_DOES_NOT_FIT = (
+    "The model does not fit this survey: on one side of the change, no wetness gives its mix of "
+    "drinkers. Do not rely on the change or its test. Check how answers were sorted into groups."
+)
+COMPARISON_DOES_NOT_FIT = (
+    "The model does not fit the survey of the campus compared with. Do not rely on the net change "
+    "or its test."
+)
+PERIOD_UNDETERMINED = (
+    "On one side of the change the surveys cannot tell the wetness: they rule out neither 0 nor 1."
+)
+PERIOD_AT_BOUND = (
+    "An estimate is on a bound of the scale, which cannot show any change beyond it. The true "
+    "change may differ by more than the interval says."
+)
+PERIOD_UNSTEADY = (
+    "Years on the same side of the change differ by more than chance. A trend, or a change in "
+    "another year, may be what the test sees."
+)
+OTHER_YEARS = (
+    "The two campuses were surveyed in different years, so a trend that they share is netted out "
+    "only in part."
+)
+SCATTER_UNKNOWN = (
+    "One survey of two groups on each side cannot show how much years vary by themselves, so the "
+    "test allows for sampling error alone."
+)
+
+# The warnings that void a result.
+GRAVE = (
+    DOES_NOT_FIT,
+    UNDETERMINED,
+    CHANGE_DOES_NOT_FIT,
+    COMPARISON_DOES_NOT_FIT,
+    PERIOD_UNDETERMINED,
 )

@@ -55,6 +55,12 @@ class Comparison:
             self._solved[wetness] = merged
         return merged
 
+    def by_change(self, year: int, before: float, after: float) -> Linearised:
+        """The same where wetness changes as a year starts, with the derivative by each value."""
+        time = SETTLING_YEARS + year - self._survey.years[0]
+        conditions = self._conditions._replace(wetness=before)
+        return self._merged(self._dynamics.means_by_change(self._horizon, conditions, time, after))
+
     def by_rates(self, rates: Floats) -> Linearised:
         """The same at any rates, with the derivative by each."""
         return self._merged(self._dynamics.means_by_rates(self._horizon, self._conditions, rates))

@@ -1,6 +1,5 @@
 """From wetness, leaving and intake to the college model's yearly means."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -31,6 +30,7 @@ class Dynamics:
     def __init__(self, scale: Scale) -> None:
         model = college_model(scale.model_text)
         parameters, self._model_text = model.parameters, scale.model_text
+        self.names = tuple(parameters)
         index = {name: position for position, name in enumerate(parameters)}
         self._rates = rates = [index[name] for name in scale.rates]
         self._leaving = [index[name] for name in LEAVING]
@@ -42,24 +42,49 @@ class Dynamics:
         self._per_wetness = np.zeros_like(self._dry)
         self._per_wetness[rates] = np.subtract(scale.wet, scale.dry)
 
-    def yearly_means(self, years: int, schedule: Mapping[float, Conditions]) -> Floats:
-        """Year × group. `schedule` gives the conditions from each time on, starting at 0."""
-        parameters = np.array([self._parameters(conditions) for conditions in schedule.values()])
-        solver = _solver(self._model_text, years, tuple(schedule)[1:])
-        return solver.solve_phases(parameters).means[:, self._groups]
+    def yearly_means(self, years: int, conditions: Conditions) -> Floats:
+        """Year × group."""
+        return self.phased_means(years, (), self._parameters(conditions)[None])
+
+    def phased_means(
+        self, years: int, change_times: tuple[float, ...], parameters: Floats
+    ) -> Floats:
+        """The same from phase × parameter, moving on to the next phase at each change."""
+        path = _solver(self._model_text, years, change_times).solve_phases(parameters)
+        return path.means[:, self._groups]
+
+    def parameters_along(self, conditions: Conditions, wetness: Floats) -> Floats:
+        """Phase × parameter, with this wetness in each phase in place of the conditions' own."""
+        dry = self._parameters(conditions._replace(wetness=0.0))
+        return np.asarray(dry + wetness[:, None] * self._per_wetness)
 
     def means_by_wetness(self, years: int, conditions: Conditions) -> Linearised:
         """Year × group, with the exact derivative by wetness."""
-        return self._linearised(years, self._parameters(conditions), self._per_wetness[None])
+        parameters = self._parameters(conditions)[None]
+        return self._linearised(years, parameters, self._per_wetness[None, None])
+
+    def means_by_change(
+        self, years: int, conditions: Conditions, time: float, after: float
+    ) -> Linearised:
+        """The same where wetness changes at a time, with derivatives by it before and after."""
+        parameters = self.parameters_along(conditions, np.array([conditions.wetness, after]))
+        directions = np.eye(2)[:, :, None] * self._per_wetness
+        return self._linearised(years, parameters, directions, (time,))
 
     def means_by_rates(self, years: int, conditions: Conditions, rates: Floats) -> Linearised:
         """The same at these rates, whatever the wetness, with the derivative by each."""
         parameters = self._parameters(conditions)
         parameters[self._rates] = rates
-        return self._linearised(years, parameters, np.eye(len(parameters))[self._rates])
+        return self._linearised(years, parameters[None], np.eye(len(parameters))[None, self._rates])
 
-    def _linearised(self, years: int, parameters: Floats, directions: Floats) -> Linearised:
-        path = _solver(self._model_text, years, ()).solve_phases(parameters[None], directions[None])
+    def _linearised(
+        self,
+        years: int,
+        parameters: Floats,
+        directions: Floats,
+        change_times: tuple[float, ...] = (),
+    ) -> Linearised:
+        path = _solver(self._model_text, years, change_times).solve_phases(parameters, directions)
         return Linearised(path.means[:, self._groups], path.mean_sensitivities[:, self._groups])
 
     def _parameters(self, conditions: Conditions) -> Floats:

@@ -20,6 +20,13 @@ def load_scale(name: str) -> Scale:
     return Scale(name, tuple(row["parameter"] for row in rows), dry, wet)
 
 
+def peers(scale: Scale) -> tuple[float, ...]:
+    """The wetness of the campuses that were measured on this scale, if any were."""
+    if scale.study:
+        return tuple(scale.study.wetness.values())
+    return published_wetness() if scale.name == PUBLISHED else ()
+
+
 @cache
 def published_wetness() -> tuple[float, ...]:
     return tuple(float(row["wetness"]) for row in _read("published_wetness.csv"))

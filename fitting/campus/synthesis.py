@@ -55,7 +55,7 @@ def simulate(
     surveys = []
     for number, (wetness, random) in enumerate(zip(design.wetness, streams, strict=True), 1):
         start = Conditions(wetness, assumptions.leaving, assumptions.intake)
-        means = dynamics.yearly_means(SETTLING_YEARS + design.years, {0: start})[SETTLING_YEARS:]
+        means = dynamics.yearly_means(SETTLING_YEARS + design.years, start)[SETTLING_YEARS:]
         outlets = (_OUTLETS_AT_DRY + _OUTLETS_PER_WETNESS * wetness) * random.lognormal(
             0, _OUTLET_SCATTER
         )

@@ -10,7 +10,7 @@ from fitting.campus import cautions, diagnostics
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.comparison import Comparison
 from fitting.campus.diagnostics import Cell, Check
-from fitting.campus.published import PUBLISHED, published_wetness
+from fitting.campus.published import peers
 from fitting.campus.scale import Misfit, Scale, Standing
 from fitting.campus.scale_doubt import ScaleDoubt, scale_doubt
 from fitting.estimation import noise
@@ -84,6 +84,7 @@ class CampusFit:
     worst_cells: tuple[Cell, ...] = field(repr=False)
     standing: Standing | None
     scale_doubt: ScaleDoubt = field(repr=False)
+    interval_on_fixed_scale: tuple[float, float] = field(repr=False)
 
     @property
     def campus(self) -> str:
@@ -159,7 +160,8 @@ def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: fl
     misfit = scale.study.misfit if scale.study else None
     likelihood = _likelihood(survey, comparison, level, misfit)
     doubt = scale_doubt(survey, scale, assumptions, likelihood.wetness)
-    widened = doubt.widened(likelihood.wetness, likelihood.interval, level)
+    on_fixed_scale = likelihood.interval
+    widened = doubt.widened(likelihood.wetness, on_fixed_scale, level)
     likelihood = replace(likelihood, interval=widened)
     least_squares = _least_squares(comparison)
     expected = comparison.expected_counts(likelihood.wetness)
@@ -182,15 +184,17 @@ def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: fl
         worst_cells=diagnostics.worst_cells(survey, expected),
         standing=None if widened == (0.0, 1.0) else _standing(scale, likelihood, least_squares),
         scale_doubt=doubt,
+        interval_on_fixed_scale=on_fixed_scale,
     )
 
 
 def _standing(scale: Scale, likelihood: Likelihood, least_squares: LeastSquares) -> Standing | None:
-    if scale.study is None and scale.name == PUBLISHED:
-        # The published values are least-squares estimates, so only such an estimate compares.
-        return Standing.of(least_squares.wetness, published_wetness(), "published")
-    others = list(scale.study.wetness.values()) if scale.study else []
-    return Standing.of(likelihood.wetness, others, "study") if others else None
+    if not (others := peers(scale)):
+        return None
+    if scale.study:
+        return Standing.of(likelihood.wetness, others, "study")
+    # The published values are least-squares estimates, so only such an estimate compares.
+    return Standing.of(least_squares.wetness, others, "published")
 
 
 def _likelihood(

@@ -7,17 +7,12 @@ import typer
 
 import fitting
 from fitting import files
-from fitting.cli import options, output, study_commands
+from fitting.cli import decision_commands, options, output, study_commands
 from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
 
 if TYPE_CHECKING:
     from fitting.tables.options import ReadingOptions
-
-_SURVEY_HELP = (
-    "Counts or percentages by group, or with --rules a row for each respondent: text, a workbook, "
-    "SPSS, Stata or SAS, or - for standard input."
-)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -43,7 +38,7 @@ def campusfit(
 @app.command()
 @with_reading_options
 def fit(
-    survey: Annotated[str, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)],
+    survey: options.Survey,
     leaving: options.Leaving = None,
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
@@ -71,55 +66,15 @@ def fit(
     output.deliver(result, as_json, report, show_small_counts)
 
 
-@app.command()
-@with_reading_options
-def whatif(
-    survey: Annotated[str | None, typer.Argument(metavar="SURVEY", help=_SURVEY_HELP)] = None,
-    wetness: Annotated[
-        str | None, typer.Option(metavar="W", help="Start from this wetness, with no survey.")
-    ] = None,
-    cut: Annotated[
-        list[str] | None,
-        typer.Option(metavar="PERCENTS", help="Lower wetness by these percentages, as in 20,60."),
-    ] = None,
-    penalty: Annotated[
-        list[str] | None,
-        typer.Option(metavar="1,2", help="Penalise heavy drinking: 1 is mild and 2 is strict."),
-    ] = None,
-    leaving: options.Leaving = None,
-    intake: options.Intake = None,
-    ranges: options.Ranges = "published",
-    level: options.Level = 0.95,
-    campus: options.Campus = None,
-    as_json: options.Json = False,
-    report: options.Report = None,
-    show_small_counts: options.ShowSmallCounts = False,
-    *,
-    reading: "ReadingOptions",
-) -> None:
-    """Project what policies would do: by default cuts of 20, 40 and 60% and both penalties."""
-    output.check_report(report, survey)
-    with output.progress_bar() as progress:
-        result = fitting.what_if(
-            survey,
-            wetness=wetness,
-            cut=",".join(cut) if cut else None,
-            penalty=",".join(penalty) if penalty else None,
-            leaving=leaving,
-            intake=intake,
-            ranges=ranges,
-            level=level,
-            campus=campus,
-            progress=progress,
-            **reading,
-        )
-    output.deliver(result, as_json, report, show_small_counts)
+app.command()(decision_commands.whatif)
+app.command()(decision_commands.plan)
+app.command()(decision_commands.evaluate)
 
 
 @app.command()
 @with_reading_options
 def tabulate(
-    survey: Annotated[str, typer.Argument(metavar="FILE", help=_SURVEY_HELP)],
+    survey: Annotated[str, typer.Argument(metavar="FILE", help=options.SURVEY_HELP)],
     suggest_rules: Annotated[
         bool,
         typer.Option("--suggest-rules", help="Draft a rules file from the export's answers."),

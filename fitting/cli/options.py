@@ -3,10 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 ASSUMPTIONS, OUTPUT = "Assumptions", "Output"
+SURVEY_HELP = (
+    "Counts or percentages by group, or with --rules a row for each respondent: text, a workbook, "
+    "SPSS, Stata or SAS, or - for standard input."
+)
 
+Survey = Annotated[str, Argument(metavar="SURVEY", help=SURVEY_HELP)]
 Leaving = Annotated[
     str | None,
     Option(

@@ -65,3 +65,11 @@ def deviance_allowance(level: float, dispersion: float | None, df: float) -> flo
     if dispersion is None:
         return sampling_only
     return max(sampling_only, dispersion * float(special.fdtri(1, df, level)))
+
+
+def deviance_p_value(rise: float, dispersion: float | None, df: float) -> float:
+    """The test that matches `deviance_allowance`: it rejects exactly what the interval excludes."""
+    sampling_only = float(special.chdtrc(1, rise))
+    if not dispersion:
+        return sampling_only
+    return max(sampling_only, float(special.fdtrc(1, df, rise / dispersion)))

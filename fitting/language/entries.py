@@ -70,9 +70,17 @@ def decode_document(content: bytes, source: str) -> str:
     return charsets.decode(content, source, "Save it as UTF-8 text.").utf8.decode()
 
 
+def _loaded(text: str) -> object:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # Text pasted from a page brings spaces that look ordinary, which TOML refuses.
+        return tomllib.loads(re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text))
+
+
 def parse_document(text: str, source: str) -> Entry:
     try:
-        return Entry(tomllib.loads(text), source)
+        return Entry(_loaded(text), source)
     except RecursionError:
         raise InputError(f"{source}: brackets are nested too deeply. Flatten them.") from None
     except ValueError as error:

@@ -5,6 +5,7 @@ Each panel is an image of its own, so that a phone can stack them at a size that
 
 import base64
 import io
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,16 +15,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from fitting.arrays import Mask
-from fitting.campus.projection import CampusProjection
+from fitting.arrays import Floats, Mask
 from fitting.campus.wetness import CampusFit
-from fitting.errors import listed
 from fitting.reporting import figures
 from fitting.reporting import sentences as say
 from fitting.reporting.style import PANEL_INCHES
-from fitting.tables.survey import GROUPS, Survey
+from fitting.tables.survey import Survey
 
 _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
+# Text stays text, so that the browser's fonts draw any script, and files are a third of the size.
+_SVG = {"svg.hashsalt": "campusfit", "svg.fonttype": "none"}
 
 
 @dataclass(frozen=True)
@@ -33,22 +34,26 @@ class Chart:
 
 
 def survey_charts(survey: Survey, hidden: Mask, fit: CampusFit | None = None) -> list[Chart]:
-    charts = []
-    for column, group in enumerate(survey.columns):
-        seen = survey.shares[~hidden[:, column], column]
-        surveyed = "hidden" if not seen.size else _between(seen.min(), seen.max())
-        alt = f"Share of {group} by year: {surveyed} in the survey"
-        if fit:
-            alt += f", about {say.percent(fit.expected_shares[:, column].mean())} in the model"
-        draw = partial(figures.draw_group, survey=survey, column=column, hidden=hidden, fit=fit)
-        charts.append(chart(draw, f"{alt}."))
+    level, modelled = figures.against(fit)
+    draw = partial(figures.draw_group, survey=survey, hidden=hidden, level=level, modelled=modelled)
+    charts = [
+        chart(partial(draw, column=column), group_alt(survey, column, hidden, modelled))
+        for column in range(len(survey.columns))
+    ]
     key = "Key: dots with bars are the survey and its Wilson intervals"
     key += "; the line is the model." if fit else "."
     return [*charts, chart(partial(figures.draw_group_key, fit=fit), key)]
 
 
-def _between(low: float, high: float) -> str:
-    return " to ".join(dict.fromkeys(map(say.percent, (low, high))))
+def group_alt(survey: Survey, column: int, hidden: Mask, modelled: Floats | None) -> str:
+    seen = survey.shares[~hidden[:, column], column]
+    surveyed = _between(seen) if seen.size else "hidden"
+    model = "" if modelled is None else f", and {_between(modelled[:, column])} in the model"
+    return f"Share of {survey.columns[column]} by year: {surveyed} in the survey{model}."
+
+
+def _between(shares: Floats) -> str:
+    return " to ".join(dict.fromkeys(map(say.percent, (shares.min(), shares.max()))))
 
 
 def likelihood_chart(fit: CampusFit) -> Chart:
@@ -61,20 +66,11 @@ def standing_chart(fit: CampusFit) -> Chart:
     return chart(partial(figures.draw_standing, fit=fit), alt)
 
 
-def policy_charts(projection: CampusProjection) -> list[Chart]:
-    scenarios, charts = projection.scenarios, []
-    for group in reversed(GROUPS):
-        ends = "; ".join(f"{say.policy(s.policy)}: {say.change(s.ratio[group])}" for s in scenarios)
-        alt = f"Change in the {group} group year by year. In the last year: {ends}."
-        charts.append(chart(partial(figures.draw_policies, scenarios=scenarios, group=group), alt))
-    key = f"Key to the lines: {listed(say.policy(scenario.policy) for scenario in scenarios)}."
-    return [chart(partial(figures.draw_policy_key, scenarios=scenarios), key), *charts]
-
-
 def chart(draw: Callable[[Axes], None], alt: str) -> Chart:
     image = io.BytesIO()
     # A fixed style, salt and date make the same input give the same file on any machine's settings.
-    with matplotlib.style.context(["default", {"svg.hashsalt": "campusfit"}]):
+    with matplotlib.style.context(["default", _SVG]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         figure = Figure(figsize=PANEL_INCHES)
         axes = figure.subplots(gridspec_kw=_MARGINS)
         draw(axes)

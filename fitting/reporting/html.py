@@ -1,19 +1,23 @@
 """The self-contained HTML report."""
 
-from collections.abc import Sequence
+import base64
+import hashlib
 from dataclasses import dataclass
 
 import jinja2
 import numpy as np
 
 from fitting.arrays import Mask
-from fitting.campus import cautions, diagnostics, policies
+from fitting.campus import cautions, diagnostics
 from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
+from fitting.campus.decisions.evaluation import History
+from fitting.campus.decisions.projection import Campus
 from fitting.campus.diagnostics import Cell
-from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import charts, sentences, study_charts, study_sentences
+from fitting.reporting.decisions import charts as decision_charts
+from fitting.reporting.decisions import evaluation_words, explorer, plan_words, scenario_words
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
 from fitting.reporting.provenance import rows_in_words
 from fitting.reporting.study_records import range_rows
@@ -21,8 +25,8 @@ from fitting.tables.reader import Provenance
 from fitting.tables.survey import GROUPS, Survey
 from fitting.version import __version__
 
-# Charts cost about a second and 0.4 MB a campus. The overview still lists every campus.
-MOST_DETAILED = 12
+# These keep a report small and quick. Its overview still lists every campus.
+MOST_DETAILED, MOST_CHARTED = 12, 2
 
 
 @dataclass(frozen=True)
@@ -35,27 +39,16 @@ class _Shown:
     hidden_intake: bool
 
 
-def render(
-    projections: Sequence[CampusProjection], provenance: Provenance | None, show_small_counts: bool
-) -> str:
-    page = _template("report.html", provenance, show_small_counts)
-    return page.render(projections=projections, detailed=projections[:MOST_DETAILED])
-
-
-def render_counts(
-    surveys: Sequence[Survey], provenance: Provenance | None, show_small_counts: bool
-) -> str:
-    page = _template("counts.html", provenance, show_small_counts)
-    return page.render(surveys=surveys, most_detailed=MOST_DETAILED)
-
-
 def render_study(
     calibration: Calibration,
     explanation: Explanation | None,
     provenance: Provenance | None,
     show_small_counts: bool,
 ) -> str:
-    return _template("study.html", provenance, show_small_counts).render(
+    return render(
+        "study",
+        provenance,
+        show_small_counts,
         calibration=calibration,
         explanation=explanation,
         range_rows=range_rows(calibration),
@@ -64,20 +57,34 @@ def render_study(
     )
 
 
-def _template(name: str, provenance: Provenance | None, show_small_counts: bool) -> jinja2.Template:
+def render(
+    page: str, provenance: Provenance | None, show_small_counts: bool, **content: object
+) -> str:
+    loader = jinja2.PackageLoader("fitting.reporting")
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fitting.reporting"),
+        loader=loader,
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    script = loader.get_source(environment, "explorer.js")[0].replace("\r\n", "\n")
     environment.globals.update(
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        most_detailed=MOST_DETAILED,
+        most_charted=MOST_CHARTED,
         say=sentences,
         charts=charts,
         cautions=cautions,
         diagnostics=diagnostics,
-        policies=policies,
+        decision_charts=decision_charts,
+        scenario_words=scenario_words,
+        plan_words=plan_words,
+        evaluation_words=evaluation_words,
+        explorers=explorer,
+        campus_of=Campus.fitted,
         groups=GROUPS,
         smallest_shown=SMALLEST_SHOWN,
         shown_of=lambda fit: _shown(fit, show_small_counts),
@@ -87,22 +94,23 @@ def _template(name: str, provenance: Provenance | None, show_small_counts: bool)
         show_small_counts=show_small_counts,
         version=__version__,
     )
-    return environment.get_template(name)
+    return environment.get_template(f"{page}.html").render(content)
 
 
 def _hidden(survey: Survey, show_small_counts: bool) -> Mask:
     return hidden_cells(survey.counts) & (not show_small_counts)
 
 
-def _shown(fit: CampusFit, show_small_counts: bool) -> _Shown:
+def _shown(fit: CampusFit | History, show_small_counts: bool) -> _Shown:
     survey = fit.survey
     hidden = _hidden(survey, show_small_counts)
     places = {(survey.years[row], survey.columns[column]) for row, column in np.argwhere(hidden)}
     new = np.zeros(1) if survey.new_students is None else survey.new_students
     measured = fit.assumptions.intake_source == "table"
+    missed = sentences.missed_cells(fit) if isinstance(fit, CampusFit) else []
     return _Shown(
         hidden,
         frozenset(group for _, group in places),
-        [cell for cell in sentences.missed_cells(fit) if (cell.year, cell.group) not in places],
+        [cell for cell in missed if (cell.year, cell.group) not in places],
         measured and not show_small_counts and bool(hidden_cells(new[None]).any()),
     )

@@ -5,7 +5,6 @@ from typing import Any, TypeAlias
 
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.diagnostics import Check
-from fitting.campus.projection import CampusProjection, Scenario
 from fitting.campus.wetness import CampusFit
 from fitting.tables.survey import GROUPS
 
@@ -16,7 +15,7 @@ def fit_record(fit: CampusFit) -> Record:
     likelihood = fit.likelihood
     return {
         "campus": fit.campus,
-        **_estimate(fit),
+        **estimate_record(fit),
         "least_squares": asdict(fit.least_squares),
         "warnings": list(fit.warnings),
         "years": list(fit.survey.years),
@@ -28,11 +27,11 @@ def fit_record(fit: CampusFit) -> Record:
             "df": likelihood.df,
             "dispersion": likelihood.dispersion,
         },
-        "fit_check": _check(fit.fit_check),
-        "change_check": _check(fit.change_check),
+        "fit_check": check_record(fit.fit_check),
+        "change_check": check_record(fit.change_check),
         "worst_cells": [asdict(cell) for cell in fit.worst_cells],
         "standing": asdict(fit.standing) if fit.standing else None,
-        "assumptions": _assumptions(fit.assumptions),
+        "assumptions": assumptions_record(fit.assumptions),
         "alternatives": [
             {
                 "name": other.name,
@@ -43,17 +42,6 @@ def fit_record(fit: CampusFit) -> Record:
             }
             for other in fit.alternatives
         ],
-    }
-
-
-def projection_record(projection: CampusProjection) -> Record:
-    return {
-        "campus": projection.campus,
-        "wetness": projection.wetness,
-        **_estimate(projection.fit),
-        "scenarios": [_scenario(scenario) for scenario in projection.scenarios],
-        "assumptions": _assumptions(projection.assumptions),
-        "warnings": list(projection.warnings),
     }
 
 
@@ -74,31 +62,7 @@ def fit_row(fit: CampusFit) -> Record:
     }
 
 
-def projection_rows(projection: CampusProjection) -> list[Record]:
-    rows = []
-    for scenario in projection.scenarios:
-        ratio, share, before = scenario.ratio, scenario.share, scenario.share_without
-        intervals = scenario.ratio_interval or {}
-        for group in GROUPS:
-            low, high = intervals.get(group) or (None, None)
-            rows.append(
-                {
-                    "campus": projection.campus,
-                    "scenario": scenario.name,
-                    "group": group,
-                    "ratio": ratio[group],
-                    "ratio_low": low,
-                    "ratio_high": high,
-                    "share": share[group],
-                    "share_without": before[group],
-                    "determined": projection.fit.determined if projection.fit else None,
-                    "fits": projection.fit.fits if projection.fit else None,
-                }
-            )
-    return rows
-
-
-def _estimate(fit: CampusFit | None) -> Record:
+def estimate_record(fit: CampusFit | None) -> Record:
     if fit is None:
         return dict.fromkeys(("interval", "cautious_interval", "at_bound", "determined", "fits"))
     return {
@@ -111,24 +75,11 @@ def _estimate(fit: CampusFit | None) -> Record:
     }
 
 
-def _scenario(scenario: Scenario) -> Record:
-    intervals = scenario.ratio_interval
-    return {
-        "name": scenario.name,
-        "years": scenario.policy.years,
-        "ratio": scenario.ratio,
-        "ratio_interval": intervals
-        and {group: list(ends) if ends else None for group, ends in intervals.items()},
-        "share": scenario.share,
-        "share_without": scenario.share_without,
-    }
-
-
-def _check(check: Check | None) -> Record | None:
+def check_record(check: Check | None) -> Record | None:
     return asdict(check) if check else None
 
 
-def _assumptions(assumptions: Assumptions) -> Record:
+def assumptions_record(assumptions: Assumptions) -> Record:
     return {
         **asdict(assumptions),
         "leaving": _by_group(assumptions.leaving),

@@ -4,31 +4,18 @@ from collections.abc import Collection, Sequence
 
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS, Cell
-from fitting.campus.policies import POLICY_START, Cut, Policy
-from fitting.campus.projection import CampusProjection, Scenario
 from fitting.campus.scale import Scale
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.estimation import noise
 from fitting.tables.survey import Survey
 
-PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
-RANGE_CAVEAT = "Ranges carry the uncertainty in wetness only; the model's own is larger."
-DRAWN_RANGE_CAVEAT = (
-    "Ranges carry the uncertainty in the scale and in any estimate of wetness, but take the model "
-    "as right."
-)
-CUT_CAVEAT = (
-    "A percentage cut depends on where the scale's zero lies, which surveys cannot tell, so its "
-    "effect is less certain than it looks."
-)
 _RANK_CAVEAT = (
     "This ranking is rough: it goes by least squares, with no interval, and their answers may have "
     "been sorted into groups by other rules."
 )
 
 _SOURCES = {"option": "as given", "table": "from the table", "default": "assumed"}
-_PENALTY_NAMES = {1: "Mild penalties", 2: "Strict penalties"}
 
 
 def percent(share: float, decimals: int = 0) -> str:
@@ -52,16 +39,6 @@ def span(interval: tuple[float, float]) -> str:
 
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.{3 if p < 0.1 else 2}f}"
-
-
-def change(ratio: float | None) -> str:
-    """A ratio as a signed percentage."""
-    return "none to count" if ratio is None else f"{ratio - 1:+z.1%}".replace("+0.0%", "0.0%")
-
-
-def change_span(scenario: Scenario, group: str) -> str:
-    interval = (scenario.ratio_interval or {}).get(group)
-    return f"{change(interval[0])} to {change(interval[1])}" if interval else ""
 
 
 def plural(number: float, noun: str) -> str:
@@ -227,31 +204,5 @@ def caution_scope(assumptions: Assumptions) -> str:
     return f"allowing for doubt about {listed(guessed)}"
 
 
-def policy(chosen: Policy) -> str:
-    if isinstance(chosen, Cut):
-        return f"Cut wetness by {chosen.percent:.10g}%"
-    return _PENALTY_NAMES[chosen.strength]
-
-
-def _horizons(scenarios: Sequence[Scenario]) -> str:
-    kinds = {
-        "a cut" if isinstance(one.policy, Cut) else "penalties": one.policy.years - POLICY_START
-        for one in scenarios
-    }
-    return f"Changes are {listed(f'{years} years into {kind}' for kind, years in kinds.items())}."
-
-
 def ranked(fit: CampusFit) -> bool:
     return fit.standing is not None and fit.fits is not False
-
-
-def caveats(projection: CampusProjection) -> str:
-    scenarios, study = projection.scenarios, projection.scale.study
-    drawn = study is not None and study.draws is not None
-    applies = {
-        _horizons(scenarios): True,
-        PROJECTION_CAVEAT: True,
-        DRAWN_RANGE_CAVEAT if drawn else RANGE_CAVEAT: scenarios[0].yearly_ratio_band is not None,
-        CUT_CAVEAT: any(isinstance(scenario.policy, Cut) for scenario in scenarios),
-    }
-    return " ".join(text for text, holds in applies.items() if holds)

@@ -61,7 +61,8 @@ def draw_rate_key(axes: Axes, calibration: Calibration) -> None:
         "A campus's own rate" if own else "A campus's wetness": dot,
     }
     band = {f"{say.level(calibration.plan.level)} band": Patch(color=SKY, alpha=0.25, linewidth=0)}
-    key(axes, entries | band if calibration.rate_band(0, np.zeros(1)) is not None else entries)
+    banded = calibration.rate_band(0, np.zeros(1)) is not None
+    key(axes, [*entries.items(), *(band.items() if banded else ())])
 
 
 def draw_sse_by_round(axes: Axes, calibration: Calibration) -> None:

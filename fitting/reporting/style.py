@@ -1,6 +1,6 @@
 """The look that all charts share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -25,8 +25,12 @@ def panels(count: int, title: str, across: int = 3) -> tuple[Figure, list[Axes]]
     return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 
-def key(axes: Axes, entries: Mapping[str, Artist]) -> None:
-    axes.legend(entries.values(), entries, loc="center", frameon=False, handlelength=3)
+def key(axes: Axes, entries: Iterable[tuple[str, Artist]]) -> None:
+    labels, handles = zip(*entries, strict=True)
+    # Labels may be users' text: set afterwards, none is dropped for its "_" or read as a formula.
+    legend = axes.legend(handles, [" "] * len(labels), loc="center", frameon=False, handlelength=3)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)
     axes.set_axis_off()
 
 

@@ -7,11 +7,9 @@ from rich.console import Console
 from rich.table import Table
 
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.projection import CampusProjection
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import sentences as say
 from fitting.reporting.notices import console
-from fitting.tables.survey import GROUPS
 
 
 def print_fits(fits: Sequence[CampusFit]) -> None:
@@ -72,53 +70,13 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
         ("Worst cells", "\n".join(cells)),
         ("Least squares", say.least_squares(fit)),
         ("Standing", say.standing(fit) + (f" {say.rank_caveat(fit)}" if say.ranked(fit) else "")),
-        *_assumption_lines(fit.assumptions, from_survey=True),
+        *assumption_lines(fit.assumptions, from_survey=True),
         ("If instead", "\n".join(alternatives)),
     ]
     screen.print(facts(lines))
 
 
-def print_projections(projections: Sequence[CampusProjection]) -> None:
-    screen = console()
-    alone = len(projections) == 1
-    for projection in projections:
-        _print_projection(screen, projection, GROUPS[::-1] if alone else ("binge",))
-    screen.print(say.caveats(projections[0]), soft_wrap=not screen.is_terminal)
-    if not alone:
-        screen.print("For the other groups, add --campus NAME, or --json.")
-
-
-def _print_projection(screen: Console, projection: CampusProjection, groups: Sequence[str]) -> None:
-    fit = projection.fit
-    screen.print(say.headline(fit) if fit else f"A campus of {projection.campus}", style="bold")
-    if fit and fit.fits is False:
-        screen.print("The model does not fit this survey, so do not rely on these projections.")
-    screen.print()
-    known = fit is None or fit.determined
-    grid = table(
-        "Policy",
-        "Group",
-        "Students",
-        "Range" if projection.scenarios[0].ratio_interval else "",
-        "Share",
-    )
-    for scenario in projection.scenarios:
-        ratio, before, after = scenario.ratio, scenario.share_without, scenario.share
-        for group in groups:
-            grid.add_row(
-                scenario.name if group == groups[0] else "",
-                group,
-                say.change(ratio[group]) if known else "unknown",
-                say.change_span(scenario, group),
-                f"{before[group]:.1%} -> {after[group]:5.1%}" if known else "",
-                style="bold" if group == "binge" and len(groups) > 1 else None,
-            )
-    screen.print(grid)
-    screen.print(facts(_assumption_lines(projection.assumptions, from_survey=fit is not None)))
-    screen.print()
-
-
-def _assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:
+def assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:
     return [("Leaving", say.leaving(assumptions)), ("Intake", say.intake(assumptions, from_survey))]
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fitting.charsets import DAMAGED
@@ -67,7 +68,7 @@ def read_surveys(
     if named:
         notes += _encoding_notes(book, surveys)
     if campus is not None:
-        surveys = [_pick(surveys, tidy(str(campus)), book.origin.name)]
+        surveys = [pick_survey(surveys, campus, book.origin.name)]
     noted = (replace(one, notes=(*notes, *one.notes, *_doubts(one))) for one in surveys)
     return SurveyTable(provenance, tuple(noted), named)
 
@@ -92,7 +93,8 @@ def _encoding_notes(book: Book, surveys: list[Survey]) -> list[str]:
     ]
 
 
-def _pick(surveys: list[Survey], name: str, source: str) -> Survey:
+def pick_survey(surveys: Sequence[Survey], campus: str, source: str) -> Survey:
+    name = tidy(str(campus))
     by_name = {survey.campus: survey for survey in surveys}
     if name not in by_name:
         raise InputError(

@@ -29,6 +29,20 @@ def test_the_recorded_settings_repeat_the_run():
     assert fitting.what_if(SCHOOL_17, **stored["settings"]).to_dict() == stored
 
 
+@pytest.mark.parametrize(
+    ("job", "options"), [("plan", {"goal": "binge=27%"}), ("evaluate", {"change_year": 2})]
+)
+def test_decisions_can_be_repeated_stored_and_drawn(job, options):
+    result = getattr(fitting, job)(FRAME.assign(campus=r"$\bad$"), **options)
+    stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    again = getattr(fitting, job)(FRAME.assign(campus=r"$\bad$"), **stored["settings"])
+    assert pickle.loads(pickle.dumps(again)).to_dict() == stored
+    assert result.to_frame().campus.tolist() == [r"$\bad$"]
+    assert repr(result).startswith(r"$\bad$")
+    result.plot().canvas.draw()
+    pyplot.close("all")
+
+
 def test_many_campuses_are_picked_by_name():
     study = pd.concat([FRAME.assign(campus="Elm"), FRAME[:2].assign(campus="Oak")])
     steps = []

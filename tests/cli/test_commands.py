@@ -65,6 +65,37 @@ def test_whatif(run):
     assert "not measured effects" in output
 
 
+def test_plan_and_evaluate(run):
+    keys = {
+        ("plan", "--goal=binge=0.25"): "reachable target_wetness cut_percent respondents_per_year",
+        ("evaluate", "--change-year=3"): "before after change change_interval p_value",
+    }
+    for arguments, names in keys.items():
+        (campus,) = strict_json(run(*arguments, SCHOOL_17, "--json")[1])["campuses"]
+        assert None not in [campus[name] for name in ("campus", *names.split())]
+    assert "does not show cause" in run("evaluate", SCHOOL_17, "--change-year=3")[1]
+    assert run("plan", SCHOOL_17, "--goal=binge=0.2", "--goal=problem=0.1")[:2] == (2, "")
+
+
+@pytest.mark.parametrize("campuses", [["Elm"], ["Elm", "Oak"]])
+@pytest.mark.parametrize(
+    "arguments", [["whatif"], ["plan", "--goal=binge=0.2"], ["evaluate", "--change-year=2"]]
+)
+def test_a_misfit_is_the_first_line(run, write, arguments, campuses):
+    rows = [f"{name},{year},40,15,9,5,55\n" for name in campuses for year in range(1, 5)]
+    code, output, _ = run(*arguments, write("campus," + HEADER + "".join(rows)))
+    assert code == 0
+    assert output.startswith("The model does not fit")
+
+
+def test_the_yearly_table_keeps_names_as_text(run, write, tmp_path):
+    plans = write('[[scenarios]]\nname = "=1+1"\nchanges = []', "plans.toml")
+    run("whatif", SCHOOL_17, "--scenario", plans, "--out", tmp_path / "yearly.csv")
+    lines = (tmp_path / "yearly.csv").read_text().splitlines()
+    assert len(lines) == 1 + 10 * 5
+    assert ",'=1+1," in lines[1]
+
+
 @pytest.mark.parametrize("command", ["fit", "whatif"])
 def test_a_bad_fit_warns_and_exits_0_and_names_stay_text(run, write, command):
     misfit = (f"[red]A[/b] :dog:\x1b[2J,{year},400,150,90,10,350\n" for year in (1, 2, 3, 4))

@@ -1,0 +1,205 @@
+"""The jobs that lead from a fit to a decision."""
+
+import os
+import re
+from collections.abc import Mapping
+from typing import Unpack
+
+from fitting.api.campuses import each_campus, fit_each
+from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
+from fitting.api.settings import ByGroup, Numbers, Ranges, check_settings, number, numbers, whole
+from fitting.campus.decisions import policies
+from fitting.campus.decisions.evaluation import Subject, check_sides, evaluate_campus
+from fitting.campus.decisions.goals import read_goal
+from fitting.campus.decisions.planning import plan_campus
+from fitting.campus.decisions.power import Design
+from fitting.campus.decisions.projection import Campus, project
+from fitting.campus.decisions.scenario_file import ScenarioFile, ScenarioSource, load_scenarios
+from fitting.campus.progress import Progress
+from fitting.errors import InputError, quoted
+from fitting.tables.formats.book import TableSource
+from fitting.tables.options import ReadingOptions
+from fitting.tables.reader import pick_survey, read_surveys
+
+_MOST_STUDENTS = 10**8
+_MOST_YEARS = 50
+_LAST_YEAR = 9999
+
+
+def what_if(
+    survey: "TableSource | None" = None,
+    *,
+    wetness: float | str | None = None,
+    cut: Numbers | None = None,
+    penalty: Numbers | None = None,
+    to_wetness: Numbers | None = None,
+    to_percentile: Numbers | None = None,
+    scenario: ScenarioSource | None = None,
+    enrolment: int | str | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
+    ranges: Ranges = "published",
+    level: float = 0.95,
+    campus: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> WhatIfResult:
+    """Project policies for each campus in a survey, or for a campus of a given `wetness`.
+
+    `cut` gives percentages by which wetness falls, and `penalty` is 1, 2 or both. `to_wetness` and
+    `to_percentile` give targets. `scenario` is a scenario file, or its content as a dict. With
+    none of these, the paper's five policies are run. With `enrolment`, results are also given in
+    students. The other options are those of `fit_wetness`.
+    """
+    settings = check_settings(leaving, intake, ranges, level, reading)
+    lists = {
+        "cut": cut,
+        "penalty": penalty,
+        "to_wetness": to_wetness,
+        "to_percentile": to_percentile,
+    }
+    asked = {option: _listed(given, option) for option, given in lists.items()}
+    file = ScenarioFile((), None) if scenario is None else load_scenarios(scenario, settings.scale)
+    chosen = policies.distinct(
+        [
+            *map(policies.cut, asked["cut"]),
+            *map(policies.penalty, asked["penalty"]),
+            *map(policies.to_wetness, asked["to_wetness"]),
+            *(policies.to_percentile(rank, settings.scale) for rank in asked["to_percentile"]),
+            *file.policies,
+        ]
+        or policies.published_policies()
+    )
+    if isinstance(enrolment, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", enrolment):
+        enrolment = re.sub(r"\D", "", enrolment)  # students come whole, so these are thousands
+    size = None if enrolment is None else whole(enrolment, "enrolment", 1, _MOST_STUDENTS)
+    given = _given_wetness(wetness, survey, {"campus": campus, **reading})
+    recorded = {
+        **settings.record(),
+        **asked,
+        "campus": campus,
+        "wetness": given,
+        "enrolment": size,
+        "scenario": os.fspath(scenario) if isinstance(scenario, os.PathLike) else scenario,
+        "scenario_sha256": file.sha256,
+    }
+    if given is not None:
+        name, assumed = f"wetness {given:g}", settings.assumptions(None)
+        subject = Campus(name, given, settings.scale, assumed, settings.level, size, None)
+        return WhatIfResult((project(subject, chosen),), None, recorded)
+    assert survey is not None
+    table = read_surveys(survey, settings.reading, campus)
+    if size and len(table.surveys) > 1:
+        raise InputError(
+            f"enrolment: {table.provenance.origin.name} has {len(table.surveys)} campuses, and "
+            "one enrolment cannot be that of them all. Name one with --campus."
+        )
+    projections = fit_each(
+        table, settings, progress, lambda fit: project(Campus.fitted(fit, size), chosen)
+    )
+    return WhatIfResult(projections, table.provenance, recorded)
+
+
+def plan(
+    survey: TableSource,
+    *,
+    goal: str | Mapping[str, float],
+    years_before: int = 2,
+    years_after: int = 2,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
+    ranges: Ranges = "published",
+    level: float = 0.95,
+    campus: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> PlanResult:
+    """Find the wetness and the cut that reach a goal, such as "binge=0.25", on each campus.
+
+    It also finds the respondents a year with which `evaluate` would detect that change, from
+    `years_before` and `years_after` surveys. The other options are those of `fit_wetness`.
+    """
+    settings = check_settings(leaving, intake, ranges, level, reading)
+    aim = read_goal(goal)
+    design = Design(
+        whole(years_before, "years-before", 1, _MOST_YEARS),
+        whole(years_after, "years-after", 1, _MOST_YEARS),
+    )
+    table = read_surveys(survey, settings.reading, campus)
+    plans = fit_each(table, settings, progress, lambda fit: plan_campus(fit, aim, design))
+    asked = {"campus": campus, "goal": f"{aim.name}={aim.share}", **vars(design)}
+    return PlanResult(plans, table.provenance, {**settings.record(), **asked})
+
+
+def evaluate(
+    survey: TableSource,
+    *,
+    change_year: int,
+    compare: str | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
+    ranges: Ranges = "published",
+    level: float = 0.95,
+    campus: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> EvaluationResult:
+    """Estimate each campus's wetness before and after the start of `change_year`, and test it.
+
+    `compare` names a campus of the table that had no policy, whose own change is netted out.
+    Before-and-after alone does not show cause. The other options are those of `fit_wetness`.
+    """
+    settings = check_settings(leaving, intake, ranges, level, reading)
+    year = whole(change_year, "change-year", 0, _LAST_YEAR)
+    table = read_surveys(survey, settings.reading)
+    source = table.provenance.origin.name
+    controls = [] if compare is None else [pick_survey(table.surveys, compare, source)]
+    chosen = table.surveys if campus is None else [pick_survey(table.surveys, campus, source)]
+    surveys = [one for one in chosen if one not in controls]
+    if not surveys:
+        raise InputError(
+            f"compare: {quoted(compare)} cannot be compared with itself. Put the campus with the "
+            'policy and one without it in one table, with a "campus" column, and name the second.'
+        )
+    for one in surveys:
+        check_sides(one, year, source, ", or pick another with --campus" * (len(surveys) > 1))
+    for one in controls:
+        check_sides(one, year, source, ", or compare with another campus")
+    compared = [Subject(one, settings.assumptions(one)) for one in controls]
+    evaluations = each_campus(
+        surveys,
+        settings,
+        progress,
+        lambda one, assumed: evaluate_campus(
+            [Subject(one, assumed), *compared], settings.scale, year, settings.level
+        ),
+    )
+    asked = {"campus": campus, "change_year": year, "compare": compare}
+    return EvaluationResult(evaluations, table.provenance, {**settings.record(), **asked})
+
+
+def _listed(given: Numbers | None, option: str) -> list[float]:
+    if isinstance(given, str) and option in ("cut", "to_percentile"):
+        given = given.replace("%", "")
+    return [] if given is None else numbers(given, option.replace("_", "-"))
+
+
+def _given_wetness(
+    wetness: float | str | None, survey: object, survey_options: Mapping[str, object]
+) -> float | None:
+    if wetness is None:
+        if survey is None:
+            raise InputError("whatif: give either a survey or a wetness such as 0.5.")
+        return None
+    given = number(wetness, "wetness")
+    if not 0 <= given <= 1:
+        raise InputError(f"wetness: {given:g} is outside the scale. Give a value from 0 to 1.")
+    if survey is not None:
+        raise InputError("whatif: give a survey or a wetness, but not both.")
+    for option, value in survey_options.items():
+        if value is not None:
+            raise InputError(
+                f"{option.replace('_', '-')}: there is no survey for it to apply to. Give one, or "
+                "leave this out."
+            )
+    return given

@@ -1,0 +1,109 @@
+"""The versions of a campus that its survey and scale allow, and intervals over them."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.decisions.changes import Policy
+from fitting.campus.decisions.schedule import Schedule
+from fitting.campus.dynamics import Conditions, Dynamics
+from fitting.campus.scale import Scale
+from fitting.campus.wetness import CampusFit, wetness_grid
+
+_SOLVED_POINTS, _INTERPOLATED_POINTS = 17, 161
+
+
+class Case(NamedTuple):
+    dynamics: Dynamics
+    wetness: float
+
+
+class Band(NamedTuple):
+    low: Floats
+    high: Floats
+
+
+class Cases:
+    """The estimate, then points along its interval, then the estimate on each bootstrap scale.
+
+    Every policy, and the campus without one, runs on these same cases, so comparisons are paired.
+    """
+
+    def __init__(
+        self,
+        scale: Scale,
+        assumptions: Assumptions,
+        level: float,
+        wetness: float,
+        interval: tuple[float, float] | None = None,
+        drawn: Sequence[float] | None = None,
+    ) -> None:
+        self._assumptions, self._level = assumptions, level
+        own, scales = Dynamics(scale), scale.drawn
+        grid = wetness_grid(_SOLVED_POINTS, *interval).tolist() if interval else []
+        self.all = [Case(own, w) for w in (wetness, *grid)]
+        self.first_drawn = len(self.all)
+        self.all += map(Case, map(Dynamics, scales), drawn or [wetness] * len(scales))
+        self._unchanged: dict[int, Floats] = {}
+
+    @classmethod
+    def of(cls, fit: CampusFit) -> "Cases":
+        # The draws carry the doubt about the scale, which must not count twice.
+        interval = fit.interval_on_fixed_scale if fit.scale_doubt.drawn else fit.interval
+        return cls(
+            fit.scale, fit.assumptions, fit.level, fit.wetness, interval, fit.scale_doubt.drawn
+        )
+
+    def schedule(self, policy: Policy) -> Schedule:
+        return Schedule(policy, self._assumptions, self.all[0].dynamics.names)
+
+    def under(self, schedule: Schedule) -> Floats:
+        """Case × year × group."""
+        return np.array([schedule.yearly_means(*case) for case in self.all])
+
+    def unchanged(self, years: int) -> Floats:
+        if years not in self._unchanged:
+            turnover = (self._assumptions.leaving, self._assumptions.intake)
+            self._unchanged[years] = np.array(
+                [one.yearly_means(years, Conditions(w, *turnover)) for one, w in self.all]
+            )
+        return self._unchanged[years]
+
+    def band(self, values: Floats, least: float = 0.0, most: float = math.inf) -> Band | None:
+        """From a value for each case. None where neither the wetness nor the scale is in doubt.
+
+        The two doubts are independent, so they add in squares.
+        """
+        if len(self.all) == 1:
+            return None
+        estimate, along = values[0], values[: self.first_drawn]
+        if self.first_drawn > 1:
+            # A value can peak inside the interval, between the points that were solved.
+            between = np.tensordot(_interpolation(), np.nan_to_num(along[1:]), 1)
+            along = np.concatenate([along, between])
+        low, high = self.drawn_range(values)
+        below = np.hypot(estimate - along.min(axis=0), estimate - low)
+        above = np.hypot(along.max(axis=0) - estimate, high - estimate)
+        return Band(np.clip(estimate - below, least, most), np.clip(estimate + above, least, most))
+
+    def drawn_range(self, values: Floats) -> Band:
+        """The bootstrap's quantiles, taking in the estimate."""
+        estimate, drawn = values[0], values[self.first_drawn :]
+        if not len(drawn):
+            return Band(estimate, estimate)
+        low, high = np.quantile(drawn, [0.5 - self._level / 2, 0.5 + self._level / 2], axis=0)
+        return Band(np.minimum(low, estimate), np.maximum(high, estimate))
+
+
+@cache
+def _interpolation() -> Floats:
+    """A cubic spline through the solved points, as weights on them."""
+    from scipy.interpolate import CubicSpline
+
+    spline = CubicSpline(np.linspace(0, 1, _SOLVED_POINTS), np.eye(_SOLVED_POINTS))
+    return np.asarray(spline(np.linspace(0, 1, _INTERPOLATED_POINTS)))

@@ -1,0 +1,287 @@
+"""Did wetness change in a given year, by itself or against a campus without the policy?"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from fitting.arrays import Floats
+from fitting.campus import cautions, diagnostics
+from fitting.campus.assumptions import Assumptions
+from fitting.campus.comparison import WETNESS, Comparison
+from fitting.campus.diagnostics import Check
+from fitting.campus.scale import Scale
+from fitting.campus.wetness import SCAN
+from fitting.errors import InputError, listed, quoted
+from fitting.estimation import noise
+from fitting.estimation.contrasts import Contrasts
+from fitting.estimation.residuals import Linearised, Residuals
+from fitting.tables.survey import Survey
+
+_MOST_VALLEYS = 2
+# Weights on the wetness before and after, at the campus and then at the one compared with it.
+_CHANGE = np.array([-1.0, 1.0, 1.0, -1.0])
+
+
+class Subject(NamedTuple):
+    survey: Survey
+    assumptions: Assumptions
+
+
+@dataclass(frozen=True)
+class Period:
+    """The years on one side of the change."""
+
+    years: tuple[int, ...]
+    wetness: float
+    interval: tuple[float, float]
+    fit_check: Check | None
+    change_check: Check | None
+
+    @property
+    def at_bound(self) -> bool:
+        return self.wetness in (0.0, 1.0)
+
+    @property
+    def determined(self) -> bool:
+        return self.interval != (0.0, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One campus, before and after."""
+
+    survey: Survey
+    assumptions: Assumptions
+    periods: tuple[Period, Period]
+    expected: Floats = field(repr=False)
+
+    @property
+    def change(self) -> float:
+        return self.periods[1].wetness - self.periods[0].wetness
+
+    @property
+    def expected_shares(self) -> Floats:
+        return self.expected / self.survey.respondents[:, None]
+
+    @property
+    def fits(self) -> bool | None:
+        checks = [period.fit_check for period in self.periods]
+        if any(check and check.failed for check in checks):
+            return False
+        return True if all(checks) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """With a `comparison`, the change and its test are net of that campus's own change."""
+
+    own: History
+    comparison: History | None
+    change_year: int
+    change: float
+    change_interval: tuple[float, float]
+    cautious_change_interval: tuple[float, float]
+    p_value: float
+    chi_square: float = field(repr=False)
+    df: int = field(repr=False)
+    allowance: float = field(repr=False)
+    scale: Scale = field(repr=False)
+    level: float = field(repr=False)
+
+    @property
+    def campus(self) -> str:
+        return self.own.survey.campus
+
+    @property
+    def before(self) -> float:
+        return self.own.periods[0].wetness
+
+    @property
+    def after(self) -> float:
+        return self.own.periods[1].wetness
+
+    @property
+    def histories(self) -> list[History]:
+        return [self.own, self.comparison] if self.comparison else [self.own]
+
+    @property
+    def dispersion(self) -> float | None:
+        return self.chi_square / self.df if self.df else None
+
+    @property
+    def fits(self) -> bool | None:
+        verdicts = {history.fits for history in self.histories}
+        return False if False in verdicts else None if None in verdicts else True
+
+    @property
+    def determined(self) -> bool:
+        return all(period.determined for one in self.histories for period in one.periods)
+
+    @property
+    def detected(self) -> bool:
+        return self.p_value < 1 - self.level
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        periods = [period for history in self.histories for period in history.periods]
+        other = self.comparison
+        applies = {
+            cautions.CHANGE_DOES_NOT_FIT: self.own.fits is False,
+            cautions.COMPARISON_DOES_NOT_FIT: other is not None and other.fits is False,
+            cautions.PERIOD_UNDETERMINED: not self.determined,
+            cautions.SHORT_STAY: any(one.assumptions.short_stay for one in self.histories),
+            cautions.PERIOD_AT_BOUND: any(one.at_bound and one.determined for one in periods),
+            cautions.PERIOD_UNSTEADY: any(
+                p.change_check and p.change_check.failed for p in periods
+            ),
+            cautions.OTHER_YEARS: other is not None and other.survey.years != self.own.survey.years,
+            cautions.UNTESTED: self.fits is None,
+            cautions.SCATTER_UNKNOWN: self.df == 0,
+            **dict.fromkeys(self.scale.study.warnings if self.scale.study else (), True),
+            **{note: True for history in self.histories for note in history.survey.warnings},
+        }
+        return tuple(text for text, holds in applies.items() if holds)
+
+    def deviance_curve(self, changes: Floats) -> Floats:
+        """How far the deviance at each size of change lies above the least."""
+        subjects = [Subject(one.survey, one.assumptions) for one in self.histories]
+        fit = ChangeFit(subjects, self.scale, self.change_year, self.level)
+        return np.array([fit.contrasts.rise(fit.weights, change) for change in changes])
+
+
+class ChangeFit:
+    """The likelihood in each campus's wetness before and after, with one dispersion for all."""
+
+    def __init__(self, subjects: Sequence[Subject], scale: Scale, year: int, level: float) -> None:
+        self._year = year
+        self._campuses = [
+            (survey, Comparison(survey, scale, assumptions)) for survey, assumptions in subjects
+        ]
+        self.weights = _CHANGE[: 2 * len(subjects)]
+        free = {f"wetness_{index}": WETNESS["wetness"] for index in range(self.weights.size)}
+        valleys = [side for campus in self._campuses for side in _valleys(*campus, year)]
+        self.contrasts = Contrasts(Residuals(self._residuals, free), itertools.product(*valleys))
+        self.wetness = self.contrasts.best.values
+        self.expected = [
+            noise.expected_counts(means.values, survey.counts)
+            for survey, means in self._means(self.wetness)
+        ]
+        surveys = [subject.survey for subject in subjects]
+        self.chi_square = sum(
+            float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
+            for survey, expected in zip(surveys, self.expected, strict=True)
+        )
+        self.df = sum(len(one.years) * (len(one.columns) - 1) - 2 for one in surveys)
+        self._dispersion = self.chi_square / self.df if self.df else None
+        self.allowance = noise.deviance_allowance(level, self._dispersion, self.df)
+
+    def interval(self, weights: Floats | None = None) -> tuple[float, float]:
+        return self.contrasts.interval(self.weights if weights is None else weights, self.allowance)
+
+    def p_value(self) -> float:
+        rise = self.contrasts.rise(self.weights, 0.0)
+        return noise.deviance_p_value(rise, self._dispersion, self.df)
+
+    def _means(self, wetness: Floats) -> list[tuple[Survey, Linearised]]:
+        pairs = zip(self._campuses, wetness.reshape(-1, 2).tolist(), strict=True)
+        return [(survey, model.by_change(self._year, *pair)) for (survey, model), pair in pairs]
+
+    def _residuals(self, wetness: Floats) -> Linearised:
+        parts = [noise.multinomial_deviance(means, s.counts) for s, means in self._means(wetness)]
+        if len(parts) == 1:
+            return parts[0]
+        values, jacobians = zip(*parts, strict=True)
+        return Linearised(np.concatenate(values), block_diag(*jacobians))
+
+
+def check_sides(survey: Survey, year: int, source: str, remedy: str = "") -> None:
+    first, last = survey.years[0], survey.years[-1]
+    if first < year <= last:
+        return
+    side = f"before {year}" if year <= first else f"in or after {year}"
+    years = f"run from {first} to {last}. Give a change year from {first + 1} to {last}"
+    if len(survey.years) <= 2:
+        years = (
+            f"are {listed(map(str, survey.years))}. Give a change year after {first}, up to {last}"
+        )
+    if first == last:
+        years = f"are {first} alone. Add a survey from the other side of the change"
+    raise InputError(
+        f"{source}: {quoted(survey.campus)} has no survey {side}, so there is nothing to compare. "
+        f"Its years {years}{remedy}."
+    )
+
+
+def evaluate_campus(
+    subjects: Sequence[Subject], scale: Scale, year: int, level: float
+) -> Evaluation:
+    """`subjects` holds the campus, and then any campus to compare it with."""
+    fit = ChangeFit(subjects, scale, year, level)
+    own, *compared = (
+        _history(fit, index, subject, scale, year) for index, subject in enumerate(subjects)
+    )
+    interval = fit.interval()
+    ends = list(interval)
+    alternatives = [subject.assumptions.alternatives() for subject in subjects]
+    for name in dict.fromkeys(name for others in alternatives for name in others):
+        otherwise = [
+            Subject(survey, others.get(name, assumptions))
+            for (survey, assumptions), others in zip(subjects, alternatives, strict=True)
+        ]
+        ends += ChangeFit(otherwise, scale, year, level).interval()
+    return Evaluation(
+        own=own,
+        comparison=compared[0] if compared else None,
+        change_year=year,
+        change=float(fit.weights @ fit.wetness),
+        change_interval=interval,
+        cautious_change_interval=(min(ends), max(ends)),
+        p_value=fit.p_value(),
+        chi_square=fit.chi_square,
+        df=fit.df,
+        allowance=fit.allowance,
+        scale=scale,
+        level=level,
+    )
+
+
+def _history(fit: ChangeFit, index: int, subject: Subject, scale: Scale, year: int) -> History:
+    survey, expected = subject.survey, fit.expected[index]
+    misfit = scale.study.misfit if scale.study else None
+
+    def period(position: int, rows: slice) -> Period:
+        part = replace(survey, years=survey.years[rows], counts=survey.counts[rows])
+        wetness = float(fit.wetness[position])
+        return Period(
+            part.years,
+            wetness,
+            fit.interval(np.eye(fit.wetness.size)[position]),
+            diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), misfit),
+            diagnostics.check_change(part),
+        )
+
+    before, after = _sides(survey, year)
+    periods = (period(2 * index, before), period(2 * index + 1, after))
+    return History(survey, subject.assumptions, periods, expected)
+
+
+def _sides(survey: Survey, year: int) -> tuple[slice, slice]:
+    first_after = int(np.searchsorted(survey.years, year))
+    return slice(first_after), slice(first_after, None)
+
+
+def _valleys(survey: Survey, comparison: Comparison, year: int) -> list[list[float]]:
+    """For each side, where to start: the lowest dips in its years' deviance along the scale."""
+    residuals = comparison.likelihood()
+    by_year = np.array([residuals.at([w]).values.reshape(len(survey.years), -1) for w in SCAN]) ** 2
+    starts = []
+    for rows in _sides(survey, year):
+        scores = by_year[:, rows].sum(axis=(1, 2))
+        padded = np.r_[np.inf, scores, np.inf]
+        dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
+        starts.append([SCAN[dip] for dip in dips[np.argsort(scores[dips])][:_MOST_VALLEYS]])
+    return starts

@@ -1,0 +1,61 @@
+"""A goal: the share of students that some groups should hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fitting.arrays import Floats
+from fitting.errors import InputError, quoted, suggestion
+from fitting.tables.survey import GROUPS, Survey
+
+_EXAMPLE = "Write it like binge=0.25 or problem+binge=30%."
+
+
+@dataclass(frozen=True)
+class Goal:
+    groups: tuple[str, ...]
+    share: float
+
+    @property
+    def name(self) -> str:
+        return "+".join(self.groups)
+
+    @property
+    def at_least(self) -> bool:
+        """A drier campus has more abstainers and light drinkers, and fewer of the rest."""
+        return "abstainer" in self.groups or self.groups == ("light",)
+
+    def share_in(self, means: Floats) -> float:
+        return float(sum(means[GROUPS.index(group)] for group in self.groups) / means.sum())
+
+    def shortfall(self, share: float) -> float:
+        """Zero or less where the goal is met."""
+        return self.share - share if self.at_least else share - self.share
+
+    def columns_in(self, survey: Survey) -> list[int] | None:
+        """The survey's columns that count exactly these groups, if it tells them from the rest."""
+        members = [set(column.split("+")) for column in survey.columns]
+        touched = [index for index, held in enumerate(members) if held & set(self.groups)]
+        return touched if all(members[index] <= set(self.groups) for index in touched) else None
+
+
+def read_goal(goal: str | Mapping[str, float]) -> Goal:
+    if isinstance(goal, Mapping) and len(goal) == 1:
+        goal = "{}={}".format(*next(iter(goal.items())))
+    if not isinstance(goal, str) or goal.count("=") != 1:
+        raise InputError(f"goal: {quoted(goal)} is not one group with its share. {_EXAMPLE}")
+    names, written = (part.strip() for part in goal.split("="))
+    groups = {name.strip().lower() for name in names.split("+")}
+    for group in sorted(groups.difference(GROUPS)):
+        raise InputError(f"goal: unknown group {quoted(group)}. {suggestion(group, GROUPS)}")
+    if len(groups) == len(GROUPS):
+        raise InputError(f"goal: the five groups together are always everyone. {_EXAMPLE}")
+    try:
+        share = float(written.removesuffix("%")) / (100 if written.endswith("%") else 1)
+    except ValueError:
+        raise InputError(
+            f"goal: {quoted(written)} is not a number, with a point for decimals. {_EXAMPLE}"
+        ) from None
+    if not 0 <= share <= 1:
+        remedy = f"For a percentage write {share:g}%." if 1 < share <= 100 else _EXAMPLE
+        raise InputError(f"goal: {written} is not a share from 0 to 1. {remedy}")
+    return Goal(tuple(group for group in GROUPS if group in groups), share + 0.0)

@@ -1,0 +1,1 @@
+"""Views of projections, plans and evaluations."""

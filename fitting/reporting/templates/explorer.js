@@ -1,0 +1,34 @@
+// Shows views that were computed in advance. There is no model here.
+for (const explorer of document.querySelectorAll(".explorer")) {
+  const part = (selector) => explorer.querySelector(selector);
+  const views = JSON.parse(part("script").textContent);
+  const slider = part("input[type=range]");
+
+  const cell = (text, column) => {
+    const element = document.createElement(column ? "td" : "th");
+    if (!column) element.scope = "row";
+    element.textContent = text;
+    return element;
+  };
+
+  const show = () => {
+    const view = views[part("input[type=radio]:checked").value][slider.value / slider.step];
+    slider.setAttribute("aria-valuetext", `${slider.value}%`);
+    part(".cut").textContent = `${slider.value}%`;
+    part(".sentence").textContent = view.sentence;
+    part(".line").setAttribute("points", view.line);
+    part(".band").setAttribute("points", view.band);
+    for (const axis of explorer.querySelectorAll("[data-years]")) {
+      axis.style.display = Number(axis.dataset.years) === view.rows.length ? "" : "none";
+    }
+    part("tbody").replaceChildren(...view.rows.map((texts) => {
+      const row = document.createElement("tr");
+      row.append(...texts.map(cell));
+      return row;
+    }));
+  };
+
+  explorer.addEventListener("input", show);
+  part(".controls").hidden = false;
+  show();
+}

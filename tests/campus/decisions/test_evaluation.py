@@ -1,0 +1,138 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, special, stats
+
+import fitting
+from benchmarks.decisions import detections, trials
+from fitting.campus import cautions
+from fitting.campus.assumptions import assume
+from fitting.campus.comparison import Comparison
+from fitting.campus.published import load_scale
+from tests import reference
+from tests.support import SCHOOL_17, table
+
+KNOWN = {"leaving": 0.25, "intake": [0.2] * 5}
+
+
+def exact(before, after, campus="Elm"):
+    shares = reference.shares_around_a_change(before, after, 2, 2)
+    return table(1000 * shares, years=[2021, 2022, 2023, 2024]).assign(campus=campus)
+
+
+def test_exact_counts_give_back_the_truth_even_with_years_missing():
+    for survey in (exact(0.6, 0.05), exact(0.6, 0.05).drop(index=[1, 2])):
+        result = fitting.evaluate(survey, change_year=2023, **KNOWN)
+        assert (result.before, result.after) == pytest.approx((0.6, 0.05), abs=1e-5)
+        assert result.change == pytest.approx(-0.55, abs=1e-5)
+        assert result[0].chi_square == pytest.approx(0, abs=1e-5)
+
+
+def test_a_comparison_nets_out_a_shared_change():
+    study = pd.concat([exact(0.6, 0.3), exact(0.5, 0.4, "Oak"), exact(0.3, 0.2, "Ash")])
+    elm, ash = fitting.evaluate(study, change_year=2023, compare="Oak", **KNOWN)
+    assert (elm.campus, elm.change, elm.own.change) == ("Elm", *approx(-0.2, -0.3))
+    assert (ash.change, ash.p_value) == approx(0, 1)
+    alone = fitting.evaluate(study, change_year=2023, campus="Ash", **KNOWN)
+    assert alone.p_value < 1e-3
+    assert np.ptp(ash.change_interval) > np.ptp(alone.change_interval)
+
+
+def approx(*values):
+    return tuple(pytest.approx(value, abs=1e-3) for value in values)
+
+
+@pytest.mark.parametrize(
+    "survey",
+    [
+        pd.read_csv(SCHOOL_17),
+        table([[1, 2, 9, 6, 20], [3, 3, 2, 1, 3]]),
+        table([[70, 15, 5, 4, 6], [60, 25, 5, 4, 6], [66, 20, 4, 4, 6]]),
+        table([[30, 70], [20, 80], [35, 65], [33, 67]], ["light", "other"]),
+        table([[90_000, 110_000], [88_000, 112_000]], ["binge", "other"]),
+    ],
+    ids=["school 17", "wet bound", "dry bound", "two valleys", "huge"],
+)
+def test_the_interval_and_test_match_a_search_by_brute_force(survey):
+    (found,) = fitting.evaluate(survey, change_year=2, **KNOWN)
+    counts = found.own.survey.counts
+    model = Comparison(found.own.survey, load_scale("published"), assume(None, None, None))
+
+    def deviance(before, after):
+        sizes = model.by_change(2, before, after).values
+        expected = sizes / sizes.sum(axis=1, keepdims=True) * counts.sum(axis=1, keepdims=True)
+        return 2 * special.xlogy(counts, counts / expected).sum()
+
+    def profile(change):
+        grid = max(0, -change) + np.linspace(0, 1, 61) ** 2 * (1 - abs(change))
+        scores = [deviance(w, w + change) for w in grid]
+        best = int(np.argmin(scores))
+        bounds = grid[max(best - 1, 0)], grid[min(best + 1, 60)]
+        search = optimize.minimize_scalar(
+            lambda w: deviance(w, w + change), bounds=bounds, options={"xatol": 1e-9}
+        )
+        return min(search.fun, scores[best])
+
+    least = deviance(found.before, found.after)
+    cut_off, p_value = stats.chi2.ppf(0.95, 1), stats.chi2.sf(profile(0) - least, 1)
+    if found.df:
+        cut_off = max(cut_off, found.dispersion * stats.f.ppf(0.95, 1, found.df))
+        p_value = max(p_value, stats.f.sf((profile(0) - least) / found.dispersion, 1, found.df))
+    assert found.p_value == pytest.approx(p_value, rel=1e-3)
+    low, high = found.change_interval
+    for end in (low, high):
+        left = least + cut_off - profile(end)
+        assert left > 0 if abs(end) == 1 else abs(left) < 1e-3
+    for change in np.linspace(-0.9, 0.9, 13):
+        assert profile(change) > least + (-1e-6 if low < change < high else cut_off)
+
+
+@pytest.mark.parametrize("concentration", [None, 200], ids=["sampling", "yearly noise"])
+def test_false_alarms_and_coverage(concentration):
+    generator = np.random.default_rng(0)
+    assert detections(trials([(0.4, 0.4)], 250, 400, generator, concentration)) <= 0.07
+    changed = trials([(0.55, 0.3)], 250, 300, generator, concentration)
+    assert np.mean([low <= -0.25 <= high for low, high in (f.interval() for f in changed)]) >= 0.92
+
+
+@pytest.mark.parametrize(("goal", "years"), [(0.25, (2, 2)), (0.3, (3, 1))])
+def test_the_planned_sample_size_has_the_planned_power(goal, years):
+    design = {"years_before": years[0], "years_after": years[1]}
+    (plan,) = fitting.plan(SCHOOL_17, goal={"binge": goal}, **design, **KNOWN)
+    course, generator = [(plan.fit.wetness, plan.target_wetness)], np.random.default_rng(0)
+    fits = trials(course, plan.respondents_per_year, 400, generator, years=years)
+    assert 0.75 <= detections(fits) <= 0.88
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ([[400, 150, 90, 10, 350]] * 2, cautions.CHANGE_DOES_NOT_FIT),
+        ([[40, 0, 0, 0, 0]] * 2, cautions.PERIOD_UNDETERMINED),
+        ([[2, 5, 25, 18, 50], [7, 20, 26, 14, 33]], cautions.PERIOD_AT_BOUND),
+        (
+            [[7, 20, 26, 14, 33], [20, 60, 78, 42, 99], [90, 90, 30, 30, 60]],
+            cautions.PERIOD_UNSTEADY,
+        ),
+    ],
+)
+def test_warnings(rows, warning):
+    assert warning in fitting.evaluate(table(rows), change_year=2)[0].warnings
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"change_year": 2021}, '"Elm" has no survey before 2021.*from 2022 to 2024'),
+        ({"change_year": 2025}, "no survey in or after 2025"),
+        ({"change_year": 2022.5}, "whole number"),
+        ({"change_year": 2023}, '"Oak" has no survey in or after 2023.*2021 alone.*--campus'),
+        ({"change_year": 2023, "compare": "Oak"}, "compare with another campus"),
+        ({"change_year": 2023, "compare": "Oka"}, 'Did you mean "Oak"'),
+        ({"change_year": 2023, "compare": "Elm", "campus": "Elm"}, "with itself"),
+    ],
+)
+def test_bad_input(options, message):
+    rows = table([[17, 20, 26, 14, 34]] * 5, years=[2021, 2022, 2023, 2024, 2021])
+    with pytest.raises(fitting.InputError, match=message):
+        fitting.evaluate(rows.assign(campus=["Elm"] * 4 + ["Oak"]), **options)
