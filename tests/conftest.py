@@ -13,7 +13,9 @@ os.environ["MPLBACKEND"] = "agg"
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
     """The tests compile afresh, and leave the user's cache alone."""
-    os.environ["CAMPUSFIT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    base = tmp_path_factory.getbasetemp()
+    shared_by_workers = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    os.environ["CAMPUSFIT_CACHE"] = str(shared_by_workers / "cache")
 
 
 @pytest.fixture

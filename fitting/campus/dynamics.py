@@ -101,6 +101,7 @@ def _solver(model_text: str | None, years: int, change_times: tuple[float, ...])
         model,
         year_ends,
         change_times=change_times,
+        method="explicit",
         rtol=_RTOL,
         atol=_ATOL,
         max_steps=_MOST_STEPS_A_YEAR * years,

@@ -21,24 +21,26 @@ import platformdirs
 
 from fitting import files
 
-Kernel: TypeAlias = Callable[..., Any]
+# A function that numba has compiled.
+Kernel: TypeAlias = Any
 
 FOLDER_VARIABLE = "CAMPUSFIT_CACHE"
 
 _kernels: dict[str, Kernel] = {}
 
 
-def kernel(identity: str, generate: Callable[[], str], entry_point: str) -> Kernel:
-    """The compiled `entry_point` of the module whose source `generate` returns.
+def kernel(identity: str, generate: Callable[[], str]) -> Kernel:
+    """What `build(cache)` compiles, in the module whose source `generate` returns.
 
-    `identity` must differ whenever that source would. The module gives numba its `SIGNATURE` and
-    `OPTIONS`. `generate` is called only when there is no usable entry.
+    `identity` must differ whenever that source would. `generate` is called only when there is no
+    usable entry.
     """
-    machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name())
-    name = "campusfit_" + _digest(repr((identity, machine)).encode())
-    if name not in _kernels:
-        _kernels[name] = _load_or_build(name, generate, entry_point)
-    return _kernels[name]
+    if identity not in _kernels:
+        machine = (sys.version, numba.__version__, llvmlite.binding.get_host_cpu_name())
+        name = "campusfit_" + _digest(repr((identity, machine)).encode())
+        # Of two threads that build at once, both must get the one whose code is kept alive.
+        _kernels.setdefault(identity, _load_or_build(name, generate))
+    return _kernels[identity]
 
 
 def _folder() -> Path:
@@ -46,21 +48,21 @@ def _folder() -> Path:
     return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("campusfit", False)
 
 
-def _load_or_build(name: str, generate: Callable[[], str], entry_point: str) -> Kernel:
+def _load_or_build(name: str, generate: Callable[[], str]) -> Kernel:
     # No entry, a damaged one and a folder that cannot be written raise errors of many kinds, from
     # the file system, pickle and numba. A fault in the code itself is raised by the last attempt.
     with contextlib.suppress(Exception):
         path = _folder() / f"{name}.py"
         if _seal(path).exists():
-            return _compile(name, path.read_text(encoding="utf-8"), entry_point, path)
+            return _compile(name, path.read_text(encoding="utf-8"), path)
     source = generate()
     with contextlib.suppress(Exception):
         path = _folder() / f"{name}.py"
         _store(path, source)
-        compiled = _compile(name, source, entry_point, path)
+        compiled = _compile(name, source, path)
         _seal(path).touch()
         return compiled
-    return _compile(name, source, entry_point, None)
+    return _compile(name, source, None)
 
 
 def _digest(content: bytes) -> str:
@@ -83,11 +85,9 @@ def _store(path: Path, source: str) -> None:
         stale.unlink(missing_ok=True)
 
 
-def _compile(name: str, source: str, entry_point: str, path: Path | None) -> Kernel:
+def _compile(name: str, source: str, path: Path | None) -> Kernel:
     module = ModuleType(name)
     # numba finds a cached function's globals through sys.modules.
     sys.modules[name] = module
     exec(compile(source, str(path or f"<{name}>"), "exec"), vars(module))
-    jit = numba.njit(module.SIGNATURE, cache=path is not None, nogil=True, **module.OPTIONS)
-    compiled: Kernel = jit(getattr(module, entry_point))
-    return compiled
+    return module.build(path is not None)

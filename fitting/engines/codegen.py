@@ -1,104 +1,136 @@
-"""Model to the source of the three functions that the stepping loop calls.
+"""A model to the source of the one function that the loops call, for each of its jobs.
 
-Each function fills `out` with one value per compartment, followed by one block of derivatives per
-direction. `z` holds the state and its sensitivities in the same layout.
+A job fills `out` with its values, followed by one block of derivatives per direction. `z` holds
+the state and its sensitivities in the same layout. All arrays are bare pointers.
 """
 
 import graphlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
+from fitting.engines.loops import native
+from fitting.engines.lowering import Lowered
 from fitting.engines.symbolic import Program, Step
-from fitting.language.model import Formula, Model
-from fitting.language.tree import Number
+from fitting.language.model import Formula
+from fitting.language.tree import Expression, Number
 
-_ARGUMENTS = "t, z, parameters, directions, out"
-_PREAMBLE = """
-@compiled
+_PREAMBLE = f"""
+import math
+
+import numba
+import numpy as np
+
+OPTIONS = {native.OPTIONS!r}
+
+
+def build(cache):
+    reals = numba.types.CPointer(numba.float64)
+    signature = numba.void(numba.int64, numba.float64, reals, reals, reals, numba.int64, reals)
+    return numba.cfunc(signature, cache=cache, **OPTIONS)(model)
+
+
+@numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 def chain(partial, tangent):
     # An infinite slope does not matter along a direction that leaves its input alone.
     return 0.0 if tangent == 0.0 else partial * tangent
+
+
+def model(job, t, z, parameters, seeds, directions, out):
 """
 
 
-def ode_source(model: Model) -> str:
-    parts = [
-        f"COMPARTMENTS = {len(model.compartments)}",
-        _PREAMBLE,
-        _values_function("model_start", model, model.compartments),
-        _change_function(model),
-    ]
-    dispatch = ["@compiled", f"def model_impulse(which, {_ARGUMENTS}):"]
+def model_source(lowered: Lowered) -> str:
+    model = lowered.model
+
+    def by_compartment(formulas: Mapping[str, Formula]) -> list[Expression]:
+        return [formulas[c].tree if c in formulas else Number(0.0) for c in model.compartments]
+
+    jobs = {native.START: by_compartment(model.compartments), native.OUTPUTS: [*lowered.outputs]}
     for index, impulse in enumerate(model.impulses.values()):
-        parts.append(_values_function(f"impulse_{index}", model, impulse.additions))
-        dispatch += [f"    if which == {index}:", f"        impulse_{index}({_ARGUMENTS})"]
-    return "\n\n".join([*parts, "\n".join([*dispatch, "    return"])]) + "\n"
+        jobs[native.IMPULSE + index] = by_compartment(impulse.additions)
+    program = Program(lowered, native.CHANGE)
+    lines = _job(native.CHANGE, program, _net_changes(lowered, program))
+    for job, expressions in jobs.items():
+        program = Program(lowered, job)
+        lines += _job(job, program, [program.add(expression) for expression in expressions])
+    return _PREAMBLE + "".join(f"    {line}\n" for line in lines)
 
 
-def _values_function(name: str, model: Model, formulas: Mapping[str, Formula]) -> str:
-    program = Program(model)
-    outputs = [
-        program.add(formulas[compartment].tree if compartment in formulas else Number(0.0))
-        for compartment in model.compartments
-    ]
-    return _function(name, program, outputs)
-
-
-def _change_function(model: Model) -> str:
-    program = Program(model)
-    terms: dict[str, list[sympy.Expr]] = {name: [] for name in model.compartments}
-    for flow in model.flows.values():
+def _net_changes(lowered: Lowered, program: Program) -> list[sympy.Symbol]:
+    terms: dict[str, list[sympy.Expr]] = {name: [] for name in lowered.model.compartments}
+    for flow in lowered.model.flows.values():
         rate = program.add(flow.rate.tree)
-        for sign, side in ((-1, flow.sources), (1, flow.targets)):
-            for name, amount in side.items():
-                terms[name].append(sign * amount * rate)
-    outputs = [program.hold(sympy.Add(*net)) for net in terms.values()]
-    return _function("model_change", program, outputs)
+        for name, amount in flow.net.items():
+            terms[name].append(amount * rate)
+    return [program.hold(sympy.Add(*net)) for net in terms.values()]
 
 
-def _function(name: str, program: Program, outputs: Sequence[sympy.Symbol]) -> str:
-    used = {*outputs, *(symbol for step in program.steps for symbol in step.partials)}
+def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[str]:
+    used = {*outputs, *(symbol for step in program.steps for symbol in step.value.free_symbols)}
+    used.update(symbol for step in program.steps for symbol in (*step.partials, *step.choice))
     states = [(index, symbol) for index, symbol in enumerate(program.states) if symbol in used]
     parameters = [(i, symbol) for i, symbol in enumerate(program.parameters) if symbol in used]
+    for_values, for_partials = _assignments(program)
+    n, size, width = program.symbol("n"), len(program.states), len(program.parameters)
+    tangents = [
+        *(f"d{symbol} = z[({n} + 1) * {size} + {index}]" for index, symbol in states),
+        *(f"d{symbol} = seeds[{n} * {width} + {index}]" for index, symbol in parameters),
+        *(f"d{step.symbol} = {_tangent(step)}" for step in program.steps),
+        *(
+            f"out[({n} + 1) * {len(outputs)} + {index}] = {'0.0' if one.name == 't' else f'd{one}'}"
+            for index, one in enumerate(outputs)
+        ),
+    ]
     body = [
         *(f"{symbol} = z[{index}]" for index, symbol in states),
         *(f"{symbol} = parameters[{index}]" for index, symbol in parameters),
-        *_assignments(program.steps),
+        *for_values,
         *(f"out[{index}] = {symbol}" for index, symbol in enumerate(outputs)),
-        "dt = 0.0",
-        "for direction in range(directions.shape[0]):",
-        "    block = (direction + 1) * COMPARTMENTS",
-        *(f"    d{symbol} = z[block + {index}]" for index, symbol in states),
-        *(f"    d{symbol} = directions[direction, {index}]" for index, symbol in parameters),
-        *(f"    d{step.symbol} = {_tangent(step)}" for step in program.steps),
-        *(f"    out[block + {index}] = d{symbol}" for index, symbol in enumerate(outputs)),
+        "if directions == 0:",
+        "    return",
+        *for_partials,
+        f"for {n} in range(directions):",
+        *(f"    {line}" for line in tangents),
+        "return",
     ]
-    return "\n".join(["@compiled", f"def {name}({_ARGUMENTS}):", *(f"    {line}" for line in body)])
+    return [f"if job == {job}:", *(f"    {line}" for line in body)] if outputs else []
 
 
 def _partial_name(step: Step, symbol: sympy.Symbol) -> str:
     return f"{step.symbol}_by_{symbol}"
 
 
-def _assignments(steps: Sequence[Step]) -> Iterator[str]:
-    """Every step and every partial that is not a plain number, sharing common parts."""
-    wanted = {str(step.symbol): step.value for step in steps}
-    for step in steps:
+def _assignments(program: Program) -> tuple[list[str], list[str]]:
+    """Every step, and then every partial that is not a plain number, sharing common parts."""
+    wanted = {str(step.symbol): step.value for step in program.steps}
+    needed_first = set(wanted)
+    for step in program.steps:
         for symbol, partial in step.partials.items():
             if not partial.is_Atom:
                 wanted[_partial_name(step, symbol)] = partial
-    shared, reduced = sympy.cse(list(wanted.values()), sympy.numbered_symbols("c"), order="none")
+    names = sympy.numbered_symbols(str(program.symbol("c")) + "_")
+    shared, reduced = sympy.cse(list(wanted.values()), names, order="none")
     values = {str(symbol): value for symbol, value in shared}
     values.update(zip(wanted, reduced, strict=True))
     uses = {name: sorted(map(str, value.free_symbols)) for name, value in values.items()}
-    for name in graphlib.TopologicalSorter(uses).static_order():
-        if name in values:
-            yield f"{name} = {_code(values[name])}"
+    order = [name for name in graphlib.TopologicalSorter(uses).static_order() if name in values]
+    for name in reversed(order):
+        needed_first.update(uses[name] if name in needed_first else ())
+    lines = {name: f"{name} = {_code(values[name])}" for name in order}
+    return (
+        [line for name, line in lines.items() if name in needed_first],
+        [line for name, line in lines.items() if name not in needed_first],
+    )
 
 
 def _tangent(step: Step) -> str:
+    if step.choice:
+        # Chosen and not weighted, since the branch not taken may be undefined.
+        switch, *branches = step.choice
+        after, before = ("0.0" if one.name == "t" else f"d{one}" for one in branches)
+        return f"{after} if {switch} > 0.0 else {before}"
     terms = []
     for symbol, partial in step.partials.items():
         factor = _code(partial) if partial.is_Atom else _partial_name(step, symbol)

@@ -3,21 +3,21 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache as remembered
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.arrays import Floats
-from fitting.engines import cache
-from fitting.engines import dormand_prince as method
+from fitting.engines import compiler
+from fitting.engines.cache import Kernel
+from fitting.engines.loops import stepping
+from fitting.engines.lowering import Lowered, lower, refuse
+from fitting.engines.moving_stops import MovingStops, Run
 from fitting.engines.timeline import build_timeline
 from fitting.errors import ComputationError, InputError, quoted, suggestion
 from fitting.language.loader import ModelSource, as_model
-from fitting.language.model import Model
-from fitting.language.tree import TIME, Apply, names_in, walk
+from fitting.language.tree import Name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,18 +25,23 @@ if TYPE_CHECKING:
 Direction: TypeAlias = str | Mapping[str, float]
 
 _LEAST_STEPS_WHEN_FORCED = 1_000
-_UNSUPPORTED = {"if": "switches in time", "delay": "delay()", "neighbours": "neighbours()"}
+# Explicit steps still to come, past which the implicit method is worth its dearer ones.
+_STIFF_STEPS = 20_000
+_FIRST_REMEMBERED_STEPS = 2_048
+_METHODS = {"auto": "dormand_prince", "explicit": "dormand_prince", "implicit": "kennedy_carpenter"}
+_NO_SHIFTS = np.empty((0, 0))
 _UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
 _FAILURES = {
-    method.BAD_START: "the start of {what} is not a finite number at t = {time}. " + _UNDEFINED,
-    method.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. " + _UNDEFINED,
-    method.NOT_A_NUMBER: "the rate of change of {what} is not a finite number (NaN or infinite) "
+    stepping.BAD_START: "the start of {what} is not a finite number at t = {time}. " + _UNDEFINED,
+    stepping.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. "
+    + _UNDEFINED,
+    stepping.NOT_A_NUMBER: "the rate of change of {what} is not a finite number (NaN or infinite) "
     "at t = {time}. " + _UNDEFINED,
-    method.BLOW_UP: "{what} blows up at t = {time}. Check the flows that feed it, and their signs.",
-    method.STEP_VANISHED: "the rate of change of {what} is singular at t = {time}, so the step "
+    stepping.BLOW_UP: "{what} blows up at t = {time}. Check the flows that feed it.",
+    stepping.STEP_VANISHED: "the rate of change of {what} is singular at t = {time}, so the step "
     "shrank to nothing. Look for a divisor that reaches zero.",
-    method.TOO_MANY_STEPS: "too many steps ({limit:,}) by t = {time}, most limited by {what}. "
-    "The model may be stiff: check for very large rates, or raise max_steps.",
+    stepping.TOO_MANY_STEPS: "too many steps ({limit:,}) by t = {time}, most limited by {what}. "
+    "Check for very large rates or very fast cycles, or shorten the run.",
 }
 
 
@@ -45,7 +50,7 @@ class Trajectory:
     """A finished solve. Arrays are time × compartment, and sensitivities add × direction.
 
     A state at the time of an impulse is the state just after it. Each mean is over the span since
-    the time before, or since 0 for the first.
+    the time before, or since the start for the first. `outputs` is time × definition asked for.
     """
 
     compartments: tuple[str, ...]
@@ -54,7 +59,10 @@ class Trajectory:
     means: Floats = field(repr=False)
     state_sensitivities: Floats = field(repr=False)
     mean_sensitivities: Floats = field(repr=False)
+    outputs: Floats = field(repr=False)
+    output_sensitivities: Floats = field(repr=False)
     steps: int
+    method: str
 
     def to_frame(self) -> "pd.DataFrame":
         """The states, indexed by time."""
@@ -65,9 +73,10 @@ class Trajectory:
 
 
 class OdeSolver:
-    """A model compiled for solving from time 0 to the given times, as often as needed.
+    """A model compiled for solving from `start` to the given times, as often as needed.
 
-    At each of `change_times`, `solve_phases` moves on to its next set of parameters.
+    `outputs` names definitions to work out at those times. At each of `change_times`,
+    `solve_phases` moves on to its next set of parameters.
     """
 
     def __init__(
@@ -75,27 +84,45 @@ class OdeSolver:
         model: ModelSource,
         times: ArrayLike,
         *,
+        start: float = 0.0,
+        outputs: Sequence[str] = (),
         change_times: ArrayLike = (),
+        method: Literal["auto", "explicit", "implicit"] = "auto",
         rtol: float = 1e-8,
         atol: float = 1e-10,
         longest_step: float | None = None,
         max_steps: int = 500_000,
     ) -> None:
         self.model = model = as_model(model)
-        self._timeline = build_timeline(model, times, change_times)
+        if not model.compartments:
+            raise InputError(f"{model.source}: there is nothing to solve. Add [compartments].")
+        refuse(model, "neighbours", "the ODE engine", "Simulate it with --engine network.")
+        for name in set(outputs).difference(model.definitions):
+            remedy = suggestion(name, model.definitions)
+            raise InputError(f"outputs: unknown definition {quoted(name)}. {remedy}")
+        lowered = lower(model, [Name(name) for name in outputs])
+        self._timeline = line = build_timeline(model, times, change_times, float(start))
         if longest_step is None:
-            longest_step = _safe_step(model, horizon=float(self._timeline.times[-1]))
-        if not (1e-14 <= rtol < 1 and atol > 0 and longest_step > 0 and 1 <= max_steps < 2**62):
+            longest_step = _safe_step(lowered, span=float(line.stops[-1] - line.stops[0]))
+        in_range = 1e-14 <= rtol < 1 and atol > 0 and longest_step > 0 and 1 <= max_steps < 2**53
+        if not in_range or method not in _METHODS:
             raise InputError(
-                "solver options: give an rtol from 1e-14 to below 1, and a positive atol, "
-                "longest_step and max_steps."
+                "solver options: give an rtol from 1e-14 to below 1; a positive atol, "
+                'longest_step and max_steps; and a method of "auto", "explicit" or "implicit".'
             )
+        stiff_steps = _STIFF_STEPS if method == "auto" else math.inf
+        remembered = _FIRST_REMEMBERED_STEPS * bool(lowered.lags)
+        self._control = np.array([rtol, atol, longest_step, max_steps, stiff_steps, remembered])
         self._phase_count = 1 + np.size(change_times)
-        self._control = (float(rtol), float(atol), float(longest_step), int(max_steps))
-        self._compartments = tuple(model.compartments)
+        self._compartments, self._output_count = tuple(model.compartments), len(outputs)
         self._index = {name: index for index, name in enumerate(model.parameters)}
         self._defaults = [parameter.value for parameter in model.parameters.values()]
-        self._integrate = _kernel(model)
+        self._moving = MovingStops(lowered, line) if lowered.switches or lowered.lags else None
+        lagged = [self._compartments.index(lag.compartment) for lag in lowered.lags]
+        self._lagged = np.array(lagged, dtype=np.int64)
+        self._address = compiler.model_address(lowered)
+        self._method = "implicit" if method == "implicit" else "explicit"
+        self._integrate = self._loop(method)
 
     def solve(
         self,
@@ -132,13 +159,27 @@ class OdeSolver:
                 f"{self.model.source}: give parameters of shape {shape} and directions of shape "
                 f"({shape[0]}, any, {shape[1]})."
             )
-        line = self._timeline
-        out = np.empty((2, line.times.size, len(self._compartments), 1 + seeds.shape[1]))
-        status, time, steps, fault = self._integrate(
-            line.stops, line.phases, line.records, line.impulses, values, seeds, *self._control, out
-        )
-        if status != method.FINISHED:
-            raise self._failure(status, time, fault)
+        run = self._moving.run(values, seeds) if self._moving else None
+        line, values, seeds, shifts = run or Run(self._timeline, values, seeds, _NO_SHIFTS)
+        records, blocks = line.times.size, 1 + seeds.shape[1]
+        out = np.empty((2, records, len(self._compartments), blocks))
+        outputs = np.empty((records, blocks * self._output_count))
+        integrate, method, control = self._integrate, self._method, self._control
+        while True:
+            status, time, steps, fault = integrate(
+                self._address, line.stops, line.events, line.impulses, shifts, self._lagged,
+                values, seeds, control, out, outputs,
+            )  # fmt: skip
+            if status == stepping.FINISHED:
+                break
+            if status == stepping.STIFF:
+                integrate, method = self._loop("implicit"), "implicit"
+            elif status == stepping.PAST_IS_FULL:
+                control = control.copy()
+                control[stepping.REMEMBERED_STEPS] *= 8
+            else:
+                raise self._failure(status, time, fault)
+        shown = outputs.reshape(records, blocks, self._output_count).transpose(0, 2, 1)
         return Trajectory(
             self._compartments,
             line.times,
@@ -146,7 +187,15 @@ class OdeSolver:
             means=out[1, :, :, 0],
             state_sensitivities=out[0, :, :, 1:],
             mean_sensitivities=out[1, :, :, 1:],
+            outputs=shown[:, :, 0],
+            output_sensitivities=shown[:, :, 1:],
             steps=steps,
+            method=method,
+        )
+
+    def _loop(self, method: str) -> Kernel:
+        return compiler.loop(
+            "system", _METHODS[method], "stepping", delayed=bool(self._lagged.size)
         )
 
     def _replaced(self, base: list[float], values: Mapping[str, float]) -> list[float]:
@@ -169,52 +218,12 @@ class OdeSolver:
     def _failure(self, status: int, time: float, fault: int) -> ComputationError:
         block, compartment = divmod(fault, len(self._compartments))
         what = ("the sensitivity of " if block else "") + quoted(self._compartments[compartment])
-        cause = _FAILURES[status].format(what=what, time=f"{time:.6g}", limit=self._control[-1])
+        limit = int(self._control[stepping.MOST_STEPS])
+        cause = _FAILURES[status].format(what=what, time=f"{time:.6g}", limit=limit)
         return ComputationError(f"{self.model.source}: {cause}")
 
 
-def _safe_step(model: Model, horizon: float) -> float:
+def _safe_step(lowered: Lowered, span: float) -> float:
     """Error control cannot see a pulse in t that lies between a long step's stages."""
-    formulas = [*model.definitions.values(), *(flow.rate for flow in model.flows.values())]
-    forced = any(TIME in names_in(formula.tree) for formula in formulas)
-    return horizon / _LEAST_STEPS_WHEN_FORCED if forced and horizon > 0 else math.inf
-
-
-def _kernel(model: Model) -> cache.Kernel:
-    _check_solvable(model)
-    # Parameters' values and impulses' times are arguments, so editing them needs no compiling.
-    structure = (
-        [(name, start.tree) for name, start in model.compartments.items()],
-        list(model.parameters),
-        [(name, formula.tree) for name, formula in model.definitions.items()],
-        [(flow.sources, flow.targets, flow.rate.tree) for flow in model.flows.values()],
-        [
-            [(name, formula.tree) for name, formula in impulse.additions.items()]
-            for impulse in model.impulses.values()
-        ],
-    )
-
-    def generate() -> str:
-        from fitting.engines.codegen import ode_source  # sympy is slow to import
-
-        return f"{_engine_file('dormand_prince')}\n\n{ode_source(model)}"
-
-    generators = [_engine_file(name) for name in ("dormand_prince", "codegen", "symbolic")]
-    return cache.kernel("".join([repr(structure), *generators]), generate, "integrate")
-
-
-@remembered
-def _engine_file(name: str) -> str:
-    return Path(__file__).with_name(f"{name}.py").read_text(encoding="utf-8")
-
-
-def _check_solvable(model: Model) -> None:
-    if not model.compartments:
-        raise InputError(f"{model.source}: there is nothing to solve. Add [compartments].")
-    for formula in model.formulas():
-        for node in walk(formula.tree):
-            if isinstance(node, Apply) and node.operator in _UNSUPPORTED:
-                raise InputError(
-                    f"{formula.place}: the ODE engine does not run {_UNSUPPORTED[node.operator]}, "
-                    f"as in {quoted(formula.text)}. Write the expression without."
-                )
+    forced = lowered.uses_time([flow.rate.tree for flow in lowered.model.flows.values()])
+    return span / _LEAST_STEPS_WHEN_FORCED if forced and span > 0 else math.inf

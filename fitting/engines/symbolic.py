@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from fitting.language.model import Model
+from fitting.engines.lowering import Lowered
 from fitting.language.tree import CONSTANTS, TIME, Apply, Expression, Name, Number, names_in
 
 _LARGEST_MULTIPLIED_POWER = 16
@@ -39,23 +39,29 @@ class Step:
     value: sympy.Expr
     partials: dict[sympy.Symbol, sympy.Expr]
     steep: bool
+    choice: tuple[sympy.Symbol, ...] = ()  # a switch, the value once it has flipped, and before
 
 
 class Program:
     """Steps in the order of evaluation. Symbols are numbered, so no user's text reaches code."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self.states = [_symbol(f"y{index}") for index in range(len(model.compartments))]
-        self.parameters = [_symbol(f"p{index}") for index in range(len(model.parameters))]
+    def __init__(self, lowered: Lowered, job: int) -> None:
+        self._job = job
+        self._model = model = lowered.model
+        self.states = [self.symbol(f"y{index}") for index in range(len(model.compartments))]
+        self.parameters = [self.symbol(f"p{index}") for index in range(len(lowered.parameters))]
         self.steps: list[Step] = []
-        self._time = _symbol("t")
+        self._time = sympy.Symbol("t", real=True)
         self._named = {
             **dict(zip(model.compartments, self.states, strict=True)),
-            **dict(zip(model.parameters, self.parameters, strict=True)),
+            **dict(zip(lowered.parameters, self.parameters, strict=True)),
             TIME: self._time,
         }
         self._known: dict[sympy.Expr, sympy.Symbol] = {}
+
+    def symbol(self, name: str) -> sympy.Symbol:
+        """Each job has names of its own, since numba is slow with any that is set twice."""
+        return sympy.Symbol(f"{name}_{self._job}", real=True)
 
     def add(self, expression: Expression) -> sympy.Symbol:
         """The symbol that will hold the expression's value."""
@@ -76,7 +82,7 @@ class Program:
                 inputs = sorted(value.free_symbols, key=str)
                 partials = {symbol: _differentiate(value, symbol) for symbol in inputs}
             partials.pop(self._time, None)
-            self._known[value] = _symbol(f"v{len(self.steps)}")
+            self._known[value] = self.symbol(f"v{len(self.steps)}")
             self.steps.append(Step(self._known[value], value, partials, steep))
         return self._known[value]
 
@@ -98,6 +104,8 @@ class Program:
                 return self._named[name] if name in self._named else sympy.Float(CONSTANTS[name])
             case Apply("**", (base, exponent)):
                 return self._power(self.hold(self._convert(base)), exponent)
+            case Apply("if", arguments):
+                return self._choice(*(self.hold(self._convert(one)) for one in arguments))
             case Apply("invert", (divisor,)):
                 # Held, so that a divisor which cancels to zero fails at run time, with a message.
                 return 1 / self.hold(self._convert(divisor))
@@ -111,6 +119,14 @@ class Program:
             first = self.hold(function(first, other))
         return first
 
+    def _choice(
+        self, switch: sympy.Symbol, after: sympy.Symbol, before: sympy.Symbol
+    ) -> sympy.Symbol:
+        value = sympy.Piecewise((after, switch > 0), (before, True))
+        step = Step(self.symbol(f"v{len(self.steps)}"), value, {}, False, (switch, after, before))
+        self.steps.append(step)
+        return step.symbol
+
     def _power(self, base: sympy.Symbol, exponent: Expression) -> sympy.Symbol:
         if isinstance(exponent, Number) and exponent.value in range(_LARGEST_MULTIPLIED_POWER + 1):
             return self.hold(base ** int(exponent.value))
@@ -120,10 +136,6 @@ class Program:
         by_power = sympy.Piecewise((0, sympy.Eq(base, 0)), (base**power * sympy.log(base), True))
         partials[power] = partials.get(power, 0) + by_power
         return self.hold(base**power, partials, steep=True)
-
-
-def _symbol(name: str) -> sympy.Symbol:
-    return sympy.Symbol(name, real=True)
 
 
 def _differentiate(value: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:

@@ -76,8 +76,8 @@ def _least_squares(
     import lmfit
 
     # lmfit's default method can report success at a wrong point when it starts on a bound. Its
-    # standard errors, which go unused, are roots of negative numbers where the fit is flat.
-    with np.errstate(invalid="ignore"):
+    # standard errors, which go unused, are zero or roots of negative numbers where the fit is flat.
+    with np.errstate(invalid="ignore", divide="ignore"):
         return lmfit.minimize(
             residuals, start, "least_squares", jac=residuals.jacobian, scale_covar=False, **options
         )

@@ -81,6 +81,7 @@ def parse_model(text: str, source: str) -> Model:
             else None
         ),
         network=sections.read_network(top["network"]) if "network" in top else None,
+        text=text,
     )
     return checks.checked(model)
 

@@ -1,10 +1,10 @@
 """The checked model: the one plain structure that every engine starts from."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
-from fitting.language.tree import Expression
+from fitting.language.tree import Expression, names_in, rewritten
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,15 @@ class Flow:
     sources: Mapping[str, int]
     targets: Mapping[str, int]
     rate: Formula
+
+    @property
+    def net(self) -> dict[str, int]:
+        """What one unit does to each compartment that it changes."""
+        gains = {
+            name: self.targets.get(name, 0) - self.sources.get(name, 0)
+            for name in (*self.sources, *self.targets)
+        }
+        return {name: gain for name, gain in gains.items() if gain}
 
 
 @dataclass(frozen=True)
@@ -67,6 +76,7 @@ class Model:
     impulses: Mapping[str, Impulse] = field(repr=False)
     reproduction: Reproduction | None = field(repr=False)
     network: Network | None = field(repr=False)
+    text: str = field(default="", repr=False, compare=False)
 
     def formulas(self) -> Iterator[Formula]:
         yield from self.compartments.values()
@@ -74,3 +84,31 @@ class Model:
         yield from (flow.rate for flow in self.flows.values())
         for impulse in self.impulses.values():
             yield from impulse.additions.values()
+
+    def names_behind(self, expressions: Iterable[Expression]) -> set[str]:
+        """The names that these use, directly or through definitions."""
+        names = {name for expression in expressions for name in names_in(expression)}
+        for name in reversed(list(self.definitions)):
+            if name in names:
+                names.update(names_in(self.definitions[name].tree))
+        return names
+
+    def rewritten(self, change: Callable[[Expression], Expression]) -> "Model":
+        """With `change` applied to every node of every formula."""
+
+        def one(formula: Formula) -> Formula:
+            return replace(formula, tree=rewritten(formula.tree, change))
+
+        def each(formulas: Mapping[str, Formula]) -> dict[str, Formula]:
+            return {name: one(formula) for name, formula in formulas.items()}
+
+        return replace(
+            self,
+            compartments=each(self.compartments),
+            definitions=each(self.definitions),
+            flows={name: replace(flow, rate=one(flow.rate)) for name, flow in self.flows.items()},
+            impulses={
+                name: replace(impulse, additions=each(impulse.additions))
+                for name, impulse in self.impulses.items()
+            },
+        )

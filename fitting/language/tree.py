@@ -77,3 +77,11 @@ def walk(expression: Expression) -> Iterator[Expression]:
 def names_in(expression: Expression) -> list[str]:
     """The names used, each once, in the order written."""
     return list(dict.fromkeys(node.name for node in walk(expression) if isinstance(node, Name)))
+
+
+def rewritten(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
+    """With `change` applied to every node, children first."""
+    if isinstance(expression, Apply):
+        arguments = tuple(rewritten(argument, change) for argument in expression.arguments)
+        return change(Apply(expression.operator, arguments))
+    return change(expression)

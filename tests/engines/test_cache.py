@@ -58,11 +58,13 @@ def test_a_new_value_needs_no_compiling_but_a_new_equation_does(cache):
     assert not finish(start(cache, rate="k * x^2"), 0.5)
 
 
-@pytest.mark.parametrize("pattern", ["*.py", "*.nbc"])
+@pytest.mark.parametrize("pattern", ["{}.py", "{}.*.nbc"])
 def test_a_damaged_entry_is_rebuilt(cache, pattern):
-    for path in cache.rglob(pattern):
+    # The models' entries, which are quicker to rebuild than the loop's.
+    names = [path.stem for path in cache.glob("*.py") if b"def model(" in path.read_bytes()]
+    for path in (found for name in names for found in cache.rglob(pattern.format(name))):
         content = path.read_bytes()
-        path.write_bytes(content[:4096] + bytes(4096) + content[8192:])
+        path.write_bytes(content[:600] + bytes(300) + content[900:])
     assert not finish(start(cache))
     assert finish(start(cache))
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import RK45
 
 from fitting import ComputationError, InputError, OdeSolver, load_model
-from fitting.engines import dormand_prince
+from fitting.engines.loops import dormand_prince
 from fitting.language.loader import parse_model
 from tests import reference
 from tests.support import GROUPS
@@ -226,9 +226,10 @@ def test_a_failure_names_its_cause_and_time(parameters, cause, time):
     assert float(re.search(r"t = ([\d.]*\d)", str(error.value))[1]) == pytest.approx(time, abs=0.02)
 
 
-def test_a_stiff_model_stops_at_the_step_limit():
-    with pytest.raises(ComputationError, match=r"too many steps \(500,000\) by t = 0\.001.*stiff"):
-        tank([1]).solve({"lambda": 1e9})
+def test_a_stiff_model_stops_at_the_step_limit_only_if_it_may_not_switch():
+    with pytest.raises(ComputationError, match=r"too many steps \(500,000\) by t = 0\.001"):
+        tank([1], method="explicit").solve({"lambda": 1e9})
+    assert tank([1]).solve({"lambda": 1e9}).states[0] == pytest.approx([0, 3])
 
 
 def test_stops_do_not_use_up_the_step_limit():
@@ -253,8 +254,13 @@ def test_other_bad_input():
         tank([1e9])
 
 
-@pytest.mark.parametrize("rate", ["1 if t < 2 else 0", "delay(x, 1)", "neighbours(x)"])
-def test_what_the_engine_cannot_run_is_refused_by_name(rate):
-    model = parse_model(f'[compartments]\nx = 1\n[flows]\nout = "x -> : {rate}"', "m.toml")
-    with pytest.raises(InputError, match='flow "out": the ODE engine does not run'):
+def test_neighbours_are_refused_by_name():
+    model = parse_model('[compartments]\nx = 1\n[flows]\nout = "x -> : neighbours(x)"', "m.toml")
+    with pytest.raises(InputError, match=r'flow "out": the ODE engine cannot run neighbours\(\)'):
         OdeSolver(model, [1])
+
+
+def test_a_later_start_has_only_the_impulses_after_it():
+    path = tank([0.5, 0.7], start=0.5).solve({"dose": 1})
+    assert_allclose([path.states[:, 0], path.means[:, 0]], [[1, 3], [1, 1.5]])
+    assert tank([0], start=-2).solve({"lambda": 1}).states[0, 0] == pytest.approx(np.exp(-2))

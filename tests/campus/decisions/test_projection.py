@@ -124,6 +124,7 @@ def test_the_same_bootstrap_draw_is_on_both_sides(write):
     assert unchanged.ratio_interval["binge"] == pytest.approx((1, 1), abs=1e-6)
 
 
+@pytest.mark.simulation
 def test_ratio_intervals_cover_the_true_ratio():
     generator, covered = np.random.default_rng(0), []
     for wetness in (0.1, 0.3, 0.53, 0.8):
@@ -144,4 +145,6 @@ def test_ratio_intervals_cover_the_true_ratio():
         ):
             ends = np.array([list(one.ratio_interval.values()) for one in campus.scenarios])
             covered.append((ends[..., 0] <= truths) & (truths <= ends[..., 1]))
-    assert np.mean(covered, axis=0).min() >= 0.92
+    coverage = np.mean(covered, axis=0)
+    print(f"coverage of each ratio: {coverage.min():.1%} to {coverage.max():.1%}")
+    assert coverage.min() >= 0.92

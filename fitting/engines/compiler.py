@@ -1,0 +1,48 @@
+"""Models and loops to machine code, through the cache."""
+
+import re
+from functools import cache as remembered
+from pathlib import Path
+
+from fitting.engines import cache
+from fitting.engines.lowering import Lowered
+
+_SIBLING_IMPORT = re.compile(r"^from fitting\.engines\.loops\.\w+ import (\([^)]*\)|.*)$", re.M)
+
+
+def model_address(lowered: Lowered) -> int:
+    """Where the loops can call this model. The cache keeps its code alive."""
+    model = lowered.model
+    # Parameters' values and impulses' times are arguments, so editing them needs no compiling.
+    structure = (
+        [(name, start.tree) for name, start in model.compartments.items()],
+        lowered.parameters,
+        lowered.outputs,
+        [(name, formula.tree) for name, formula in model.definitions.items()],
+        [(flow.sources, flow.targets, flow.rate.tree) for flow in model.flows.values()],
+        [
+            [(name, formula.tree) for name, formula in impulse.additions.items()]
+            for impulse in model.impulses.values()
+        ],
+    )
+
+    def generate() -> str:
+        from fitting.engines.codegen import model_source  # sympy is slow to import
+
+        return model_source(lowered)
+
+    generators = map(_text, ("codegen", "symbolic", "loops/native"))
+    return int(cache.kernel("".join([repr(structure), *generators]), generate).address)
+
+
+def loop(*files: str, delayed: bool = False) -> cache.Kernel:
+    """The loop that the last of these files builds, from what the others define."""
+    joined = "\n\n".join(_text(f"loops/{name}") for name in ("native", *files))
+    source = joined.replace("DELAYED = False", f"DELAYED = {delayed}")
+    return cache.kernel(source, lambda: source)
+
+
+@remembered
+def _text(name: str) -> str:
+    source = (Path(__file__).parent / f"{name}.py").read_text(encoding="utf-8")
+    return _SIBLING_IMPORT.sub("", source)

@@ -1,0 +1,305 @@
+"""The loop that solves differential equations: it chooses the steps, and acts at each stop."""
+
+import math
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from fitting.engines.loops.dormand_prince import ORDER, accumulate, attempt, find_bulge, held_back
+from fitting.engines.loops.native import (
+    CHANGE,
+    IMPULSE,
+    OPTIONS,
+    OUTPUTS,
+    START,
+    Integers,
+    Reals,
+    call,
+    compiled,
+)
+from fitting.engines.loops.system import (
+    DELAYED,
+    EARLIER_TRIAL,
+    ERRORS,
+    INTEGRAL,
+    K1,
+    K2,
+    K7,
+    TERMS,
+    TRIAL,
+    Past,
+    Z,
+    evaluate,
+    remember,
+    scaled_error,
+)
+
+(
+    FINISHED, BAD_START, BAD_IMPULSE, NOT_A_NUMBER, BLOW_UP, STEP_VANISHED, TOO_MANY_STEPS, STIFF,
+    PAST_IS_FULL,
+) = range(9)  # fmt: skip
+# The columns of a timeline's events, and the settings in `control`.
+PHASE, RECORD, JUMP, LAG = range(4)
+RTOL, ATOL, LONGEST, MOST_STEPS, STIFF_STEPS, REMEMBERED_STEPS = range(6)
+
+# Squares of values beyond this overflow.
+LARGEST_VALUE = 1e150
+# When the step vanishes, growth by this factor tells a blow-up from a singular rate.
+BLOW_UP_GROWTH = 1e6
+# A step below this fraction of the time no longer moves it reliably.
+SMALLEST_STEP = 1e-14
+SAFETY, MOST_SHRINKING, MOST_GROWTH = 0.9, 0.2, 10.0
+# A proportional-integral controller: recalling the last error damps the rejections that occur
+# where stability, not accuracy, limits the step.
+ERROR_EXPONENT, RECALL_EXPONENT = 0.85 / ORDER, 0.2 / ORDER
+# Stiffness is tested for once in so many steps, and must show so many times running.
+STIFFNESS_EVERY, STIFFNESS_SIGNS = 64, 8
+MOST_PASSES = 8
+UNSETTLED = 100.0
+
+
+def build(cache: bool) -> Any:
+    signature = (
+        "(i8, f8[::1], i8[:, ::1], b1[:, ::1], f8[:, ::1], i8[::1], f8[:, ::1], f8[:, :, ::1], "
+        "f8[::1], f8[:, :, :, ::1], f8[:, ::1])"
+    )
+    return numba.njit(signature, cache=cache, nogil=True, **OPTIONS)(integrate)
+
+
+def integrate(
+    model: int,
+    stops: Reals,
+    events: Integers,
+    impulses: NDArray[np.bool_],
+    shifts: Reals,
+    lagged: Integers,
+    parameters: Reals,
+    directions: Reals,
+    control: Reals,
+    out: Reals,
+    outputs: Reals,
+) -> tuple[int, float, int, int]:
+    """Run through a Timeline, writing states to `out[0]` and means to `out[1]`.
+
+    Returns the status, the time reached, the steps tried, and the entry of `z` most at fault.
+    """
+    size, blocks = out.shape[2], out.shape[3]
+    work = np.zeros((K7 + 1, size * blocks))
+    table = np.empty((int(control[REMEMBERED_STEPS]), 2 + TERMS * lagged.size * blocks))
+    past = Past(table, np.zeros(1, np.int64), lagged, np.zeros(lagged.size))
+    z, values, seeds = work[Z], parameters[0], directions[0]
+    time = last_record = stops[0]
+    step, steps, signs = 0.0, 0, 0
+
+    call(model, START, time, work[TRIAL], values, seeds, blocks - 1, z)
+    fault = _first_out_of_range(z)
+    if fault >= 0:
+        return BAD_START, time, steps, fault
+    blown_up = BLOW_UP_GROWTH * max(abs(z[_largest(z)]), 1.0)
+    if DELAYED:
+        remember(past, work, size, time, 1.0, 0)
+        past.last[0] = 1
+        remember(past, work, size, time, 1.0, 0)
+        _approach(past, -1.0)
+
+    for stop in range(stops.size):
+        if stops[stop] > time:
+            # The step that lands on a stop is forced, so it does not count against the limit.
+            status, time, step, steps, signs, fault = _advance(
+                model, time, stops[stop], stops[-1], step, steps, control[MOST_STEPS] + stop, signs,
+                work, size, values, seeds, past, control,
+            )  # fmt: skip
+            if status == STEP_VANISHED and abs(z[fault]) > blown_up:
+                status = BLOW_UP
+            if status != FINISHED:
+                return status, time, steps, fault
+
+        # Moving the time of a jump in the slope moves the state by the size of that jump.
+        jump = events[stop, JUMP]
+        if jump >= 0:
+            evaluate(model, CHANGE, time, z, values, seeds, past, work[K1])
+        values, seeds = parameters[events[stop, PHASE]], directions[events[stop, PHASE]]
+        if jump >= 0:
+            if events[stop, LAG] >= 0:
+                past.sides[events[stop, LAG]] = 1.0
+            evaluate(model, CHANGE, time, z, values, seeds, past, work[K2])
+            for i in range(size, z.size):
+                if shifts[jump, i // size - 1] != 0.0:
+                    z[i] += (work[K1, i % size] - work[K2, i % size]) * shifts[jump, i // size - 1]
+
+        # Impulses that fall together all see the state just before.
+        for i in range(z.size):
+            work[TRIAL, i] = z[i]
+        for which in range(impulses.shape[1]):
+            if impulses[stop, which]:
+                evaluate(model, IMPULSE + which, time, work[TRIAL], values, seeds, past, work[K1])
+                for i in range(z.size):
+                    z[i] += work[K1, i]
+        fault = _first_out_of_range(z)
+        if fault >= 0:
+            return BAD_IMPULSE if jump < 0 else NOT_A_NUMBER, time, steps, fault
+        if DELAYED:
+            remember(past, work, size, time, 1.0, 0)
+
+        record = events[stop, RECORD]
+        if record >= 0:
+            span = time - last_record
+            for block in range(blocks):
+                for compartment in range(size):
+                    i = block * size + compartment
+                    out[0, record, compartment, block] = z[i]
+                    out[1, record, compartment, block] = work[INTEGRAL, i] / span if span else z[i]
+                    work[INTEGRAL, i] = 0.0
+            last_record = time
+            if outputs.shape[1]:
+                _approach(past, 1.0)
+                evaluate(model, OUTPUTS, time, z, values, seeds, past, outputs[record])
+                _approach(past, -1.0)
+    return FINISHED, time, steps, 0
+
+
+@compiled
+def _advance(
+    model: int, time: float, end: float, horizon: float, step: float, steps: int,
+    most_steps: float, signs: int, work: Reals, size: int, values: Reals, seeds: Reals, past: Past,
+    control: Reals,
+) -> tuple[int, float, float, int, int, int]:  # fmt: skip
+    """Step to exactly `end`. Returns the status, time, next step, steps, signs and fault."""
+    z, rtol, atol, blocks = work[Z], control[RTOL], control[ATOL], 1 + seeds.shape[0]
+    if DELAYED:
+        # With no lag at all, the sensitivity to it needs this very slope.
+        _approach(past, 1.0)
+        evaluate(model, CHANGE, time, z, values, seeds, past, work[K1])
+        remember(past, work, size, time, 1.0, 1)
+    evaluate(model, CHANGE, time, z, values, seeds, past, work[K1])
+    _approach(past, -1.0)
+    fault = _first_out_of_range(work[K1])
+    if fault >= 0:
+        return NOT_A_NUMBER, time, step, steps, signs, fault
+    if step == 0.0:
+        step = _first_step(work, size, end - time, rtol, atol)
+        step = max(step, 100 * SMALLEST_STEP * abs(time))
+    recalled, growth_cap = 1e-4**RECALL_EXPONENT, MOST_GROWTH
+
+    while steps <= most_steps:
+        steps += 1
+        step = min(step, control[LONGEST])
+        shortest = max(SMALLEST_STEP * abs(time), 1e-100)
+        lands = time + 1.01 * step >= end
+        h = end - time if lands else step
+        error = _error_of_step(model, time, h, work, size, values, seeds, past, rtol, atol)
+        if h < 10 * shortest and not math.isinf(error) and error != UNSETTLED:
+            # At a kink of min, max or abs a sensitivity's slope jumps, and no step may be short
+            # enough for its tolerance. One this short crosses the jump at a cost of rounding.
+            error = scaled_error(work, size, 1, rtol, atol)
+
+        if error <= 1.0:
+            if steps % STIFFNESS_EVERY == 0:
+                signs = signs + 1 if held_back(work, size) else 0
+                if signs >= STIFFNESS_SIGNS and horizon - time > control[STIFF_STEPS] * step:
+                    return STIFF, time, step, steps, signs, 0
+            accumulate(work, h)
+            if DELAYED:
+                find_bulge(work, h)
+                remember(past, work, size, time, h, 2)
+                past.last[0] += 1
+                if past.last[0] == past.steps.shape[0]:
+                    return PAST_IS_FULL, time, step, steps, signs, 0
+            for i in range(z.size):
+                z[i], work[K1, i] = work[TRIAL, i], work[K7, i]
+            time = end if lands else time + h
+            if DELAYED:
+                remember(past, work, size, time, 1.0, 1)
+            fault = _first_out_of_range(z)
+            if fault >= 0:
+                return BLOW_UP, time, step, steps, signs, fault
+            size_of_error = math.log(max(error, 1e-10))
+            factor = SAFETY * recalled * math.exp(-ERROR_EXPONENT * size_of_error)
+            proposed = h * min(factor, growth_cap)
+            if lands:
+                # A step cut short by the stop says little about the one to take after it.
+                return FINISHED, time, max(proposed, step), steps, signs, 0
+            recalled = math.exp(RECALL_EXPONENT * max(size_of_error, math.log(1e-4)))
+            step, growth_cap = proposed, MOST_GROWTH
+        else:
+            step, growth_cap = h * max(SAFETY / error ** (1 / ORDER), MOST_SHRINKING), 1.0
+
+        if step < shortest:
+            status = NOT_A_NUMBER if math.isinf(error) else STEP_VANISHED
+            return status, time, step, steps, signs, _worst_entry(work, blocks * size, rtol, atol)
+    return TOO_MANY_STEPS, time, step, steps, signs, _worst_entry(work, size, rtol, atol)
+
+
+@compiled
+def _error_of_step(
+    model: int, time: float, h: float, work: Reals, size: int, values: Reals, seeds: Reals,
+    past: Past, rtol: float, atol: float,
+) -> float:  # fmt: skip
+    """A step longer than a lag looks back into itself, so it is repeated until it agrees."""
+    blocks, lags, overlaps = 1 + seeds.shape[0], past.compartments.size, False
+    if DELAYED:
+        remember(past, work, size, time, h, 1)
+        for lag in range(lags):
+            overlaps = overlaps or values[values.size - 2 * lags + lag] < h
+    for passes in range(MOST_PASSES):
+        solved = attempt(model, time, h, work, size, values, seeds, past, rtol, atol)
+        error = scaled_error(work, size, blocks, rtol, atol)
+        if not solved:
+            return error if math.isinf(error) else UNSETTLED
+        if not overlaps:
+            return error
+        if DELAYED:
+            for i in range(work.shape[1]):
+                work[ERRORS, i] = work[TRIAL, i] - work[EARLIER_TRIAL, i]
+                work[EARLIER_TRIAL, i] = work[TRIAL, i]
+            if math.isinf(error) or (passes and scaled_error(work, size, blocks, rtol, atol) < 0.1):
+                return error
+            find_bulge(work, h)
+            remember(past, work, size, time, h, 2)
+    return UNSETTLED
+
+
+@compiled
+def _approach(past: Past, side: float) -> None:
+    for lag in range(past.sides.size):
+        past.sides[lag] = side
+
+
+@compiled
+def _first_step(work: Reals, size: int, span: float, rtol: float, atol: float) -> float:
+    """A hundredth of the span, or of the time in which the state would change by its own size."""
+    extent, speed = 1.0, 0.0
+    for i in range(size):
+        tolerance = atol + rtol * abs(work[Z, i])
+        extent = max(extent, abs(work[Z, i]) / tolerance)
+        speed = max(speed, abs(work[K1, i]) / tolerance)
+    return 0.01 * max(min(span, extent / speed), 1e-8 * span)
+
+
+@compiled
+def _worst_entry(work: Reals, entries: int, rtol: float, atol: float) -> int:
+    for i in range(work.shape[1]):
+        work[ERRORS, i] *= (i < entries) / (atol + rtol * abs(work[Z, i]))
+    return _largest(work[ERRORS])
+
+
+@compiled
+def _first_out_of_range(vector: Reals) -> int:
+    for i in range(vector.size):
+        if not abs(vector[i]) <= LARGEST_VALUE:
+            return i
+    return -1
+
+
+@compiled
+def _largest(vector: Reals) -> int:
+    """The index of the first NaN, or else of the largest entry."""
+    largest = 0
+    for i in range(vector.size):
+        if math.isnan(vector[i]):
+            return i
+        if abs(vector[i]) > abs(vector[largest]):
+            largest = i
+    return largest

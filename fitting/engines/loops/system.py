@@ -1,0 +1,109 @@
+"""A model's equations with their sensitivities, and the past that its delays look back on.
+
+The vector `z` holds the state, then one block of sensitivities per direction. To the model, a
+delayed value is one more parameter: its last parameters are the lags, then those values.
+"""
+
+import math
+from typing import NamedTuple
+
+from fitting.engines.loops.native import Integers, Reals, call, compiled
+
+# Set for each compiled loop, so that models without delays pay nothing for them.
+DELAYED = False
+
+# The rows of the work array. The slopes of a step's stages come last, and K7 is at its end.
+Z, TRIAL, EARLIER_TRIAL, INTEGRAL, ERRORS, K1, K2, K3, K4, K5, K6, K7 = range(12)
+# A row of the past has a step's start and length, then a polynomial for each delayed entry.
+TERMS = 5
+# Far enough to tell which side of a jump is meant, whatever the rounding.
+NUDGE = 4e-12
+
+
+class Past(NamedTuple):
+    """`steps[0]` is the constant before the start, and `steps[last[0]]` the step being tried.
+
+    Each lag has its compartment, and the side (-1 or 1) from which it approaches a jump.
+    """
+
+    steps: Reals
+    last: Integers
+    compartments: Integers
+    sides: Reals
+
+
+@compiled
+def evaluate(
+    model: int, job: int, time: float, z: Reals, values: Reals, seeds: Reals, past: Past, out: Reals
+) -> None:
+    if DELAYED:
+        look_back(time, values, seeds, past)
+    call(model, job, time, z, values, seeds, seeds.shape[0], out)
+
+
+@compiled
+def look_back(time: float, values: Reals, seeds: Reals, past: Past) -> None:
+    lags, blocks, steps = past.compartments.size, 1 + seeds.shape[0], past.steps
+    for lag in range(lags):
+        length, value = values.size - 2 * lags + lag, values.size - lags + lag
+        then = time - values[length]
+        sought = then + past.sides[lag] * (NUDGE * max(abs(time), values[length]) + 1e-300)
+        row, above = 0, past.last[0] + 1
+        while above - row > 1:
+            middle = (row + above) // 2
+            row, above = (middle, above) if steps[middle, 0] <= sought else (row, middle)
+        u = (then - steps[row, 0]) / steps[row, 1]
+        speed = 0.0
+        for block in range(blocks):
+            at = 2 + TERMS * (lag * blocks + block)
+            a, b, c, d = (
+                steps[row, at + 1],
+                steps[row, at + 2],
+                steps[row, at + 3],
+                steps[row, at + 4],
+            )
+            found = steps[row, at] + u * (a + u * (b + u * (c + u * d)))
+            if block == 0:
+                values[value] = found
+                speed = (a + u * (2 * b + u * (3 * c + u * 4 * d))) / steps[row, 1]
+            else:
+                seeds[block - 1, value] = found - speed * seeds[block - 1, length]
+
+
+@compiled
+def remember(past: Past, work: Reals, size: int, time: float, h: float, shape: int) -> None:
+    """Describe the step being tried: as a constant (0), a line (1), or the method's quartic (2).
+
+    The quartic joins both ends with their slopes, and bulges by what the row ERRORS then holds.
+    """
+    row, blocks = past.last[0], work.shape[1] // size
+    past.steps[row, 0], past.steps[row, 1] = time, h
+    for lag in range(past.compartments.size):
+        for block in range(blocks):
+            i, at = block * size + past.compartments[lag], 2 + TERMS * (lag * blocks + block)
+            first = h * work[K1, i] if shape else 0.0
+            rise, last, bulge = first, first, 0.0
+            if shape == 2:
+                rise, last, bulge = work[TRIAL, i] - work[Z, i], h * work[K7, i], work[ERRORS, i]
+            past.steps[row, at], past.steps[row, at + 1] = work[Z, i], first
+            past.steps[row, at + 2] = 3 * (rise - first) + (first - last) + bulge
+            past.steps[row, at + 3] = 2 * (first - rise) + (last - first) - 2 * bulge
+            past.steps[row, at + 4] = bulge
+
+
+@compiled
+def scaled_error(work: Reals, size: int, blocks: int, rtol: float, atol: float) -> float:
+    """The row ERRORS over its tolerance, as the worst root mean square among the first blocks.
+
+    All blocks take the same steps, and each must meet the tolerance by itself. NaN counts as
+    infinite.
+    """
+    worst = 0.0
+    for block in range(blocks):
+        total = 0.0
+        for i in range(block * size, (block + 1) * size):
+            total += (
+                work[ERRORS, i] / (atol + rtol * max(abs(work[Z, i]), abs(work[TRIAL, i])))
+            ) ** 2
+        worst = math.inf if math.isnan(total) else max(worst, total)
+    return math.sqrt(worst / size)

@@ -1,0 +1,81 @@
+"""Switches, delays and neighbours, rewritten as parameters that an engine sets as it runs.
+
+Generated code then needs to know none of them. The new names hold a space, so no user's can clash.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fitting.errors import InputError, quoted
+from fitting.language.model import Model
+from fitting.language.tree import TIME, Apply, Expression, Name, rewritten, walk
+
+
+class Switch(NamedTuple):
+    """It flips at `time`, or if `late` just after, as `t <= tau` does."""
+
+    time: Expression
+    late: bool
+
+
+class Lag(NamedTuple):
+    compartment: str
+    length: Expression
+
+
+@dataclass(frozen=True)
+class Lowered:
+    """`parameters` has the model's own, then the switches, the neighbours, and the lags twice:
+    first their lengths and then their values. An "if" here takes its first branch once flipped.
+    """
+
+    model: Model
+    outputs: tuple[Expression, ...]
+    parameters: tuple[str, ...]
+    switches: tuple[Switch, ...]
+    neighbours: tuple[str, ...]
+    lags: tuple[Lag, ...]
+
+    def uses_time(self, expressions: Sequence[Expression]) -> bool:
+        return TIME in self.model.names_behind(expressions)
+
+
+def lower(model: Model, outputs: Sequence[Expression] = ()) -> Lowered:
+    switches: dict[Switch, str] = {}
+    neighbours: dict[str, str] = {}
+    lags: dict[Lag, str] = {}
+
+    def as_parameter(node: Expression) -> Expression:
+        match node:
+            case Apply("if", (Apply(sign, (left, right)), holds, otherwise)):
+                holds_early = (sign[0] == "<") == (left == Name(TIME))
+                switch = Switch(right if left == Name(TIME) else left, holds_early == ("=" in sign))
+                flag = Name(switches.setdefault(switch, f"switch {len(switches)}"))
+                return Apply(
+                    "if", (flag, otherwise, holds) if holds_early else (flag, holds, otherwise)
+                )
+            case Apply("neighbours", (Name(name),)):
+                return Name(neighbours.setdefault(name, f"neighbours {len(neighbours)}"))
+            case Apply("delay", (Name(name), length)):
+                return Name(lags.setdefault(Lag(name, length), f"delayed {len(lags)}"))
+        return node
+
+    plain = model.rewritten(as_parameter)
+    shown = tuple(rewritten(output, as_parameter) for output in outputs)
+    lengths = [f"lag {index}" for index in range(len(lags))]
+    added = (*switches.values(), *neighbours.values(), *lengths, *lags.values())
+    parameters = (*model.parameters, *added)
+    return Lowered(plain, shown, parameters, tuple(switches), tuple(neighbours), tuple(lags))
+
+
+def refuse(model: Model, operator: str, engine: str, remedy: str) -> None:
+    """Name the first use of a form that an engine cannot run."""
+    for formula in model.formulas():
+        if any(
+            isinstance(node, Apply) and node.operator == operator for node in walk(formula.tree)
+        ):
+            raise InputError(
+                f"{formula.place}: {engine} cannot run {operator}(), as in {quoted(formula.text)}. "
+                f"{remedy}"
+            )
