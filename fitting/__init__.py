@@ -14,32 +14,43 @@ if TYPE_CHECKING:
     from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
     from fitting.api.decisions import evaluate, plan, what_if
     from fitting.api.jobs import fit_wetness, wetness_residuals
+    from fitting.api.models.analysis import AnalysisResult, analyze
+    from fitting.api.models.catalogue import ModelsResult, models
+    from fitting.api.models.estimation import EstimateResult, estimate, model_residuals
+    from fitting.api.models.simulation import SimulationResult, simulate
     from fitting.api.results import WetnessResult
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
     from fitting.api.tables import TabulateResult, suggest_rules, tabulate
     from fitting.engines.ode import OdeSolver
-    from fitting.estimation.time_series import model_residuals
     from fitting.language.loader import load_model
 
 __all__ = [
+    "AnalysisResult",
     "CalibrationResult",
     "ComputationError",
+    "EstimateResult",
     "EvaluationResult",
     "InputError",
+    "ModelsResult",
     "OdeSolver",
     "PlanResult",
     "SimulatedStudy",
+    "SimulationResult",
     "TabulateResult",
     "WetnessResult",
     "WhatIfResult",
     "__version__",
+    "analyze",
     "calibrate",
+    "estimate",
     "evaluate",
     "fit_wetness",
     "load_model",
     "model_residuals",
+    "models",
     "plan",
+    "simulate",
     "suggest_rules",
     "synthesize",
     "tabulate",
@@ -48,20 +59,28 @@ __all__ = [
 ]
 
 _HOMES = {
+    "AnalysisResult": "api.models.analysis",
     "CalibrationResult": "api.study_results",
+    "EstimateResult": "api.models.estimation",
     "EvaluationResult": "api.decision_results",
+    "ModelsResult": "api.models.catalogue",
     "OdeSolver": "engines.ode",
     "PlanResult": "api.decision_results",
     "SimulatedStudy": "api.study_results",
+    "SimulationResult": "api.models.simulation",
     "TabulateResult": "api.tables",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.decision_results",
+    "analyze": "api.models.analysis",
     "calibrate": "api.studies",
+    "estimate": "api.models.estimation",
     "evaluate": "api.decisions",
     "fit_wetness": "api.jobs",
     "load_model": "language.loader",
-    "model_residuals": "estimation.time_series",
+    "model_residuals": "api.models.estimation",
+    "models": "api.models.catalogue",
     "plan": "api.decisions",
+    "simulate": "api.models.simulation",
     "suggest_rules": "api.tables",
     "synthesize": "api.studies",
     "tabulate": "api.tables",

@@ -25,6 +25,12 @@ def listed(words: Iterable[str], joiner: str = "and") -> str:
     return f"{', '.join(first)} {joiner} {last}" if first else last
 
 
+def shortlist(words: Iterable[str], most: int = 6) -> str:
+    """The same, with a count in place of any past the first few."""
+    every = list(words)
+    return listed(every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"])
+
+
 def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     """The choice that `word` is most likely a slip for, if any."""
     by_lower_case = {choice.lower(): choice for choice in choices}

@@ -73,6 +73,12 @@ def check_suffix(path: Path, suffix: str, inputs: Iterable[Path]) -> None:
         )
 
 
+def check_image(path: Path, inputs: Iterable[Path]) -> None:
+    check_output(path, inputs)
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: a plot is an image. Give a name ending in .png, .svg or .pdf.")
+
+
 def check_report(path: Path, inputs: Iterable[Path]) -> None:
     """A forgotten name, as in `--report other.csv`, must not cost the user that file."""
     check_output(path, inputs)
@@ -83,10 +89,10 @@ def check_report(path: Path, inputs: Iterable[Path]) -> None:
         )
 
 
-def save(path: Path, text: str) -> None:
+def save(path: Path, content: str | bytes) -> None:
     """Write a file that the user asked for."""
     try:
-        write_whole(path, text)
+        write_whole(path, content)
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -102,13 +108,13 @@ def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.")
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     """Write beside the target and rename, so that no reader ever sees part of the file."""
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("w", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+        with draft.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)

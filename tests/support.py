@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from fitting.language.loader import parse_model
+
 ROOT = Path(__file__).parent.parent
 SCHOOL_17 = ROOT / "data" / "school17.csv"
 GROUPS = ["abstainer", "light", "moderate", "problem", "binge"]
@@ -16,7 +18,19 @@ def needs(available, reason):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def model(text):
+    """A model from its sections, with ; for a new line."""
+    return parse_model(text.replace(";", "\n"), "test.toml")
+
+
 def table(rows, columns=GROUPS, years=None):
     frame = pd.DataFrame(rows, columns=columns)
     frame.insert(0, "year", years or range(1, len(frame) + 1))
     return frame
+
+
+SIR = model(
+    "[compartments];S = 762;I = 1;R = 0;[parameters];beta = 1;gamma = 1;[flows];"
+    'infection = "S -> I: beta * S * I / 763";recovery = "I -> R: gamma * I";'
+    '[reproduction];infected = ["I"];new_cases = ["infection"]'
+)

@@ -1,6 +1,5 @@
 """What every job's result can do."""
 
-import copy
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
@@ -9,14 +8,13 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from fitting import files
+from fitting.api.heading import heading
 from fitting.campus.record import CampusRecord
 from fitting.errors import InputError, quoted, suggestion
 from fitting.reporting.provenance import input_record
 from fitting.tables.reader import Provenance
 from fitting.tables.respondents.tally import Tally
-from fitting.version import __version__
 
-FORMAT_VERSION = 1
 _MOST_IN_REPR = 10
 
 
@@ -61,16 +59,9 @@ class Result(ABC, Generic[Campus]):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        settings = copy.deepcopy(dict(self._settings))
+        source = self._provenance and input_record(self._provenance)
         return {
-            "format_version": FORMAT_VERSION,
-            "version": __version__,
-            "command": self._command,
-            "input": self._provenance and input_record(self._provenance),
-            "ranges_sha256": settings.pop("ranges_sha256", None),
-            **{key: settings.pop(key) for key in list(settings) if key.endswith("_sha256")},
-            "settings": settings,
-            "seed": self._settings.get("seed"),  # None where no chance is involved
+            **heading(self._command, source, {"ranges_sha256": None, **self._settings}),
             "campuses": [self._record(campus) for campus in self.campuses],
         }
 

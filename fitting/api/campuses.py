@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from fitting.api.settings import Settings
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.progress import Progress
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, quoted
+from fitting.progress import Progress
 from fitting.tables.reader import SurveyTable
 from fitting.tables.survey import Survey
 

@@ -7,7 +7,8 @@ from typing import Unpack
 
 from fitting.api.campuses import each_campus, fit_each
 from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
-from fitting.api.settings import ByGroup, Numbers, Ranges, check_settings, number, numbers, whole
+from fitting.api.given import Numbers, number, numbers, whole
+from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.campus.decisions import policies
 from fitting.campus.decisions.evaluation import Subject, check_sides, evaluate_campus
 from fitting.campus.decisions.goals import read_goal
@@ -15,8 +16,8 @@ from fitting.campus.decisions.planning import plan_campus
 from fitting.campus.decisions.power import Design
 from fitting.campus.decisions.projection import Campus, project
 from fitting.campus.decisions.scenario_file import ScenarioFile, ScenarioSource, load_scenarios
-from fitting.campus.progress import Progress
 from fitting.errors import InputError, quoted
+from fitting.progress import Progress
 from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions
 from fitting.tables.reader import pick_survey, read_surveys

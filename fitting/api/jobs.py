@@ -6,9 +6,9 @@ from fitting.api.campuses import fit_each
 from fitting.api.results import WetnessResult
 from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.campus.comparison import Comparison
-from fitting.campus.progress import Progress
 from fitting.errors import InputError, quoted, suggestion
 from fitting.estimation.residuals import Residuals
+from fitting.progress import Progress
 from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions
 from fitting.tables.reader import read_surveys

@@ -1,10 +1,11 @@
 """The options that the campus jobs share, checked once."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from fitting.api.given import Numbers, confidence, number, numbers
 from fitting.campus.assumptions import Assumptions, assume
 from fitting.campus.scale import Scale
 from fitting.campus.scale_file import load_scale
@@ -13,9 +14,7 @@ from fitting.tables.options import Reading, ReadingOptions, check_reading
 from fitting.tables.survey import GROUPS, Survey
 from fitting.tables.turnover import checked_intake, checked_leaving
 
-# One number, several, or text such as "20,60".
-Numbers: TypeAlias = float | str | Iterable[float]
-# The same in the order of the groups, or labelled with their names.
+# Numbers in the order of the groups, or labelled with their names.
 ByGroup: TypeAlias = Numbers | Mapping[str, float]
 # "published", "initial", or a calibration file.
 Ranges: TypeAlias = str | os.PathLike[str]
@@ -50,17 +49,11 @@ def check_settings(
     level: float,
     reading: ReadingOptions,
 ) -> Settings:
-    confidence = number(level, "level")
-    if not 0.5 <= confidence < 1:
-        raise InputError(
-            f"level: {confidence:g} is not a confidence level. Give one from 0.5 to below 1, such "
-            "as 0.95."
-        )
     return Settings(
         None if leaving is None else checked_leaving(_by_group(leaving, "leaving"), "leaving"),
         None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
         load_scale(ranges),
-        confidence,
+        confidence(level),
         check_reading(reading),
     )
 
@@ -76,30 +69,3 @@ def _by_group(given: ByGroup, option: str) -> list[float]:
             f"{listed(GROUPS)}."
         )
     return [number(labelled[group], option) for group in GROUPS]
-
-
-def numbers(given: float | str | Iterable[float | str], option: str) -> list[float]:
-    if isinstance(given, str):
-        return [number(part, option) for part in given.split(",")]
-    if isinstance(given, Iterable):
-        return [number(part, option) for part in given]
-    return [number(given, option)]
-
-
-def whole(given: int | str, option: str, least: int, most: int) -> int:
-    value = given if isinstance(given, int) else number(given, option)
-    if not (least <= value <= most and value % 1 == 0):
-        raise InputError(
-            f"{option}: {given} is out of range. Give a whole number from {least} to {most:,}."
-        )
-    return int(value)
-
-
-def number(given: float | str, option: str) -> float:
-    try:
-        return float(given) + 0.0  # adding zero turns -0 into 0
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{option}: {quoted(given)} is not a number. Write plain digits, with a point for "
-            "decimals and commas between several numbers."
-        ) from None

@@ -6,15 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from fitting.api.settings import (
-    ByGroup,
-    Numbers,
-    Ranges,
-    check_settings,
-    number,
-    numbers,
-    whole,
-)
+from fitting.api.given import Numbers, number, numbers, seed_from, whole
+from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.api.study_results import CalibrationResult, SimulatedStudy
 from fitting.campus import synthesis
 from fitting.campus.calibration import explain as regression
@@ -22,8 +15,8 @@ from fitting.campus.calibration import procedure
 from fitting.campus.calibration.findings import Plan
 from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT
 from fitting.campus.college import with_model
-from fitting.campus.progress import Progress
 from fitting.errors import InputError, quoted, suggestion
+from fitting.progress import Progress
 from fitting.tables.formats.book import TableSource
 from fitting.tables.options import ReadingOptions
 from fitting.tables.reader import read_surveys
@@ -130,7 +123,7 @@ def _plan(
         iterations=whole(iterations, "iterations", 1, _MOST_ITERATIONS),
         folds=whole(folds, "folds", 0, _MOST_CAMPUSES),
         bootstrap=whole(bootstrap, "bootstrap", 0, _MOST_DRAWS),
-        seed=whole(seed, "seed", 0, 2**63),
+        seed=seed_from(seed),
         level=level,
     )
 
@@ -174,7 +167,7 @@ def synthesize(
         misfit=_between(misfit, "misfit", 0, 2, 0.15),
         rate_factor=_between(rate_factor, "rate-factor", 1, 10, 2),
     )
-    seed = whole(seed, "seed", 0, 2**63)
+    seed = seed_from(seed)
     surveys, truth = synthesis.simulate(design, settings.scale, settings.assumptions(None), seed)
     recorded = {
         key: settings.record()[key] for key in ("leaving", "intake", "ranges", "ranges_sha256")

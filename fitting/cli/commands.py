@@ -7,7 +7,7 @@ import typer
 
 import fitting
 from fitting import files
-from fitting.cli import decision_commands, options, output, study_commands
+from fitting.cli import decision_commands, model_commands, options, output, study_commands
 from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
 
@@ -99,10 +99,9 @@ def tabulate(
     output.check_report(report, survey)
     output.check_out(out, ".csv", survey)
     result = fitting.tabulate(survey, campus=campus, **reading)
-    output.deliver(result, as_json, report, show_small_counts, quiet=out is not None)
-    if out:
-        result.write_csv(out)
-        output.wrote(out)
+    output.deliver(
+        result, as_json, report, show_small_counts, out is not None, out, result.write_csv
+    )
 
 
 def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_json: bool) -> None:
@@ -121,3 +120,5 @@ def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_
 
 app.command()(study_commands.calibrate)
 app.command()(study_commands.synthesize)
+for command in ("models", "simulate", "estimate", "analyze"):
+    app.command(rich_help_panel="Any model")(getattr(model_commands, command))

@@ -94,10 +94,7 @@ def whatif(
             progress=progress,
             **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
-    if out:
-        result.write_csv(out)
-        output.wrote(out)
+    output.deliver(result, as_json, report, show_small_counts, False, out, result.write_csv)
 
 
 @with_reading_options

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from fitting import files
 
 if TYPE_CHECKING:
     from fitting.api.base import Result
+    from fitting.api.models.base import ModelResult
 
 
 def check_report(report: Path | None, survey: str | None) -> None:
@@ -61,20 +63,41 @@ def wrote(path: Path) -> None:
     print(f"Wrote {path}", file=sys.stderr)
 
 
+@contextmanager
+def showing(result: "Result[Any] | ModelResult", as_json: bool, quiet: bool) -> Iterator[None]:
+    """Show the result, then run the block that writes its files, even if a pipe was closed.
+
+    `quiet` is for a result that goes to a file instead.
+    """
+    try:
+        result._print_notices()
+        if as_json:
+            print_json(result.to_dict())
+        elif not quiet:
+            result._print()
+        sys.stdout.flush()
+    except (BrokenPipeError, SystemExit):  # the second is how rich reports the first
+        yield
+        raise
+    yield
+
+
 def deliver(
     result: "Result[Any]",
     as_json: bool,
     report: Path | None,
     show_small_counts: bool,
     quiet: bool = False,
+    out: Path | None = None,
+    save: Callable[[Path], None] | None = None,
 ) -> None:
-    """`quiet` is for a result that goes to a file instead."""
-    result._print_notices()
-    if as_json:
-        print_json(result.to_dict())
-    elif not quiet:
-        result._print()
-    if report is not None:
-        sys.stdout.flush()
-        result.write_report(report, show_small_counts=show_small_counts)
-        wrote(report)
+    """`save` writes the file named by `out`."""
+    with showing(result, as_json, quiet):
+        write(out, save)
+        write(report, partial(result.write_report, show_small_counts=show_small_counts))
+
+
+def write(path: Path | None, save: Callable[[Path], None] | None) -> None:
+    if path and save:
+        save(path)
+        wrote(path)

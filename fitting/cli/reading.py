@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Annotated
 
 from typer import Option
@@ -22,12 +22,19 @@ _OPTIONS = {
 }
 
 
-def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_series_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Only those that a table of measurements has use for."""
+    return with_reading_options(command, ("sheet", "date_order", "decimal", "encoding"))
+
+
+def with_reading_options(
+    command: Callable[..., None], wanted: Collection[str] = _OPTIONS.keys()
+) -> Callable[..., None]:
     """Give a command these options, in place of its parameter `reading`, which gets them all."""
 
     @functools.wraps(command)
     def run(**arguments: object) -> None:
-        reading = {name: arguments.pop(name) for name in _OPTIONS}
+        reading = {name: arguments.pop(name) for name in wanted}
         command(**arguments, reading=reading)
 
     own = inspect.signature(command).parameters
@@ -47,6 +54,7 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
             ],
         )
         for name, (metavar, purpose) in _OPTIONS.items()
+        if name in wanted
     ]
     parameters = [*(own[name] for name in own if name != "reading"), *added]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

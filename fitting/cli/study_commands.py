@@ -126,9 +126,7 @@ def calibrate(
             progress=progress,
             **reading,
         )
-    if out:  # first, since it took the longest to make
-        result.save(out)
-        output.wrote(out)
+    output.write(out, result.save)  # first, since it took the longest to make
     output.deliver(result, as_json, report, show_small_counts)
 
 
@@ -209,8 +207,7 @@ def synthesize(
         leaving=leaving,
         intake=intake,
     )
-    output.deliver(result, as_json, report, show_small_counts, quiet=out is not None)
-    for path, write in ((out, result.write_csv), (truth, result.save_truth)):
-        if path:
-            write(path)
-            output.wrote(path)
+    output.write(truth, result.save_truth)
+    output.deliver(
+        result, as_json, report, show_small_counts, out is not None, out, result.write_csv
+    )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fitting.errors import InputError, quoted
 from fitting.language.model import Model
-from fitting.language.tree import TIME, Apply, Expression, Name, rewritten, walk
+from fitting.language.tree import TIME, Apply, Expression, Name, rewritten
 
 
 class Switch(NamedTuple):
@@ -71,11 +71,8 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> Lowered:
 
 def refuse(model: Model, operator: str, engine: str, remedy: str) -> None:
     """Name the first use of a form that an engine cannot run."""
-    for formula in model.formulas():
-        if any(
-            isinstance(node, Apply) and node.operator == operator for node in walk(formula.tree)
-        ):
-            raise InputError(
-                f"{formula.place}: {engine} cannot run {operator}(), as in {quoted(formula.text)}. "
-                f"{remedy}"
-            )
+    if formula := model.first_use(operator):
+        raise InputError(
+            f"{formula.place}: {engine} cannot run {operator}(), as in {quoted(formula.text)}. "
+            f"{remedy}"
+        )

@@ -13,12 +13,12 @@ from fitting.engines.lowering import Lowered
 from fitting.language.tree import CONSTANTS, TIME, Apply, Expression, Name, Number, names_in
 
 _LARGEST_MULTIPLIED_POWER = 16
-_RATIONAL = {
+RATIONAL = {
     "+": sympy.Add,
     "*": sympy.Mul,
     "negate": lambda value: -value,
 }
-_FUNCTIONS = {
+FUNCTIONS = {
     "exp": sympy.exp,
     "log": sympy.log,
     "sqrt": sympy.sqrt,
@@ -109,9 +109,9 @@ class Program:
             case Apply("invert", (divisor,)):
                 # Held, so that a divisor which cancels to zero fails at run time, with a message.
                 return 1 / self.hold(self._convert(divisor))
-            case Apply(operator, arguments) if operator in _RATIONAL:
-                return _RATIONAL[operator](*map(self._convert, arguments))
-        function = _FUNCTIONS[node.operator]
+            case Apply(operator, arguments) if operator in RATIONAL:
+                return RATIONAL[operator](*map(self._convert, arguments))
+        function = FUNCTIONS[node.operator]
         first, *others = (self.hold(self._convert(argument)) for argument in node.arguments)
         if not others:
             return self.hold(function(first), steep=node.operator in ("sqrt", "log"))

@@ -25,7 +25,7 @@ def minimise(
 
 
 def search(
-    residuals: Residuals, sizes: Floats, tolerance: float, most_evaluations: int
+    residuals: Residuals, sizes: Floats, tolerance: float, most_evaluations: int, **options: object
 ) -> tuple[Floats, bool]:
     """The best point found, and whether it settled. A flat valley can be followed for ever."""
     best = (np.inf, np.array([parameter.value for parameter in residuals.free.values()]))
@@ -43,10 +43,9 @@ def search(
         residuals,
         residuals.parameters(),
         x_scale=sizes,
-        xtol=tolerance,
-        ftol=tolerance,
         max_nfev=most_evaluations,
         iter_cb=remember,
+        **{"xtol": tolerance, "ftol": tolerance, **options},
     )
     return best[1], bool(result.success and not result.aborted)
 

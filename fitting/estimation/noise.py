@@ -37,18 +37,19 @@ def multinomial_deviance(sizes: Linearised, counts: Floats) -> Linearised:
     expected_jacobian = respondents[..., None] * shares.jacobian
     expected = np.maximum(respondents * shares.values, _LEAST_EXPECTED)
 
-    # A cell's deviance is (count − expected)² / expected, times `shape`, which is 1 at no gap.
-    gap = counts / expected - 1
-    close = np.abs(gap) < _SERIES_BELOW
-    wide = np.where(close, 1.0, gap)
-    shape = np.where(
-        close,
-        1 - gap / 3 + gap**2 / 6,
-        2 * (special.xlog1py(1 + wide, wide) - wide) / wide**2,
-    )
+    gap, shape = counts / expected - 1, deviance_shape(counts, expected)
     root = np.sqrt(expected * shape)
     jacobian = expected_jacobian / root[..., None]
     return Linearised((-gap * root).ravel(), jacobian.reshape(counts.size, -1))
+
+
+def deviance_shape(counts: Floats, expected: Floats) -> Floats:
+    """A count's deviance is (count − expected)² / expected, times this, which is 1 at no gap."""
+    gap = counts / expected - 1
+    close = np.abs(gap) < _SERIES_BELOW
+    wide = np.where(close, 1.0, gap)
+    exact = 2 * (special.xlog1py(1 + wide, wide) - wide) / wide**2
+    return np.where(close, 1 - gap / 3 + gap**2 / 6, exact)
 
 
 def pearson_residuals(counts: Floats, expected: Floats) -> Floats:

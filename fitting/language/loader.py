@@ -1,8 +1,10 @@
 """Model file to checked Model: read, split into sections, check."""
 
+import hashlib
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,7 +19,7 @@ from fitting.language.tree import TIME
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
 
 FORMAT_VERSION = 1
-MAX_ENTRIES = 2_000
+MAX_ENTRIES, MAX_COMPARTMENTS = 2_000, 300
 
 # Each section of named entries: what one entry is called, and an example.
 _NAMED_SECTIONS = {
@@ -32,8 +34,7 @@ _TOP_LEVEL = ("title", "format_version", *_NAMED_SECTIONS, "reproduction", "netw
 
 def load_model(model: str | os.PathLike[str]) -> Model:
     """Read and check a model, given a bundled name such as "college" or a path."""
-    path = Path(model)
-    names = sorted(file.stem for file in bundled.MODELS.glob("*.toml"))
+    path, names = Path(model), bundled_names()
     if isinstance(model, str) and model in names:
         path = bundled.MODELS / f"{model}.toml"
     elif re.fullmatch(NAME, str(model)) and not path.exists():
@@ -42,7 +43,12 @@ def load_model(model: str | os.PathLike[str]) -> Model:
             f"{suggestion(str(model), names)}"
         )
     content = files.read_bytes(path, MAX_MEGABYTES)
-    return parse_model(decode_document(content, path.name), path.name)
+    parsed = parse_model(decode_document(content, path.name), path.name)
+    return replace(parsed, path=path.absolute(), sha256=hashlib.sha256(content).hexdigest())
+
+
+def bundled_names() -> list[str]:
+    return sorted(file.stem for file in bundled.MODELS.glob("*.toml"))
 
 
 def as_model(model: ModelSource) -> Model:
@@ -82,6 +88,7 @@ def parse_model(text: str, source: str) -> Model:
         ),
         network=sections.read_network(top["network"]) if "network" in top else None,
         text=text,
+        sha256=hashlib.sha256(text.encode(errors="replace")).hexdigest(),
     )
     return checks.checked(model)
 
@@ -91,8 +98,9 @@ def _named_entries(top: Mapping[str, Entry], section: str, source: str) -> dict[
         return {}
     kind, example = _NAMED_SECTIONS[section]
     entries = top[section].table(f"[{section}], then {example}")
-    if len(entries) > MAX_ENTRIES:
-        raise top[section].error(f"over the limit of {MAX_ENTRIES:,} entries. Use fewer.")
+    limit = MAX_COMPARTMENTS if section == "compartments" else MAX_ENTRIES
+    if len(entries) > limit:
+        raise top[section].error(f"over the limit of {limit:,} entries. Use fewer.")
     return {
         name: Entry(entry.value, f"{source}, {kind} {quoted(name)}")
         for name, entry in entries.items()

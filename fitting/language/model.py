@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
-from fitting.language.tree import Expression, names_in, rewritten
+from fitting.language.tree import Apply, Expression, names_in, rewritten, walk
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,8 @@ class Model:
     reproduction: Reproduction | None = field(repr=False)
     network: Network | None = field(repr=False)
     text: str = field(default="", repr=False, compare=False)
+    path: Path | None = field(default=None, repr=False, compare=False)
+    sha256: str = field(default="", repr=False, compare=False)
 
     def formulas(self) -> Iterator[Formula]:
         yield from self.compartments.values()
@@ -84,6 +87,12 @@ class Model:
         yield from (flow.rate for flow in self.flows.values())
         for impulse in self.impulses.values():
             yield from impulse.additions.values()
+
+    def first_use(self, operator: str) -> Formula | None:
+        for formula in self.formulas():
+            if any(isinstance(n, Apply) and n.operator == operator for n in walk(formula.tree)):
+                return formula
+        return None
 
     def names_behind(self, expressions: Iterable[Expression]) -> set[str]:
         """The names that these use, directly or through definitions."""

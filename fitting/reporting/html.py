@@ -1,10 +1,7 @@
 """The self-contained HTML report."""
 
-import base64
-import hashlib
 from dataclasses import dataclass
 
-import jinja2
 import numpy as np
 
 from fitting.arrays import Mask
@@ -21,9 +18,9 @@ from fitting.reporting.decisions import evaluation_words, explorer, plan_words, 
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
 from fitting.reporting.provenance import rows_in_words
 from fitting.reporting.study_records import range_rows
+from fitting.reporting.templating import new_environment
 from fitting.tables.reader import Provenance
 from fitting.tables.survey import GROUPS, Survey
-from fitting.version import __version__
 
 # These keep a report small and quick. Its overview still lists every campus.
 MOST_DETAILED, MOST_CHARTED = 12, 2
@@ -60,19 +57,8 @@ def render_study(
 def render(
     page: str, provenance: Provenance | None, show_small_counts: bool, **content: object
 ) -> str:
-    loader = jinja2.PackageLoader("fitting.reporting")
-    environment = jinja2.Environment(
-        loader=loader,
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    script = loader.get_source(environment, "explorer.js")[0].replace("\r\n", "\n")
+    environment = new_environment()
     environment.globals.update(
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         most_detailed=MOST_DETAILED,
         most_charted=MOST_CHARTED,
         say=sentences,
@@ -92,7 +78,6 @@ def render(
         rows_in_words=rows_in_words,
         provenance=provenance,
         show_small_counts=show_small_counts,
-        version=__version__,
     )
     return environment.get_template(f"{page}.html").render(content)
 

@@ -1,31 +1,25 @@
-"""What a command says on standard error. Users' text is printed as it is, never read as markup."""
+"""What a command says on standard error."""
 
 from collections.abc import Sequence
-
-from rich.console import Console
 
 from fitting.campus.record import CampusRecord
 from fitting.errors import listed, quoted
 from fitting.reporting.provenance import rows_in_words
+from fitting.reporting.screen import console
 from fitting.tables.respondents.tally import Tally
 
 _MOST_NAMED = 5
-_PIPED_WIDTH = 100
-
-
-def console(stderr: bool = False) -> Console:
-    screen = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not screen.is_terminal:
-        screen.width = _PIPED_WIDTH
-    return screen
 
 
 def print_notices(
-    campuses: Sequence[CampusRecord], rows: Tally | None, general: Sequence[str] = ()
+    campuses: Sequence[CampusRecord],
+    rows: Tally | None,
+    general: Sequence[str] = (),
+    notes: Sequence[str] = (),
 ) -> None:
     """What became of the rows, then each warning once, with the campuses that it concerns."""
     screen = console(stderr=True)
-    for line in rows_in_words(rows) if rows else ():
+    for line in rows_in_words(rows) if rows else notes:
         screen.print(line, soft_wrap=True)
     concerned: dict[str, list[str]] = {}
     for campus in campuses:

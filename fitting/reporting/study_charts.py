@@ -7,7 +7,7 @@ from fitting.campus.calibration.findings import Calibration
 from fitting.campus.scale_file import ENDS
 from fitting.reporting import study_figures as figures
 from fitting.reporting import study_sentences as tell
-from fitting.reporting.charts import Chart, chart
+from fitting.reporting.images import Chart, chart
 
 
 def rate_charts(calibration: Calibration) -> list[Chart]:

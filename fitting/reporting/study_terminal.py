@@ -4,9 +4,8 @@ from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.reporting import sentences as say
 from fitting.reporting import study_sentences as tell
-from fitting.reporting.notices import console
+from fitting.reporting.screen import console, facts, table
 from fitting.reporting.study_records import range_rows
-from fitting.reporting.terminal import facts, table
 
 _MOST_LISTED = 40
 

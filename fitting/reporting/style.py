@@ -1,12 +1,13 @@
 """The look that all charts share."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-PANEL_INCHES = (3.4, 2.6)
+PANEL_INCHES, WIDE_INCHES = (3.4, 2.6), (6.4, 4.0)
 
 # Okabe and Ito's colour-blind-safe palette. Lines also differ in marker and dash, for grey print.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
@@ -15,30 +16,37 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
 INK, GREY = "#1B2430", "#8A939E"
 
 
-def panels(count: int, title: str, across: int = 3) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, title: str, across: int = 3, each: tuple[float, float] = PANEL_INCHES
+) -> tuple[Figure, list[Axes]]:
     from matplotlib import pyplot
 
     down = -(-count // across)
-    size = (across * PANEL_INCHES[0], down * PANEL_INCHES[1] + 0.3)
+    size = (across * each[0], down * each[1] + 0.3)
     figure = pyplot.figure(figsize=size, layout="constrained")
     figure.suptitle(title, parse_math=False)
     return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 
 def key(axes: Axes, entries: Iterable[tuple[str, Artist]]) -> None:
+    """A panel with nothing but a legend."""
+    legend(axes, entries, loc="center")
+    axes.set_axis_off()
+
+
+def legend(axes: Axes, entries: Iterable[tuple[str, Artist]], **placing: Any) -> None:
     labels, handles = zip(*entries, strict=True)
     # Labels may be users' text: set afterwards, none is dropped for its "_" or read as a formula.
-    legend = axes.legend(handles, [" "] * len(labels), loc="center", frameon=False, handlelength=3)
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    box = axes.legend(handles, [" "] * len(labels), frameon=False, handlelength=3, **placing)
+    for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=label, parse_math=False)
-    axes.set_axis_off()
 
 
 def finish(axes: Axes, title: str, across: str, up: str, capital: bool = True) -> None:
     shown = title[0].upper() + title[1:] if capital else title
-    axes.set_title(shown, loc="left", fontsize=11, fontweight="bold")
+    axes.set_title(shown, loc="left", fontsize=11, fontweight="bold", parse_math=False)
     axes.set_xlabel(across, parse_math=False)
-    axes.set_ylabel(up)
+    axes.set_ylabel(up, parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#E4E8EC", linewidth=0.8)
     axes.set_axisbelow(True)

@@ -1,15 +1,13 @@
 """Results for a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
 
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.wetness import CampusFit
 from fitting.reporting import sentences as say
-from fitting.reporting.notices import console
+from fitting.reporting.screen import console, facts, table
 
 
 def print_fits(fits: Sequence[CampusFit]) -> None:
@@ -78,22 +76,3 @@ def _print_fit(screen: Console, fit: CampusFit) -> None:
 
 def assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:
     return [("Leaving", say.leaving(assumptions)), ("Intake", say.intake(assumptions, from_survey))]
-
-
-def table(first: str, *others: str) -> Table:
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    grid.add_column(first, overflow="fold")
-    for heading in others:
-        grid.add_column(heading, justify="right", overflow="fold")
-    grid.caption = " "
-    return grid
-
-
-def facts(lines: Iterable[tuple[str, str]]) -> Table:
-    grid = Table.grid(padding=(0, 2))
-    grid.add_column(style="bold", no_wrap=True)
-    grid.add_column(overflow="fold")
-    for label, text in lines:
-        if text:
-            grid.add_row(label, text)
-    return grid

@@ -171,7 +171,7 @@ def _with_name(word: str, numbers: list[str]) -> _When | None:
         span = _from_two(*numbers)
         return span if span and span.form == "span" else None
     month = _TERMS.get(word) or month_number(word)
-    year = _full_year(max(reversed(numbers), key=len))
+    year = full_year(max(reversed(numbers), key=len))
     if month is None or year is None or len(numbers) > 2:
         return None
     return _When(year, month, form="term" if word in _TERMS else "plain")
@@ -182,17 +182,17 @@ def _from_one(digits: str, worded: bool, short: bool) -> _When | None:
         return _from_three([digits[:4], digits[4:6], digits[6:]])
     if len(digits) > 4:
         return None
-    year = (short and _full_year(digits)) or int(digits)
+    year = (short and full_year(digits)) or int(digits)
     return _When(year, form="plain" if worded or year in _CALENDAR else "number")
 
 
 def _from_two(first: str, second: str) -> _When | None:
-    year, following = _full_year(first), int(second)
+    year, following = full_year(first), int(second)
     if year and following in (year + 1, (year + 1) % 100):
         month = following if len(first) == 4 and 1 <= following <= 12 else None
         return _When(year, other=month, form="span")
     month_digits, year_digits = sorted((first, second), key=len)
-    if len(year_digits) == 4 and _full_year(year_digits) and 1 <= int(month_digits) <= 12:
+    if len(year_digits) == 4 and full_year(year_digits) and 1 <= int(month_digits) <= 12:
         return _When(int(year_digits), int(month_digits), form="month")
     return None
 
@@ -200,7 +200,7 @@ def _from_two(first: str, second: str) -> _When | None:
 def _from_three(numbers: list[str]) -> _When | None:
     first, second, third = numbers
     year_first = len(first) == 4
-    year = _full_year(first if year_first else third)
+    year = full_year(first if year_first else third)
     one, two = (int(second), int(third)) if year_first else (int(first), int(second))
     month_first = 1 <= one <= 12 and 1 <= two <= 31
     day_first = 1 <= two <= 12 and 1 <= one <= 31 and not year_first
@@ -213,7 +213,7 @@ def _from_three(numbers: list[str]) -> _When | None:
     return _When(year, one, two, "either" if day_first else "mdy")
 
 
-def _full_year(digits: str) -> int | None:
+def full_year(digits: str) -> int | None:
     if len(digits) == 2:
         return int(digits) + (2000 if int(digits) < 70 else 1900)
     return int(digits) if len(digits) == 4 and int(digits) in _CALENDAR else None

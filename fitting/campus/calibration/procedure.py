@@ -15,11 +15,11 @@ from fitting.campus.calibration.findings import Calibration, Plan
 from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
 from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
-from fitting.campus.progress import Progress
 from fitting.campus.scale import Misfit, Scale, Standing, Study
 from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
+from fitting.progress import Progress
 from fitting.tables.survey import Survey
 
 METHODS: dict[str, Method] = {

@@ -7,8 +7,9 @@ from fitting.campus.decisions.evaluation import Evaluation, History
 from fitting.campus.decisions.planning import Plan
 from fitting.campus.decisions.projection import CampusProjection
 from fitting.errors import listed
-from fitting.reporting.charts import Chart, chart, group_alt
+from fitting.reporting.charts import group_alt
 from fitting.reporting.decisions import evaluation_words, figures, plan_words, scenario_words
+from fitting.reporting.images import Chart, chart
 from fitting.tables.survey import GROUPS
 
 MOST_LINES = figures.MOST_LINES

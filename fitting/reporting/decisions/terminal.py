@@ -10,8 +10,8 @@ from fitting.campus.decisions.planning import Plan
 from fitting.campus.decisions.projection import RANKED_BY, CampusProjection
 from fitting.reporting import sentences as say
 from fitting.reporting.decisions import evaluation_words, plan_words, scenario_words
-from fitting.reporting.notices import console
-from fitting.reporting.terminal import assumption_lines, facts, table
+from fitting.reporting.screen import console, facts, table
+from fitting.reporting.terminal import assumption_lines
 from fitting.tables.survey import GROUPS
 
 _MOST_YEARS = 8

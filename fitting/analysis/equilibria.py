@@ -1,0 +1,75 @@
+"""The non-negative equilibria, found from many starts, and their stability."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitting.analysis.balance import Balance
+from fitting.arrays import Floats, Mask
+from fitting.engines.overrides import starting_state
+
+_MOST_STARTS, _FEWEST_STARTS, _WORK = 600, 24, 100_000
+_SAME, _NEUTRAL = 1e-6, 1e-9
+# This many equilibria with a neutral direction are taken for a continuous family.
+_FAMILY = 4
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """`stable` is None where the eigenvalues cannot tell. One not `isolated` stands for many."""
+
+    state: dict[str, float]
+    stable: bool | None
+    isolated: bool = True
+    eigenvalues: tuple[complex, ...] | None = field(default=None, repr=False)
+
+
+def find_states(balance: Balance, values: Floats) -> tuple[list[Floats], list[Floats]]:
+    """The isolated equilibria, and those found of any continuous family."""
+    states = distinct(balance.solve(_starts(balance, values), values), balance.scale)
+    slowest = np.array([balance.spectrum(state, values).slowest for state in states])
+    neutral = [state for state, rate in zip(states, slowest, strict=True) if rate <= _NEUTRAL]
+    if len(neutral) < _FAMILY:
+        return states, []
+    # Where two eigenvalues are zero, rounding moves them by its square root.
+    return [state for state, rate in zip(states, slowest, strict=True) if not rate < 1e-6], neutral
+
+
+def distinct(states: Floats, scale: float) -> list[Floats]:
+    """Of those that are alike, the one with the most exact zeros."""
+    found: list[Floats] = []
+    for state in sorted(states[~np.isnan(states).any(axis=1)], key=np.count_nonzero):
+        if not found or not alike(np.array(found), state, scale).any():
+            found.append(state)
+    return found
+
+
+def alike(states: Floats, state: Floats, scale: float) -> Mask:
+    return np.asarray((np.abs(states - state) <= _SAME * (state + 0.01 * scale)).all(axis=-1))
+
+
+def stability(lead: float) -> bool | None:
+    return bool(lead < 0) if abs(lead) > 1e-12 else None
+
+
+def described(
+    balance: Balance, state: Floats, values: Floats, delayed: bool, isolated: bool = True
+) -> Equilibrium:
+    named = dict(zip(balance.field.names, state.tolist(), strict=True))
+    spectrum = balance.spectrum(state, values)
+    if delayed or np.isnan(spectrum.rates).any():
+        return Equilibrium(named, None, isolated)
+    stable = stability(spectrum.lead) if isolated or spectrum.lead > 1e-6 else None
+    return Equilibrium(named, stable, isolated, tuple(spectrum.rates.tolist()))
+
+
+def _starts(balance: Balance, values: Floats) -> Floats:
+    """The model's own start, then states of every size, some with compartments left empty."""
+    size, random = len(balance.field.names), np.random.default_rng(0)
+    count = int(np.clip(_WORK / size**2, _FEWEST_STARTS, _MOST_STARTS))
+    unevenness = random.choice([1.0, 3.0, 6.0], (count, 1))
+    starts = 10 ** (-unevenness * random.uniform(size=(count, size)))
+    starts[::3] *= random.uniform(size=starts[::3].shape) < 0.6
+    starts *= balance.scale / np.maximum(starts.sum(axis=1, keepdims=True), 1e-9)
+    starts[::2] *= 10 ** random.uniform(-3, 8, (len(starts[::2]), 1))
+    return np.vstack([np.abs(starting_state(balance.field.model, values)), np.zeros(size), starts])

@@ -1,0 +1,89 @@
+"""A model with other values: of its parameters, their bounds, or its starts."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.engines.evaluation import Evaluator, parameter_duals
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language.model import Model, Parameter
+from fitting.language.tree import Name
+
+_PRECISION = 1e-12
+
+
+def default_values(model: Model) -> Floats:
+    return np.array([parameter.value for parameter in model.parameters.values()], dtype=float)
+
+
+def starting_state(model: Model, values: Floats | None = None) -> Floats:
+    starts = Evaluator(model, [formula.tree for formula in model.compartments.values()])
+    given = parameter_duals(model, default_values(model) if values is None else values)
+    return starts.stacked(given, (), 0)[0]
+
+
+def absolute_tolerance(model: Model) -> float:
+    """Far below the smallest start, whatever unit the model counts in."""
+    sizes = np.abs(starting_state(model))
+    return _PRECISION * max(float(sizes[sizes > 0].min(initial=1.0)), 1e-30)
+
+
+def parameter_name(model: Model, name: str, option: str) -> str:
+    """The parameter that a user's name stands for. A compartment stands for its start, "S(0)"."""
+    if name in model.parameters:
+        return name
+    if name.removesuffix("(0)") in model.compartments:
+        return f"{name.removesuffix('(0)')}(0)"
+    if name in model.definitions:
+        raise InputError(
+            f"{option}: {quoted(name)} is a definition in {model.source}, worked out from other "
+            "names. Name a parameter, or a compartment for its starting value."
+        )
+    known = [*(one for one in model.parameters if "(" not in one), *model.compartments]
+    raise InputError(
+        f"{option}: {model.source} has no parameter or compartment {quoted(name)}. "
+        f"{suggestion(name, known)}"
+    )
+
+
+def with_adjustable(model: Model, names: Iterable[str]) -> Model:
+    """Make a parameter of each start among these results of `parameter_name`."""
+    compartments, parameters = dict(model.compartments), dict(model.parameters)
+    for compartment, value in zip(model.compartments, starting_state(model).tolist(), strict=True):
+        name = f"{compartment}(0)"
+        if name in names and name not in parameters:
+            least = 0.0 if value >= 0 else -math.inf
+            parameters[name] = Parameter(value, least, about=f"the start of {compartment}")
+            compartments[compartment] = replace(compartments[compartment], tree=Name(name))
+    return replace(model, compartments=compartments, parameters=parameters)
+
+
+def with_values(
+    model: Model,
+    values: Mapping[str, float],
+    option: str,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+) -> Model:
+    """New bounds move a file's own value inside them, but never a value that was asked for."""
+    limits = {parameter_name(model, name, "bounds"): ends for name, ends in (bounds or {}).items()}
+    chosen = {parameter_name(model, name, option): value for name, value in values.items()}
+    model = with_adjustable(model, {*limits, *chosen})
+    parameters = dict(model.parameters)
+    for name, (low, high) in limits.items():
+        inside = min(max(parameters[name].value, low), high)
+        parameters[name] = replace(parameters[name], value=inside, min=low, max=high)
+    for name, value in chosen.items():
+        check_value(name, parameters[name], value, option)
+        parameters[name] = replace(parameters[name], value=value)
+    return replace(model, parameters=parameters)
+
+
+def check_value(name: str, parameter: Parameter, value: float, option: str) -> None:
+    if not (math.isfinite(value) and parameter.min <= value <= parameter.max):
+        raise InputError(
+            f"{option}: {value:g} is outside the bounds of {quoted(name)}, {parameter.min:g} to "
+            f"{parameter.max:g}. Give a finite value within them, or change the model file."
+        )

@@ -1,0 +1,1 @@
+"""Any model, fitted to measurements over time. `procedure.py` runs the whole."""

@@ -1,0 +1,1 @@
+"""Views of any model: its description, its runs, its fit and its analysis."""

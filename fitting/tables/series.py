@@ -1,0 +1,205 @@
+"""A table of measurements over time: a row for each time, and a column for each thing measured."""
+
+import datetime
+import math
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.tables.dates import DATE_REMEDY, read_dates
+from fitting.tables.formats.book import TableSource, open_book
+from fitting.tables.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
+from fitting.tables.options import Reading
+from fitting.tables.respondents.wording import means_no_answer
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.text import as_text, folded, unescaped
+
+MAX_ROWS = 200_000
+# Headings that name the time, the surest first.
+_TIME_HEADINGS = (
+    r"time|t",
+    r"time\b.*|(second|minute|hour|day|week|month|year)s?",
+    r"date|datetime|timestamp",
+)
+_TOTAL = re.compile(r"(grand )?totals?|sum|mean|average|all")
+
+
+def plain(heading: str) -> str:
+    """The heading "In bed" goes by the name in_bed too."""
+    return re.sub(r"[\W_]+", "_", folded(heading)).strip("_")
+
+
+class SeriesTable:
+    """`expected` has headings that the table may have, to find its sheet and its header by."""
+
+    def __init__(self, source: TableSource, reading: Reading, expected: Collection[str]) -> None:
+        book = open_book(source, reading)
+        self._reading, self._expected = reading, {plain(name) for name in expected}
+        self.origin = book.origin
+        self.sheet = book.choose(lambda sheet: self._header(sheet)[0], enough=2)
+        _, header = self._header(self.sheet)
+        if header is None:
+            raise InputError(
+                f"{self.sheet.source}: no table was found. Start with a row of headings, such as "
+                '"time,S,D", and give a row of numbers for each time.'
+            )
+        self.notes: list[str] = []
+        self._header_number = header.number
+        self._headings = [unescaped(cell.removeprefix("# ")) for cell in header.cells]
+        self._rows = self._body(header)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def headings(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, self._headings)))
+
+    def find(self, name: str, option: str) -> str:
+        """The heading that a user means."""
+        alike = [one for one in self.headings if plain(one) == plain(name)]
+        if name not in self.headings and len(alike) != 1:
+            raise InputError(
+                f"{option}: {self.sheet.source} has no column {quoted(name)}. "
+                f"{suggestion(name, self.headings)}"
+            )
+        return name if name in self.headings else alike[0]
+
+    def time_heading(self, taken: Collection[str]) -> str:
+        free = [heading for heading in self.headings if heading not in taken]
+        for pattern in _TIME_HEADINGS:
+            if named := [heading for heading in free if re.fullmatch(pattern, folded(heading))]:
+                free = named
+                break
+        if len(free) != 1:
+            choices = f" Choose from {listed(map(quoted, free[:12]))}." if free else ""
+            raise InputError(
+                f"{self.sheet.source}: which column has the time? Name it with --time, or give it "
+                f'the heading "time".{choices}'
+            )
+        return free[0]
+
+    def place(self, row: int, heading: str) -> str:
+        return self.sheet.place(self._rows[row].number, self._column(heading), heading)
+
+    def texts(self, heading: str) -> list[str]:
+        column = self._column(heading)
+        return [row.cell(column) for row in self._rows]
+
+    def drop_footer(self, time: str) -> None:
+        """Totals and remarks under the table are no observations."""
+        column = self._column(time)
+        while self._rows and _is_footer(self._rows[-1], column):
+            place = self.sheet.row_name(self._rows.pop().number)
+            self.notes.append(f"The text or total in {place} is no observation, and was left out.")
+        if not self._rows:
+            raise InputError(f"{self.sheet.source}: has no rows of data. Add a row for each time.")
+
+    def times(self, heading: str) -> tuple[Floats, bool]:
+        """Each row's time, and whether those are dates, counted in days."""
+        texts = self.texts(heading)
+        if "" in texts:
+            raise InputError(f"{self.place(texts.index(''), heading)}: no time. {DATE_REMEDY}")
+        if 2 * sum(read_number(text) is not None for text in texts) >= len(texts):
+            times = self.numbers(heading, missing=False)
+            return times, False
+        days = read_dates(texts, self._reading.date_order, lambda row: self.place(row, heading))
+        return np.array(days), True
+
+    def numbers(self, heading: str, missing: bool = True, counts: bool = False) -> Floats:
+        """NaN where a cell is missing. `counts` are whole, so their "1,234" is no fraction."""
+        texts = self.texts(heading)
+        decimal = self._decimal_mark(heading, texts, counts)
+        values = np.full(len(texts), np.nan)
+        for row, text in enumerate(texts):
+            value = read_number(text, decimal)
+            if value is not None and math.isfinite(value):
+                values[row] = value
+            elif not (missing and (text in ("", "?") or means_no_answer(text.strip("<>")))):
+                remedy = (
+                    "Write a plain number, or leave the cell empty." if missing else DATE_REMEDY
+                )
+                raise InputError(
+                    f"{self.place(row, heading)}: {quoted(text)} is not a number. {remedy}"
+                )
+        return values
+
+    def _decimal_mark(self, heading: str, texts: Sequence[str], counts: bool) -> str | None:
+        doubtful = next((row for row, text in enumerate(texts) if is_ambiguous(text)), None)
+        if doubtful is None or self._reading.decimal:
+            return self._reading.decimal
+        every = (cell for row in self._rows for cell in row.cells)
+        if shown := decimal_mark(texts) or decimal_mark(every):
+            return shown
+        has_point = "." in texts[doubtful]
+        if counts and not (has_point and self.sheet.separator != ";"):
+            return "," if has_point else "."
+        if has_point and self.sheet.separator != ";":
+            return "."
+        raise InputError(f"{self.place(doubtful, heading)}: {ambiguity(texts[doubtful])}")
+
+    def _column(self, heading: str) -> int:
+        if self._headings.count(heading) > 1:
+            raise InputError(
+                f"{self.sheet.place(self._header_number)}: two columns are headed "
+                f"{quoted(heading)}. Rename or remove one."
+            )
+        return self._headings.index(heading)
+
+    def _header(self, sheet: Sheet) -> tuple[float, Row | None]:
+        """The likeliest row of headings. It scores 2 or more if it has some that are expected."""
+        best: tuple[float, Row | None] = (0, None)
+        for row in sheet.head:
+            words = [cell for cell in row.cells if cell and read_number(cell) is None]
+            known = {
+                plain(word)
+                for word in words
+                if plain(word) in self._expected
+                or re.fullmatch("|".join(_TIME_HEADINGS), folded(word))
+            }
+            score = min(len(known), 3) + 0.5 + 1e-6 * len(words)
+            if len(words) > 1 and int(score) >= int(best[0]) + bool(best[1]):
+                best = (score + bool(known) * (len(words) == 2) / 2, row)
+        return best
+
+    def _body(self, header: Row) -> list[Row]:
+        rows, width = [], len(header.cells)
+        for number, record in self.sheet.records():
+            cells = tuple(map(_with_time_of_day, record))
+            if (
+                number <= header.number
+                or not "".join(cells).strip("-=_:+")
+                or cells == header.cells
+            ):
+                continue
+            if cells[0].startswith("# "):
+                continue
+            if self.sheet.separator and any(cells[width:]):
+                raise self.sheet.surplus_cells(number, width)
+            if self.sheet.separator == " " and 1 < len(cells) < width:
+                raise InputError(
+                    f"{self.sheet.place(number)}: fewer cells than the header has names, and "
+                    "spaces do not show which is missing. Write NA in its place."
+                )
+            rows.append(Row(number, cells))
+            if len(rows) > MAX_ROWS:
+                raise InputError(
+                    f"{self.sheet.source}: over the limit of {MAX_ROWS:,} rows. Average or sum "
+                    "them over longer spans."
+                )
+        return rows
+
+
+def _with_time_of_day(value: object) -> str:
+    return value.isoformat(" ") if isinstance(value, datetime.datetime) else as_text(value)
+
+
+def _is_footer(row: Row, time_column: int) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    is_remark = len(filled) == 1 and re.search(
+        r"[^\W\d]{3}.* .* |^[^\W\d]{4,}\b[^\d]*$|: ", filled[0]
+    )
+    return bool(is_remark or _TOTAL.fullmatch(folded(row.cell(time_column) or filled[0])))
