@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 import fitting
 from fitting.campus.assumptions import assume
@@ -39,6 +40,21 @@ def trials(
         yield ChangeFit(subjects, scale, years[0], 0.95)
 
 
+def swinging(respondents: int, runs: int, generator: np.random.Generator) -> Iterator[ChangeFit]:
+    """No policy, but each of four years has its own wetness, with an sd of 0.03 about 0.35."""
+    grid = np.linspace(0.2, 0.5, 13)
+    shares_at = CubicSpline(grid, [reference.survey_shares(w, (0,))[0] for w in grid])
+    for _ in range(runs):
+        counts = generator.multinomial(respondents, shares_at(generator.normal(0.35, 0.03, 4)))
+        survey = Survey("simulated", (0, 1, 2, 3), GROUPS, counts.astype(float))
+        subject = Subject(survey, assume(survey, None, EVEN))
+        yield ChangeFit([subject], load_scale("published"), 2, 0.95)
+
+
+def cautious_detections(fits: Iterable[ChangeFit]) -> float:
+    return float(np.mean([np.prod(fit.interval_with_swings(0.95)) > 0 for fit in fits]))
+
+
 def detections(fits: Iterable[ChangeFit]) -> float:
     return float(np.mean([fit.p_value() < 0.05 for fit in fits]))
 
@@ -66,6 +82,12 @@ def main() -> None:
             course, size = [(plan.fit.wetness, plan.target_wetness)], plan.respondents_per_year
             fits = trials(course, size, RUNS, generator, None, years, plan.fit.assumptions.intake)
             print(f"binge={goal}, years {years}: {size} a year, power {detections(fits):.1%}")
+    for respondents in (250, 1_000):
+        fits = list(swinging(respondents, RUNS, np.random.default_rng(respondents)))
+        print(
+            f"wetness swings, surveys of {respondents}: rejects {detections(fits):.1%}, and the "
+            f"cautious interval leaves out 0 in {cautious_detections(fits):.1%}"
+        )
 
 
 if __name__ == "__main__":

@@ -19,8 +19,10 @@ from fitting.campus.decisions.scenario_file import ScenarioFile, ScenarioSource,
 from fitting.errors import InputError, quoted
 from fitting.progress import Progress
 from fitting.tables.formats.book import TableSource
-from fitting.tables.options import ReadingOptions
+from fitting.tables.numbers import read_number
+from fitting.tables.options import Reading, ReadingOptions
 from fitting.tables.reader import pick_survey, read_surveys
+from fitting.tables.years import YEAR_REMEDY, read_years
 
 _MOST_STUDENTS = 10**8
 _MOST_YEARS = 50
@@ -55,7 +57,7 @@ def what_if(
     settings = check_settings(leaving, intake, ranges, level, reading)
     lists = {
         "cut": cut,
-        "penalty": penalty,
+        "penalty": _strengths(penalty),
         "to_wetness": to_wetness,
         "to_percentile": to_percentile,
     }
@@ -135,7 +137,7 @@ def plan(
 def evaluate(
     survey: TableSource,
     *,
-    change_year: int,
+    change_year: int | str,
     compare: str | None = None,
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
@@ -151,7 +153,7 @@ def evaluate(
     Before-and-after alone does not show cause. The other options are those of `fit_wetness`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
-    year = whole(change_year, "change-year", 0, _LAST_YEAR)
+    year = _change_year(change_year, settings.reading)
     table = read_surveys(survey, settings.reading)
     source = table.provenance.origin.name
     controls = [] if compare is None else [pick_survey(table.surveys, compare, source)]
@@ -179,6 +181,12 @@ def evaluate(
     return EvaluationResult(evaluations, table.provenance, {**settings.record(), **asked})
 
 
+def _strengths(penalty: Numbers | None) -> Numbers | None:
+    if isinstance(penalty, str):
+        return penalty.lower().replace("mild", "1").replace("strict", "2")
+    return penalty
+
+
 def _listed(given: Numbers | None, option: str) -> list[float]:
     if isinstance(given, str) and option in ("cut", "to_percentile"):
         given = given.replace("%", "")
@@ -204,3 +212,13 @@ def _given_wetness(
                 "leave this out."
             )
     return given
+
+
+def _change_year(given: int | str, reading: Reading) -> int:
+    """Also as the table may write it, such as "2020-21"."""
+    if not isinstance(given, str) or read_number(given) is not None:
+        return whole(given, "change-year", 0, _LAST_YEAR)
+    (year,), _ = read_years([given], reading, lambda _: "change-year")
+    if year is None:
+        raise InputError(f"change-year: {quoted(given)} is not a year. {YEAR_REMEDY}")
+    return year

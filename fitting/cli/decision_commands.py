@@ -142,7 +142,7 @@ def plan(
 def evaluate(
     survey: options.Survey,
     change_year: Annotated[
-        int,
+        str,
         Option(metavar="YEAR", help="The first year of the policy. Its survey counts as after."),
     ],
     compare: Annotated[

@@ -88,5 +88,6 @@ def parse_document(text: str, source: str) -> Entry:
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
         raise InputError(
             f"{source}: not valid TOML in {quoted(line.strip())}: {error}. Put straight quotes "
-            "round expressions, and round names with spaces or signs. Give each name once."
+            "round expressions, and round names with spaces or signs. Give each name once, "
+            "and put commas between the items of a list."
         ) from None

@@ -123,7 +123,7 @@ def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     check = fit.change_check
     if check is None:
         return "There is nothing to compare between years."
-    finding = "The years differ" if check.failed else "Little change between years"
+    finding = "The years differ" if check.failed else "The years differ, by 10 points or less"
     if check.p_value >= SIGNIFICANCE:
         finding = "No clear change between years"
     move = "" if check.group in withheld else f": {check.group} moves most, by {_points(check.gap)}"

@@ -78,7 +78,7 @@ def test_relapse_with_its_conserved_total(size):
 @pytest.mark.parametrize("span", ["0:3", "0.05:1.2"])
 def test_the_fold_is_where_the_quadratic_has_a_double_root(rho, span):
     result = fitting.analyze("relapse", set={"rho": rho}, vary=f"beta={span}")
-    # With mu = phi = 1/2 the share d solves βρd² + (β + ρ/2 − βρ)d + (1 − β)/2 = 0.
+    # With mu = phi = 1/2 the share d solves b·rho·d² + (b + rho/2 − b·rho)·d + (1 − b)/2 = 0.
     doubles = np.roots([(1 - rho) ** 2 + 2 * rho, rho * (1 - rho) - 2 * rho, rho**2 / 4])
     folds = [b.real for b in doubles if not b.imag and b * rho > b + rho / 2]
     assert [fold.value for fold in result.folds] == approx(folds, abs=1e-7)

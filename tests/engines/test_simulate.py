@@ -39,7 +39,8 @@ def test_where_relapse_is_bistable_the_start_decides():
 
 def test_sweeps_run_every_combination():
     decay = model(
-        '[compartments];x = 1;[parameters];k = 1;[definitions];half = "x / 2";[flows];f = "x -> : k * x"'
+        '[compartments];x = 1;[parameters];k = 1;[definitions];half = "x / 2";'
+        '[flows];f = "x -> : k * x"'
     )
     result = fitting.simulate(
         decay, 1.25, start=0.9, step=0.1, sweep=["k=1:3:3", "x=5,7"], show="half"

@@ -56,12 +56,12 @@ def test_nist_as_differential_equations(shared, name, equations, start):
 @pytest.mark.parametrize("start", ["1e-3", "{value = 1e-3, min = 0}", "{value = 0, min = 0}"])
 def test_alpha_pinene(shared, start):
     names = ["alpha_pinene", "dipentene", "allo_ocimene", "pyronene", "dimer"]
-    routes = [(0, 1), (0, 2), (2, 3), (2, 4), (4, 2)]
+    routes = np.take(names, [(0, 1), (0, 2), (2, 3), (2, 4), (4, 2)])
     text = ";".join([
         "[compartments]", *(f"{name} = {100 * (name == names[0])}" for name in names),
         "[parameters]", *(f"k{i} = {start}" for i in range(5)),
         "[flows]",
-        *(f'f{i} = "{names[a]} -> {names[b]}: k{i} * {names[a]}"' for i, (a, b) in enumerate(routes)),
+        *(f'f{i} = "{a} -> {b}: k{i} * {a}"' for i, (a, b) in enumerate(routes)),
     ])  # fmt: skip
     result = fitting.estimate(model(text), shared / "benchmarks" / "pinene.csv", "k0,k1,k2,k3,k4")
     assert result.sse == pytest.approx(19.872, abs=5e-4)

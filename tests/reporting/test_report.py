@@ -285,7 +285,7 @@ def test_the_reports_of_a_plan_and_an_evaluation(show):
     rows = [[3, 25, 30, 12, 30], [9, 20, 26, 14, 31], [25, 35, 10, 10, 20], [8, 20, 25, 15, 32]]
     study = table(rows, years=[1, 1, 2, 2]).assign(campus=["Elm", HOSTILE] * 2)
     page = show(fitting.evaluate(study, change_year=2, compare=HOSTILE), PHONE)
-    assert page.locator(".answer").first.inner_text() == "Drier"
+    assert page.locator(".answer").first.inner_text() == "Relatively drier"
     assert "does not show cause" in page.inner_text(".answers")
     assert page.locator(".counts td").first.inner_text() == "hidden"
     assert not overflows(page)

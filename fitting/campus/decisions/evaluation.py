@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 from scipy.linalg import block_diag
 
 from fitting.arrays import Floats
@@ -24,6 +25,21 @@ from fitting.tables.survey import Survey
 _MOST_VALLEYS = 2
 # Weights on the wetness before and after, at the campus and then at the one compared with it.
 _CHANGE = np.array([-1.0, 1.0, 1.0, -1.0])
+
+
+class Swings(NamedTuple):
+    """How far wetness itself moves among years on the same side, against sampling error."""
+
+    chi_square: float
+    df: int
+
+    def allowance(self, level: float) -> float:
+        dispersion = self.chi_square / self.df if self.df else None
+        return noise.deviance_allowance(level, dispersion, self.df)
+
+    @property
+    def clear(self) -> bool:
+        return bool(self.df and special.chdtrc(self.df, self.chi_square) < diagnostics.SIGNIFICANCE)
 
 
 class Subject(NamedTuple):
@@ -89,6 +105,7 @@ class Evaluation:
     chi_square: float = field(repr=False)
     df: int = field(repr=False)
     allowance: float = field(repr=False)
+    swings: Swings = field(repr=False)
     scale: Scale = field(repr=False)
     level: float = field(repr=False)
 
@@ -135,9 +152,8 @@ class Evaluation:
             cautions.PERIOD_UNDETERMINED: not self.determined,
             cautions.SHORT_STAY: any(one.assumptions.short_stay for one in self.histories),
             cautions.PERIOD_AT_BOUND: any(one.at_bound and one.determined for one in periods),
-            cautions.PERIOD_UNSTEADY: any(
-                p.change_check and p.change_check.failed for p in periods
-            ),
+            cautions.PERIOD_UNSTEADY: self.swings.clear
+            or any(p.change_check and p.change_check.failed for p in periods),
             cautions.OTHER_YEARS: other is not None and other.survey.years != self.own.survey.years,
             cautions.UNTESTED: self.fits is None,
             cautions.SCATTER_UNKNOWN: self.df == 0,
@@ -186,6 +202,23 @@ class ChangeFit:
         rise = self.contrasts.rise(self.weights, 0.0)
         return noise.deviance_p_value(rise, self._dispersion, self.df)
 
+    def swings(self) -> Swings:
+        """A dispersion over all cells dilutes the one direction that can pass for a change."""
+        chi_square, df = 0.0, 0
+        for (survey, means), expected in zip(self._means(self.wetness), self.expected, strict=True):
+            moves = noise.rescaled(means).jacobian.sum(axis=-1) * survey.respondents[:, None]
+            direction = noise.pearson_residuals(expected + moves, expected)
+            pulls = np.sum(direction * noise.pearson_residuals(survey.counts, expected), axis=1)
+            weights = np.maximum(np.sum(direction**2, axis=1), 1e-100)
+            for rows in _sides(survey, self._year):
+                shifts = pulls[rows] / weights[rows] - pulls[rows].sum() / weights[rows].sum()
+                chi_square, df = chi_square + float(weights[rows] @ shifts**2), df + shifts.size - 1
+        return Swings(chi_square, df)
+
+    def interval_with_swings(self, level: float) -> tuple[float, float]:
+        allowance = max(self.allowance, self.swings().allowance(level))
+        return self.contrasts.interval(self.weights, allowance)
+
     def _means(self, wetness: Floats) -> list[tuple[Survey, Linearised]]:
         pairs = zip(self._campuses, wetness.reshape(-1, 2).tolist(), strict=True)
         return [(survey, model.by_change(self._year, *pair)) for (survey, model), pair in pairs]
@@ -225,7 +258,7 @@ def evaluate_campus(
         _history(fit, index, subject, scale, year) for index, subject in enumerate(subjects)
     )
     interval = fit.interval()
-    ends = list(interval)
+    ends = [*interval, *fit.interval_with_swings(level)]
     alternatives = [subject.assumptions.alternatives() for subject in subjects]
     for name in dict.fromkeys(name for others in alternatives for name in others):
         otherwise = [
@@ -244,6 +277,7 @@ def evaluate_campus(
         chi_square=fit.chi_square,
         df=fit.df,
         allowance=fit.allowance,
+        swings=fit.swings(),
         scale=scale,
         level=level,
     )

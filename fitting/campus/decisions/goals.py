@@ -1,5 +1,6 @@
 """A goal: the share of students that some groups should hold."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -14,15 +15,11 @@ _EXAMPLE = "Write it like binge=0.25 or problem+binge=30%."
 class Goal:
     groups: tuple[str, ...]
     share: float
+    at_least: bool
 
     @property
     def name(self) -> str:
         return "+".join(self.groups)
-
-    @property
-    def at_least(self) -> bool:
-        """A drier campus has more abstainers and light drinkers, and fewer of the rest."""
-        return "abstainer" in self.groups or self.groups == ("light",)
 
     def share_in(self, means: Floats) -> float:
         return float(sum(means[GROUPS.index(group)] for group in self.groups) / means.sum())
@@ -41,9 +38,10 @@ class Goal:
 def read_goal(goal: str | Mapping[str, float]) -> Goal:
     if isinstance(goal, Mapping) and len(goal) == 1:
         goal = "{}={}".format(*next(iter(goal.items())))
-    if not isinstance(goal, str) or goal.count("=") != 1:
+    parts = re.split(r"\s*([<>]=?|=)\s*", goal.strip()) if isinstance(goal, str) else []
+    if len(parts) != 3:
         raise InputError(f"goal: {quoted(goal)} is not one group with its share. {_EXAMPLE}")
-    names, written = (part.strip() for part in goal.split("="))
+    names, sign, written = parts
     groups = {name.strip().lower() for name in names.split("+")}
     for group in sorted(groups.difference(GROUPS)):
         raise InputError(f"goal: unknown group {quoted(group)}. {suggestion(group, GROUPS)}")
@@ -58,4 +56,6 @@ def read_goal(goal: str | Mapping[str, float]) -> Goal:
     if not 0 <= share <= 1:
         remedy = f"For a percentage write {share:g}%." if 1 < share <= 100 else _EXAMPLE
         raise InputError(f"goal: {written} is not a share from 0 to 1. {remedy}")
-    return Goal(tuple(group for group in GROUPS if group in groups), share + 0.0)
+    # A drier campus has more abstainers and light drinkers, and fewer of the rest.
+    at_least = ("abstainer" in groups or groups == {"light"}) if sign == "=" else ">" in sign
+    return Goal(tuple(group for group in GROUPS if group in groups), share + 0.0, at_least)

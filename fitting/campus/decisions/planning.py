@@ -66,6 +66,11 @@ class Plan:
         return None if columns is None else float(counts[:, columns].sum() / counts.sum())
 
     @property
+    def latest_share(self) -> float | None:
+        columns, shares = self.goal.columns_in(self.fit.survey), self.fit.survey.shares
+        return None if columns is None else float(shares[-1, columns].sum())
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         seen, needed = self.survey_share, self.respondents_per_year
         to_detect = bool(self.reachable) and not self.already_met

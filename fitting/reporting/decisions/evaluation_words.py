@@ -4,6 +4,7 @@ from fitting.campus.decisions.evaluation import Evaluation, History, Period
 from fitting.reporting import sentences as say
 
 MISFIT = "The model does not fit the surveys, so do not rely on this change or its test."
+_SCALE_CAVEAT = "The size of a change holds only on this scale."
 
 
 def signed(change: float, decimals: int = 2) -> str:
@@ -46,7 +47,8 @@ def finding(evaluation: Evaluation) -> str:
         return "cannot tell"
     if not evaluation.detected:
         return "no clear change"
-    return "drier" if evaluation.change < 0 else "wetter"
+    direction = "drier" if evaluation.change < 0 else "wetter"
+    return f"relatively {direction}" if evaluation.comparison else direction
 
 
 def answer(evaluation: Evaluation) -> str:
@@ -60,7 +62,13 @@ def answer(evaluation: Evaluation) -> str:
         )
     if evaluation.fits is False:
         return f"The surveys{against} differ {when} ({p}), but perhaps not in wetness."
-    return f"The campus became {finding(evaluation)}{against} {when}, by more than chance ({p})."
+    low, high = evaluation.cautious_change_interval
+    doubt = " The cautious interval does not rule out no change." * (low <= 0 <= high)
+    both = f" That is because {course(evaluation.own)}, while {course(other)}." if other else ""
+    return (
+        f"The campus became {finding(evaluation)}{against} {when}, by more than chance ({p})."
+        f"{both}{doubt}"
+    )
 
 
 def headline(evaluation: Evaluation) -> str:
@@ -81,30 +89,41 @@ def scatter(evaluation: Evaluation) -> str:
         return "The test allows for sampling error alone."
     return (
         f"The counts scatter {evaluation.dispersion:.1f} times as much as sampling alone would "
-        f"make them ({evaluation.df} degrees of freedom), and the test allows for any excess."
+        f"make them ({evaluation.df} degrees of freedom). The test allows for that, but not "
+        "for swings in wetness itself from year to year."
     )
 
 
 def caution_scope(evaluation: Evaluation) -> str:
     doubtful = max(evaluation.histories, key=lambda one: len(one.assumptions.alternatives()))
-    return say.caution_scope(doubtful.assumptions)
+    assumed = say.caution_scope(doubtful.assumptions)
+    if not evaluation.swings.df:
+        return f"{assumed}; one survey on each side cannot show how wetness swings by itself"
+    swings = "for how wetness swings among years on the same side"
+    return (
+        f"{assumed}, and {swings}" if doubtful.assumptions.alternatives() else f"allowing {swings}"
+    )
 
 
 def caveat(evaluation: Evaluation) -> str:
     if evaluation.comparison:
         return (
             "Before-and-after alone does not show cause. The comparison removes only what both "
-            "campuses share: it takes them to have been on the same course without the policy."
+            "campuses share: it takes them to have been on the same course without the policy. "
+            f"{_SCALE_CAVEAT}"
         )
     return (
         "Before-and-after alone does not show cause: anything else that changed at the time, in "
         "the students, the town or the survey, shows up here too. Comparing with a campus that "
-        "had no such policy (--compare) removes what both share."
+        "had no such policy (--compare) removes what both share. "
+        f"{_SCALE_CAVEAT}"
     )
 
 
 def many_tests(evaluation: Evaluation) -> str:
+    other = evaluation.comparison
+    net = f"{course(other)}, and a net change is a campus's own less that. " if other else ""
     return (
-        f"Where nothing changed, up to {say.level(1 - evaluation.level)} of campuses show a change "
+        f"{net}Where nothing changed, up to {say.level(1 - evaluation.level)} of campuses show a change "
         "by chance."
     )

@@ -16,7 +16,7 @@ from fitting.reporting import sentences as say
 from fitting.reporting.decisions import scenario_words as words
 from fitting.tables.survey import GROUPS
 
-CUT_STEP, FIRST_CUT = 5, 20
+CUT_STEP, _USUAL_CUT = 5, 20
 _CUTS = range(0, 101, CUT_STEP)
 _TICK_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 _MOST_TICKS = 6
@@ -38,17 +38,18 @@ class Explorer:
     penalties: list[str]
     views: list[list[View]]
     ticks: dict[float, str]
+    first_cut: int
 
     @property
     def first(self) -> View:
-        return self.views[0][_CUTS.index(FIRST_CUT)]
+        return self.views[0][_CUTS.index(self.first_cut)]
 
     @property
     def lengths(self) -> list[int]:
         return sorted({len(views[0]["rows"]) for views in self.views})
 
 
-def explore(campus: Campus) -> Explorer | None:
+def explore(campus: Campus, opening_cut: float | None = None) -> Explorer | None:
     """None where there is no known wetness to cut, or no binge drinker to count."""
     if not campus.known:
         return None
@@ -72,6 +73,7 @@ def explore(campus: Campus) -> Explorer | None:
             round(_down(tick, ticks), 2): words.change(1 + tick).replace(".0%", "%")
             for tick in ticks
         },
+        min(cut for cut in _CUTS if cut >= (opening_cut or _USUAL_CUT)),
     )
 
 
@@ -119,7 +121,8 @@ def _view(
     measures = [f"wetness cut by {cut}%"] * bool(cut) + ([penalty.title.lower()] if penalty else [])
     sentence = "With no cut and no penalties, nothing changes."
     if measures:
-        sentence = f"With {' and '.join(measures)}, {_effect(scenario)}."
+        sentence = f"With {' and '.join(measures)}, {_effect(scenario)}"
+        sentence += " of a smaller campus." if penalty else "."
     if campus.fits is False:
         sentence = f"{words.MISFIT} {sentence}"
     return View(sentence=sentence, line=" ".join(line), band=" ".join(low + high[::-1]), rows=rows)

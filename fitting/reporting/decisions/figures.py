@@ -52,8 +52,13 @@ def draw_policies(axes: Axes, projection: CampusProjection, group: str) -> None:
 
 def draw_policy_key(axes: Axes, projection: CampusProjection) -> None:
     lines = _lines(projection)
-    labels = [textwrap.fill(one.policy.title, _KEY_WIDTH, max_lines=2) for one, _ in lines]
+    labels = [textwrap.fill(_shortened(one.policy.title), _KEY_WIDTH) for one, _ in lines]
     key(axes, zip(labels, (Line2D([], [], **line) for _, line in lines), strict=True))
+
+
+def _shortened(title: str) -> str:
+    """Long names often differ only at their end."""
+    return title if len(title) < 1.7 * _KEY_WIDTH else f"{title[:28]} ... {title[-24:]}"
 
 
 def _lines(projection: CampusProjection) -> list[tuple[Scenario, dict[str, Any]]]:
@@ -75,6 +80,10 @@ def _lines(projection: CampusProjection) -> list[tuple[Scenario, dict[str, Any]]
 
 def plot_projection(projection: CampusProjection) -> Figure:
     subject = figures.title(projection.fit) if projection.fit else projection.campus
+    if len(projection.scenarios) > MOST_LINES:
+        subject += f"\nThe best {MOST_LINES} of {len(projection.scenarios)} policies"
+    if not projection.known:
+        subject += "\nThe wetness is unknown, so only the bands mean anything"
     figure, drawn = panels(len(GROUPS) + 1, _titled(f"Projections for {subject}", projection.fits))
     for axes, group in zip(drawn, GROUPS, strict=False):
         draw_policies(axes, projection, group)

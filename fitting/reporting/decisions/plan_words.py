@@ -8,7 +8,8 @@ from fitting.reporting.decisions.scenario_words import PROJECTION_CAVEAT
 
 CAVEAT = (
     f"{PROJECTION_CAVEAT} The model does not say which measures bring a cut about. The percentage "
-    "depends on where the scale's zero lies, which surveys cannot tell; the target does not."
+    "depends on where the scale's zero lies, which surveys cannot tell, and the "
+    "target holds only on this scale."
 )
 
 
@@ -31,7 +32,7 @@ def status(plan: Plan) -> str:
     if not plan.reachable:
         return "out of reach"
     if plan.already_met:
-        return "probably met" if plan.cut_interval and plan.cut_interval[1] else "met already"
+        return "probably met" if any(plan.cautious_cut_interval or ()) else "met already"
     return f"cut {cut(plan.cut_percent or 0)}"
 
 
@@ -49,7 +50,7 @@ def answer(plan: Plan) -> str:
             f"interval it could still need a cut of up to {cut(plan.cut_interval[1])}."
         )
     if plan.already_met:
-        return "The goal is met already."
+        return f"The goal is {'probably ' * any(plan.cautious_cut_interval or ())}met already."
     return (
         f"Cut wetness by {cut(plan.cut_percent or 0)} ({say.level(plan.fit.level)} interval "
         f"{cut_span(plan.cut_interval)}), from {plan.fit.wetness:.2f} to {plan.target_wetness:.2f}."
@@ -59,7 +60,12 @@ def answer(plan: Plan) -> str:
 def now(plan: Plan, withhold: bool = False) -> str:
     shares = {"the model": plan.share_now, "the survey": None if withhold else plan.survey_share}
     known = (f"{say.percent(x, 1)} in {where}" for where, x in shares.items() if x is not None)
-    return ", and ".join(known)
+    said, years = ", and ".join(known), plan.fit.survey.years
+    if len(years) > 1 and said:
+        latest = None if withhold else plan.latest_share
+        said += f", over years {years[0]} to {years[-1]}"
+        said += "" if latest is None else f" (the last survey alone has {say.percent(latest, 1)})"
+    return said
 
 
 def target(plan: Plan) -> str:

@@ -86,11 +86,7 @@ def plan_record(plan: Plan) -> Record:
         "fits": plan.fit.fits,
         "warnings": list(plan.warnings),
         **estimate_record(plan.fit),
-        "goal": {
-            **asdict(plan.goal),
-            "groups": list(plan.goal.groups),
-            "at_least": plan.goal.at_least,
-        },
+        "goal": {**asdict(plan.goal), "groups": list(plan.goal.groups)},
         **_plan_figures(plan),
         **asdict(plan.design),
         "assumptions": assumptions_record(plan.fit.assumptions),

@@ -22,6 +22,17 @@ _DRAWN_RANGE_CAVEAT = (
     "Ranges carry the uncertainty in the scale and in any estimate of wetness, but take the model "
     "as right."
 )
+_LEAVING_CAVEAT = (
+    "Making students leave sooner shrinks the campus, so head counts can fall while shares hold."
+)
+_ASSUMED_LEAVING_CAVEAT = (
+    "That effect is about in proportion to the rate of leaving, which is assumed here and is not "
+    "in the ranges: give your own with --leaving."
+)
+_INTAKE_CAVEAT = (
+    "In this model new students take on the campus's habits within months, so a change in intake "
+    "does little, and may go either way."
+)
 _PERCENTILE_CAVEAT = (
     "A percentile is a rough target: the published values are by least squares, and their answers "
     "may have been sorted into groups by other rules."
@@ -126,8 +137,9 @@ def kinds(projection: CampusProjection) -> str:
     policies = [one.policy for one in projection.scenarios if not one.policy.from_file]
     applies = {
         "Cuts stand for less access to alcohol.": any(one.cuts for one in policies),
-        "Penalties make heavy drinkers leave sooner, so they shrink the campus more than they "
-        "change its mix.": any(one.changes_to(LEAVING) for one in policies),
+        "Penalties make heavy drinkers leave sooner.": any(
+            one.changes_to(LEAVING) for one in policies
+        ),
     }
     return " ".join(text for text, holds in applies.items() if holds)
 
@@ -143,12 +155,16 @@ def caveats(projection: CampusProjection) -> str:
     calendar = Calendar.of(projection)
     lengths = listed(map(str, sorted({one.years - calendar.origin for one in policies})), "or")
     by_percentile = any(isinstance(one, Target) and one.percentile is not None for one in policies)
+    leaves = any(one.changes_to(LEAVING) for one in policies)
     applies = {
         f"Figures are for the last {calendar.label.lower()}, year {lengths}.": True,
         "Ranks go by the fall in binge drinkers.": len(policies) > 1,
         PROJECTION_CAVEAT: True,
         range_caveat(projection): True,
         CUT_CAVEAT: any(one.cuts for one in policies),
+        _LEAVING_CAVEAT: leaves,
+        _ASSUMED_LEAVING_CAVEAT: leaves and projection.assumptions.leaving_source == "default",
+        _INTAKE_CAVEAT: any(one.from_file and one.changes_to(INTAKE) for one in policies),
         _PERCENTILE_CAVEAT: by_percentile and projection.scale.study is None,
     }
     return " ".join(text for text, holds in applies.items() if text and holds)

@@ -123,7 +123,8 @@ def print_evaluations(evaluations: Sequence[Evaluation]) -> None:
         net = f", net of {first.comparison.survey.campus}" if first.comparison else ""
         _print_text(screen, f"Change in wetness from year {first.change_year}{net}\n", "bold")
         level = f"{say.level(first.level)} interval"
-        grid = table("Campus", "Model", "Before", "After", "Change", level, "Test")
+        change = "Net change" if first.comparison else "Change"
+        grid = table("Campus", "Model", "Before", "After", change, level, "Test")
         for evaluation in evaluations:
             grid.add_row(
                 evaluation.campus,

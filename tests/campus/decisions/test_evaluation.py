@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import fitting
-from benchmarks.decisions import detections, trials
+from benchmarks.decisions import cautious_detections, detections, swinging, trials
 from fitting.campus import cautions
 from fitting.campus.assumptions import assume
 from fitting.campus.comparison import Comparison
@@ -138,3 +138,18 @@ def test_bad_input(options, message):
     rows = table([[17, 20, 26, 14, 34]] * 5, years=[2021, 2022, 2023, 2024, 2021])
     with pytest.raises(fitting.InputError, match=message):
         fitting.evaluate(rows.assign(campus=["Elm"] * 4 + ["Oak"]), **options)
+
+
+@pytest.mark.simulation
+def test_the_cautious_interval_allows_for_swings_in_wetness():
+    fits = list(swinging(1_000, 300, np.random.default_rng(0)))
+    assert cautious_detections(fits) <= 0.07 < detections(fits)
+
+
+def test_a_steady_trend_is_not_passed_off_as_a_step():
+    wetness = np.linspace(0.5, 0.25, 6)
+    counts = [(1_000 * reference.survey_shares(w, (0,))[0]).round() for w in wetness]
+    trend = fitting.evaluate(table(counts, years=range(2018, 2024)), change_year="2021-22", **KNOWN)
+    assert trend[0].change_year == 2021
+    assert any("A trend" in warning for warning in trend[0].warnings)
+    assert np.ptp(trend[0].cautious_change_interval) > 2 * np.ptp(trend[0].change_interval)

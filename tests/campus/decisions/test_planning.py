@@ -102,3 +102,12 @@ def test_scatter_between_years_can_put_a_small_change_past_any_survey():
 def test_bad_goals(options, message):
     with pytest.raises(fitting.InputError, match=message):
         fitting.plan(SCHOOL_17, **options)
+
+
+def test_a_goal_may_say_which_way_it_points():
+    ceiling, floor = (
+        fitting.plan(SCHOOL_17, goal=f"light+moderate{sign}48%")[0] for sign in ("=", " >= ")
+    )
+    assert (ceiling.already_met, floor.already_met) == (True, False)
+    (moved,) = fitting.what_if(SCHOOL_17, to_wetness=floor.target_wetness).scenarios
+    assert moved.share["light"] + moved.share["moderate"] == pytest.approx(0.48, abs=1e-3)
