@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -8,14 +9,21 @@ from fitting.language.loader import parse_model
 
 ROOT = Path(__file__).parent.parent
 SCHOOL_17 = ROOT / "data" / "school17.csv"
+RELAPSE_COUNTS = ROOT / "data" / "simulated_relapse.csv"
 GROUPS = ["abstainer", "light", "moderate", "problem", "binge"]
 HEADER = "year," + ",".join(GROUPS) + "\n"
+LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
+HOSTILE = '<script>document.title="ran"</script><img src=x> {{ 7*7 }} $\\bad$ & "Co"'
 
 
 def needs(available, reason):
     """Skip where something optional is absent, except in CI, where every test must run."""
     if not available:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
 
 
 def model(text):

@@ -1,6 +1,7 @@
 """A residual function with an exact Jacobian, in the form that lmfit calls."""
 
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,7 +33,9 @@ class Residuals:
         self, evaluate: Callable[[Floats], Linearised], free: Mapping[str, Parameter]
     ) -> None:
         self._evaluate = evaluate
-        self.free = {_lmfit_name(name, free): parameter for name, parameter in free.items()}
+        self.free: dict[str, Parameter] = {}
+        for name, parameter in free.items():
+            self.free[_lmfit_name(name, (free, self.free))] = parameter
         self._last: tuple[tuple[float, ...], Linearised] | None = None
 
     def parameters(self) -> "lmfit.Parameters":
@@ -76,12 +79,13 @@ class Residuals:
         return last[1]
 
 
-def _lmfit_name(name: str, taken: Mapping[str, Parameter]) -> str:
+def _lmfit_name(name: str, taken: Sequence[Mapping[str, Parameter]]) -> str:
     from asteval import valid_symbol_name
 
     if valid_symbol_name(name):
         return name
-    renamed = f"{name}_"
-    while renamed in taken:
+    renamed = re.sub(r"\W", "_", name, flags=re.ASCII)
+    renamed += "_" * (not valid_symbol_name(renamed))
+    while any(renamed in names for names in taken):
         renamed += "_"
     return renamed

@@ -46,6 +46,8 @@ class SeriesTable:
                 f"{self.sheet.source}: no table was found. Start with a row of headings, such as "
                 '"time,S,D", and give a row of numbers for each time.'
             )
+        if self.sheet.separator == " " and header.cells[0] == "#":  # as numpy writes a header
+            header = Row(header.number, header.cells[1:])
         self.notes: list[str] = []
         self._header_number = header.number
         self._headings = [unescaped(cell.removeprefix("# ")) for cell in header.cells]
@@ -175,7 +177,7 @@ class SeriesTable:
                 or cells == header.cells
             ):
                 continue
-            if cells[0].startswith("# "):
+            if f"{cells[0]} ".startswith("# "):
                 continue
             if self.sheet.separator and any(cells[width:]):
                 raise self.sheet.surplus_cells(number, width)

@@ -1,7 +1,5 @@
 import csv
-import gc
 import io
-import json
 import os
 import subprocess
 import sys
@@ -11,27 +9,7 @@ import pandas as pd
 import pytest
 
 import fitting
-from fitting.cli import main
-from tests.support import GROUPS, HEADER, ROOT, SCHOOL_17
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    # The command tunes the collector for a process that is about to end; this one goes on.
-    monkeypatch.setattr(gc, "set_threshold", lambda *_: None)
-    monkeypatch.setattr(gc, "freeze", lambda: None)
-
-    def run_command(*arguments):
-        monkeypatch.setattr(sys, "argv", ["campusfit", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
-            main()
-        return ending.value.code, *capsys.readouterr()
-
-    return run_command
-
-
-def strict_json(text):
-    return json.loads(text, parse_constant=pytest.fail)
+from tests.support import GROUPS, HEADER, ROOT, SCHOOL_17, strict_json
 
 
 def test_fit_prints_the_answer_and_its_assumptions(run):

@@ -19,7 +19,7 @@ GROWTH = model('[parameters];a = 1;b = 0.1;[definitions];y = "exp(a + b * t)"')
 
 def decay(parameters="k = 1", rate="k"):
     return model(
-        f'[compartments];x = 100;gone = 0;[parameters];{parameters};'
+        f"[compartments];x = 100;gone = 0;[parameters];{parameters};"
         f'[flows];out = "x -> gone: ({rate}) * x"'
     )
 

@@ -134,3 +134,8 @@ def test_the_college_model_has_every_rate_at_the_middle_of_the_scale():
             **{f"intake_{group}": 0.2 for group in GROUPS},
         }
     )
+
+
+def test_too_many_compartments_are_refused():
+    with pytest.raises(InputError, match="over the limit of 300 entries"):
+        parse_model("[compartments]\n" + "".join(f"x{i} = 1\n" for i in range(301)), "big.toml")

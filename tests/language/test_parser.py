@@ -1,13 +1,17 @@
 import contextlib
 import math
+import re
 
+import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fitting import InputError
+from fitting.engines.evaluation import Dual, Evaluator
 from fitting.language.parser import parse
 from fitting.language.tree import Apply, Name, Number, names_in
+from tests.support import model
 
 
 @pytest.mark.parametrize(
@@ -86,3 +90,31 @@ def test_anything_else_is_refused_with_its_place(text, message):
 def test_any_text_gives_a_tree_or_a_message(text):
     with contextlib.suppress(InputError):
         assert isinstance(parse(text, "here"), Number | Name | Apply)
+
+
+TERMS = st.recursive(
+    st.sampled_from(["a", "b", "2", "0.5", "3e-1"]),
+    lambda part: (
+        st.tuples(part, st.sampled_from(["+", " - ", "*", " / ", "**"]), part).map("".join)
+        | st.tuples(st.sampled_from(["-{}", "({})", "abs({})", "cos({})", "max({}, b)"]), part).map(
+            lambda pair: pair[0].format(pair[1])
+        )
+    ),
+    max_leaves=10,
+)
+
+
+@given(TERMS)
+def test_any_formula_means_what_it_does_in_python(text):
+    values = {"a": 1.3, "b": 0.7}
+    try:
+        floating = re.sub(r"\b2\b", "2.0", text)
+        expected = float(eval(floating, {**values, "cos": math.cos}))
+        tree = parse(text, "here")
+    except (ArithmeticError, TypeError, InputError):
+        assume(False)
+    assume(abs(expected) < 1e6)
+    assert tree == parse(f" ({text.replace('**', ' ^ ')}) ", "here")
+    given_values = {name: Dual(np.float64(value)) for name, value in values.items()}
+    (found,) = Evaluator(model('[definitions];y = "1"'), [tree])(given_values)
+    assert found.value == pytest.approx(expected, rel=1e-9, abs=1e-9)

@@ -1,32 +1,16 @@
 """The report, as headless Chromium shows it."""
 
 import json
-import os
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
 import fitting
 from fitting.cli.commands import app
 from fitting.reporting import html
-from tests.support import SCHOOL_17, needs, table
-
-LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
-HOSTILE = '<script>document.title="ran"</script><img src=x> {{ 7*7 }} $\\bad$ & "Co"'
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    needs(path, "Chromium is not on PATH, nor named in CHROMIUM")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
+from tests.support import HOSTILE, LAPTOP, PHONE, SCHOOL_17, table
 
 
 @pytest.fixture(scope="module")
@@ -34,27 +18,6 @@ def school(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "school17.html"
     fitting.fit_wetness(SCHOOL_17).write_report(path)
     return path
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a report offline, and afterwards checks that it fetched and logged nothing."""
-    context = browser.new_context(offline=True)
-    requests, messages = [], []
-    context.on("request", lambda request: requests.append(request.url))
-    context.on("console", lambda message: messages.append(message.text))
-
-    def open_page(path, viewport=LAPTOP):
-        page = context.new_page()
-        page.set_viewport_size(viewport)
-        page.goto(path.as_uri())
-        requests.remove(path.as_uri())
-        return page
-
-    yield open_page
-    context.close()
-    assert [url for url in requests if not url.startswith("data:")] == []
-    assert messages == []
 
 
 @pytest.fixture

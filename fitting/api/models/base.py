@@ -64,8 +64,8 @@ class ModelResult(ABC):
 
         files.check_report(Path(path), self._inputs())
         sources = [(one.name, one.sha256) for one in self._sources.values()]
-        said = [*self.warnings, *self._notes()]
-        files.save(Path(path), page(self._view(), self._panels(), said, sources))
+        html = page(self._view(), self._panels(), self.warnings, self._notes(), sources)
+        files.save(Path(path), html)
 
     def _write(self, path: str | os.PathLike[str], text: str) -> None:
         files.check_output(Path(path), self._inputs())

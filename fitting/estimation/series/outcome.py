@@ -52,6 +52,7 @@ class Estimation:
     """`residuals` are row × observable, observed less fitted, in standard deviations."""
 
     model: Model
+    free: frozenset[str]  # by the model's own names
     noise: str
     level: float
     parameters: dict[str, ParameterEstimate]

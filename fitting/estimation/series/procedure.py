@@ -80,6 +80,7 @@ def fit_problem(problem: Problem, plan: Plan, progress: Progress | None = None) 
     bands = BandMaker(best.values, noise, fit.curvature, scatter, plan.level)
     return Estimation(
         model=problem.model,
+        free=frozenset(one.parameter for one in problem.unknowns),
         noise=noise.name,
         level=plan.level,
         parameters={one.name: one for one in estimates},

@@ -124,6 +124,6 @@ def many_tests(evaluation: Evaluation) -> str:
     other = evaluation.comparison
     net = f"{course(other)}, and a net change is a campus's own less that. " if other else ""
     return (
-        f"{net}Where nothing changed, up to {say.level(1 - evaluation.level)} of campuses show a change "
-        "by chance."
+        f"{net}Where nothing changed, up to {say.level(1 - evaluation.level)} of campuses "
+        "show a change by chance."
     )

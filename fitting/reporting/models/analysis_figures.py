@@ -11,7 +11,8 @@ from fitting.analysis.bifurcations import Diagram
 from fitting.analysis.procedure import Analysis
 from fitting.reporting import style
 from fitting.reporting.models.analysis_view import BRANCHES, REPRODUCTION
-from fitting.reporting.models.panels import MOST_PANELS, Panel, Panels, finish
+from fitting.reporting.models.panels import Panel, Panels, finish
+from fitting.reporting.models.view import MOST_PANELS
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION
 
 _LINES = {
@@ -59,7 +60,7 @@ def _draw_branches(axes: Axes, diagram: Diagram, names: list[str], summed: tuple
         entries["Bistable"] = Patch(color=SKY, alpha=0.25, linewidth=0)
     axes.set_xlim(*diagram.span)
     style.legend(axes, entries.items(), loc="upper left", bbox_to_anchor=(1, 1))
-    finish(axes, "", diagram.parameter, f"{' + '.join(summed)} at equilibrium")
+    finish(axes, "", diagram.parameter, f"{' + '.join(summed)} at equilibrium", wide=True)
 
 
 def _draw_elasticities(axes: Axes, elasticities: dict[str, float]) -> None:
@@ -67,5 +68,5 @@ def _draw_elasticities(axes: Axes, elasticities: dict[str, float]) -> None:
     values = [elasticities[name] for name in ranked]
     axes.barh(ranked, values, 0.6, color=[VERMILION if value > 0 else BLUE for value in values])
     axes.axvline(0, color=INK, linewidth=1)
-    finish(axes, "What moves R0", "% change in R0 for 1% more of the parameter")
+    finish(axes, "What moves R0", "% change in R0 for 1% more of the parameter", wide=True)
     axes.grid(visible=False, axis="y")

@@ -1,6 +1,7 @@
 """A model in words: its equations, its flows and its parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -31,15 +32,20 @@ def model_view(model: Model) -> View:
     return View(model.title, model.source, [one for one in sections if one.code or one.grid])
 
 
-def appendix(model: Model, values: bool = True) -> list[Section]:
-    """The model, for the end of a report."""
-    written = Section("The model", code=equations(model), detail=True)
-    return [written, values_section(model, detail=True)] if values else [written]
+def appendix(model: Model, fitted: Collection[str] = ()) -> list[Section]:
+    """The model, for the end of a report, without the values of any parameters that were fitted."""
+    values = replace(values_section(model, fitted), detail=True)
+    return [Section("The model", code=equations(model), detail=True), *[values] * bool(values.grid)]
 
 
-def values_section(model: Model, detail: bool = False) -> Section:
+def values_section(model: Model, fitted: Collection[str] = ()) -> Section:
     rows = [
-        (name, figure(one.value), _bounds(one.min, one.max), one.about)
+        (
+            name,
+            "fitted" if name in fitted else figure(one.value),
+            _bounds(one.min, one.max),
+            one.about,
+        )
         for name, one in model.parameters.items()
     ]
     rows += [
@@ -48,7 +54,7 @@ def values_section(model: Model, detail: bool = False) -> Section:
         if start.tree != Name(f"{name}(0)")
     ]
     grid = Grid(("Name", "Value", "Bounds", "Meaning"), rows, worded=True)
-    return Section("Parameters and starts", grid=grid if rows else None, detail=detail)
+    return Section("Parameters and starts", grid=grid if rows else None)
 
 
 def equations(model: Model) -> list[str]:

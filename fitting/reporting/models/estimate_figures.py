@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from fitting.arrays import Floats
 from fitting.estimation.series.outcome import Bands, Estimation, ParameterEstimate
 from fitting.reporting.models.estimate_view import FIT, PROFILES, RESIDUALS
-from fitting.reporting.models.panels import MOST_PANELS, Panel, Panels, finish
-from fitting.reporting.models.view import figure
+from fitting.reporting.models.panels import Panel, Panels, finish
+from fitting.reporting.models.view import MOST_PANELS, figure
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION
 
 # With more points than this, they are drawn as pixels, to keep the page small.
@@ -66,7 +66,7 @@ def _draw_fit(axes: Axes, fit: Estimation, series: int, column: int, title: str)
     shade(smooth, smooth.band, 0.55)
     # A band that flies off must not flatten the data.
     axes.set_ylim(*np.clip(axes.get_ylim(), 2 * low - high, 2 * high - low))
-    finish(axes, title, "Time", data.observables[column].name)
+    finish(axes, title, "Time", f"Observed and fitted {data.observables[column].name}"[:32])
 
 
 def _dots(axes: Axes, times: Floats, values: Floats) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from fitting.errors import shortlist
 from fitting.estimation.series.outcome import Estimation, ParameterEstimate
 from fitting.reporting.models.description import appendix
-from fitting.reporting.models.view import Grid, Section, View, figure, or_null, percent
+from fitting.reporting.models.view import MOST_PANELS, Grid, Section, View, figure, or_null, percent
 
 FIT, RESIDUALS, PROFILES = "The fit", "Residuals", "Profiles"
 PREDICTION_HEADINGS = (
@@ -97,12 +97,15 @@ def view(fit: Estimation, source: str) -> View:
         for one in estimates
     ]
     grid = Grid([*headings, *["Bootstrap"] * drawn, ""], rows, worded=True)
+    charts = len(fit.at_rows.data.labels) * len(fit.at_rows.data.headings)
     sections = [
         Section("Estimates", grid=grid, facts=list(_facts(fit))),
         Section(
             FIT,
             f"The dark band is the {level} interval for the fitted value. The pale band is where "
-            f"{level} of new observations should fall. Both hold only if the model is right.",
+            f"{level} of new observations should fall. Both hold only if the model is right."
+            + f" Only the first {MOST_PANELS} are drawn."
+            * (charts > MOST_PANELS),
             detail=True,
         ),
         Section(
@@ -123,7 +126,7 @@ def view(fit: Estimation, source: str) -> View:
         sections.append(
             Section("Correlations", grid=Grid(("", *fit.correlations), lines), detail=True)
         )
-    return View(fit.model.title, f"fitted to {source}", [*sections, *appendix(fit.model, False)])
+    return View(fit.model.title, f"fitted to {source}", [*sections, *appendix(fit.model, fit.free)])
 
 
 def _span(interval: tuple[float | None, float | None] | None, value: float) -> str:

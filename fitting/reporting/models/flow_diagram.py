@@ -1,8 +1,8 @@
-"""A model's compartments on a ring, with an arrow for each flow."""
+"""A model's compartments on a ring, with an arrow for each route that flows take."""
 
 import cmath
+import itertools
 import math
-from collections import Counter
 from functools import partial
 
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from fitting.reporting.models.description import FLOWS
 from fitting.reporting.models.panels import Panel, Panels
 from fitting.reporting.style import BLUE, GREY, INK
 
-_MOST_COMPARTMENTS, _MOST_LABELLED = 24, 30
+_MOST_COMPARTMENTS, _MOST_LABELLED, _LONGEST_LABEL = 24, 9, 24
 _STRETCH, _STUB, _BEND = 1.7, 0.62, 0.16
 
 
@@ -45,30 +45,38 @@ def _draw(axes: Axes, model: Model) -> None:
         ).get_bbox_patch()
         for name, at in places.items()
     }
-    drawn: Counter[tuple[str, str]] = Counter()
+    routes = _routes(model)
+    inner = sum(all(route) for route in routes)
+    for (source, target), names in routes.items():
+        label = "\n".join(names if len(names) <= 2 else [names[0], f"and {len(names) - 1} more"])
+        if source and target:
+            start, end = places[source], places[target]
+            _arrow(axes, start, end, (boxes[source], boxes[target]), _BEND, INK)
+            bulge = -1j * (end - start) * _BEND / 2
+            if inner <= _MOST_LABELLED:
+                _label(axes, (start + end) / 2 + bulge, bulge / abs(bulge), label, INK)
+            continue
+        own = source or target
+        way = outward[own] * cmath.exp(0.5j if source else -0.5j)
+        tip = places[own] + _STUB * way * (1 + 0.04 * len(own) * abs(way.real))
+        ends = (places[own], tip) if source else (tip, places[own])
+        _arrow(axes, *ends, (boxes[own], None) if source else (None, boxes[own]), 0, GREY)
+        if count <= _MOST_LABELLED:
+            _label(axes, tip, way, label, "#535E6B")
+    reach = 3.1 + 0.06 * min(max(map(len, model.flows), default=0), _LONGEST_LABEL)
+    axes.set(xlim=(-reach, reach), ylim=(-1.9, 1.9) if count > 2 else (-1, 1), aspect="equal")
+    axes.set_axis_off()
+
+
+def _routes(model: Model) -> dict[tuple[str, str], list[str]]:
+    """The flows along each arrow. "" stands for the outside."""
+    routes: dict[tuple[str, str], list[str]] = {}
     for name, flow in model.flows.items():
         taken = [one for one, gain in flow.net.items() if gain < 0] or [""]
         given = [one for one, gain in flow.net.items() if gain > 0] or [""]
-        label = name if len(model.flows) <= _MOST_LABELLED else ""
-        for source, target in ((a, b) for a in taken for b in given):
-            repeat = drawn[source, target]
-            drawn[source, target] += 1
-            if source and target:
-                start, end, bend = places[source], places[target], _BEND * (1 + 1.5 * repeat)
-                along = 0.5 if count <= 3 else 0.42
-                at = start + (end - start) * along * (1 - 2j * bend * (1 - along))
-                _arrow(axes, start, end, (boxes[source], boxes[target]), bend, INK)
-                _label(axes, at, label, INK, "center")
-            elif own := source or target:
-                turn = (0.5 + 0.7 * repeat) * (1 if source else -1)
-                way = outward[own] * cmath.exp(1j * turn)
-                tip = places[own] + _STUB * way * (1 + 0.04 * len(own) * abs(way.real))
-                ends = (places[own], tip) if source else (tip, places[own])
-                _arrow(axes, *ends, (boxes[own], None) if source else (None, boxes[own]), 0, GREY)
-                side = "center" if abs(way.real) < 0.3 else "left" if way.real > 0 else "right"
-                _label(axes, tip + 0.09 * way, label, "#535E6B", side)
-    axes.set(xlim=(-3.4, 3.4), ylim=(-1.85, 1.85) if count > 2 else (-1, 1), aspect="equal")
-    axes.set_axis_off()
+        for route in filter(any, itertools.product(taken, given)):
+            routes.setdefault(route, []).append(name[:_LONGEST_LABEL])
+    return routes
 
 
 def _arrow(
@@ -93,10 +101,12 @@ def _arrow(
     axes.add_artist(arrow)
 
 
-def _label(axes: Axes, at: complex, text: str, colour: str, side: str) -> None:
-    backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-    shown = text if len(text) < 24 else f"{text[:21]}..."
+def _label(axes: Axes, at: complex, away: complex, text: str, colour: str) -> None:
+    """Beside a point, on the side that `away` points to."""
+    across = "center" if abs(away.real) < 0.3 else "left" if away.real > 0 else "right"
+    up = "center" if abs(away.imag) < 0.3 else "bottom" if away.imag > 0 else "top"
+    at += 0.04 * away
     axes.text(
-        at.real, at.imag, shown, ha=side, va="center", size=8, color=colour, bbox=backing,
-        parse_math=False, in_layout=False,
+        at.real, at.imag, text, ha=across, va=up, size=8, color=colour, parse_math=False,
+        in_layout=False,
     )  # fmt: skip

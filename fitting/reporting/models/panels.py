@@ -13,8 +13,6 @@ from fitting.reporting.images import chart
 from fitting.reporting.models.view import View
 from fitting.reporting.templating import new_environment
 
-# More would make a report slow, and a figure too long to read.
-MOST_PANELS = 12
 _COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
@@ -33,11 +31,11 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
-def finish(axes: Axes, title: str, across: str, up: str = "") -> None:
+def finish(axes: Axes, title: str, across: str, up: str = "", wide: bool = False) -> None:
     """Names keep their case, and ticks are few enough for long numbers."""
     short = title if len(title) < 30 else f"{title[:27]}..."
     style.finish(axes, short, across, up, capital=False)
-    if axes.get_xscale() == "linear" and axes.figure.get_size_inches()[0] != style.WIDE_INCHES[0]:  # type: ignore[union-attr]
+    if axes.get_xscale() == "linear" and not wide:
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axes.ticklabel_format(axis="x", scilimits=(-2, 5))
 
@@ -55,8 +53,14 @@ def plot(view: View, panels: Panels) -> Figure:
 
 
 def page(
-    view: View, panels: Panels, warnings: Sequence[str], sources: Sequence[tuple[str, str]]
+    view: View,
+    panels: Panels,
+    warnings: Sequence[str],
+    notes: Sequence[str],
+    sources: Sequence[tuple[str, str]],
 ) -> str:
     charts = {heading: [chart(*panel) for panel in some] for heading, some in panels.items()}
     template = new_environment().get_template("model.html")
-    return template.render(view=view, charts=charts, warnings=warnings, sources=sources)
+    return template.render(
+        view=view, charts=charts, warnings=warnings, notes=notes, sources=sources
+    )

@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from fitting.arrays import Floats, Indices
 from fitting.engines.simulation import Case, Simulation
 from fitting.reporting import style
-from fitting.reporting.models.panels import MOST_PANELS, Panel, Panels, finish, line_style
+from fitting.reporting.models.panels import Panel, Panels, finish, line_style
 from fitting.reporting.models.simulation_view import COURSE
-from fitting.reporting.models.view import assignments, figure
+from fitting.reporting.models.view import MOST_PANELS, assignments, figure
 
 _MOST_LINES, _MOST_POINTS = 10, 1_000
 
@@ -62,7 +62,7 @@ def _draw_together(axes: Axes, simulation: Simulation) -> None:
     style.legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))
     axes.margins(x=0)
     some = len(entries) < len(simulation.columns)
-    finish(axes, f"The first {len(entries)} columns" * some, "Time", "Simulated value")
+    finish(axes, f"The first {len(entries)} columns" * some, "Time", "Simulated value", wide=True)
 
 
 def _draw_sweep(axes: Axes, simulation: Simulation, column: int) -> None:

@@ -12,6 +12,9 @@ from rich.text import Text
 from fitting.reporting.screen import console, facts, table
 from fitting.tables.text import escaped, tidy
 
+# More would make a report slow, and a figure too long to read.
+MOST_PANELS = 12
+
 
 @dataclass(frozen=True)
 class Grid:
