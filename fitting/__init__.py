@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from fitting.api.models.analysis import AnalysisResult, analyze
     from fitting.api.models.catalogue import ModelsResult, models
     from fitting.api.models.estimation import EstimateResult, estimate, model_residuals
-    from fitting.api.models.simulation import SimulationResult, simulate
+    from fitting.api.models.simulation import simulate
+    from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
     from fitting.api.results import WetnessResult
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
@@ -29,6 +30,7 @@ __all__ = [
     "AnalysisResult",
     "CalibrationResult",
     "ComputationError",
+    "EnsembleResult",
     "EstimateResult",
     "EvaluationResult",
     "InputError",
@@ -61,13 +63,14 @@ __all__ = [
 _HOMES = {
     "AnalysisResult": "api.models.analysis",
     "CalibrationResult": "api.study_results",
+    "EnsembleResult": "api.models.simulation_results",
     "EstimateResult": "api.models.estimation",
     "EvaluationResult": "api.decision_results",
     "ModelsResult": "api.models.catalogue",
     "OdeSolver": "engines.ode",
     "PlanResult": "api.decision_results",
     "SimulatedStudy": "api.study_results",
-    "SimulationResult": "api.models.simulation",
+    "SimulationResult": "api.models.simulation_results",
     "TabulateResult": "api.tables",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.decision_results",

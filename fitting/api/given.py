@@ -91,7 +91,7 @@ def numbers(given: float | str | Iterable[float | str], option: str) -> list[flo
     return [number(given, option)]
 
 
-def whole(given: int | str, option: str, least: int, most: int) -> int:
+def whole(given: float | str, option: str, least: int, most: int) -> int:
     value = given if isinstance(given, int) else number(given, option)
     if not (least <= value <= most and value % 1 == 0):
         raise InputError(

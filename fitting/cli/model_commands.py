@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fitting.api.models.base import ModelResult
 
 _DATA, _SEARCH = "The data", "Search and uncertainty"
+_CHANCE, _GRAPH = "Chance", "The network"
 _MODEL_HELP = "A bundled model's name, or the path of a model file."
 
 ModelName = Annotated[str, Argument(metavar="MODEL", help=_MODEL_HELP)]
@@ -54,11 +55,8 @@ def models(
     parts += ["\n".join(description.arrows(chosen)) + "\n"] * diagram
     parts += ["\n".join(description.equations(chosen)) + "\n"] * equations
     parts += [chosen.text] * source
-    if parts and not as_json:
-        files.print_text(
-            "".join(c if c.isprintable() or c in "\n\t" else " " for c in "\n".join(parts))
-        )
-    _deliver(result, as_json, report, plot, quiet=bool(parts))
+    text = "".join(c if c.isprintable() or c in "\n\t" else " " for c in "\n".join(parts))
+    _deliver(result, as_json, report, plot, text if parts else None)
 
 
 def simulate(
@@ -72,18 +70,46 @@ def simulate(
         _option("NAME=A,B,C", "Run once for each value, or for LOW:HIGH:COUNT. Repeatable."),
     ] = None,
     show: Annotated[list[str] | None, _option("NAMES", "Definitions to add as columns.")] = None,
-    engine: Annotated[str, _option("NAME", "ode, for differential equations.")] = "ode",
+    engine: Annotated[
+        str, _option("NAME", "ode; gillespie, for the Markov chain; or network.")
+    ] = "ode",
+    runs: Annotated[int | None, _option("N", "How many runs to make; else 1.", _CHANCE)] = None,
+    seed: Annotated[int, _option("N", "The same seed gives the same runs.", _CHANCE)] = 1,
+    level: Annotated[float, _option("P", "The level of bands and intervals.", _CHANCE)] = 0.95,
+    extinct: Annotated[
+        list[str] | None,
+        _option("NAMES", "The compartments that can die out; else those with cases.", _CHANCE),
+    ] = None,
+    cap: Annotated[
+        float | None, _option("N", "Stop if a compartment passes this; else 10 million.", _CHANCE)
+    ] = None,
+    neighbours: Annotated[int | None, _option("K", "Each node's ties on the ring.", _GRAPH)] = None,
+    rewire: Annotated[
+        float | None, _option("P", "The share of ties moved at random.", _GRAPH)
+    ] = None,
+    fixed_graph: Annotated[
+        bool, Option("--fixed-graph", help="Use one graph for all runs.", rich_help_panel=_GRAPH)
+    ] = False,
+    graph: Annotated[str | None, _option("FILE", "Your own edge list instead.", _GRAPH)] = None,
+    summary: Annotated[
+        bool,
+        Option("--summary", help="Print a summary in place of the table.", rich_help_panel=OUTPUT),
+    ] = False,
     out: options.Out = None,
     plot: Plot = None,
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
     """Run a model, and print its compartments over time as CSV."""
-    _check_outputs(report, plot, out, model)
-    result = fitting.simulate(
-        model, until, step=step, start=start, set=values, sweep=sweep, show=show, engine=engine
-    )
-    _deliver(result, as_json, report, plot, out is not None, out, result.write_csv)
+    _check_outputs(report, plot, out, model, graph or "")
+    with output.progress_bar() as progress:
+        result = fitting.simulate(
+            model, until, step=step, start=start, set=values, sweep=sweep, show=show, engine=engine,
+            runs=runs, seed=seed, level=level, extinct=extinct, cap=cap, graph=graph,
+            neighbours=neighbours, rewire=rewire, fixed_graph=fixed_graph, progress=progress,
+        )  # fmt: skip
+    text = None if summary or as_json else "" if out else result.to_csv()
+    _deliver(result, as_json, report, plot, text, out, result.write_csv)
 
 
 @with_series_options
@@ -166,7 +192,7 @@ def estimate(
             start=start, time_unit=time_unit, starts=starts, bootstrap=bootstrap, profile=profile,
             level=level, seed=seed, progress=progress, **reading,
         )  # fmt: skip
-    _deliver(result, as_json, report, plot, False, out, result.write_csv)
+    _deliver(result, as_json, report, plot, None, out, result.write_csv)
 
 
 def analyze(
@@ -197,11 +223,12 @@ def _deliver(
     as_json: bool,
     report: Path | None,
     plot: Path | None,
-    quiet: bool = False,
+    text: str | None = None,
     out: Path | None = None,
     save: Callable[[Path], None] | None = None,
 ) -> None:
-    with output.showing(result, as_json, quiet):
+    """`text` is printed in place of the result's summary."""
+    with output.showing(result, as_json, text):
         output.write(out, save)
         output.write(report, result.write_report)
         output.write(plot, result.write_plot)

@@ -64,17 +64,19 @@ def wrote(path: Path) -> None:
 
 
 @contextmanager
-def showing(result: "Result[Any] | ModelResult", as_json: bool, quiet: bool) -> Iterator[None]:
+def showing(result: "Result[Any] | ModelResult", as_json: bool, text: str | None) -> Iterator[None]:
     """Show the result, then run the block that writes its files, even if a pipe was closed.
 
-    `quiet` is for a result that goes to a file instead.
+    `text` is printed in place of the result's own view.
     """
     try:
         result._print_notices()
         if as_json:
             print_json(result.to_dict())
-        elif not quiet:
+        elif text is None:
             result._print()
+        else:
+            files.print_text(text)
         sys.stdout.flush()
     except (BrokenPipeError, SystemExit):  # the second is how rich reports the first
         yield
@@ -91,8 +93,8 @@ def deliver(
     out: Path | None = None,
     save: Callable[[Path], None] | None = None,
 ) -> None:
-    """`save` writes the file named by `out`."""
-    with showing(result, as_json, quiet):
+    """`quiet` is for a result that goes to a file instead. `save` writes the one named by `out`."""
+    with showing(result, as_json, "" if quiet else None):
         write(out, save)
         write(report, partial(result.write_report, show_small_counts=show_small_counts))
 

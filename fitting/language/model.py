@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fitting.language.tree import Apply, Expression, names_in, rewritten, walk
+from fitting.language.tree import Expression, names_in, rewritten, uses
 
 
 @dataclass(frozen=True)
@@ -89,10 +89,7 @@ class Model:
             yield from impulse.additions.values()
 
     def first_use(self, operator: str) -> Formula | None:
-        for formula in self.formulas():
-            if any(isinstance(n, Apply) and n.operator == operator for n in walk(formula.tree)):
-                return formula
-        return None
+        return next((one for one in self.formulas() if uses(one.tree, operator)), None)
 
     def names_behind(self, expressions: Iterable[Expression]) -> set[str]:
         """The names that these use, directly or through definitions."""

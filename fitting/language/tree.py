@@ -79,6 +79,10 @@ def names_in(expression: Expression) -> list[str]:
     return list(dict.fromkeys(node.name for node in walk(expression) if isinstance(node, Name)))
 
 
+def uses(expression: Expression, operator: str) -> bool:
+    return any(isinstance(node, Apply) and node.operator == operator for node in walk(expression))
+
+
 def rewritten(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
     """With `change` applied to every node, children first."""
     if isinstance(expression, Apply):

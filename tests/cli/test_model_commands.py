@@ -115,3 +115,11 @@ def test_a_sweep_names_its_values(run):
         io.StringIO(run("simulate", "binge", "--until", 2, "--sweep", "beta=0,1")[1])
     )
     assert table.beta.tolist() == [0, 0, 0, 1, 1, 1]
+
+
+def test_runs_are_numbered_and_summarised(run):
+    command = ["simulate", "relapse", "--until", 2, "--engine", "gillespie", "--runs", 2]
+    assert run(*command)[1].splitlines()[::4] == ["time,run,S,D,R", "0,2,995,5,0"]
+    assert "2 simulated runs" in run(*command, "--summary")[1]
+    assert strict_json(run(*command[:-2], "--json", "--seed", 5)[1])["seed"] == 5
+    assert "--engine gillespie or" in run("simulate", "relapse", "--until", 2, "--runs", 2)[2]

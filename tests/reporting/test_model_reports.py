@@ -27,6 +27,18 @@ JOBS = {
     "estimate": (doubtful_fit, ["The fit", "Residuals", "Profiles"], 9),
     "analyze": (lambda: fitting.analyze("relapse", vary="beta=0.2:1.5"), ["Bifurcations"], 1),
     "simulate": (lambda: fitting.simulate("relapse", 9, sweep="rho=1,7"), ["Over time"], 4),
+    "gillespie": (
+        lambda: fitting.simulate("relapse", 9, engine="gillespie", runs=30),
+        ["Extinction", "Over time", "Final sizes"],
+        7,
+    ),
+    "network": (
+        lambda: fitting.simulate(
+            "relapse_network", 9, engine="network", runs=3, sweep="rewire=0,1"
+        ),
+        ["Across the sweep"],
+        10,
+    ),
     "models": (lambda: fitting.models("college"), ["Flows", "Equations"], 1),
 }
 

@@ -1,71 +1,32 @@
 """Simulating any model."""
 
-import os
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from fitting import files
 from fitting.api import given
 from fitting.api.given import Names, Pairs
-from fitting.api.models.base import ModelResult, origin_of
+from fitting.api.models.base import origin_of
+from fitting.api.models.chance import GraphSource, NetworkSetup, watched_compartments
+from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
 from fitting.engines import overrides
-from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_cases, time_grid
-from fitting.errors import InputError, quoted, suggestion
+from fitting.engines.chance.ensemble import Engine, run_ensemble
+from fitting.engines.chance.markov import MarkovChain
+from fitting.engines.simulation import MAX_SETTINGS, solve_cases, time_grid
+from fitting.errors import InputError, listed, quoted, suggestion
 from fitting.language.loader import ModelSource, as_model
 from fitting.language.model import Model
-from fitting.reporting.models import simulation_view
-from fitting.reporting.models.view import View, csv_text
+from fitting.language.tree import Name, uses
+from fitting.progress import Progress
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from fitting.reporting.models.panels import Panels
-
-_ENGINES = ("ode",)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SimulationResult(ModelResult):
-    """Simulated values at each time, for each setting of any sweep."""
-
-    _simulation: Simulation
-    _command = "simulate"
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The table that the command prints."""
-        import pandas as pd
-
-        simulation, times = self._simulation, self._simulation.times
-        blocks = [
-            np.column_stack(
-                [times, case.values, np.tile([*case.setting.values()], (times.size, 1))]
-            )
-            for case in simulation.cases
-        ]
-        return pd.DataFrame(np.vstack(blocks), columns=simulation_view.headings(simulation))
-
-    def to_csv(self) -> str:
-        simulation = self._simulation
-        return csv_text(simulation_view.headings(simulation), simulation_view.rows(simulation))
-
-    def write_csv(self, path: str | os.PathLike[str]) -> None:
-        self._write(path, self.to_csv())
-
-    def _print(self) -> None:
-        files.print_text(self.to_csv())
-
-    def _record(self) -> dict[str, Any]:
-        return simulation_view.record(self._simulation)
-
-    def _view(self) -> View:
-        return simulation_view.view(self._simulation)
-
-    def _panels(self) -> "Panels":
-        from fitting.reporting.models import simulation_figures
-
-        return simulation_figures.panels(self._simulation)
+_MOST_RUNS = 10_000_000
+# The options that only some engines have.
+_ENGINES = {
+    "ode": (),
+    "gillespie": ("runs", "extinct", "cap"),
+    "network": ("runs", "extinct", "graph", "neighbours", "rewire", "fixed_graph"),
+}
 
 
 def simulate(
@@ -78,35 +39,87 @@ def simulate(
     sweep: Pairs | None = None,
     show: Names | None = None,
     engine: str = "ode",
-) -> SimulationResult:
+    runs: int | None = None,
+    seed: int = 1,
+    level: float = 0.95,
+    extinct: Names | None = None,
+    cap: float | None = None,
+    graph: "GraphSource | None" = None,
+    neighbours: int | None = None,
+    rewire: float | None = None,
+    fixed_graph: bool = False,
+    progress: Progress | None = None,
+) -> SimulationResult | EnsembleResult:
     """Run a model from `start` to `until`, and record it every `step`.
 
     `set` overrides parameters and starting values, as in `{"beta": 0.9, "D": 50}`. `sweep` gives
     several values for each name, and every combination is run. `show` adds definitions as columns.
+    The engines "gillespie" and "network" make `runs` runs, and give an EnsembleResult. `graph` is
+    an edge list or a networkx graph, in place of a small world.
     """
-    if engine not in _ENGINES:
-        raise InputError(f"engine: unknown {quoted(engine)}. {suggestion(str(engine), _ENGINES)}")
+    own = {"runs": runs, "extinct": extinct or None, "cap": cap, "graph": graph}
+    own |= {"neighbours": neighbours, "rewire": rewire, "fixed_graph": fixed_graph or None}
+    _check_engine(engine, [name for name, value in own.items() if value is not None])
     chosen = given.values(set)
     model = overrides.with_values(as_model(model), chosen, "set")
-    model, swept = _with_sweep(model, sweep)
+    model, swept = _with_sweep(model, sweep, engine)
     span = {"start": start, "until": until, "step": step}
     span = {name: given.number(value, name) for name, value in span.items()}
-    shown = _shown(model, given.names(show))
-    for name in {"time"}.intersection([*model.compartments, *shown, *swept]):
+    times, shown = time_grid(**span), _shown(model, given.names(show))
+    for name in {"time", *["run"] * (engine != "ode")} & {*model.compartments, *shown, *swept}:
         raise InputError(f"{model.source}: {quoted(name)} heads a column of the result. Rename it.")
-    simulation = solve_cases(model, time_grid(**span), shown, swept)
+    sources = {"model": origin_of(model)}
     settings = {**span, "engine": engine, "set": chosen, "sweep": swept, "show": shown}
-    return SimulationResult({"model": origin_of(model)}, settings, simulation.warnings, simulation)
+    if engine == "ode":
+        simulation = solve_cases(model, times, shown, swept)
+        return SimulationResult(sources, settings, simulation.warnings, simulation)
+
+    if not model.flows and not model.impulses:
+        raise InputError(f"{model.source}: has no flows for chance to act on. Use --engine ode.")
+    count = given.whole(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
+    seed, level = given.seed_from(seed), given.confidence(level)
+    watched = watched_compartments(model, given.names(extinct))
+    setup = NetworkSetup(graph, neighbours, rewire, fixed_graph)
+    process: Engine
+    if engine == "network":
+        process = setup.engine(model, times, seed, chosen, swept)
+        sources |= {"graph": setup.origin} if setup.origin else {}
+        settings["network"] = setup.record
+    else:
+        settings["cap"] = most = None if cap is None else given.whole(cap, "cap", 1, 10**15)
+        process = MarkovChain(model, times, seed, most)
+    ensemble = run_ensemble(process, count, swept, shown, watched, level, progress)
+    settings |= {"runs": count, "seed": seed, "level": level, "extinct": watched}
+    return EnsembleResult(sources, settings, (), tuple(setup.notes), ensemble)
 
 
-def _with_sweep(model: Model, sweep: Pairs | None) -> tuple[Model, dict[str, list[float]]]:
+def _check_engine(engine: str, options: Sequence[str]) -> None:
+    if engine not in _ENGINES:
+        raise InputError(f"engine: unknown {quoted(engine)}. {suggestion(str(engine), _ENGINES)}")
+    for option in options:
+        if option not in _ENGINES[engine]:
+            takers = [f"--engine {name}" for name, own in _ENGINES.items() if option in own]
+            raise InputError(
+                f"{option.replace('_', '-')}: the {engine} engine has no use for this. Drop it, or "
+                f"give {listed(takers, 'or')}."
+            )
+
+
+def _with_sweep(
+    model: Model, sweep: Pairs | None, engine: str
+) -> tuple[Model, dict[str, list[float]]]:
+    of_graph = ("rewire", "neighbours") if engine == "network" else ()
     swept = {
-        overrides.parameter_name(model, name, "sweep"): _sweep_values(values)
+        name if name in of_graph else overrides.parameter_name(model, name, "sweep"): _sweep_values(
+            values
+        )
         for name, values in given.by_name(sweep, "sweep", "beta=0.8,1,1.2").items()
     }
     model = overrides.with_adjustable(model, swept)
     for name, values in swept.items():
-        for value in values:
+        if name in of_graph and name in model.parameters:
+            raise InputError(f"sweep: {quoted(name)} also shapes the graph. Rename the parameter.")
+        for value in () if name in of_graph else values:
             overrides.check_value(name, model.parameters[name], value, "sweep")
     return model, swept
 
@@ -124,9 +137,9 @@ def _sweep_values(values: Any) -> list[float]:
             *given.span(ends, "sweep"), given.whole(count, "sweep", 2, MAX_SETTINGS)
         )
         return [float(f"{value:.12g}") for value in spread]
-    if not (listed := list(dict.fromkeys(given.numbers(values, "sweep")))):
+    if not (chosen := list(dict.fromkeys(given.numbers(values, "sweep")))):
         raise InputError("sweep: no values are given. List some, as in beta=0.8,1,1.2.")
-    return listed
+    return chosen
 
 
 def _shown(model: Model, names: list[str]) -> list[str]:
@@ -135,6 +148,11 @@ def _shown(model: Model, names: list[str]) -> list[str]:
             raise InputError(
                 f"show: {model.source} has no definition {quoted(name)}. "
                 f"{suggestion(name, model.definitions)}"
+            )
+        behind = model.names_behind([Name(name)]) & model.definitions.keys()
+        if any(uses(model.definitions[one].tree, "neighbours") for one in behind):
+            raise InputError(
+                f"show: {quoted(name)} uses neighbours(), so each node has its own. Drop it."
             )
     wanted = names if names or model.compartments else model.definitions
     return [name for name in wanted if name in model.definitions]

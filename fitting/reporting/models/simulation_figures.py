@@ -1,23 +1,26 @@
 """Simulated runs over time."""
 
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from fitting.arrays import Floats, Indices
-from fitting.engines.simulation import Case, Simulation
+from fitting.engines.simulation import Simulation
 from fitting.reporting import style
 from fitting.reporting.models.panels import Panel, Panels, finish, line_style
 from fitting.reporting.models.simulation_view import COURSE
 from fitting.reporting.models.view import MOST_PANELS, assignments, figure
 
-_MOST_LINES, _MOST_POINTS = 10, 1_000
+_MOST_LINES = 10
+Setting = TypeVar("Setting")
 
 
 def panels(simulation: Simulation) -> Panels:
-    cases, columns = shown_cases(simulation), simulation.columns[: MOST_PANELS - 1]
+    cases, columns = evenly_chosen(simulation.cases), simulation.columns[: MOST_PANELS - 1]
     if not cases[0].setting:
         ends = dict(zip(columns, cases[0].values[-1], strict=False))
         alt = f"Simulated values over time, which end at {assignments(ends, 3)}."
@@ -27,23 +30,28 @@ def panels(simulation: Simulation) -> Panels:
         last = ", ".join(figure(case.values[-1, column], 3) for case in cases)
         draw = partial(_draw_sweep, simulation=simulation, column=column)
         found.append(Panel(draw, f"{name} over time for each setting, ending at {last}."))
+    return {COURSE: [*found, setting_key([case.setting for case in cases])]}
+
+
+def setting_key(settings: Sequence[Mapping[str, float]]) -> Panel:
+    lines = (Line2D([], [], **line_style(index)) for index in range(len(settings)))
     entries = [
-        (assignments(c.setting, 4), Line2D([], [], **line_style(i))) for i, c in enumerate(cases)
+        (assignments(setting, 4), line) for setting, line in zip(settings, lines, strict=True)
     ]
-    return {COURSE: [*found, Panel(partial(style.key, entries=entries), "Key to the settings.")]}
+    return Panel(partial(style.key, entries=entries), "Key to the settings.")
 
 
-def shown_cases(simulation: Simulation) -> list[Case]:
-    """Of many, some that are evenly spread."""
-    picks = np.unique(np.linspace(0, len(simulation.cases) - 1, _MOST_LINES).round().astype(int))
-    return [simulation.cases[index] for index in picks]
+def evenly_chosen(cases: Sequence[Setting]) -> list[Setting]:
+    """Of many, as few as can be told apart."""
+    picks = np.unique(np.linspace(0, len(cases) - 1, _MOST_LINES).round().astype(int))
+    return [cases[index] for index in picks]
 
 
-def thinned(values: Floats) -> Indices:
+def thinned(values: Floats, stretches: int = 1_000) -> Indices:
     """The points worth drawing: the lowest and highest of each stretch, so that no peak is lost."""
-    if values.size <= 2 * _MOST_POINTS:
+    if values.size <= 2 * stretches:
         return np.arange(values.size)
-    parts = np.array_split(np.arange(values.size), _MOST_POINTS)
+    parts = np.array_split(np.arange(values.size), stretches)
     kept = [part[pick(values[part])] for part in parts for pick in (np.argmin, np.argmax)]
     return np.unique([0, *kept, values.size - 1])
 
@@ -66,7 +74,7 @@ def _draw_together(axes: Axes, simulation: Simulation) -> None:
 
 
 def _draw_sweep(axes: Axes, simulation: Simulation, column: int) -> None:
-    for index, case in enumerate(shown_cases(simulation)):
+    for index, case in enumerate(evenly_chosen(simulation.cases)):
         _draw_line(axes, simulation.times, case.values[:, column], index)
     axes.margins(x=0)
     finish(axes, simulation.columns[column], "Time", "Simulated value")

@@ -3,12 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from fitting.arrays import Floats
 from fitting.engines.simulation import Simulation
 from fitting.reporting.models.description import appendix
-from fitting.reporting.models.view import Grid, Section, View, assignments, figure
+from fitting.reporting.models.view import Grid, Section, View, assignments, figure, nulled
 
 COURSE = "Over time"
 _MOST_ROWS, _MOST_COLUMNS = 30, 10
@@ -25,13 +22,10 @@ def rows(simulation: Simulation) -> Iterator[list[float]]:
 
 
 def record(simulation: Simulation) -> dict[str, Any]:
-    def listed(values: Floats) -> Any:
-        return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
-
     cases = [
         {
             "sweep": case.setting,
-            "values": dict(zip(simulation.columns, listed(case.values.T), strict=True)),
+            "values": dict(zip(simulation.columns, nulled(case.values.T), strict=True)),
         }
         for case in simulation.cases
     ]

@@ -5,10 +5,13 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 from rich.console import Console
 from rich.text import Text
 
+from fitting.arrays import Floats
 from fitting.reporting.screen import console, facts, table
 from fitting.tables.text import escaped, tidy
 
@@ -60,6 +63,11 @@ def percent(level: float) -> str:
 
 def or_null(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
+
+
+def nulled(values: Floats) -> Any:
+    """As lists for JSON, which has no NaN."""
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
 
 
 def csv_text(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -1,0 +1,154 @@
+"""Many runs of one model, and what they add up to."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from fitting.arrays import Floats, Indices, Mask
+from fitting.engines.chance.hazards import well_mixed
+from fitting.engines.chance.markov import MarkovChain
+from fitting.engines.chance.network import NetworkProcess
+from fitting.engines.evaluation import Dual, Evaluator, parameter_duals
+from fitting.engines.simulation import solve_cases, sweep_settings, under, values_under
+from fitting.errors import ComputationError, InputError
+from fitting.language.model import Model
+from fitting.language.tree import TIME, Name
+from fitting.progress import Progress
+
+Engine: TypeAlias = MarkovChain | NetworkProcess
+
+_MOST_BINS = 30
+
+
+class Chance(NamedTuple):
+    """The share of runs in which something happened, with its Wilson interval."""
+
+    runs: int
+    probability: float
+    interval: tuple[float, float]
+
+
+class Spread(NamedTuple):
+    """Across runs. `low` and `high` are the quantiles that hold the level between them."""
+
+    mean: Floats
+    sd: Floats
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """One setting's `values`, as run × time × column. The `watched` columns can die out."""
+
+    setting: dict[str, float]
+    values: Floats = field(repr=False)
+    watched: tuple[int, ...]
+    level: float
+
+    @cached_property
+    def spread(self) -> Spread:
+        """Time × column."""
+        return _spread(self.values, self.level)
+
+    @property
+    def survived(self) -> Mask:
+        return np.asarray(self.values[:, -1, list(self.watched)].any(axis=1))
+
+    @cached_property
+    def extinction(self) -> Chance | None:
+        from statsmodels.stats.proportion import proportion_confint
+
+        if not self.watched:
+            return None
+        runs, extinct = len(self.values), int(np.sum(~self.survived))
+        low, high = proportion_confint(extinct, runs, 1 - self.level, "wilson")
+        ends = (float(low) if extinct else 0.0, float(high) if extinct < runs else 1.0)
+        return Chance(extinct, extinct / runs, ends)
+
+    @cached_property
+    def given_survival(self) -> Spread | None:
+        return _spread(self.values[self.survived], self.level) if self.survived.any() else None
+
+    def histogram(self, column: int) -> tuple[Indices, Floats]:
+        """Of the last values: counts, and the edges of bins that split no whole number."""
+        last = self.values[:, -1, column]
+        last = last[np.isfinite(last)]
+        if not last.size or (last % 1).any():
+            return np.histogram(last, _MOST_BINS)
+        width = np.ceil((np.ptp(last) + 1) / _MOST_BINS)
+        return np.histogram(last, np.arange(last.min() - 0.5, last.max() + width, width))
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    engine: Engine
+    columns: tuple[str, ...]
+    cases: tuple[Runs, ...]
+
+    @property
+    def model(self) -> Model:
+        return self.engine.model
+
+    @property
+    def times(self) -> Floats:
+        return self.engine.times
+
+    def without_chance(self, case: Runs) -> Floats | None:
+        """The compartments by the model's ODE, well mixed if it is on a network."""
+        model, engine = self.model, self.engine
+        if isinstance(engine, NetworkProcess):
+            model = well_mixed(model, engine.degree(case.setting))
+        sweep = {name: [value] for name, value in case.setting.items()}
+        try:
+            return solve_cases(model, self.times, (), sweep).cases[0].values
+        except ComputationError:
+            return None
+
+
+def run_ensemble(
+    engine: Engine,
+    runs: int,
+    sweep: Mapping[str, Sequence[float]],
+    shown: Sequence[str],
+    watched: Sequence[str],
+    level: float,
+    progress: Progress | None = None,
+) -> Ensemble:
+    """A run has the same luck under every setting, so that they can be compared."""
+    model, times = engine.model, engine.times
+    columns, size = (*model.compartments, *shown), len(model.compartments)
+    settings = sweep_settings(sweep, runs * times.size * len(columns))
+    runners = [engine.prepared(setting) for setting in settings]
+    values = np.empty((len(settings), runs, times.size, len(columns)))
+    for number in range(runs):
+        if progress:
+            progress("Simulating each run", number, runs)
+        for index, run in enumerate(runners):
+            try:
+                values[index, number, :, :size] = run(number)
+            except (ComputationError, InputError) as error:
+                where = f" That is in run {number + 1}." * (runs > 1) + under(settings[index])
+                raise type(error)(f"{error}{where}") from None
+    for setting, own in zip(settings, values, strict=True):
+        if shown:
+            given = {**parameter_duals(model, values_under(model, setting)), TIME: Dual(times)}
+            given |= {name: Dual(own[..., i]) for i, name in enumerate(model.compartments)}
+            defined = Evaluator(model, [Name(name) for name in shown])
+            own[..., size:] = defined.stacked(given, own.shape[:2], 0)[0]
+    indices = tuple(map(columns.index, watched))
+    cases = (
+        Runs(setting, own, indices, level) for setting, own in zip(settings, values, strict=True)
+    )
+    return Ensemble(engine, columns, tuple(cases))
+
+
+def _spread(values: Floats, level: float) -> Spread:
+    with np.errstate(invalid="ignore"):
+        sd = values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)
+        ends = np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+        return Spread(values.mean(axis=0), sd, *ends)

@@ -1,0 +1,68 @@
+"""A flow's rate as one node's hazard: the same, with the flow's source set to 1."""
+
+from dataclasses import replace
+
+from fitting.errors import InputError
+from fitting.language.model import Flow, Formula, Model
+from fitting.language.tree import Apply, Expression, Name, Number, rewritten
+
+
+def with_hazards(model: Model) -> Model:
+    """The model with each rate replaced. Definitions gain a copy for each source that they use."""
+    definitions, flows = dict(model.definitions), {}
+    copies: dict[str, dict[str, Expression]] = {}
+    for name, flow in model.flows.items():
+        source = _source_of(flow)
+        if source not in copies:
+            known = copies[source] = {source: Number(1.0)}
+            for defined, formula in model.definitions.items():
+                if (tree := _for_one(formula.tree, known, model)) != formula.tree:
+                    known[defined] = Name(copy := f"{defined} for one in {source}")
+                    definitions[copy] = replace(formula, tree=tree)
+        hazard = _for_one(flow.rate.tree, copies[source], model)
+        flows[name] = replace(flow, rate=replace(flow.rate, tree=hazard))
+    return replace(model, definitions=definitions, flows=flows)
+
+
+def well_mixed(model: Model, degree: float) -> Model:
+    """Differential equations in which everyone's neighbours are a fair sample of all."""
+    everyone = Apply("+", tuple(map(Name, model.compartments)))
+
+    def sampled(node: Expression) -> Expression:
+        if isinstance(node, Apply) and node.operator == "neighbours":
+            return Apply("*", (Number(degree), *node.arguments, Apply("invert", (everyone,))))
+        return node
+
+    def for_all(flow: Flow) -> Formula:
+        total = Apply("*", (Name(_source_of(flow)), rewritten(flow.rate.tree, sampled)))
+        return replace(flow.rate, tree=total)
+
+    each = with_hazards(model)
+    flows = {name: replace(flow, rate=for_all(flow)) for name, flow in each.flows.items()}
+    return replace(each.rewritten(sampled), flows=flows)
+
+
+def _source_of(flow: Flow) -> str:
+    if list(flow.sources.values()) != [1] or sum(flow.targets.values()) > 1:
+        raise InputError(
+            f"{flow.rate.place}: on a network each flow moves one node, so the network engine "
+            f"cannot run one that {'takes or gives several' if flow.sources else 'adds people'}. "
+            'Write it like "S -> D: beta * S * neighbours(D)", or use --engine gillespie.'
+        )
+    return next(iter(flow.sources))
+
+
+def _for_one(node: Expression, known: dict[str, Expression], model: Model) -> Expression:
+    if isinstance(node, Name):
+        return known.get(node.name, node)
+    if isinstance(node, Number) or node.operator == "neighbours":
+        return node
+    # A sum of compartments, such as N, still counts everyone.
+    counted = [
+        one
+        for one in node.arguments
+        if node.operator == "+" and isinstance(one, Name) and one.name in model.compartments
+    ]
+    kept = counted if len(set(counted)) > 1 else []
+    parts = (one if one in kept else _for_one(one, known, model) for one in node.arguments)
+    return Apply(node.operator, tuple(parts))

@@ -1,0 +1,105 @@
+"""Gillespie's direct method. A run pauses now and then, so that Python can see a Ctrl-C."""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from fitting.engines.loops.native import IMPULSE, OPTIONS, OUTPUTS, Integers, Reals, call
+
+FINISHED, PAUSED, BAD_RATE, FRACTIONAL_IMPULSE, NEGATIVE_IMPULSE, RUNAWAY = range(6)
+# What a paused run remembers. WAIT is the hazard still to pass before the next event.
+NOW, WAIT, STOP = range(3)
+# The rounding that a rate of zero, or a whole number, may carry.
+ROUNDING = 1e-9
+
+
+def build(cache: bool) -> Any:
+    real, whole = numba.float64, numba.int64
+    signature = (
+        whole, numba.typeof(np.random.default_rng()), real[::1], whole[::1], whole[::1],
+        numba.boolean[:, ::1], real[:, ::1], whole[:, ::1], whole[:, :, ::1], real, whole,
+        real[::1], real[::1], real[::1], real[:, ::1],
+    )  # fmt: skip
+    return numba.njit(signature, cache=cache, nogil=True, **OPTIONS)(advance)
+
+
+def advance(
+    model: int,
+    random: np.random.Generator,
+    stops: Reals,
+    phases: Integers,
+    records: Integers,
+    impulses: NDArray[np.bool_],
+    parameters: Reals,
+    needs: Integers,
+    moves: Integers,
+    cap: float,
+    allowed: int,
+    clock: Reals,
+    z: Reals,
+    rates: Reals,
+    out: Reals,
+) -> tuple[int, int, int]:
+    """Returns the status, the events made, and the flow, impulse or compartment at fault.
+
+    A row of `needs` has a flow, a compartment and how many it takes from there. `moves` has, for
+    each flow, pairs of a compartment and its gain.
+    """
+    time, wait, first, made = clock[NOW], clock[WAIT], int(clock[STOP]), 0
+    summed, added = np.empty(rates.size), np.empty(z.size)
+    for stop in range(first, stops.size):
+        values, end = parameters[phases[stop - 1] if stop else 0], stops[stop]
+        while time < end:
+            if made >= allowed:
+                clock[NOW], clock[WAIT], clock[STOP] = time, wait, stop
+                return PAUSED, made, 0
+            call(model, OUTPUTS, time, z, values, values, 0, rates)
+            for need in range(needs.shape[0]):
+                if z[needs[need, 1]] < needs[need, 2]:
+                    rates[needs[need, 0]] = 0.0
+            total = 0.0
+            for flow in range(rates.size):
+                if 0.0 <= rates[flow] < 1e300:
+                    total += rates[flow]
+                elif not -ROUNDING < rates[flow] < 0.0:
+                    clock[NOW] = time
+                    return BAD_RATE, made, flow
+                summed[flow] = total
+            # What is left of the wait carries over, so the grid of records does not alter a run.
+            if wait >= total * (end - time):
+                wait, time = wait - total * (end - time), end
+                break
+            time += wait / total
+            wait, pick, chosen = random.standard_exponential(), random.random() * total, 0
+            for flow in range(rates.size - 1):
+                chosen += summed[flow] <= pick
+            made += 1
+            for move in range(moves.shape[1]):
+                changed = moves[chosen, move, 0]
+                z[changed] += moves[chosen, move, 1]
+                if z[changed] > cap:
+                    clock[NOW] = time
+                    return RUNAWAY, made, changed
+
+        time = clock[NOW] = end
+        values, struck = parameters[phases[stop]], -1
+        for which in range(impulses.shape[1]):
+            if impulses[stop, which]:
+                # Impulses that fall together all see the state just before.
+                if struck < 0:
+                    for i in range(z.size):
+                        out[-1, i] = z[i]
+                struck = which
+                call(model, IMPULSE + which, time, out[-1], values, values, 0, added)
+                for i in range(z.size):
+                    if not abs(added[i] - np.rint(added[i])) <= ROUNDING * (1 + abs(added[i])):
+                        return FRACTIONAL_IMPULSE, made, which
+                    z[i] += np.rint(added[i])
+        for i in range(z.size if struck >= 0 else 0):
+            if not 0 <= z[i] <= cap:
+                return (NEGATIVE_IMPULSE, made, struck) if z[i] < 0 else (RUNAWAY, made, i)
+        for i in range(z.size if records[stop] >= 0 else 0):
+            out[records[stop], i] = z[i]
+    return FINISHED, made, 0

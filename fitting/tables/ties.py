@@ -1,0 +1,106 @@
+"""An edge list: a row for each tie, which starts with the two people that it joins."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from fitting.arrays import Indices
+from fitting.errors import InputError, quoted
+from fitting.tables.formats.book import TableSource, open_book
+from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.formats.source import Origin
+from fitting.tables.numbers import read_number
+from fitting.tables.options import Reading
+from fitting.tables.sheet import Row, Sheet
+from fitting.tables.text import folded
+
+_HEADING = re.compile(
+    r"(source|target|from|to|ego|alter|sender|receiver|head|tail|src|dst|respondent|nominee"
+    r"|node|vertex|person|student|friend|id|name)[ _]?(id|name|[12ab])?"
+)
+_REMEDY = (
+    'Write each tie as two names or numbers, as in "ann,bo", under the heading "source,target".'
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    """`pairs` is tie × 2, with the nodes numbered as they first appear."""
+
+    origin: Origin
+    nodes: int
+    pairs: Indices
+    notes: tuple[str, ...]
+
+
+def read_ties(source: TableSource, reading: Reading) -> Ties:
+    """A row with one name is somebody with no ties."""
+    book = open_book(source, reading)
+    sheet = book.choose(_share_of_pairs, enough=0.5)
+    rows, notes = [row for row in map(_trimmed, sheet.rows()) if row], list[str]()
+    _refuse_matrix(sheet, rows)
+    rows = _without_header(sheet, rows, notes)
+    places: dict[str, int] = {}
+    pairs = []
+    for row in rows:
+        if not row.cell(0) or (not row.cell(1) and len(row.cells) > 2):
+            raise InputError(f"{sheet.place(row.number)}: one end of this tie is empty. {_REMEDY}")
+        ends = [places.setdefault(name, len(places)) for name in row.cells[:2]]
+        pairs += ends if len(ends) == 2 else []
+    if not pairs:
+        raise InputError(f"{sheet.source}: no tie was found. {_REMEDY}")
+    if any(row.cell(2) not in ("", "{}") for row in rows):
+        notes.append("Only the first two columns of the graph were used: all ties count alike.")
+    spellings: dict[str, str] = {}
+    for name in places:
+        if (other := spellings.setdefault(folded(name), name)) != name:
+            notes.append(f"{quoted(other)} and {quoted(name)} were taken as two people.")
+            break
+    return Ties(book.origin, len(places), np.array(pairs).reshape(-1, 2), tuple(notes))
+
+
+def _trimmed(row: Row) -> Row | None:
+    cells = list(row.cells)
+    while not cells[-1]:
+        cells.pop()
+    return None if re.match(r"[#%]( |$)|[#%]\D", cells[0]) else Row(row.number, tuple(cells))
+
+
+def _share_of_pairs(sheet: Sheet) -> float:
+    """networkx writes a tie's attributes in braces, with commas that separate nothing."""
+    rows = [row for row in map(_trimmed, sheet.head) if row]
+    paired = sum(bool(row.cell(1)) and "{" not in row.cell(0) for row in rows)
+    return paired / max(len(rows), 1)
+
+
+def _refuse_matrix(sheet: Sheet, rows: list[Row]) -> None:
+    square = len(rows) > 3 and all(abs(len(row.cells) - len(rows)) <= 1 for row in rows)
+    if square and all(set(row.cells[1:]) <= {"0", "1", ""} for row in rows[1:]):
+        raise InputError(f"{sheet.source}: this looks like a matrix of ties. {_REMEDY}")
+
+
+def _without_header(sheet: Sheet, rows: list[Row], notes: list[str]) -> list[Row]:
+    if sheet.separator == " ":  # a short first row is padded on the left, as if it were a header
+        rows = [Row(row.number, tuple(filter(None, row.cells))) for row in rows]
+    first = next((index for index, row in enumerate(rows) if row.cell(1)), None)
+    if first is None or isinstance(sheet, FrameSheet):
+        return rows[1:]
+    ends, others = (
+        rows[first].cells[:2],
+        {name for row in rows[first + 1 :] for name in row.cells[:2]},
+    )
+    if not ends[0]:  # a column of row numbers, as R and pandas write
+        return _without_header(
+            sheet, [Row(row.number, row.cells[1:]) for row in rows[first:]], notes
+        )
+    if others.intersection(ends) or any(read_number(end) is not None for end in ends):
+        return rows
+    numbered = others and all(read_number(name) is not None for name in others)
+    if numbered or all(_HEADING.fullmatch(folded(end)) for end in ends):
+        return rows[first + 1 :]
+    notes.append(
+        f"The graph's first row was taken as a tie between {quoted(ends[0])} and "
+        f'{quoted(ends[1])}. If it is a header, write "source,target" there.'
+    )
+    return rows
