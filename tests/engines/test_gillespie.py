@@ -159,10 +159,11 @@ def test_what_cannot_run_is_named(text, error, message):
 )
 def test_ctrl_c_stops_an_endless_run(name, engine, endless):
     script = (
-        "import signal, fitting; signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "import signal, threading, fitting;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
         f"fitting.simulate({name!r}, 1, engine={engine!r});"
         f"fitting.simulate({name!r}, 1e8, step=1e8, engine={engine!r}, set={endless!r},"
-        "progress=lambda *_: __import__('threading').Timer(0.3, print, ['on'], {'flush': 1}).start())"
+        "progress=lambda *_: threading.Timer(0.3, print, ['on'], {'flush': 1}).start())"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT, text=True, **pipes) as job:

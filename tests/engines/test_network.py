@@ -127,7 +127,7 @@ def test_each_run_has_a_new_graph_unless_it_is_fixed(monkeypatch, fixed, graphs)
         "source,target\n1,2\n2,3\n3,1\n2,1\n3,3\n4\n",
         "1 2\n2 3\n3 1\n2 1\n3 3\n4\n",
         "# made up\n1 2 {'weight': 1, 'kind': 'a'}\n2 3 {}\n3 1 {}\n2 1 {}\n3 3 {}\n4\n",
-        "Student;Friend;Since\nann lee;bo;2020\nbo;cy;2021\ncy;ann lee;\nbo;ann lee;\ncy;cy;\ndi;;\n",
+        "Student;Friend;Since\nal j;bo;2020\nbo;cy;2021\ncy;al j;\nbo;al j;\ncy;cy;\ndi;;\n",
         '"","who","whom"\n"1",11,12\n"2",12,13\n"3",13,11\n"4",12,11\n"5",13,13\n"6",14,\n',
         "a\tb\nb\tc\nc\ta\nb\ta\nc\tc\nd\n",
         pd.DataFrame({0: [1, 2, 3, 2, 3, 4], 1: [2, 3, 1, 1, 3, None]}),
