@@ -1,5 +1,6 @@
 """The equations that an equilibrium solves, and Newton's method on them."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from fitting.analysis.field import Field
 from fitting.arrays import Floats, Mask
 from fitting.engines.overrides import starting_state
 
-_MOST_STEPS = 80
+_MOST_STEPS, _LARGE = 80, 16
 _BALANCED, _EMPTY, _STILL = 1e-9, 1e-13, 1e-11
 
 
@@ -112,6 +113,12 @@ def newton_step(slopes: Floats, gaps: Floats) -> Floats:
     slopes = np.where(np.isfinite(slopes), slopes, 0.0)
     rows = np.maximum(np.abs(slopes).max(axis=-1), 1e-300)
     with np.errstate(all="ignore"):
+        if slopes.ndim > 2 and len(slopes) > 1 and slopes.shape[-1] > _LARGE:
+            # Far quicker for many large systems, and only singular ones need the shortest step.
+            shifted = slopes / rows[..., None] - 1e-13 * np.eye(slopes.shape[-1])
+            with contextlib.suppress(np.linalg.LinAlgError):
+                sought = np.where(rows > 1e-300, gaps / rows, 0.0)[..., None]
+                return np.where(defined, -np.linalg.solve(shifted, sought)[..., 0], np.nan)
         inverse = np.linalg.pinv(slopes / rows[..., None], rcond=1e-13)
         step = -(inverse @ np.where(rows > 1e-300, gaps / rows, 0.0)[..., None])[..., 0]
     return np.where(defined, step, np.nan)

@@ -84,6 +84,9 @@ def diagram(
         if before.branch == after.branch and {before.stable, after.stable} == {True, False}
         and all(abs(after.values[0] - value) > near for value in explained)
     ]  # fmt: skip
+    changes = [
+        one for i, one in enumerate(changes) if all(abs(one - x) > near for x in changes[:i])
+    ]
     bistable = None if delayed else tuple(_shared_ranges(stretches, near))
     return Diagram(
         parameter, span, tuple(stretches), tuple(folds), tuple(thresholds), tuple(changes), bistable

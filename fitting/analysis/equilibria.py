@@ -1,5 +1,6 @@
 """The non-negative equilibria, found from many starts, and their stability."""
 
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +10,7 @@ from fitting.arrays import Floats, Mask
 from fitting.engines.overrides import starting_state
 
 _MOST_STARTS, _FEWEST_STARTS, _WORK = 600, 24, 100_000
+_SMALL, _RUN_STEPS = 6, 250
 _SAME, _NEUTRAL = 1e-6, 1e-9
 # This many equilibria with a neutral direction are taken for a continuous family.
 _FAMILY = 4
@@ -72,4 +74,32 @@ def _starts(balance: Balance, values: Floats) -> Floats:
     starts[::3] *= random.uniform(size=starts[::3].shape) < 0.6
     starts *= balance.scale / np.maximum(starts.sum(axis=1, keepdims=True), 1e-9)
     starts[::2] *= 10 ** random.uniform(-3, 8, (len(starts[::2]), 1))
-    return np.vstack([np.abs(starting_state(balance.field.model, values)), np.zeros(size), starts])
+    own = np.abs(starting_state(balance.field.model, values))
+    visited = (
+        _along_a_run(balance, own + 1e-3 * balance.scale / size, values) if size > _SMALL else []
+    )
+    return np.vstack([own, np.zeros(size), *visited, starts])
+
+
+def _along_a_run(balance: Balance, start: Floats, values: Floats) -> list[Floats]:
+    """Among many compartments, few states lie near an equilibrium unless a run has led there."""
+    from scipy.integrate import LSODA
+
+    field, states = balance.field, list[Floats]()
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # a run that fails still gives starts
+        solver = LSODA(
+            lambda _, state: field.stoichiometry @ field.rates(state, values, slopes=False)[0],
+            0.0,
+            start,
+            1e12,
+            rtol=1e-3,
+            atol=1e-9 * balance.scale,
+            jac=lambda _, state: field.stoichiometry @ field.rates(state, values)[1],
+        )
+        while (
+            solver.status == "running" and len(states) < _RUN_STEPS and np.isfinite(solver.y).all()
+        ):
+            states.append(np.abs(solver.y))
+            solver.step()
+    return [states[-1], np.mean(states[len(states) // 2 :], axis=0)]

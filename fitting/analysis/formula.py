@@ -26,10 +26,13 @@ def r0_formula(
     model, infected = balance.field.model, np.flatnonzero(generation.infected)
     if infected.size > _MOST_INFECTED or _written_out(model) > _MOST_NODES:
         return None
+    sizes = dict(zip((*model.compartments, *model.parameters), (*state, *values), strict=True))
     symbols = {
-        name: sympy.Symbol(name, real=True) for name in (*model.compartments, *model.parameters)
+        name: sympy.Symbol(name, real=True, positive=bool(size > 0) or None)
+        for name, size in sizes.items()
     }
-    known = {"pi": sympy.pi, **symbols}
+    # A start that was set is a parameter too, but has no name in the model language.
+    known = {"pi": sympy.pi, **symbols, **{n: _number(x) for n, x in sizes.items() if "(" in n}}
     for name, definition in model.definitions.items():
         known[name] = _convert(definition.tree, known)
     states = [symbols[name] for name in model.compartments]
@@ -146,6 +149,8 @@ def _radii(new: sympy.Matrix, transfers: sympy.Matrix) -> list[sympy.Expr]:
 
 
 def _agrees(form: sympy.Expr, numbers: Mapping[sympy.Symbol, float], wanted: float) -> bool:
+    if any(type(call) not in FUNCTIONS.values() for call in form.atoms(sympy.Function)):
+        return False
     value = sympy.N(form.xreplace({one: sympy.Float(value) for one, value in numbers.items()}))
     return bool(value.is_real and abs(float(value) - wanted) <= 1e-8 * wanted)
 

@@ -1,6 +1,9 @@
 """A whole analysis, with a plain reason for each part that does not apply."""
 
+import contextlib
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,6 +19,8 @@ from fitting.engines.lowering import lower
 from fitting.engines.overrides import default_values, starting_state
 from fitting.errors import ComputationError, shortlist
 from fitting.language.model import Model
+
+Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,10 @@ def analyse(model: Model, varied: Varied | None) -> Analysis:
         raise ComputationError(f"{model.source}: a starting value is undefined. Check its formula.")
     dynamics, scale = Field(model), float(np.abs(start).sum()) or 1.0
     balance = Balance(dynamics, dynamics.conservation_laws([values], scale), scale)
+    if tallies := _tallies(model, balance.laws):
+        rest = analyse(_without(model, tallies), varied)
+        said = f"Left out: {shortlist(tallies)}, which only keep count, and may grow for ever."
+        return replace(rest, warnings=(said, *rest.warnings))
     isolated, family = equilibria.find_states(balance, values)
     r0, warnings = _r0(balance, values, [*isolated, *family[:20]])
     if lower(model).switches:
@@ -80,6 +89,13 @@ def analyse(model: Model, varied: Varied | None) -> Analysis:
         warnings.append(_family_words(dynamics.names, family))
     if not found:
         warnings.append("No equilibrium without negative values was found.")
+    elif (
+        r0 and r0.value > 1 + 1e-9 and not family and not any(found[-1].state[n] for n in infected)
+    ):
+        warnings.append(
+            "R0 is above 1, but no equilibrium with cases was found. They may cycle or grow for "
+            "ever, or the search may have missed it. Simulate to see."
+        )
     totals = tuple(
         Total({name: w for name, w in zip(dynamics.names, law.tolist(), strict=True) if w}, total)
         for law, total in zip(balance.laws, balance.totals(values).tolist(), strict=True)
@@ -100,6 +116,38 @@ def _obstacle(model: Model) -> str:
     if lowered.uses_time([flow.rate.tree for flow in lowered.model.flows.values()]):
         return instead.format("its rates vary with time")
     return ""
+
+
+def _tallies(model: Model, laws: Floats) -> list[str]:
+    """Compartments, such as deaths so far, on which nothing depends. No rest is asked of them."""
+    used = model.names_behind(flow.rate.tree for flow in model.flows.values())
+    used.update(model.reproduction.infected if model.reproduction else ())
+    conserved = np.asarray(laws.any(axis=0))
+    idle = [
+        name
+        for name, held in zip(model.compartments, conserved, strict=True)
+        if not held and name not in used
+    ]
+    return idle if len(idle) < len(model.compartments) else []
+
+
+def _without(model: Model, names: Collection[str]) -> Model:
+    def kept(entries: Mapping[str, Entry]) -> dict[str, Entry]:
+        return {name: entry for name, entry in entries.items() if name not in names}
+
+    return replace(
+        model,
+        compartments=kept(model.compartments),
+        definitions={
+            name: formula
+            for name, formula in model.definitions.items()
+            if model.names_behind([formula.tree]).isdisjoint(names)
+        },
+        flows={
+            name: replace(flow, sources=kept(flow.sources), targets=kept(flow.targets))
+            for name, flow in model.flows.items()
+        },
+    )
 
 
 def _is_delayed(model: Model, values: Floats, varied: Varied | None) -> bool:
@@ -134,7 +182,17 @@ def _r0(balance: Balance, values: Floats, states: list[Floats]) -> tuple[R0 | No
         r0_formula(balance, generation, state, values),
         None if slopes is None else dict(pairs),
         dict(zip(balance.field.names, state.tolist(), strict=True)),
-    ), []
+    ), list(_start_differs(generation, values, value))
+
+
+def _start_differs(generation: NextGeneration, values: Floats, r0: float) -> Iterator[str]:
+    with contextlib.suppress(Undefined):
+        now = generation.r0(generation.start_without_cases(values), values)
+        if max(now, r0) - 1 > 1e-6 and 1 - min(now, r0) > 1e-6:
+            yield (
+                "R0 is for the state in which a community without cases would settle. At the "
+                f"model's start, a case makes {now:.4g} new ones instead."
+            )
 
 
 def _family_words(names: tuple[str, ...], family: list[Floats]) -> str:

@@ -27,19 +27,26 @@ class NextGeneration:
         self.arrivals = np.maximum(moves[self.infected], 0) * is_new
         self._at_risk = (moves[:, is_new] < 0).any(axis=1) & ~self.infected
 
+    def start_without_cases(self, values: Floats) -> Floats:
+        """The first cases count among those at risk."""
+        start = np.abs(starting_state(self._field.model, values))
+        shares = start * self._at_risk
+        moved = start[self.infected].sum() * shares / (shares.sum() or 1)
+        return np.asarray((start + moved) * ~self.infected)
+
     def free_state(self, values: Floats, others: Sequence[Floats] = ()) -> Floats:
         """The one that a community without cases would settle in, or else the nearest."""
-        start = np.abs(starting_state(self._field.model, values))
-        # Where any such state would stay as it is, the first cases count among those at risk.
-        shares = start * self._at_risk
-        start = (start + start[self.infected].sum() * shares / (shares.sum() or 1)) * ~self.infected
-        guesses = np.array([start, *others]) * ~self.infected
-        found = self._balance.solve(guesses, values, self.infected)
-        found = found[~np.isnan(found).any(axis=1)]
-        if not len(found):
+        start = self.start_without_cases(values)
+        drifting = []
+        for guess in (start, *sorted(others, key=lambda one: np.abs(one - start).sum())):
+            (found,) = self._balance.solve(guess[None] * ~self.infected, values, self.infected)
+            if not np.isnan(found).any():
+                if not self._drifts(found, values):
+                    return np.asarray(found)
+                drifting.append(found)
+        if not drifting:
             raise Undefined(f"no equilibrium was found that is free of {self._words}")
-        ranks = [(self._drifts(one, values), np.abs(one - start).sum()) for one in found]
-        return np.asarray(found[ranks.index(min(ranks))])
+        return np.asarray(drifting[0])
 
     def matrices(self, state: Floats, values: Floats) -> tuple[Floats, Floats]:
         """F and V."""

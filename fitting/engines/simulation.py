@@ -125,6 +125,8 @@ def _warnings(
             elif name in model.compartments and path[0] >= 0 > path.min() + 1e-8 * path.max():
                 time, fault = times[np.argmax(path < 0)], "goes below zero"
                 remedy = "If it counts anything, make the flows out of it stop when it is empty."
+            elif name in model.compartments and path[0] < 0:
+                time, fault, remedy = times[0], "starts below zero", "Check its starting value."
             else:
                 continue
             said = f"{quoted(name)} {fault} at t = {time:g}.{under(case.setting)} {remedy}"

@@ -21,15 +21,18 @@ FINE, ROUGH = 1e-14, 1e-7
 # A direction is flat if the fit changes by less than this along it, with columns of length 1.
 FLAT = 1e-8
 _ROUNDS, _EVALUATIONS_EACH = 4, 300
-_NUDGE, _NEAR_BOUND, _TIE = 0.01, 1e-3, 1e-7
+_NUDGE, _NEAR_BOUND, _TIE, _STALLED = 0.01, 1e-3, 1e-7, 1e-3
 # Squares of residuals or slopes beyond this would overflow inside the search.
 _LARGEST = 1e70
 
 
 class Minimum(NamedTuple):
+    """`obstacle` says why the model fails just past a point where the search was stopped."""
+
     values: Floats
     score: float
     converged: bool
+    obstacle: str = ""
 
 
 class Landscape:
@@ -91,9 +94,11 @@ class Landscape:
             if self._is_level(best, moving, tolerance):
                 return best._replace(converged=True)
             # Each round measures the parameters' sizes anew.
+            self.failure = ""
             last, best = best, self._onto_bounds(self._run(best.values, moving, tolerance), moving)
             if last.score - best.score <= max(tolerance, _TIE) * best.score + self.resolution:
-                return best._replace(converged=True)
+                obstacle = self.failure if not self._is_level(best, moving, _STALLED) else ""
+                return best._replace(converged=not obstacle, obstacle=obstacle)
         return best._replace(converged=self._is_level(best, moving, ROUGH))
 
     def _checked(self, values: Floats) -> Linearised | None:

@@ -6,19 +6,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.estimation.landscape import ROUGH, Landscape, Minimum
+from fitting.estimation.landscape import Landscape, Minimum
 
 # A profile is open if it has not risen enough this many sizes away.
 FARTHEST = 10_000
 _GROWTH, _MOST_POINTS = 4.0, 80
-_CLOSE_ENOUGH, _NARROW = 0.003, 1e-4
+_CLOSE_ENOUGH, _NARROW, _REFIT = 0.003, 1e-4, 1e-5
+# Past this many sizes, a profile that has levelled off is followed no further.
+_LEVEL_FROM = 30
 
 
 class End(NamedTuple):
-    """A "bound" may also be where the model can no longer be solved."""
+    """A "propped" end has another parameter on a bound. At a "failed" one the model fails."""
 
     value: float
-    kind: Literal["crossed", "bound", "open"]
+    kind: Literal["crossed", "propped", "bound", "open", "failed"]
 
 
 class BetterFit(Exception):
@@ -43,6 +45,8 @@ class Walk:
         self._landscape, self._best, self._index = landscape, best, index
         self._allowance, self._drift = allowance, drift
         self._value = float(best.values[index])
+        self._typical = landscape.typical[index]
+        self._tolerance = float(np.clip(_REFIT * allowance / (best.score + allowance), 1e-12, 1e-5))
         self._rises = {self._value: 0.0}
 
     @property
@@ -64,35 +68,50 @@ class Walk:
         room, far = self._room(side), FARTHEST * size
         inside = last = _Point(0.0, 0.0, self._best.values)
         drift, beyond = side * self._drift, math.inf
-        distance, misses = min(width, size, room) / 2, 0
+        distance, misses, gain = min(width, size, room) / 2, 0, 0.0
         for _ in range(_MOST_POINTS if room else 0):
             point = self._visit(side, distance, inside, drift)
             if point and abs(point.height - 1) < _CLOSE_ENOUGH:
-                return End(self._at(side, min(_secant(inside, point), room)), "crossed")
+                crossing = _secant(inside, point)
+                return self._crossed(side, crossing if 0 < crossing < room else distance, point)
             if point and point.height < 1:
                 drift = (point.values - inside.values) / (point.distance - inside.distance)
+                before, gain = gain, point.height - inside.height
                 inside, beyond = point, beyond if distance < beyond else math.inf
-                if distance >= min(room, far):
-                    return End(self._at(side, distance), "bound" if distance >= room else "open")
+                if distance >= room:
+                    return End(self._at(side, distance), "bound")
+                level = distance > _LEVEL_FROM * size and gain < min(before, 0.01) + 1e-3
+                if math.isinf(beyond) and (distance >= far or (level and point.height < 0.95)):
+                    return End(self._at(side, distance), "open")
             elif distance == beyond:
-                return End(self._at(side, inside.distance), "crossed" if point else "bound")
+                break
             else:
                 beyond = distance
             guess = _secant(last, point) if point else math.nan
             last, misses = point or last, misses + math.isfinite(beyond)
-            scale = max(min(abs(self._at(side, inside.distance)), inside.distance), 1e-8 * distance)
+            reached = abs(self._at(side, inside.distance))
             if math.isinf(beyond):
                 longest = min(_GROWTH * distance, room, far)
+                # From far out on a plateau, come back by factors, or the edge is overshot.
+                if side * self._value < 0 and reached > _GROWTH * self._typical:
+                    longest = min(longest, inside.distance + reached * (1 - 1 / _GROWTH))
                 distance = guess if distance < guess < longest else longest
-            elif beyond - inside.distance < _NARROW * scale:
+            elif beyond - inside.distance < _NARROW * max(min(reached, distance), 1e-10 * distance):
                 distance = beyond  # once more, from close by: a cliff may be a refit gone astray
             elif inside.distance < guess < beyond and misses % 3:
                 distance = guess
             else:
                 distance = (inside.distance + beyond) / 2
-        return End(
-            self._at(side, inside.distance), "crossed" if room and beyond < room else "bound"
-        )
+        if not room:
+            return End(self._value, "bound")
+        if point and math.isfinite(beyond):
+            return self._crossed(side, inside.distance, inside)
+        return End(self._at(side, inside.distance), "open" if point else "failed")
+
+    def _crossed(self, side: int, distance: float, point: _Point) -> End:
+        held = (point.values <= self._landscape.low) | (point.values >= self._landscape.high)
+        held[self._index] = False
+        return End(self._at(side, distance), "propped" if held.any() else "crossed")
 
     def _room(self, side: int) -> float:
         bounds = self._landscape.high if side > 0 else self._landscape.low
@@ -110,7 +129,8 @@ class Walk:
         guesses = [near.values.copy(), np.clip(moved, landscape.low, landscape.high)]
         for guess in guesses:
             guess[self._index] = value
-        found = landscape.descend(min(guesses, key=landscape.score), ROUGH, held=self._index)
+        start = min(guesses, key=landscape.score)
+        found = landscape.descend(start, self._tolerance, held=self._index)
         if math.isinf(found.score):
             return None
         rise = (found.score - self._best.score) / self._allowance

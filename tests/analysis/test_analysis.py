@@ -5,6 +5,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import fitting
+from benchmarks.compile import coupled
 from tests.support import SIR, model
 
 
@@ -178,3 +179,30 @@ def test_what_does_not_apply_says_so(source, reason):
     result = fitting.analyze(source)
     assert (result.r0, result.equilibria) == (None, ())
     assert reason in result.warnings[0]
+
+
+OPEN_SIR = (
+    "[compartments];S = 990;I = 10;dead = 0;[parameters];beta = 2;v = 0;[flows];"
+    'born = "-> S: 10";new = "S -> I: beta * S * I / 1000";dies = "I -> dead: 0.5 * I";'
+    'old = "S -> : (0.01 + v) * S";[reproduction];infected = ["I"];new_cases = ["new"]'
+)
+
+
+def test_a_running_total_is_left_out():
+    result = fitting.analyze(model(OPEN_SIR))
+    assert states(result) == approx(np.array([[1000, 0], [250, 15]]))
+    assert "Left out: dead" in result.warnings[0]
+    assert "Now 0" in repr(result)
+
+
+def test_a_start_on_the_other_side_of_the_threshold_is_pointed_out():
+    result = fitting.analyze(model(OPEN_SIR), set="v=0.09")
+    assert result.r0 == approx(0.4)
+    assert "a case makes 4 new ones" in result.warnings[1]
+
+
+def test_a_large_model_has_the_equilibrium_that_a_run_reaches():
+    ring = coupled(45)
+    (found,) = (one.state for one in fitting.analyze(ring).equilibria if one.stable)
+    end = fitting.simulate(ring, 2e5, step=2e5).to_frame().iloc[-1, 1:]
+    assert found == approx(end.to_dict(), 1e-5)

@@ -313,3 +313,38 @@ def test_columns_that_scatter_unequally_are_pointed_out():
 def test_bad_options(options, message):
     with pytest.raises(fitting.InputError, match=message):
         fitting.estimate(decay(), DECAYED, **{"free": "k", **options})
+
+
+def test_a_search_stopped_by_failed_solves_has_not_converged():
+    tank = model('[compartments];h = 4;[parameters];k = 0.2;[flows];out = "h -> : k * sqrt(h)"')
+    times = np.arange(1.0, 11)
+    result = fitting.estimate(tank, frame(times, h=np.maximum(2 - times / 4, 0) ** 2), "k")
+    assert (result.converged, result.parameters["k"].interval) == (False, None)
+    assert "still improving" in result.warnings[0]
+
+
+@pytest.mark.parametrize("bounds", [{}, {"top": "0:1e6", "half": "0:1e6"}])
+def test_data_short_of_saturation_give_only_a_lower_limit(bounds):
+    curve = model('[parameters];top = 1;half = 1;[definitions];y = "top * t / (half + t)"')
+    y = noisy(2 * TIMES + 0.01 * TIMES**2, 0.2)
+    found = fitting.estimate(curve, frame(y=y), "top,half", bounds=bounds).parameters
+    assert [(one.determined, one.stderr, one.profile) for one in found.values()] == [
+        (False, None, "open_above")
+    ] * 2
+    shapes = (TIMES / (found["half"].interval[0] + TIMES), TIMES)
+    edge, best = (sm.OLS(y, shape).fit().ssr for shape in shapes)
+    cut_offs = [stats.f.ppf(0.95, 1, df) / df for df in (11, 10)]
+    assert 0.99 * cut_offs[0] < edge / best - 1 < 1.01 * cut_offs[1]
+
+
+def test_counts_of_nothing_give_an_upper_limit():
+    level = model('[parameters];a = {value = 2, min = 0};[definitions];y = "a + 0 * t"')
+    result = fitting.estimate(level, frame(y=0), "a", noise="poisson")
+    assert result.parameters["a"].interval == pytest.approx((0, stats.chi2.ppf(0.95, 1) / 24), 1e-3)
+    assert len(result.warnings) == 1
+
+
+def test_scatter_that_grows_with_the_mean_is_pointed_out():
+    times = np.linspace(0, 8, 50)
+    y = np.exp(1 + 0.6 * times) * noisy(np.ones(50), 0.2)
+    assert "scatter more" in fitting.estimate(GROWTH, frame(times, y=y), "a,b").warnings[-1]

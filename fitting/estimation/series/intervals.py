@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Mask
 from fitting.errors import shortlist
 from fitting.estimation.curvature import Curvature
 from fitting.estimation.landscape import Landscape, Minimum
@@ -15,10 +15,10 @@ from fitting.estimation.series.scatter import Scatter
 from fitting.estimation.walks import End, Walk
 
 # A bound this many times farther than the other end is reached only along a plateau.
-_PLATEAU = 5.0
+_PLATEAU, _LOPSIDED = 5.0, 20.0
 # Within this factor of the solver's noise, a profile would measure that noise.
 _EXACT = 1e4
-_OPENNESS: dict[tuple[bool, bool], Openness] = {
+_OPENNESS: dict[tuple[bool, ...], Openness] = {
     (False, False): "closed",
     (True, False): "open_below",
     (False, True): "open_above",
@@ -34,17 +34,21 @@ _COMBINATIONS: dict[str, tuple[Callable[..., float], Callable[..., float]]] = {
 
 
 class Judge:
+    """`always_confounded` marks what is confounded at the start too, and so by the model's form."""
+
     def __init__(
         self,
         names: list[str],
         landscape: Landscape,
         best: Minimum,
         curvature: Curvature,
+        always_confounded: Mask,
         scatter: Scatter | None,
         level: float,
     ) -> None:
         self._names, self._landscape, self._best = names, landscape, best
         self._curvature, self._scatter, self._level = curvature, scatter, level
+        self._always_confounded, self._failing = always_confounded, set[str]()
         self.exact = best.score <= _EXACT * landscape.resolution
 
     def estimate(self, index: int, profile: bool) -> ParameterEstimate:
@@ -73,27 +77,36 @@ class Judge:
     def _profiled(
         self, found: ParameterEstimate, index: int, width: float, scatter: Scatter
     ) -> ParameterEstimate:
-        curvature, allowance = (
-            self._curvature,
-            scatter.dispersion * scatter.cut_off(self._level) ** 2,
-        )
+        curvature = self._curvature
+        allowance = scatter.dispersion * scatter.cut_off(self._level) ** 2
         size, drift = max(abs(found.value), self._landscape.typical[index]), 0 * self._best.values
         if found.determined:
             size = max(size, math.sqrt(allowance) / curvature.lengths[index])
             drift = curvature.covariance[index] / curvature.covariance[index, index]
         walk = Walk(self._landscape, self._best, index, allowance, drift)
-        if found.reason == "confounded":
+        if found.reason == "confounded" and self._always_confounded[index]:
             walk.look_about(abs(found.value) or size)
             return replace(found, curve=walk.curve)
-        low, high = (walk.end(side, width or size, size) for side in (-1, 1))
-        opened = (_is_open(low, high, found), _is_open(high, low, found))
+        expected = width if found.determined else math.inf
+        low, high = (walk.end(side, expected, size) for side in (-1, 1))
+        if "failed" in (low.kind, high.kind):
+            self._failing.add(found.name)
+        opened = tuple(_is_open(*pair, found, expected) for pair in ((low, high), (high, low)))
         found = replace(found, profile=_OPENNESS[opened], curve=walk.curve)
-        if any(opened):
-            found = replace(found, stderr=None, reason=found.reason or "open_profile")
-        elif found.reason == "no_effect":
-            found = replace(found, reason=None)  # no slope at this one point, as b² has at 0
-        ends = (None if opened[0] else float(low.value), None if opened[1] else float(high.value))
-        return found if all(opened) else replace(found, interval=ends)
+        if all(opened):
+            return replace(found, stderr=None, reason=found.reason or "open_profile")
+        # Where the profile is far from a parabola, no one error describes it.
+        reach = max(found.value - low.value, high.value - found.value)
+        fitting = not any(opened) and expected / _LOPSIDED < reach < _LOPSIDED * expected
+        return replace(
+            found,
+            stderr=found.stderr if fitting else None,
+            interval=(
+                None if opened[0] else float(low.value),
+                None if opened[1] else float(high.value),
+            ),
+            reason="open_profile" if any(opened) else None,
+        )
 
     def warnings(self, estimates: list[ParameterEstimate]) -> Iterator[str]:
         def named(reason: str) -> str:
@@ -107,16 +120,22 @@ class Judge:
             )
         sets = (sorted([i, *self._curvature.partners(i)]) for i in range(len(estimates)))
         for group in dict.fromkeys(map(tuple, sets)):
-            if estimates[group[0]].reason == "confounded":
+            if len(group) > 1 and not estimates[group[0]].determined:
+                fixable = ". Leave one of them fixed" * bool(self._always_confounded[group[0]])
                 yield (
                     f"Not determined: {shortlist(self._names[index] for index in group)}. They are "
-                    f"confounded: {self._combination(group)}. Leave one of them fixed."
+                    f"confounded: {self._combination(group)}{fixable}."
                 )
         for one in estimates:
-            if one.reason == "open_profile":
-                sides = {"open_below": "lower", "open_above": "higher"}.get(one.profile or "")
+            sides = {"open_below": "lower", "open_above": "higher"}.get(one.profile or "")
+            if one.reason == "open_profile" and one.name in self._failing:
                 yield (
-                    f"Not determined: {one.name}. Its profile is open: far "
+                    f"Not determined: {one.name}. The model fails at values that the data do not "
+                    "rule out. If those values make no sense, exclude them with --bounds."
+                )
+            elif one.reason == "open_profile":
+                yield (
+                    f"Not determined: {one.name}. Its profile is open: but for any bounds, far "
                     f"{sides or 'lower and higher'} values fit about as well."
                 )
         if names := named("too_few"):
@@ -125,7 +144,7 @@ class Judge:
                 "measure the noise by. Add data, or free fewer parameters."
             )
         for one in estimates:
-            if one.at_bound and one.reason in (None, "open_profile"):
+            if one.at_bound and one.interval:
                 yield (
                     f"The best value of {one.name} is on its bound, {one.value:g}. It has no "
                     "standard error, and its interval is one-sided."
@@ -146,10 +165,14 @@ class Judge:
         return "a change in one can be undone by the rest"
 
 
-def _is_open(end: End, other: End, found: ParameterEstimate) -> bool:
+def _is_open(end: End, other: End, found: ParameterEstimate, expected: float) -> bool:
     """Whether the data set no limit on this side. A near bound is a limit that they agree with."""
+    distance = abs(end.value - found.value)
+    if end.kind == "propped":
+        return expected > _PLATEAU * distance
     if end.kind != "bound":
-        return end.kind == "open"
-    if other.kind != "crossed" or found.reason:
+        return end.kind != "crossed"
+    if other.kind not in ("crossed", "propped") or found.reason:
         return True
-    return abs(end.value - found.value) > _PLATEAU * abs(other.value - found.value)
+    reach = abs(other.value - found.value)
+    return distance > _PLATEAU * reach or expected > _LOPSIDED * (distance + reach)

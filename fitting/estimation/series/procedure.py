@@ -41,16 +41,24 @@ class _Fit:
         best, self.noise = settle(problem, values)
         self.best = best = best._replace(converged=best.converged and settled)
         self.landscape = problem.landscape(self.noise)
-        self.expected, slopes = problem.expected(best.values)
-        self.precision = np.sqrt(self.noise.weights / self.noise.variance(self.expected))
-        self.curvature = Curvature(
-            slopes * self.precision[:, None],
-            np.maximum(np.abs(best.values), self.landscape.typical),
-            float(np.linalg.norm(self.expected * self.precision)),
-        )
+        self.expected = problem.expected(best.values).values
+        self.curvature = self._curvature(problem, best.values)
+        always = self.curvature.confounded
+        if always.any() and self.landscape.at(problem.start) is not None:
+            at_start = self._curvature(problem, problem.start)
+            always = at_start.confounded | at_start.no_effect
         self.scatter = measure_scatter(self.noise, self.expected, best.score, self.curvature.rank)
         self.names = [one.name for one in problem.unknowns]
-        self.judge = Judge(self.names, self.landscape, best, self.curvature, self.scatter, level)
+        self.judge = Judge(
+            self.names, self.landscape, best, self.curvature, always, self.scatter, level
+        )
+
+    def _curvature(self, problem: Problem, values: Floats) -> Curvature:
+        expected, slopes = problem.expected(values)
+        precision = np.sqrt(self.noise.weights / self.noise.variance(expected))
+        sizes = np.maximum(np.abs(values), self.landscape.typical)
+        signal = float(np.linalg.norm(expected * precision))
+        return Curvature(slopes * precision[:, None], sizes, signal)
 
 
 def fit_problem(problem: Problem, plan: Plan, progress: Progress | None = None) -> Estimation:
@@ -156,7 +164,12 @@ def _rivals(
 def _search_warnings(
     fit: _Fit, plan: Plan, rivals: Sequence[dict[str, float]], draws: Floats | None
 ) -> Iterator[str]:
-    if not fit.best.converged:
+    if fit.best.obstacle:
+        yield (
+            "The fit did not converge: it was still improving when it came to values at which the "
+            f"model fails. {fit.best.obstacle} Mend the model there, or give --bounds."
+        )
+    elif not fit.best.converged:
         yield (
             "The fit did not converge, so these values are only where the search stopped. Start "
             "nearer with --set, narrow the search with --bounds, or try --starts 20."

@@ -12,7 +12,7 @@ from fitting.errors import quoted
 from fitting.estimation.series.likelihoods import NegativeBinomial, Noise, Normal
 from fitting.estimation.series.problem import Observations
 
-_OVERDISPERSED, _PATTERNED = 0.01, 0.001
+_OVERDISPERSED, _STREAKY, _PATTERNED = 0.01, 0.003, 0.001
 _UNEQUAL = 3.0
 _TRY = "Check the model, or look for a better fit with --starts 20."
 
@@ -51,6 +51,8 @@ def measure_scatter(noise: Noise, expected: Floats, score: float, rank: int) -> 
 def misfit_warnings(
     data: Observations, noise: Noise, expected: Floats, residuals: Floats, scatter: Scatter
 ) -> Iterator[str]:
+    if not isinstance(noise, Normal) and residuals @ residuals < 1:
+        return  # far inside the noise, whatever the pattern
     rows, columns = np.nonzero(data.seen)
     if scatter.overdispersed:
         worst = np.argmax(np.abs(residuals))
@@ -70,7 +72,16 @@ def misfit_warnings(
             f"independent. The intervals may then be too narrow. {_TRY}"
         )
     if isinstance(noise, Normal):
-        yield from _unequal_columns(data, [residuals[columns == c] for c in np.unique(columns)])
+        unequal = list(
+            _unequal_columns(data, [residuals[columns == c] for c in np.unique(columns)])
+        )
+        yield from unequal
+        if not unequal and _grows_with_the_mean(residuals, expected):
+            yield (
+                "Larger values scatter more, but the errors assume that all scatter alike, so the "
+                "intervals may mislead. For counts use --noise negative-binomial; else give "
+                "--weights."
+            )
 
 
 def _no_better_than_level(noise: Noise, expected: Floats, groups: Indices) -> bool:
@@ -84,10 +95,25 @@ def _no_better_than_level(noise: Noise, expected: Floats, groups: Indices) -> bo
 
 
 def _runs_in_streaks(residuals: Floats, groups: Indices) -> bool:
-    """Whether neighbours in time agree more than they would with their signs drawn at random."""
+    """By von Neumann's ratio, and by a test that a few large residuals cannot fool."""
     order = np.argsort(groups, kind="stable")
-    products = (residuals[order][1:] * residuals[order][:-1])[np.diff(groups[order]) == 0]
-    return bool(products.sum() > -special.ndtri(_PATTERNED) * np.linalg.norm(products))
+    adjacent, ordered = np.diff(groups[order]) == 0, residuals[order]
+    first, second = ordered[:-1][adjacent], ordered[1:][adjacent]
+    if first.size < 4 or not residuals.any():
+        return False
+    ratio = np.mean((first - second) ** 2) / np.mean(residuals**2)
+    smooth = (1 - ratio / 2) * math.sqrt(first.size + 3) > -special.ndtri(_STREAKY)
+    return bool(smooth and first @ second > 2 * np.linalg.norm(first * second))
+
+
+def _grows_with_the_mean(residuals: Floats, expected: Floats) -> bool:
+    ranks = [np.argsort(np.argsort(part)) for part in (np.abs(residuals), np.abs(expected))]
+    if residuals.size < 8 or not np.ptp(expected):
+        return False
+    return bool(
+        np.corrcoef(np.array(ranks, float))[0, 1] * math.sqrt(residuals.size - 1)
+        > -special.ndtri(_STREAKY)
+    )
 
 
 def _unequal_columns(data: Observations, columns: list[Floats]) -> Iterator[str]:

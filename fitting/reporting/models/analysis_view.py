@@ -9,6 +9,7 @@ from fitting.analysis.bifurcations import Diagram
 from fitting.analysis.equilibria import Equilibrium
 from fitting.analysis.procedure import R0, Analysis, Total
 from fitting.errors import listed
+from fitting.language.model import Model
 from fitting.reporting.models.description import appendix
 from fitting.reporting.models.view import Grid, Section, View, assignments, figure
 
@@ -55,7 +56,7 @@ def _equilibrium_record(one: Equilibrium) -> dict[str, Any]:
 
 
 def view(analysis: Analysis) -> View:
-    sections = [_r0_section(analysis.r0)] if analysis.r0 else []
+    sections = [_r0_section(analysis.r0, analysis.model)] if analysis.r0 else []
     if analysis.equilibria:
         totals = "\n".join(map(_total, analysis.conserved))
         sections.append(Section(EQUILIBRIA, grid=_grid(analysis), facts=[("Conserved", totals)]))
@@ -74,7 +75,7 @@ def verdict(one: Equilibrium) -> str:
     return said + "; one of a family" * (not one.isolated)
 
 
-def _r0_section(r0: R0) -> Section:
+def _r0_section(r0: R0, model: Model) -> Section:
     words = set(re.findall(r"\w+", r0.formula or ""))
     sizes = {name: size for name, size in r0.free_state.items() if name in words}
     formula = r0.formula or "too long, or of no closed form"
@@ -82,12 +83,14 @@ def _r0_section(r0: R0) -> Section:
     meaning = "on the threshold" if abs(r0.value - 1) < 1e-9 else f"a few cases {meaning}"
     ranked = sorted((r0.elasticities or {}).items(), key=lambda pair: -abs(pair[1]))
     moving = ", ".join(f"{name} {value:+.3g}" for name, value in ranked if value)
-    idle = [name for name, value in ranked if not value]
+    zero = [name for name, _ in ranked if not model.parameters[name].value]
+    idle = [name for name, value in ranked if not value and name not in zero]
     facts = [
         ("R0", f"{figure(r0.value, 7)}: {meaning}"),
         ("Formula", formula + f", where {assignments(sizes)} with no cases" * bool(sizes)),
         ("Elasticities", moving and f"{moving} (% change in R0 for 1% more of each)"),
         ("No effect", listed(idle) if idle else ""),
+        ("Now 0", f"{listed(zero)}, of which 1% is nothing" if zero else ""),
     ]
     return Section(REPRODUCTION, facts=facts)
 
