@@ -44,13 +44,13 @@ class MarkovChain:
             for index, flow in enumerate(model.flows.values())
             for name, amount in flow.sources.items()
         ]
-        self._needs = np.array(needs, dtype=np.int64).reshape(-1, 3)
+        self._needs = np.array(needs, dtype=np.uint32).reshape(-1, 3)
         nets = [flow.net for flow in model.flows.values()]
-        self._moves = np.zeros((len(nets), max(map(len, nets), default=0), 2), dtype=np.int64)
-        for row, net in zip(self._moves, nets, strict=True):
-            row[: len(net)] = np.reshape(
-                [(place[name], gain) for name, gain in net.items()], (-1, 2)
-            )
+        self._gains = np.zeros((len(nets), max(map(len, nets), default=0)))
+        self._changed = np.zeros(self._gains.shape, dtype=np.uint32)
+        for flow, net in enumerate(nets):
+            self._changed[flow, : len(net)] = [place[name] for name in net]
+            self._gains[flow, : len(net)] = list(net.values())
 
     def prepared(self, setting: Mapping[str, float]) -> Callable[[int], Floats]:
         """A function from a run's number to its states, as time × compartment."""
@@ -76,7 +76,7 @@ class MarkovChain:
                 before = clock[gillespie.NOW]
                 status, made, fault = advance(
                     address, random, line.stops, phases, records, line.impulses, parameters,
-                    self._needs, self._moves, cap, allowed, clock, state, rates, out,
+                    self._needs, self._changed, self._gains, cap, allowed, clock, state, rates, out,
                 )  # fmt: skip
                 time, events = clock[gillespie.NOW], events + made
                 if status == gillespie.FINISHED:

@@ -16,10 +16,11 @@ ROUNDING = 1e-9
 
 
 def build(cache: bool) -> Any:
-    real, whole = numba.float64, numba.int64
+    # An unsigned index saves a test for a negative one.
+    real, whole, index = numba.float64, numba.int64, numba.uint32
     signature = (
         whole, numba.typeof(np.random.default_rng()), real[::1], whole[::1], whole[::1],
-        numba.boolean[:, ::1], real[:, ::1], whole[:, ::1], whole[:, :, ::1], real, whole,
+        numba.boolean[:, ::1], real[:, ::1], index[:, ::1], index[:, ::1], real[:, ::1], real, whole,
         real[::1], real[::1], real[::1], real[:, ::1],
     )  # fmt: skip
     return numba.njit(signature, cache=cache, nogil=True, **OPTIONS)(advance)
@@ -33,8 +34,9 @@ def advance(
     records: Integers,
     impulses: NDArray[np.bool_],
     parameters: Reals,
-    needs: Integers,
-    moves: Integers,
+    needs: NDArray[np.uint32],
+    changed: NDArray[np.uint32],
+    gains: Reals,
     cap: float,
     allowed: int,
     clock: Reals,
@@ -44,44 +46,59 @@ def advance(
 ) -> tuple[int, int, int]:
     """Returns the status, the events made, and the flow, impulse or compartment at fault.
 
-    A row of `needs` has a flow, a compartment and how many it takes from there. `moves` has, for
-    each flow, pairs of a compartment and its gain.
+    A row of `needs` has a flow, a compartment and how many it takes from there. `changed` has
+    the compartments that each flow alters, and `gains` by how much.
     """
     time, wait, first, made = clock[NOW], clock[WAIT], int(clock[STOP]), 0
     summed, added = np.empty(rates.size), np.empty(z.size)
+    most_needed = 0.0
+    for need in range(needs.shape[0]):
+        most_needed = max(most_needed, needs[need, 2])
     for stop in range(first, stops.size):
         values, end = parameters[phases[stop - 1] if stop else 0], stops[stop]
+        scarce = True
         while time < end:
             if made >= allowed:
                 clock[NOW], clock[WAIT], clock[STOP] = time, wait, stop
                 return PAUSED, made, 0
             call(model, OUTPUTS, time, z, values, values, 0, rates)
-            for need in range(needs.shape[0]):
+            for need in range(needs.shape[0] if scarce else 0):
                 if z[needs[need, 1]] < needs[need, 2]:
                     rates[needs[need, 0]] = 0.0
-            total = 0.0
+            total = lowest = 0.0
             for flow in range(rates.size):
-                if 0.0 <= rates[flow] < 1e300:
-                    total += rates[flow]
-                elif not -ROUNDING < rates[flow] < 0.0:
-                    clock[NOW] = time
-                    return BAD_RATE, made, flow
+                lowest = min(lowest, rates[flow])
+                total += rates[flow]
                 summed[flow] = total
+            if lowest < 0.0 or not total < 1e300:
+                total = 0.0
+                for flow in range(rates.size):
+                    if not -ROUNDING < rates[flow] < 1e290:
+                        clock[NOW] = time
+                        return BAD_RATE, made, flow
+                    total += max(rates[flow], 0.0)
+                    summed[flow] = total
             # What is left of the wait carries over, so the grid of records does not alter a run.
             if wait >= total * (end - time):
                 wait, time = wait - total * (end - time), end
                 break
             time += wait / total
-            wait, pick, chosen = random.standard_exponential(), random.random() * total, 0
+            wait, pick, chosen = (
+                random.standard_exponential(),
+                random.random() * total,
+                np.uint64(0),
+            )
             for flow in range(rates.size - 1):
-                chosen += summed[flow] <= pick
+                chosen += np.uint64(summed[flow] <= pick)
             made += 1
-            for move in range(moves.shape[1]):
-                changed = moves[chosen, move, 0]
-                z[changed] += moves[chosen, move, 1]
-                if z[changed] > cap:
+            for move in range(changed.shape[1]):
+                z[changed[chosen, move]] += gains[chosen, move]
+            scarce = False
+            for i in range(z.size):
+                scarce |= z[i] < most_needed
+                if z[i] > cap:
                     clock[NOW] = time
-                    return RUNAWAY, made, changed
+                    return RUNAWAY, made, i
 
         time = clock[NOW] = end
         values, struck = parameters[phases[stop]], -1
