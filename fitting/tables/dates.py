@@ -11,7 +11,8 @@ from fitting.tables.years import full_year
 
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 DATE_REMEDY = "Write a number, or a date such as 2021-10-15 or 2021-10-15 14:30."
-_EPOCH = datetime.datetime(2000, 1, 1)
+_EPOCH, SPREADSHEET_2000 = datetime.datetime(2000, 1, 1), 36_526
+_ORDERS = ("dmy", "mdy")
 _CLOCK = re.compile(
     r"(?P<date>.*?)[ ,t]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt|(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d))?"
@@ -38,9 +39,6 @@ def read_dates(texts: Sequence[str], order: str | None, place: Callable[[int], s
             "--date-order dmy or --date-order mdy."
         )
     return [day for day in whole[0] if day is not None]
-
-
-_ORDERS = ("dmy", "mdy")
 
 
 def days_of(text: str, order: str) -> float | None:

@@ -9,13 +9,14 @@ import numpy as np
 
 from fitting.arrays import Floats
 from fitting.errors import InputError, listed, quoted, suggestion
-from fitting.tables.dates import DATE_REMEDY, read_dates
+from fitting.tables.dates import DATE_REMEDY, SPREADSHEET_2000, read_dates
 from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
 from fitting.tables.options import Reading
 from fitting.tables.respondents.wording import means_no_answer
 from fitting.tables.sheet import Row, Sheet
 from fitting.tables.text import as_text, folded, unescaped
+from fitting.tables.years import SPREADSHEET_DATES
 
 MAX_ROWS = 200_000
 # Headings that name the time, the surest first.
@@ -107,6 +108,8 @@ class SeriesTable:
             raise InputError(f"{self.place(texts.index(''), heading)}: no time. {DATE_REMEDY}")
         if 2 * sum(read_number(text) is not None for text in texts) >= len(texts):
             times = self.numbers(heading, missing=False)
+            if "date" in folded(heading) and all(int(day) in SPREADSHEET_DATES for day in times):
+                return times - SPREADSHEET_2000, True  # dates that have lost their format
             return times, False
         days = read_dates(texts, self._reading.date_order, lambda row: self.place(row, heading))
         return np.array(days), True
@@ -177,7 +180,7 @@ class SeriesTable:
                 or cells == header.cells
             ):
                 continue
-            if f"{cells[0]} ".startswith("# "):
+            if f"{cells[0]} ".startswith(("# ", "```")):
                 continue
             if self.sheet.separator and any(cells[width:]):
                 raise self.sheet.surplus_cells(number, width)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _HEADING = re.compile(
     r"(source|target|from|to|ego|alter|sender|receiver|head|tail|src|dst|respondent|nominee"
     r"|node|vertex|person|student|friend|id|name)[ _]?(id|name|[12ab])?"
 )
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _REMEDY = (
     'Write each tie as two names or numbers, as in "ann,bo", under the heading "source,target".'
 )
@@ -42,16 +44,24 @@ def read_ties(source: TableSource, reading: Reading) -> Ties:
     _refuse_matrix(sheet, rows)
     rows = _without_header(sheet, rows, notes)
     places: dict[str, int] = {}
-    pairs = []
+    pairs, unanswered = [], 0
     for row in rows:
         if not row.cell(0) or (not row.cell(1) and len(row.cells) > 2):
             raise InputError(f"{sheet.place(row.number)}: one end of this tie is empty. {_REMEDY}")
-        ends = [places.setdefault(name, len(places)) for name in row.cells[:2]]
+        # A survey's "no answer" would otherwise become the best-connected person of all.
+        named = [name for name in row.cells[:2] if not _is_missing(name)]
+        unanswered += len(named) < len(row.cells[:2])
+        ends = [places.setdefault(normalize("NFKC", name), len(places)) for name in named]
         pairs += ends if len(ends) == 2 else []
     if not pairs:
         raise InputError(f"{sheet.source}: no tie was found. {_REMEDY}")
     if any(row.cell(2) not in ("", "{}") for row in rows):
         notes.append("Only the first two columns of the graph were used: all ties count alike.")
+    if unanswered:
+        notes.append(f"{unanswered:,} row(s) with an end such as NA were taken as no tie.")
+    worded = [name for name in places if read_number(name) is None]
+    if 0 < len(worded) <= 2 < len(places) / 3:
+        notes.append(f"Among numbered people, {quoted(worded[0])} was taken as one more.")
     spellings: dict[str, str] = {}
     for name in places:
         if (other := spellings.setdefault(folded(name), name)) != name:
@@ -60,11 +70,21 @@ def read_ties(source: TableSource, reading: Reading) -> Ties:
     return Ties(book.origin, len(places), np.array(pairs).reshape(-1, 2), tuple(notes))
 
 
+def _is_missing(name: str) -> bool:
+    return name in ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "-", ".") or bool(
+        _ERROR.fullmatch(name)
+    )
+
+
 def _trimmed(row: Row) -> Row | None:
     cells = list(row.cells)
     while not cells[-1]:
         cells.pop()
-    return None if re.match(r"[#%]( |$)|[#%]\D", cells[0]) else Row(row.number, tuple(cells))
+    return (
+        None
+        if re.match(r"[#%](\D|$)|```", cells[0]) and not _is_missing(cells[0])
+        else Row(row.number, tuple(cells))
+    )
 
 
 def _share_of_pairs(sheet: Sheet) -> float:

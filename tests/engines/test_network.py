@@ -125,6 +125,7 @@ def test_each_run_has_a_new_graph_unless_it_is_fixed(monkeypatch, fixed, graphs)
     "source",
     [
         "source,target\n1,2\n2,3\n3,1\n2,1\n3,3\n4\n",
+        "```\nfrom,to\n1,2\n2,3\n3,1\n2,1\n3,3\n4,NA\n```\n",
         "1 2\n2 3\n3 1\n2 1\n3 3\n4\n",
         "# made up\n1 2 {'weight': 1, 'kind': 'a'}\n2 3 {}\n3 1 {}\n2 1 {}\n3 3 {}\n4\n",
         "Student;Friend;Since\nal j;bo;2020\nbo;cy;2021\ncy;al j;\nbo;al j;\ncy;cy;\ndi;;\n",

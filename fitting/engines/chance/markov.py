@@ -48,9 +48,9 @@ class MarkovChain:
         nets = [flow.net for flow in model.flows.values()]
         self._gains = np.zeros((len(nets), max(map(len, nets), default=0)))
         self._changed = np.zeros(self._gains.shape, dtype=np.uint32)
-        for flow, net in enumerate(nets):
-            self._changed[flow, : len(net)] = [place[name] for name in net]
-            self._gains[flow, : len(net)] = list(net.values())
+        for row, net in enumerate(nets):
+            self._changed[row, : len(net)] = [place[name] for name in net]
+            self._gains[row, : len(net)] = list(net.values())
 
     def prepared(self, setting: Mapping[str, float]) -> Callable[[int], Floats]:
         """A function from a run's number to its states, as time × compartment."""

@@ -20,8 +20,8 @@ def build(cache: bool) -> Any:
     real, whole, index = numba.float64, numba.int64, numba.uint32
     signature = (
         whole, numba.typeof(np.random.default_rng()), real[::1], whole[::1], whole[::1],
-        numba.boolean[:, ::1], real[:, ::1], index[:, ::1], index[:, ::1], real[:, ::1], real, whole,
-        real[::1], real[::1], real[::1], real[:, ::1],
+        numba.boolean[:, ::1], real[:, ::1], index[:, ::1], index[:, ::1], real[:, ::1], real,
+        whole, real[::1], real[::1], real[::1], real[:, ::1],
     )  # fmt: skip
     return numba.njit(signature, cache=cache, nogil=True, **OPTIONS)(advance)
 
