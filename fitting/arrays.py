@@ -1,4 +1,4 @@
-"""The array types that the numerical modules share."""
+"""The array types and random streams that the numerical modules share."""
 
 from typing import TypeAlias
 
@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
+
+
+def stream(seed: int, *key: int) -> np.random.Generator:
+    """The seed's child with this key, the same however many others there are."""
+    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))

@@ -13,6 +13,13 @@ from fitting.errors import InputError, closest, quoted
 _PIECE = 2**22
 
 
+def cache_folder() -> Path:
+    import platformdirs
+
+    chosen = os.environ.get("CAMPUSFIT_CACHE")
+    return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("campusfit", False)
+
+
 def read_bytes(path: Path, limit_megabytes: int) -> bytes:
     """A file's content. No more than the limit is ever read."""
     try:

@@ -7,7 +7,7 @@ from typing import Unpack
 
 from fitting.api.campuses import each_campus, fit_each
 from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
-from fitting.api.given import Numbers, number, numbers, whole
+from fitting.api.given import Numbers, crew, number, numbers, whole
 from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.campus.decisions import policies
 from fitting.campus.decisions.evaluation import Subject, check_sides, evaluate_campus
@@ -44,6 +44,8 @@ def what_if(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> WhatIfResult:
@@ -55,6 +57,7 @@ def what_if(
     students. The other options are those of `fit_wetness`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
+    team = crew(workers, cluster, progress)
     lists = {
         "cut": cut,
         "penalty": _strengths(penalty),
@@ -98,7 +101,7 @@ def what_if(
             "one enrolment cannot be that of them all. Name one with --campus."
         )
     projections = fit_each(
-        table, settings, progress, lambda fit: project(Campus.fitted(fit, size), chosen)
+        table, settings, team, lambda fit: project(Campus.fitted(fit, size), chosen)
     )
     return WhatIfResult(projections, table.provenance, recorded)
 
@@ -114,6 +117,8 @@ def plan(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> PlanResult:
@@ -123,14 +128,19 @@ def plan(
     `years_before` and `years_after` surveys. The other options are those of `fit_wetness`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
+    team = crew(workers, cluster, progress)
     aim = read_goal(goal)
     design = Design(
         whole(years_before, "years-before", 1, _MOST_YEARS),
         whole(years_after, "years-after", 1, _MOST_YEARS),
     )
     table = read_surveys(survey, settings.reading, campus)
-    plans = fit_each(table, settings, progress, lambda fit: plan_campus(fit, aim, design))
-    asked = {"campus": campus, "goal": f"{aim.name}={aim.share}", **vars(design)}
+    plans = fit_each(table, settings, team, lambda fit: plan_campus(fit, aim, design))
+    asked = {
+        "campus": campus,
+        "goal": f"{aim.name}{'>' if aim.at_least else '<'}={aim.share}",
+        **vars(design),
+    }
     return PlanResult(plans, table.provenance, {**settings.record(), **asked})
 
 
@@ -144,6 +154,8 @@ def evaluate(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> EvaluationResult:
@@ -153,6 +165,7 @@ def evaluate(
     Before-and-after alone does not show cause. The other options are those of `fit_wetness`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
+    team = crew(workers, cluster, progress)
     year = _change_year(change_year, settings.reading)
     table = read_surveys(survey, settings.reading)
     source = table.provenance.origin.name
@@ -172,7 +185,7 @@ def evaluate(
     evaluations = each_campus(
         surveys,
         settings,
-        progress,
+        team,
         lambda one, assumed: evaluate_campus(
             [Subject(one, assumed), *compared], settings.scale, year, settings.level
         ),

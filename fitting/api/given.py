@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from fitting.errors import InputError, quoted
+from fitting.parallel import Crew
+from fitting.progress import Progress
 
 # One number, several, or text such as "20,60".
 Numbers: TypeAlias = float | str | Iterable[float]
@@ -25,6 +27,15 @@ def confidence(given: float) -> float:
             "0.95."
         )
     return level
+
+
+def crew(workers: int, cluster: str | None, progress: Progress | None) -> Crew:
+    count = whole(workers, "workers", 1, 1024)
+    if cluster is not None and count > 1:
+        raise InputError("workers: a cluster has workers of its own. Give one or the other.")
+    if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
+        raise InputError("cluster: give its scheduler's address, such as tcp://127.0.0.1:8786.")
+    return Crew(count, cluster, progress)
 
 
 def seed_from(given: int) -> int:

@@ -3,6 +3,7 @@
 from typing import Literal, Unpack
 
 from fitting.api.campuses import fit_each
+from fitting.api.given import crew
 from fitting.api.results import WetnessResult
 from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.campus.comparison import Comparison
@@ -22,6 +23,8 @@ def fit_wetness(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> WetnessResult:
@@ -29,11 +32,13 @@ def fit_wetness(
 
     `leaving` is one yearly rate or five, and `intake` is five shares that sum to 1. `ranges` names
     the scale: "published", "initial" or a calibration file. `campus` picks one campus from the
-    table. `rules`, `n` and the other options for reading are those of `tabulate`.
+    table. `workers` processes, or the Dask `cluster` at an address, share the campuses.
+    `rules`, `n` and the other options for reading are those of `tabulate`.
     """
     settings = check_settings(leaving, intake, ranges, level, reading)
+    team = crew(workers, cluster, progress)
     table = read_surveys(survey, settings.reading, campus)
-    fits = fit_each(table, settings, progress, lambda fit: fit)
+    fits = fit_each(table, settings, team, lambda fit: fit)
     return WetnessResult(fits, table.provenance, {**settings.record(), "campus": campus})
 
 

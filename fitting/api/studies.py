@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from fitting.api.given import Numbers, number, numbers, seed_from, whole
+from fitting.api.given import Numbers, crew, number, numbers, seed_from, whole
 from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.api.study_results import CalibrationResult, SimulatedStudy
 from fitting.campus import synthesis
@@ -42,6 +42,8 @@ def calibrate(
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
     level: float = 0.95,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> CalibrationResult:
@@ -62,8 +64,15 @@ def calibrate(
     covariates = regression.gather(table.surveys, names, where) if names else None
 
     source = table.provenance.origin.name
+    read = (table.provenance.origin, table.provenance.rules)
+    team = crew(workers, cluster, progress).for_job(
+        [one and one.sha256 for one in read],
+        settings.record(),
+        start.model_text,
+        replace(plan, bootstrap=0),
+    )
     calibration = procedure.calibrate(
-        table.surveys, settings.assumptions, start, plan, source, progress or (lambda *_: None)
+        table.surveys, settings.assumptions, start, plan, source, team
     )
     found = calibration.scale.study
     assert found is not None

@@ -44,6 +44,8 @@ def fit(
     ranges: options.Ranges = "published",
     level: options.Level = 0.95,
     campus: options.Campus = None,
+    workers: options.Workers = 1,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
     show_small_counts: options.ShowSmallCounts = False,
@@ -60,6 +62,8 @@ def fit(
             ranges=ranges,
             level=level,
             campus=campus,
+            workers=workers,
+            cluster=cluster,
             progress=progress,
             **reading,
         )

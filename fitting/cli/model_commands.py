@@ -97,6 +97,8 @@ def simulate(
     ] = False,
     out: options.Out = None,
     plot: Plot = None,
+    workers: options.Workers = 1,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
@@ -106,7 +108,8 @@ def simulate(
         result = fitting.simulate(
             model, until, step=step, start=start, set=values, sweep=sweep, show=show, engine=engine,
             runs=runs, seed=seed, level=level, extinct=extinct, cap=cap, graph=graph,
-            neighbours=neighbours, rewire=rewire, fixed_graph=fixed_graph, progress=progress,
+            neighbours=neighbours, rewire=rewire, fixed_graph=fixed_graph, workers=workers,
+            cluster=cluster, progress=progress,
         )  # fmt: skip
     text = None if summary or as_json else "" if out else result.to_csv()
     _deliver(result, as_json, report, plot, text, out, result.write_csv)
@@ -178,6 +181,8 @@ def estimate(
         Path | None, _option("FILE.csv", "Also write the predictions and their bands.", OUTPUT)
     ] = None,
     plot: Plot = None,
+    workers: options.Workers = 1,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
     *,
@@ -190,7 +195,8 @@ def estimate(
             model, data, free or (), set=values, bounds=bounds, time=time, observe=observe,
             ignore=ignore, noise=noise, weights=weights, series=series, separate=separate,
             start=start, time_unit=time_unit, starts=starts, bootstrap=bootstrap, profile=profile,
-            level=level, seed=seed, progress=progress, **reading,
+            level=level, seed=seed, workers=workers, cluster=cluster,
+            progress=progress, **reading,
         )  # fmt: skip
     _deliver(result, as_json, report, plot, None, out, result.write_csv)
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-ASSUMPTIONS, OUTPUT = "Assumptions", "Output"
+ASSUMPTIONS, OUTPUT, SPEED = "Assumptions", "Output", "Speed"
 SURVEY_HELP = (
     "Counts or percentages by group, or with --rules a row for each respondent: text, a workbook, "
     "SPSS, Stata or SAS, or - for standard input."
@@ -40,6 +40,14 @@ Ranges = Annotated[
 ]
 Level = Annotated[float, Option(metavar="P", help="Confidence level of the intervals.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
+Workers = Annotated[
+    int,
+    Option(metavar="N", help="Share the work among this many processes.", rich_help_panel=SPEED),
+]
+Cluster = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Or send it to this Dask scheduler.", rich_help_panel=SPEED),
+]
 Campus = Annotated[str | None, Option(metavar="NAME", help="Use only this campus of the table.")]
 Json = Annotated[
     bool, Option("--json", help="Print one JSON object instead.", rich_help_panel=OUTPUT)

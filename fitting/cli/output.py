@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fitting import files
+from fitting.progress import RESUMING, Progress
 
 if TYPE_CHECKING:
     from fitting.api.base import Result
@@ -27,25 +28,27 @@ def check_out(out: Path | None, suffix: str, *inputs: str) -> None:
 
 
 @contextmanager
-def progress_bar(log: bool = False) -> Iterator[Callable[[str, int, int], None] | None]:
+def progress_bar(log: bool = False) -> Iterator[Progress]:
     """Away from a terminal there is no bar, but with `log` a line for each stage."""
     if not sys.stderr.isatty():
         stages = [""]
 
         def print_stage(stage: str, done: int, total: int) -> None:
-            if stage != stages[-1]:
+            if stage != stages[-1] and (log or stage.startswith(RESUMING)):
                 stages.append(stage)
                 print(stage, file=sys.stderr, flush=True)
 
-        yield print_stage if log else None
+        yield print_stage
         return
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress as Bar
 
-    bar = Progress(console=Console(stderr=True), transient=True)
+    bar = Bar(console=Console(stderr=True), transient=True)
     task = bar.add_task("", total=None)
 
     def update(stage: str, done: int, total: int) -> None:
+        if stage.startswith(RESUMING):
+            bar.console.print(stage)
         bar.start()  # not sooner, or it would draw over a table being pasted
         bar.update(task, description=stage, completed=done, total=total)
 

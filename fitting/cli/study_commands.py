@@ -98,6 +98,8 @@ def calibrate(
             rich_help_panel=options.OUTPUT,
         ),
     ] = None,
+    workers: options.Workers = 1,
+    cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
     show_small_counts: options.ShowSmallCounts = False,
@@ -123,6 +125,8 @@ def calibrate(
             leaving=leaving,
             intake=intake,
             level=level,
+            workers=workers,
+            cluster=cluster,
             progress=progress,
             **reading,
         )

@@ -8,7 +8,6 @@ whichever run ends last seals what is there. With nowhere to write, code stays i
 
 import contextlib
 import hashlib
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -17,14 +16,11 @@ from typing import Any, TypeAlias
 
 import llvmlite.binding
 import numba
-import platformdirs
 
 from fitting import files
 
 # A function that numba has compiled.
 Kernel: TypeAlias = Any
-
-FOLDER_VARIABLE = "CAMPUSFIT_CACHE"
 
 _kernels: dict[str, Kernel] = {}
 
@@ -43,21 +39,16 @@ def kernel(identity: str, generate: Callable[[], str]) -> Kernel:
     return _kernels[identity]
 
 
-def _folder() -> Path:
-    chosen = os.environ.get(FOLDER_VARIABLE)
-    return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("campusfit", False)
-
-
 def _load_or_build(name: str, generate: Callable[[], str]) -> Kernel:
     # No entry, a damaged one and a folder that cannot be written raise errors of many kinds, from
     # the file system, pickle and numba. A fault in the code itself is raised by the last attempt.
     with contextlib.suppress(Exception):
-        path = _folder() / f"{name}.py"
+        path = files.cache_folder() / f"{name}.py"
         if _seal(path).exists():
             return _compile(name, path.read_text(encoding="utf-8"), path)
     source = generate()
     with contextlib.suppress(Exception):
-        path = _folder() / f"{name}.py"
+        path = files.cache_folder() / f"{name}.py"
         _store(path, source)
         compiled = _compile(name, source, path)
         _seal(path).touch()

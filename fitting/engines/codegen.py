@@ -4,6 +4,7 @@ A job fills `out` with its values, followed by one block of derivatives per dire
 the state and its sensitivities in the same layout. All arrays are bare pointers.
 """
 
+import functools
 import graphlib
 from collections.abc import Mapping, Sequence
 
@@ -41,8 +42,9 @@ def model(job, t, z, parameters, seeds, directions, out):
 """
 
 
-def model_source(lowered: Lowered) -> str:
-    model = lowered.model
+def model_source(lowered: Lowered, lanes: int = 1) -> str:
+    """With several `lanes`, each entry of each array has that many copies, and no derivatives."""
+    model, write = lowered.model, _job if lanes == 1 else functools.partial(_job_in_lanes, lanes)
 
     def by_compartment(formulas: Mapping[str, Formula]) -> list[Expression]:
         return [formulas[c].tree if c in formulas else Number(0.0) for c in model.compartments]
@@ -51,10 +53,10 @@ def model_source(lowered: Lowered) -> str:
     for index, impulse in enumerate(model.impulses.values()):
         jobs[native.IMPULSE + index] = by_compartment(impulse.additions)
     program = Program(lowered, native.CHANGE)
-    lines = _job(native.CHANGE, program, _net_changes(lowered, program))
+    lines = write(native.CHANGE, program, _net_changes(lowered, program))
     for job, expressions in jobs.items():
         program = Program(lowered, job)
-        lines += _job(job, program, [program.add(expression) for expression in expressions])
+        lines += write(job, program, [program.add(expression) for expression in expressions])
     return _PREAMBLE + "".join(f"    {line}\n" for line in lines)
 
 
@@ -96,6 +98,22 @@ def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[st
         "return",
     ]
     return [f"if job == {job}:", *(f"    {line}" for line in body)] if outputs else []
+
+
+def _job_in_lanes(
+    lanes: int, job: int, program: Program, outputs: Sequence[sympy.Symbol]
+) -> list[str]:
+    used = {*outputs, *(symbol for step in program.steps for symbol in step.value.free_symbols)}
+    lane = program.symbol("lane")
+    inputs = [
+        f"{symbol} = {array}[{index * lanes} + {lane}]"
+        for array, symbols in (("z", program.states), ("parameters", program.parameters))
+        for index, symbol in enumerate(symbols)
+        if symbol in used
+    ]
+    results = [f"out[{index * lanes} + {lane}] = {one}" for index, one in enumerate(outputs)]
+    body = [f"        {line}" for line in (*inputs, *_assignments(program)[0], *results)]
+    return [f"if job == {job}:", f"    for {lane} in range({lanes}):", *body] if outputs else []
 
 
 def _partial_name(step: Step, symbol: sympy.Symbol) -> str:

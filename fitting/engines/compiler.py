@@ -10,12 +10,13 @@ from fitting.engines.lowering import Lowered
 _SIBLING_IMPORT = re.compile(r"^from fitting\.engines\.loops\.\w+ import (\([^)]*\)|.*)$", re.M)
 
 
-def model_address(lowered: Lowered) -> int:
+def model_address(lowered: Lowered, lanes: int = 1) -> int:
     """Where the loops can call this model. The cache keeps its code alive."""
     model = lowered.model
     # Parameters' values and impulses' times are arguments, so editing them needs no compiling.
     structure = (
         [(name, start.tree) for name, start in model.compartments.items()],
+        lanes,
         lowered.parameters,
         lowered.outputs,
         [(name, formula.tree) for name, formula in model.definitions.items()],
@@ -29,17 +30,23 @@ def model_address(lowered: Lowered) -> int:
     def generate() -> str:
         from fitting.engines.codegen import model_source  # sympy is slow to import
 
-        return model_source(lowered)
+        return model_source(lowered, lanes)
 
     generators = map(_text, ("codegen", "symbolic", "loops/native"))
     return int(cache.kernel("".join([repr(structure), *generators]), generate).address)
 
 
-def loop(*files: str, delayed: bool = False) -> cache.Kernel:
+def loop(*files: str, delayed: bool = False, lanes: int = 1) -> cache.Kernel:
     """The loop that the last of these files builds, from what the others define."""
-    joined = "\n\n".join(_text(f"loops/{name}") for name in ("native", *files))
-    source = joined.replace("DELAYED = False", f"DELAYED = {delayed}")
+    source = _joined(files, delayed, lanes)
     return cache.kernel(source, lambda: source)
+
+
+@remembered
+def _joined(files: tuple[str, ...], delayed: bool, lanes: int) -> str:
+    joined = "\n\n".join(_text(f"loops/{name}") for name in ("native", *files))
+    joined = joined.replace("DELAYED = False", f"DELAYED = {delayed}")
+    return joined.replace("LANES = 1\n", f"LANES = {lanes}\n")
 
 
 @remembered

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
@@ -15,6 +14,7 @@ from fitting.engines.loops import stepping
 from fitting.engines.lowering import Lowered, lower, refuse
 from fitting.engines.moving_stops import MovingStops, Run
 from fitting.engines.timeline import build_timeline
+from fitting.engines.trajectories import Trajectories, Trajectory
 from fitting.errors import ComputationError, InputError, quoted, suggestion
 from fitting.language.loader import ModelSource, as_model
 from fitting.language.tree import Name
@@ -28,6 +28,7 @@ _LEAST_STEPS_WHEN_FORCED = 1_000
 # Explicit steps still to come, past which the implicit method is worth its dearer ones.
 _STIFF_STEPS = 20_000
 _FIRST_REMEMBERED_STEPS = 2_048
+_LANES = 32
 _METHODS = {"auto": "dormand_prince", "explicit": "dormand_prince", "implicit": "kennedy_carpenter"}
 _NO_SHIFTS = np.empty((0, 0))
 _UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
@@ -43,33 +44,6 @@ _FAILURES = {
     stepping.TOO_MANY_STEPS: "too many steps ({limit:,}) by t = {time}, most limited by {what}. "
     "Check for very large rates or very fast cycles, or shorten the run.",
 }
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    """A finished solve. Arrays are time × compartment, and sensitivities add × direction.
-
-    A state at the time of an impulse is the state just after it. Each mean is over the span since
-    the time before, or since the start for the first. `outputs` is time × definition asked for.
-    """
-
-    compartments: tuple[str, ...]
-    times: Floats = field(repr=False)
-    states: Floats = field(repr=False)
-    means: Floats = field(repr=False)
-    state_sensitivities: Floats = field(repr=False)
-    mean_sensitivities: Floats = field(repr=False)
-    outputs: Floats = field(repr=False)
-    output_sensitivities: Floats = field(repr=False)
-    steps: int
-    method: str
-
-    def to_frame(self) -> "pd.DataFrame":
-        """The states, indexed by time."""
-        import pandas as pd
-
-        index = pd.Index(self.times, name="time")
-        return pd.DataFrame(self.states, index, list(self.compartments))
 
 
 class OdeSolver:
@@ -120,9 +94,24 @@ class OdeSolver:
         self._moving = MovingStops(lowered, line) if lowered.switches or lowered.lags else None
         lagged = [self._compartments.index(lag.compartment) for lag in lowered.lags]
         self._lagged = np.array(lagged, dtype=np.int64)
-        self._address = compiler.model_address(lowered)
         self._method = "implicit" if method == "implicit" else "explicit"
-        self._integrate = self._loop(method)
+        self._lowered = lowered
+        self._compile()
+
+    def _compile(self) -> None:
+        self._address = compiler.model_address(self._lowered)
+        self._integrate = self._loop(self._method)
+        self._lanes: tuple[int, Kernel] | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        """Compiled code stays behind, and another process compiles or loads its own."""
+        return {
+            k: v for k, v in vars(self).items() if k not in ("_address", "_integrate", "_lanes")
+        }
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self._compile()
 
     def solve(
         self,
@@ -192,6 +181,61 @@ class OdeSolver:
             steps=steps,
             method=method,
         )
+
+    def solve_many(self, parameters: "Mapping[str, ArrayLike] | pd.DataFrame") -> Trajectories:
+        """Solve once for each position in these equally long lists of values.
+
+        Sets are stepped together where the model allows, which is several times quicker.
+        """
+        table = self._table(parameters)
+        shape = (len(table), self._timeline.times.size, len(self._compartments))
+        found = Trajectories(
+            self._compartments, self._timeline.times, np.empty(shape), np.empty(shape)
+        )
+        together = not self._moving and self._method == "explicit" and self._phase_count == 1
+        for first in range(0, len(table), _LANES):
+            rows = slice(first, first + _LANES)
+            if together and (both := self._in_lanes(table[rows])) is not None:
+                found.states[rows], found.means[rows] = both
+                continue
+            # One set that is stiff, or fails, must not decide for the others.
+            for row, values in enumerate(table[rows], first):
+                try:
+                    path = self.solve_phases([values] * self._phase_count)
+                except ComputationError as error:
+                    raise ComputationError(f"{error} That is at position {row}.") from None
+                found.states[row], found.means[row] = path.states, path.means
+        return found
+
+    def _table(self, parameters: "Mapping[str, ArrayLike] | pd.DataFrame") -> Floats:
+        names = [str(name) for name in parameters]
+        self._replaced(self._defaults, dict.fromkeys(names, 0.0))
+        try:
+            columns = np.array([np.asarray(parameters[name], dtype=float) for name in names])
+        except (TypeError, ValueError):
+            columns = np.empty(0)
+        if columns.ndim != 2:
+            raise InputError("parameters: give some names, each with as many numbers as the rest.")
+        table = np.tile(self._defaults, (columns.shape[1], 1))
+        table[:, [self._index[name] for name in names]] = columns.T
+        return table
+
+    def _in_lanes(self, sets: Floats) -> Floats | None:
+        """States and means, each as set × time × compartment. None if the steps could not be made."""
+        if self._lanes is None:
+            loop = compiler.loop("system", _METHODS["explicit"], "stepping", lanes=_LANES)
+            self._lanes = compiler.model_address(self._lowered, _LANES), loop
+        (address, integrate), line = self._lanes, self._timeline
+        filled = sets if len(sets) == _LANES else np.resize(sets, (_LANES, sets.shape[1]))
+        values, records = filled.T.reshape(1, -1), line.times.size
+        out = np.empty((2, records, len(self._compartments) * _LANES, 1))
+        status, *_ = integrate(
+            address, line.stops, line.events, line.impulses, _NO_SHIFTS, self._lagged,
+            np.ascontiguousarray(values), np.empty((1, 0, values.size)), self._control, out,
+            np.empty((records, 0)),
+        )  # fmt: skip
+        by_set = out.reshape(2, records, -1, _LANES).transpose(0, 3, 1, 2)
+        return by_set[:, : len(sets)] if status == stepping.FINISHED else None
 
     def _loop(self, method: str) -> Kernel:
         return compiler.loop(

@@ -201,7 +201,7 @@ def test_18_of_140_real_campuses_lie_on_a_bound(shared):
     assert fitting.fit_wetness(study, leaving=0.25).to_frame().at_bound.sum() == 18
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 @pytest.mark.parametrize("yearly_noise", [False, True])
 def test_intervals_cover_the_truth_on_2000_simulated_campuses(yearly_noise):
     random = np.random.default_rng(2009)

@@ -51,7 +51,7 @@ def test_the_discrete_stochastic_models_test_suite(shared, case):
         assert np.mean(np.abs(of_variances) < 5) >= 0.9
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_relapse_has_its_reference_values():
     (case,) = run("relapse", 40, step=40, runs=10_000).to_dict()["cases"]
     survivors = case["given_survival"]["D"]

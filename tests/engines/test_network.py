@@ -26,7 +26,7 @@ def last(result):
     return frame[frame.time == frame.time.max()]
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("setting", "runs", "expected"),
     [

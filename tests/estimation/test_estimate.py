@@ -115,7 +115,7 @@ def test_each_contagion_model_is_recovered(name):
     assert found.warnings == ()
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", contagion.NOISES)
 def test_intervals_cover_the_truth(noise):
     random = np.random.default_rng(0)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from fitting.api import given
@@ -137,6 +137,8 @@ def estimate(
     bootstrap: int = 0,
     seed: int = 1,
     profile: bool = True,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
     **options: Unpack[ProblemOptions],
 ) -> EstimateResult:
@@ -153,7 +155,13 @@ def estimate(
         bool(profile),
     )
     problem, matcher, settings = _pose(model, data, free, options)
-    fit = fit_problem(problem, plan, progress)
+    inputs = (
+        problem.model.sha256,
+        matcher.table.origin.sha256,
+        settings,
+        replace(plan, bootstrap=0),
+    )
+    fit = fit_problem(problem, plan, given.crew(workers, cluster, progress).for_job(*inputs))
     settings |= {**asdict(plan), "seed": plan.seed if plan.starts > 1 or plan.bootstrap else None}
     sources = {"model": origin_of(problem.model), "input": matcher.table.origin}
     warnings = (*matcher.warnings, *fit.warnings)

@@ -48,6 +48,8 @@ def simulate(
     neighbours: int | None = None,
     rewire: float | None = None,
     fixed_graph: bool = False,
+    workers: int = 1,
+    cluster: str | None = None,
     progress: Progress | None = None,
 ) -> SimulationResult | EnsembleResult:
     """Run a model from `start` to `until`, and record it every `step`.
@@ -60,7 +62,7 @@ def simulate(
     own = {"runs": runs, "extinct": extinct or None, "cap": cap, "graph": graph}
     own |= {"neighbours": neighbours, "rewire": rewire, "fixed_graph": fixed_graph or None}
     _check_engine(engine, [name for name, value in own.items() if value is not None])
-    chosen = given.values(set)
+    chosen, crew = given.values(set), given.crew(workers, cluster, progress)
     model = overrides.with_values(as_model(model), chosen, "set")
     model, swept = _with_sweep(model, sweep, engine)
     span = {"start": start, "until": until, "step": step}
@@ -88,7 +90,7 @@ def simulate(
     else:
         settings["cap"] = most = None if cap is None else given.whole(cap, "cap", 1, 10**15)
         process = MarkovChain(model, times, seed, most)
-    ensemble = run_ensemble(process, count, swept, shown, watched, level, progress)
+    ensemble = run_ensemble(process, count, swept, shown, watched, level, crew)
     settings |= {"runs": count, "seed": seed, "level": level, "extinct": watched}
     return EnsembleResult(sources, settings, (), tuple(setup.notes), ensemble)
 

@@ -19,7 +19,7 @@ from fitting.campus.scale import Misfit, Scale, Standing, Study
 from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
-from fitting.progress import Progress
+from fitting.parallel import Crew
 from fitting.tables.survey import Survey
 
 METHODS: dict[str, Method] = {
@@ -40,27 +40,27 @@ def calibrate(
     start: Scale,
     plan: Plan,
     source: str,
-    progress: Progress,
+    crew: Crew,
 ) -> Calibration:
     left_out: dict[str, str] = {}
     assumed, members = _enrol_all(surveys, assume, start, left_out)
     check_enough(members, source, len(left_out))
-    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, progress)
+    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, crew)
     check_unalike(members, source)  # again, now that the lasting misfit is known
     notes: list[str] = []
-    validation = _cross_validate(members, start, plan, notes, progress)
+    validation = _cross_validate(members, start, plan, notes, crew)
     simulated = any(map(is_simulated, surveys))
     of_scale = _scale_warnings(plan, start, outcome, simulated)
     study = Study(
         wetness={},
         misfit=misfit,
         covariance=determination.covariance if determination else None,
-        draws=_bootstrap(members, start, plan, notes, progress),
+        draws=_bootstrap(members, start, plan, notes, crew),
         warnings=of_scale,
     )
     # A method that fails at once returns the start itself, with its file's checksum.
     scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
-    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, progress)
+    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, crew)
     notes += [
         f"{quoted(campus)} was left out of the calibration: {why}"
         for campus, why in left_out.items()
@@ -102,10 +102,10 @@ def _enrol_all(
 
 
 def _fit_scale(
-    members: list[Member], start: Scale, plan: Plan, left_out: dict[str, str], progress: Progress
+    members: list[Member], start: Scale, plan: Plan, left_out: dict[str, str], crew: Crew
 ) -> tuple[list[Member], Outcome, uncertainty.Determination | None, Misfit]:
     def show(number: int, latest: Round) -> None:
-        progress(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
+        crew.report(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
 
     def fit() -> Outcome:
         return METHODS[plan.method](members, start, Controls(plan.restraint, plan.iterations, show))
@@ -123,7 +123,7 @@ def _fit_scale(
     left_out |= dict.fromkeys((member.survey.campus for member in far), cautions.OUTLIER)
     if far != suspects:
         members = [member for member in everyone if member not in far]
-        progress("Starting again, having judged which campuses are outlying", 0, plan.iterations)
+        crew.report("Starting again, having judged which campuses are outlying", 0, plan.iterations)
         outcome = fit()
 
     def assess() -> tuple[uncertainty.Determination | None, Misfit]:
@@ -134,13 +134,13 @@ def _fit_scale(
     _, misfit = assess()
     members = [replace(member, dispersion=misfit.of(member.survey)) for member in members]
     if plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING:
-        progress("Starting again, allowing for the lasting misfit", 0, plan.iterations)
+        crew.report("Starting again, allowing for the lasting misfit", 0, plan.iterations)
         outcome = fit()
     return members, outcome, *assess()
 
 
 def _cross_validate(
-    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], progress: Progress
+    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], crew: Crew
 ) -> resampling.CrossValidation | None:
     folds = min(plan.folds, len(members))
     if not folds:
@@ -152,7 +152,7 @@ def _cross_validate(
             start,
             Controls(plan.restraint, plan.iterations),
             folds,
-            lambda done: progress("Cross-validating", done, folds),
+            crew,
         )
     except ComputationError as error:
         notes.append(f"Cross-validation failed: {error}")
@@ -166,7 +166,7 @@ def _cross_validate(
 
 
 def _bootstrap(
-    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], progress: Progress
+    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], crew: Crew
 ) -> Floats | None:
     draws = resampling.bootstrap(
         METHODS[plan.method],
@@ -175,7 +175,7 @@ def _bootstrap(
         Controls(plan.restraint, plan.iterations),
         plan.bootstrap,
         plan.seed,
-        lambda done: progress("Bootstrapping", done, plan.bootstrap),
+        crew,
     )
     if failed := plan.bootstrap - len(draws):
         notes.append(f"{failed} of the {plan.bootstrap} bootstrap draws could not be fitted.")
@@ -206,16 +206,22 @@ def _fit_all(
     study: Study,
     level: float,
     left_out: dict[str, str],
-    progress: Progress,
+    crew: Crew,
 ) -> tuple[Scale, tuple[CampusFit, ...]]:
     """The scale with its campuses' wetness, and their fits with their standing in it."""
-    fits = []
-    for done, (survey, assumptions) in enumerate(assumed.items(), 1):
+
+    def attempt(subject: tuple[Survey, Assumptions]) -> CampusFit | str:
         try:
-            fits.append(fit_campus(replace(survey, covariates={}), scale, assumptions, level))
+            return fit_campus(replace(subject[0], covariates={}), scale, subject[1], level)
         except ComputationError as error:
-            left_out.setdefault(survey.campus, f"it cannot be fitted on the new scale: {error}")
-        progress("Fitting each campus", done, len(assumed))
+            return f"it cannot be fitted on the new scale: {error}"
+
+    fits, found = [], crew.each("Fitting each campus", attempt, list(assumed.items()))
+    for fit, survey in zip(found, assumed, strict=True):
+        if isinstance(fit, str):
+            left_out.setdefault(survey.campus, fit)
+        else:
+            fits.append(fit)
     wetness = {f.campus: f.wetness for f in fits if f.determined and f.campus not in left_out}
     scale = replace(scale, study=replace(study, wetness=wetness))
     values = np.array(list(wetness.values()))

@@ -1,12 +1,12 @@
 """Calibrating again on part of the study: cross-validation and the bootstrap."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, stream
 from fitting.campus.calibration.members import Member, total_sse
 from fitting.campus.calibration.outcome import (
     Controls,
@@ -18,6 +18,7 @@ from fitting.campus.scale import Scale
 from fitting.campus.wetness import SCAN
 from fitting.errors import ComputationError
 from fitting.estimation.profile import Profile
+from fitting.parallel import Crew
 
 
 @dataclass(frozen=True)
@@ -51,17 +52,17 @@ def cross_validate(
     start: Scale,
     controls: Controls,
     folds: int,
-    on_fold: Callable[[int], None],
+    crew: Crew,
 ) -> CrossValidation:
     # Dealt out in order of wetness, so that every fold spans the scale and no seed is needed.
     ranked = sorted(members, key=lambda member: member.wetness)
-    scores = []
-    for fold in range(folds):
+
+    def scores(fold: int) -> list[tuple[tuple[float, float], ...]]:
         kept = [member for rank, member in enumerate(ranked) if rank % folds != fold]
         scale = method(kept, start, controls).scale
-        scores += [(_score(member, start), _score(member, scale)) for member in ranked[fold::folds]]
-        on_fold(fold + 1)
-    table = np.array(scores)
+        return [(_score(member, start), _score(member, scale)) for member in ranked[fold::folds]]
+
+    table = np.concatenate(list(crew.each("Cross-validating", scores, range(folds))))
     gains = table[:, 0, 0] - table[:, 1, 0]
     before, after = (Score(*totals) for totals in table.sum(axis=0).tolist())
     stderr = float(gains.std(ddof=1) * np.sqrt(len(gains)))
@@ -80,7 +81,7 @@ def bootstrap(
     controls: Controls,
     count: int,
     seed: int,
-    on_draw: Callable[[int], None],
+    crew: Crew,
 ) -> list[Floats]:
     """The ends from each resampled study that could be fitted.
 
@@ -88,12 +89,14 @@ def bootstrap(
     would come out the same in every draw, and so look certain.
     """
     spreads = doubted_spreads(start, controls.restraint).reshape(2, -1)
-    draws = []
-    for done, random in enumerate(np.random.default_rng(seed).spawn(count), 1):
+
+    def draw(number: int) -> list[list[float]] | None:
+        random = stream(seed, number)
         drawn = [members[index] for index in random.integers(len(members), size=len(members))]
         guess = np.clip(random.normal(start.ends, spreads), *search_bounds(start))
         if len({member.wetness for member in drawn}) > 1:
             with contextlib.suppress(ComputationError):
-                draws.append(method(drawn, start.with_ends(guess), controls).scale.ends)
-        on_draw(done)
-    return draws
+                return list(method(drawn, start.with_ends(guess), controls).scale.ends.tolist())
+        return None
+
+    return [np.array(ends) for ends in crew.draws("Bootstrapping", draw, count) if ends]

@@ -1,4 +1,4 @@
-"""What both engines need: whole starts, a random stream for each run, and words for a bad rate."""
+"""What both engines need: whole starts, and words for a bad rate."""
 
 import numpy as np
 
@@ -21,11 +21,6 @@ def whole_starts(model: Model, values: Floats, engine: str) -> Floats:
                 "with rates to match, or use --engine ode."
             )
     return np.round(starts)
-
-
-def stream(seed: int, *key: int) -> np.random.Generator:
-    """The seed's child with this key, the same however many others there are."""
-    return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
 def bad_rate(model: Model, flow: int, rate: float, time: float) -> ComputationError:

@@ -1,6 +1,7 @@
 """Many runs of one model, and what they add up to."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
@@ -16,11 +17,13 @@ from fitting.engines.simulation import solve_cases, sweep_settings, under, value
 from fitting.errors import ComputationError, InputError
 from fitting.language.model import Model
 from fitting.language.tree import TIME, Name
-from fitting.progress import Progress
+from fitting.parallel import Crew
 
 Engine: TypeAlias = MarkovChain | NetworkProcess
 
 _MOST_BINS = 30
+# Runs are handed out in pieces, so that short ones do not drown in the handling.
+_MOST_PIECES, _LONGEST_PIECE = 200, 100
 
 
 class Chance(NamedTuple):
@@ -110,6 +113,31 @@ class Ensemble:
             return None
 
 
+class _Runner:
+    """Prepared where it runs, since compiled code has another address in each process."""
+
+    def __init__(
+        self, engine: Engine, settings: Sequence[Mapping[str, float]], several: bool
+    ) -> None:
+        self._engine, self._settings, self._several = engine, settings, several
+
+    @cached_property
+    def _prepared(self) -> list[Callable[[int], Floats]]:
+        return [self._engine.prepared(setting) for setting in self._settings]
+
+    def __call__(self, numbers: range) -> Floats:
+        """Setting × run × time × compartment."""
+        found = []
+        for number in numbers:
+            for setting, run in zip(self._settings, self._prepared, strict=True):
+                try:
+                    found.append(run(number))
+                except (ComputationError, InputError) as error:
+                    where = f" That is in run {number + 1}." * self._several + under(setting)
+                    raise type(error)(f"{error}{where}") from None
+        return np.reshape(found, (len(numbers), -1, *found[0].shape)).swapaxes(0, 1)
+
+
 def run_ensemble(
     engine: Engine,
     runs: int,
@@ -117,23 +145,18 @@ def run_ensemble(
     shown: Sequence[str],
     watched: Sequence[str],
     level: float,
-    progress: Progress | None = None,
+    crew: Crew,
 ) -> Ensemble:
     """A run has the same luck under every setting, so that they can be compared."""
     model, times = engine.model, engine.times
     columns, size = (*model.compartments, *shown), len(model.compartments)
     settings = sweep_settings(sweep, runs * times.size * len(columns))
-    runners = [engine.prepared(setting) for setting in settings]
+    length = min(math.ceil(runs / _MOST_PIECES), _LONGEST_PIECE)
+    pieces = [range(first, min(first + length, runs)) for first in range(0, runs, length)]
     values = np.empty((len(settings), runs, times.size, len(columns)))
-    for number in range(runs):
-        if progress:
-            progress("Simulating each run", number, runs)
-        for index, run in enumerate(runners):
-            try:
-                values[index, number, :, :size] = run(number)
-            except (ComputationError, InputError) as error:
-                where = f" That is in run {number + 1}." * (runs > 1) + under(settings[index])
-                raise type(error)(f"{error}{where}") from None
+    found = crew.each("Simulating", _Runner(engine, settings, runs > 1), pieces)
+    for states, piece in zip(found, pieces, strict=True):
+        values[:, piece.start : piece.stop, :, :size] = states
     for setting, own in zip(settings, values, strict=True):
         if shown:
             given = {**parameter_duals(model, values_under(model, setting)), TIME: Dual(times)}

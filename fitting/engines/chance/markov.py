@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, stream
 from fitting.engines import compiler
-from fitting.engines.chance.counts import bad_rate, stream, whole_starts
+from fitting.engines.chance.counts import bad_rate, whole_starts
 from fitting.engines.loops import gillespie
 from fitting.engines.loops.stepping import PHASE, RECORD
 from fitting.engines.lowering import lower, refuse

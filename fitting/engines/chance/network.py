@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, stream
 from fitting.engines import compiler
 from fitting.engines.chance import graphs, hazards
-from fitting.engines.chance.counts import bad_rate, stream, whole_starts
+from fitting.engines.chance.counts import bad_rate, whole_starts
 from fitting.engines.evaluation import Evaluator, parameter_duals
 from fitting.engines.loops import network
 from fitting.engines.loops.native import Integers

@@ -11,6 +11,9 @@ from fitting.engines.loops.native import Integers, Reals, call, compiled
 
 # Set for each compiled loop, so that models without delays pay nothing for them.
 DELAYED = False
+# With more than 1, that many copies of the model take their steps together, and each entry of `z`
+# has its copies side by side, where the compiler can use vector instructions.
+LANES = 1
 
 # The rows of the work array. The slopes of a step's stages come last, and K7 is at its end.
 Z, TRIAL, EARLIER_TRIAL, INTEGRAL, ERRORS, K1, K2, K3, K4, K5, K6, K7 = range(12)
@@ -99,6 +102,17 @@ def scaled_error(work: Reals, size: int, blocks: int, rtol: float, atol: float) 
     infinite.
     """
     worst = 0.0
+    if LANES > 1:
+        totals, errors, z, trial = work[EARLIER_TRIAL], work[ERRORS], work[Z], work[TRIAL]
+        for i in range(size):
+            totals[i] = (errors[i] / (atol + rtol * max(abs(z[i]), abs(trial[i])))) ** 2
+        for first in range(LANES, size, LANES):
+            later = totals[first:]
+            for lane in range(LANES):
+                totals[lane] += later[lane]
+        for lane in range(LANES):
+            worst = math.inf if math.isnan(totals[lane]) else max(worst, totals[lane])
+        return math.sqrt(worst * LANES / size)
     for block in range(blocks):
         total = 0.0
         for i in range(block * size, (block + 1) * size):

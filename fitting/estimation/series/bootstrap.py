@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, stream
 from fitting.estimation.landscape import ROUGH
 from fitting.estimation.series.likelihoods import Noise
 from fitting.estimation.series.outcome import ParameterEstimate
 from fitting.estimation.series.problem import Problem
-from fitting.progress import Progress
+from fitting.parallel import Crew
 
 # With fewer, the ends of an interval would rest on a single draw or none.
 FEWEST_FOR_INTERVALS = 20
+_STREAMS = 1  # those under 0 are the starts'
 
 
 def refit_draws(
@@ -22,17 +23,18 @@ def refit_draws(
     dispersion: float,
     count: int,
     seed: int,
-    progress: Progress | None,
+    crew: Crew,
 ) -> Floats:
     """Draw × unknown, without the refits that did not converge. Each has its own random stream."""
-    expected, found = problem.expected(values).values, []
-    for done, stream in enumerate(np.random.SeedSequence([seed, 1]).spawn(count)):
-        if progress:
-            progress("Refitting each bootstrap draw", done, count)
-        drawn = noise.draw(expected, dispersion, np.random.default_rng(stream))
+    expected = problem.expected(values).values
+
+    def draw(number: int) -> list[float] | None:
+        drawn = noise.draw(expected, dispersion, stream(seed, _STREAMS, number))
         refit = problem.landscape(replace(noise, observed=drawn)).descend(values, ROUGH)
-        found += [refit.values] * refit.converged
-    return np.array(found).reshape(-1, values.size)
+        return list(refit.values.tolist()) if refit.converged else None
+
+    found = crew.draws("Refitting each bootstrap draw", draw, count)
+    return np.array([one for one in found if one]).reshape(-1, values.size)
 
 
 def with_bootstrap(estimate: ParameterEstimate, draws: Floats, level: float) -> ParameterEstimate:

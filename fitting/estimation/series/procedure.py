@@ -18,7 +18,7 @@ from fitting.estimation.series.problem import Problem
 from fitting.estimation.series.scatter import measure_scatter, misfit_warnings
 from fitting.estimation.series.starts import Search, search_from_starts, settle
 from fitting.estimation.walks import BetterFit
-from fitting.progress import Progress
+from fitting.parallel import Crew
 
 _MOST_RESTARTS, _MOST_RIVALS = 5, 3
 
@@ -61,15 +61,15 @@ class _Fit:
         return Curvature(slopes * precision[:, None], sizes, signal)
 
 
-def fit_problem(problem: Problem, plan: Plan, progress: Progress | None = None) -> Estimation:
-    values, search = search_from_starts(problem, plan.starts, plan.seed, progress)
-    fit, estimates = _judged(problem, values, plan, progress)
+def fit_problem(problem: Problem, plan: Plan, crew: Crew) -> Estimation:
+    values, search = search_from_starts(problem, plan.starts, plan.seed, crew)
+    fit, estimates = _judged(problem, values, plan, crew)
     data, noise, best = problem.data, fit.noise, fit.best
     scatter = fit.scatter if best.converged else None
     draws = None
     if plan.bootstrap and scatter:
         draws = bootstrap.refit_draws(
-            problem, noise, best.values, scatter.dispersion, plan.bootstrap, plan.seed, progress
+            problem, noise, best.values, scatter.dispersion, plan.bootstrap, plan.seed, crew
         )
         estimates = [
             bootstrap.with_bootstrap(one, column, plan.level)
@@ -112,7 +112,7 @@ def fit_problem(problem: Problem, plan: Plan, progress: Progress | None = None) 
 
 
 def _judged(
-    problem: Problem, values: Floats, plan: Plan, progress: Progress | None
+    problem: Problem, values: Floats, plan: Plan, crew: Crew
 ) -> tuple[_Fit, list[ParameterEstimate]]:
     """A profile that finds a better fit starts the work again from there."""
     restarts = 0
@@ -120,8 +120,8 @@ def _judged(
         fit, estimates = _Fit(problem, values, plan.level, restarts <= _MOST_RESTARTS), []
         try:
             for index in range(values.size):
-                if progress and plan.profile:
-                    progress("Profiling each parameter", index, values.size)
+                if plan.profile:
+                    crew.report("Profiling each parameter", index, values.size)
                 estimates.append(fit.judge.estimate(index, plan.profile))
         except BetterFit as better:
             values, restarts = better.values, restarts + 1

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, stream
 from fitting.errors import ComputationError
 from fitting.estimation.landscape import FINE, ROUGH, Landscape, Minimum
 from fitting.estimation.series.likelihoods import Noise
 from fitting.estimation.series.problem import Problem
-from fitting.progress import Progress
+from fitting.parallel import Crew
 
 # Without two bounds, a start is drawn within this factor of the one given.
 SPREAD = 100.0
@@ -29,18 +29,15 @@ class Search:
 
 
 def search_from_starts(
-    problem: Problem, count: int, seed: int, progress: Progress | None
+    problem: Problem, count: int, seed: int, crew: Crew
 ) -> tuple[Floats, Search]:
-    landscape, found = problem.landscape(problem.noise), []
-    streams = np.random.SeedSequence([seed, 0]).spawn(count - 1)
-    starts = [
-        problem.start,
-        *(_draw(problem, landscape, np.random.default_rng(s)) for s in streams),
-    ]
-    for done, start in enumerate(starts):
-        if progress and count > 1:
-            progress("Trying each start", done, count)
-        found.append(landscape.lowest_from(start, ROUGH if done else FINE))
+    landscape = problem.landscape(problem.noise)
+
+    def descend(number: int) -> Minimum:
+        start = _draw(problem, landscape, stream(seed, 0, number - 1)) if number else problem.start
+        return landscape.lowest_from(start, ROUGH if number else FINE)
+
+    found = list(crew.each("Trying each start", descend, range(count)))
     solved = [one for one in found if math.isfinite(one.score)]
     if not solved:
         landscape.at(problem.start)

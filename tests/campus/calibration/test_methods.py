@@ -70,7 +70,7 @@ def test_from_the_true_ranges(method, seed):
     assert result.misfit.dispersion == pytest.approx(1, abs=0.45)  # 3 sd, on about 90 df
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_intervals_cover_the_truth_in_ten_studies_with_lasting_misfit():
     frames = [study(seed, misfit=0.15) for seed in range(10)]
 

@@ -87,7 +87,7 @@ def test_the_interval_and_test_match_a_search_by_brute_force(survey):
         assert profile(change) > least + (-1e-6 if low < change < high else cut_off)
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 @pytest.mark.parametrize("concentration", [None, 200], ids=["sampling", "yearly noise"])
 def test_false_alarms_and_coverage(concentration):
     generator = np.random.default_rng(0)
@@ -96,7 +96,7 @@ def test_false_alarms_and_coverage(concentration):
     assert np.mean([low <= -0.25 <= high for low, high in (f.interval() for f in changed)]) >= 0.92
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 @pytest.mark.parametrize(("goal", "years"), [(0.25, (2, 2)), (0.3, (3, 1))])
 def test_the_planned_sample_size_has_the_planned_power(goal, years):
     design = {"years_before": years[0], "years_after": years[1]}
@@ -140,7 +140,7 @@ def test_bad_input(options, message):
         fitting.evaluate(rows.assign(campus=["Elm"] * 4 + ["Oak"]), **options)
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_the_cautious_interval_allows_for_swings_in_wetness():
     fits = list(swinging(1_000, 300, np.random.default_rng(0)))
     assert cautious_detections(fits) <= 0.07 < detections(fits)

@@ -124,7 +124,7 @@ def test_the_same_bootstrap_draw_is_on_both_sides(write):
     assert unchanged.ratio_interval["binge"] == pytest.approx((1, 1), abs=1e-6)
 
 
-@pytest.mark.simulation
+@pytest.mark.slow
 def test_ratio_intervals_cover_the_true_ratio():
     generator, covered = np.random.default_rng(0), []
     for wetness in (0.1, 0.3, 0.53, 0.8):
