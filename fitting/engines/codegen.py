@@ -42,9 +42,15 @@ def model(job, t, z, parameters, seeds, directions, out):
 """
 
 
-def model_source(lowered: Lowered, lanes: int = 1) -> str:
-    """With several `lanes`, each entry of each array has that many copies, and no derivatives."""
-    model, write = lowered.model, _job if lanes == 1 else functools.partial(_job_in_lanes, lanes)
+def model_source(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> str:
+    """With several `lanes`, each entry of each array has that many copies, side by side.
+
+    They are separate runs, or with `tangents` one run and then its derivatives.
+    """
+    model, write = (
+        lowered.model,
+        _job if lanes == 1 else functools.partial(_job_in_lanes, lanes, tangents),
+    )
 
     def by_compartment(formulas: Mapping[str, Formula]) -> list[Expression]:
         return [formulas[c].tree if c in formulas else Number(0.0) for c in model.compartments]
@@ -70,8 +76,7 @@ def _net_changes(lowered: Lowered, program: Program) -> list[sympy.Symbol]:
 
 
 def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[str]:
-    used = {*outputs, *(symbol for step in program.steps for symbol in step.value.free_symbols)}
-    used.update(symbol for step in program.steps for symbol in (*step.partials, *step.choice))
+    used = _used(program, outputs)
     states = [(index, symbol) for index, symbol in enumerate(program.states) if symbol in used]
     parameters = [(i, symbol) for i, symbol in enumerate(program.parameters) if symbol in used]
     for_values, for_partials = _assignments(program)
@@ -101,19 +106,39 @@ def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[st
 
 
 def _job_in_lanes(
-    lanes: int, job: int, program: Program, outputs: Sequence[sympy.Symbol]
+    lanes: int, tangents: bool, job: int, program: Program, outputs: Sequence[sympy.Symbol]
 ) -> list[str]:
-    used = {*outputs, *(symbol for step in program.steps for symbol in step.value.free_symbols)}
-    lane = program.symbol("lane")
-    inputs = [
-        f"{symbol} = {array}[{index * lanes} + {lane}]"
+    lane, (for_values, for_partials) = program.symbol("lane"), _assignments(program)
+    used = _used(program, outputs)
+    places = {
+        symbol: f"{array}[{index * lanes}"
         for array, symbols in (("z", program.states), ("parameters", program.parameters))
         for index, symbol in enumerate(symbols)
         if symbol in used
-    ]
-    results = [f"out[{index * lanes} + {lane}] = {one}" for index, one in enumerate(outputs)]
-    body = [f"        {line}" for line in (*inputs, *_assignments(program)[0], *results)]
-    return [f"if job == {job}:", f"    for {lane} in range({lanes}):", *body] if outputs else []
+    }
+
+    def in_each_lane(prefix: str, work: list[str]) -> list[str]:
+        reads = [f"{prefix}{symbol} = {place} + {lane}]" for symbol, place in places.items()]
+        results = ("0.0" if prefix and one.name == "t" else f"{prefix}{one}" for one in outputs)
+        writes = [f"out[{index * lanes} + {lane}] = {one}" for index, one in enumerate(results)]
+        return [f"for {lane} in range({lanes}):", *(f"    {x}" for x in (*reads, *work, *writes))]
+
+    body = in_each_lane("", for_values)
+    if tangents:
+        # The first lane is run with the rest, to keep the vectors whole, and then overwritten.
+        body = [
+            *(f"{symbol} = {place}]" for symbol, place in places.items()),
+            *for_values,
+            *for_partials,
+            *in_each_lane("d", [f"d{step.symbol} = {_tangent(step)}" for step in program.steps]),
+            *(f"out[{index * lanes}] = {one}" for index, one in enumerate(outputs)),
+        ]
+    return [f"if job == {job}:", *(f"    {line}" for line in body)] if outputs else []
+
+
+def _used(program: Program, outputs: Sequence[sympy.Symbol]) -> set[sympy.Symbol]:
+    used = {*outputs, *(symbol for step in program.steps for symbol in step.value.free_symbols)}
+    return used.union(*((*step.partials, *step.choice) for step in program.steps))
 
 
 def _partial_name(step: Step, symbol: sympy.Symbol) -> str:
@@ -136,7 +161,11 @@ def _assignments(program: Program) -> tuple[list[str], list[str]]:
     order = [name for name in graphlib.TopologicalSorter(uses).static_order() if name in values]
     for name in reversed(order):
         needed_first.update(uses[name] if name in needed_first else ())
-    lines = {name: f"{name} = {_code(values[name])}" for name in order}
+    depths: dict[str, int] = {}
+    for name in order:
+        waits = 4 if values[name].has(sympy.Pow, sympy.Function) else 1
+        depths[name] = waits + max((depths.get(used, 0) for used in uses[name]), default=0)
+    lines = {name: f"{name} = {_code(values[name], depths)}" for name in order}
     return (
         [line for name, line in lines.items() if name in needed_first],
         [line for name, line in lines.items() if name not in needed_first],
@@ -187,5 +216,12 @@ class _Printer(PythonCodePrinter):  # type: ignore[misc]
         return f"(0.5 + 0.5 * np.sign({self._print(step.args[0])}))"
 
 
-def _code(value: sympy.Expr) -> str:
+def _code(value: sympy.Expr, depths: Mapping[str, int] | None = None) -> str:
+    """Terms that take longest to work out come last, so the rest are combined meanwhile."""
+    if depths and (value.is_Add or value.is_Mul):
+
+        def depth(term: sympy.Expr) -> int:
+            return max((depths.get(str(symbol), 0) for symbol in term.free_symbols), default=-1)
+
+        value = value.func(*sorted(value.args, key=depth), evaluate=False)
     return str(_Printer({"order": "none", "strict": True}).doprint(value))

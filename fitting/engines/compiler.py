@@ -10,13 +10,13 @@ from fitting.engines.lowering import Lowered
 _SIBLING_IMPORT = re.compile(r"^from fitting\.engines\.loops\.\w+ import (\([^)]*\)|.*)$", re.M)
 
 
-def model_address(lowered: Lowered, lanes: int = 1) -> int:
+def model_address(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> int:
     """Where the loops can call this model. The cache keeps its code alive."""
     model = lowered.model
     # Parameters' values and impulses' times are arguments, so editing them needs no compiling.
     structure = (
         [(name, start.tree) for name, start in model.compartments.items()],
-        lanes,
+        (lanes, tangents),
         lowered.parameters,
         lowered.outputs,
         [(name, formula.tree) for name, formula in model.definitions.items()],
@@ -30,7 +30,7 @@ def model_address(lowered: Lowered, lanes: int = 1) -> int:
     def generate() -> str:
         from fitting.engines.codegen import model_source  # sympy is slow to import
 
-        return model_source(lowered, lanes)
+        return model_source(lowered, lanes, tangents)
 
     generators = map(_text, ("codegen", "symbolic", "loops/native"))
     return int(cache.kernel("".join([repr(structure), *generators]), generate).address)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 from fitting.engines import compiler
 from fitting.engines.cache import Kernel
+from fitting.engines.lanes import LANES, Lanes
 from fitting.engines.loops import stepping
 from fitting.engines.lowering import Lowered, lower, refuse
 from fitting.engines.moving_stops import MovingStops, Run
@@ -28,7 +29,8 @@ _LEAST_STEPS_WHEN_FORCED = 1_000
 # Explicit steps still to come, past which the implicit method is worth its dearer ones.
 _STIFF_STEPS = 20_000
 _FIRST_REMEMBERED_STEPS = 2_048
-_LANES = 32
+# With more directions than this, they are stepped side by side.
+_WORTH_LANES = 8
 _METHODS = {"auto": "dormand_prince", "explicit": "dormand_prince", "implicit": "kennedy_carpenter"}
 _NO_SHIFTS = np.empty((0, 0))
 _UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
@@ -95,13 +97,19 @@ class OdeSolver:
         lagged = [self._compartments.index(lag.compartment) for lag in lowered.lags]
         self._lagged = np.array(lagged, dtype=np.int64)
         self._method = "implicit" if method == "implicit" else "explicit"
+        self._suits_lanes = not self._moving and method != "implicit" and self._phase_count == 1
         self._lowered = lowered
+        # A solve can take 20 µs, so what repeats from one to the next is kept.
+        self._default_values = np.tile(np.array(self._defaults, float), (self._phase_count, 1))
+        self._no_seeds = np.empty((self._phase_count, 0, len(self._defaults)))
+        self._places: dict[tuple[str, ...], Indices] = {}
+        self._last_seeds: tuple[list[Direction], Floats] = ([], self._no_seeds)
         self._compile()
 
     def _compile(self) -> None:
         self._address = compiler.model_address(self._lowered)
         self._integrate = self._loop(self._method)
-        self._lanes: tuple[int, Kernel] | None = None
+        self._lanes = Lanes(self._lowered, self._timeline, self._control)
 
     def __getstate__(self) -> dict[str, object]:
         """Compiled code stays behind, and another process compiles or loads its own."""
@@ -123,14 +131,30 @@ class OdeSolver:
         Sensitivities are found along each direction: a parameter's name, or several parameters'
         rates of change such as `{"beta": 1, "mu": -0.5}`.
         """
-        row = self._defaults if parameters is None else self._replaced(self._defaults, parameters)
-        unmoved = [0.0] * len(self._defaults)
-        seeds = [
-            self._replaced(unmoved, {direction: 1} if isinstance(direction, str) else direction)
-            for direction in ([directions] if isinstance(directions, str | Mapping) else directions)
-        ]
-        phases = self._phase_count
-        return self.solve_phases([row] * phases, [seeds] * phases if seeds else None)
+        values = self._default_values.copy()
+        if parameters:
+            try:
+                values.put(self._places[tuple(parameters)], [*parameters.values()])
+            except (KeyError, TypeError, ValueError):
+                values[:] = self._replaced(self._defaults, parameters)
+                if self._phase_count == 1:
+                    self._places = {
+                        tuple(parameters): np.array([self._index[n] for n in parameters])
+                    }
+        return self._run(values, self._seeds(directions) if directions else self._no_seeds)
+
+    def _seeds(self, directions: Direction | Sequence[Direction]) -> Floats:
+        each = [directions] if isinstance(directions, str | Mapping) else list(directions)
+        last, seeds = self._last_seeds
+        if each != last:
+            unmoved = [0.0] * len(self._defaults)
+            each = [one if isinstance(one, str) else dict(one) for one in each]
+            rows = [
+                self._replaced(unmoved, {one: 1} if isinstance(one, str) else one) for one in each
+            ]
+            seeds = np.array([rows] * self._phase_count)
+            self._last_seeds = (each, seeds)
+        return seeds
 
     def solve_phases(
         self, parameters: ArrayLike, directions: ArrayLike | None = None
@@ -148,9 +172,19 @@ class OdeSolver:
                 f"{self.model.source}: give parameters of shape {shape} and directions of shape "
                 f"({shape[0]}, any, {shape[1]})."
             )
-        run = self._moving.run(values, seeds) if self._moving else None
-        line, values, seeds, shifts = run or Run(self._timeline, values, seeds, _NO_SHIFTS)
+        return self._run(values, seeds)
+
+    def _run(self, values: Floats, seeds: Floats) -> Trajectory:
+        line, shifts = self._timeline, _NO_SHIFTS
         records, blocks = line.times.size, 1 + seeds.shape[1]
+        if (
+            blocks > _WORTH_LANES
+            and self._suits_lanes
+            and (path := self._lanes.along(values[0], seeds[0]))
+        ):
+            return path
+        if self._moving:
+            line, values, seeds, shifts = self._moving.run(values, seeds)
         out = np.empty((2, records, len(self._compartments), blocks))
         outputs = np.empty((records, blocks * self._output_count))
         integrate, method, control = self._integrate, self._method, self._control
@@ -168,19 +202,7 @@ class OdeSolver:
                 control[stepping.REMEMBERED_STEPS] *= 8
             else:
                 raise self._failure(status, time, fault)
-        shown = outputs.reshape(records, blocks, self._output_count).transpose(0, 2, 1)
-        return Trajectory(
-            self._compartments,
-            line.times,
-            states=out[0, :, :, 0],
-            means=out[1, :, :, 0],
-            state_sensitivities=out[0, :, :, 1:],
-            mean_sensitivities=out[1, :, :, 1:],
-            outputs=shown[:, :, 0],
-            output_sensitivities=shown[:, :, 1:],
-            steps=steps,
-            method=method,
-        )
+        return Trajectory(self._compartments, line.times, out, outputs, steps, method)
 
     def solve_many(self, parameters: "Mapping[str, ArrayLike] | pd.DataFrame") -> Trajectories:
         """Solve once for each position in these equally long lists of values.
@@ -192,10 +214,9 @@ class OdeSolver:
         found = Trajectories(
             self._compartments, self._timeline.times, np.empty(shape), np.empty(shape)
         )
-        together = not self._moving and self._method == "explicit" and self._phase_count == 1
-        for first in range(0, len(table), _LANES):
-            rows = slice(first, first + _LANES)
-            if together and (both := self._in_lanes(table[rows])) is not None:
+        for first in range(0, len(table), LANES):
+            rows = slice(first, first + LANES)
+            if self._suits_lanes and (both := self._lanes.sets(table[rows])) is not None:
                 found.states[rows], found.means[rows] = both
                 continue
             # One set that is stiff, or fails, must not decide for the others.
@@ -219,23 +240,6 @@ class OdeSolver:
         table = np.tile(self._defaults, (columns.shape[1], 1))
         table[:, [self._index[name] for name in names]] = columns.T
         return table
-
-    def _in_lanes(self, sets: Floats) -> Floats | None:
-        """States and means, each as set × time × compartment. None if the steps could not be made."""
-        if self._lanes is None:
-            loop = compiler.loop("system", _METHODS["explicit"], "stepping", lanes=_LANES)
-            self._lanes = compiler.model_address(self._lowered, _LANES), loop
-        (address, integrate), line = self._lanes, self._timeline
-        filled = sets if len(sets) == _LANES else np.resize(sets, (_LANES, sets.shape[1]))
-        values, records = filled.T.reshape(1, -1), line.times.size
-        out = np.empty((2, records, len(self._compartments) * _LANES, 1))
-        status, *_ = integrate(
-            address, line.stops, line.events, line.impulses, _NO_SHIFTS, self._lagged,
-            np.ascontiguousarray(values), np.empty((1, 0, values.size)), self._control, out,
-            np.empty((records, 0)),
-        )  # fmt: skip
-        by_set = out.reshape(2, records, -1, _LANES).transpose(0, 3, 1, 2)
-        return by_set[:, : len(sets)] if status == stepping.FINISHED else None
 
     def _loop(self, method: str) -> Kernel:
         return compiler.loop(

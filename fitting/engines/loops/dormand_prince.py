@@ -41,25 +41,27 @@ def attempt(
     past: Past, rtol: float, atol: float,
 ) -> bool:  # fmt: skip
     """From Z and its slope K1, fill TRIAL, its slope K7 and its ERRORS."""
+    # The newest slope is added last, since each stage must wait for it.
     z, trial, errors, k1, k2 = work[Z], work[TRIAL], work[ERRORS], work[K1], work[K2]
     k3, k4, k5, k6, k7 = work[K3], work[K4], work[K5], work[K6], work[K7]
     for i in range(z.size):
         trial[i] = z[i] + h * A21 * k1[i]
     evaluate(model, CHANGE, time + C2 * h, trial, values, seeds, past, k2)
     for i in range(z.size):
-        trial[i] = z[i] + h * (A31 * k1[i] + A32 * k2[i])
+        trial[i] = z[i] + h * A31 * k1[i] + h * A32 * k2[i]
     evaluate(model, CHANGE, time + C3 * h, trial, values, seeds, past, k3)
     for i in range(z.size):
-        trial[i] = z[i] + h * (A41 * k1[i] + A42 * k2[i] + A43 * k3[i])
+        trial[i] = z[i] + h * (A41 * k1[i] + A42 * k2[i]) + h * A43 * k3[i]
     evaluate(model, CHANGE, time + C4 * h, trial, values, seeds, past, k4)
     for i in range(z.size):
-        trial[i] = z[i] + h * (A51 * k1[i] + A52 * k2[i] + A53 * k3[i] + A54 * k4[i])
+        trial[i] = z[i] + h * (A51 * k1[i] + A52 * k2[i] + A53 * k3[i]) + h * A54 * k4[i]
     evaluate(model, CHANGE, time + C5 * h, trial, values, seeds, past, k5)
     for i in range(z.size):
-        trial[i] = z[i] + h * (A61 * k1[i] + A62 * k2[i] + A63 * k3[i] + A64 * k4[i] + A65 * k5[i])
+        earlier = A61 * k1[i] + A62 * k2[i] + A63 * k3[i] + A64 * k4[i]
+        trial[i] = z[i] + h * earlier + h * A65 * k5[i]
     evaluate(model, CHANGE, time + h, trial, values, seeds, past, k6)
     for i in range(z.size):
-        trial[i] = z[i] + h * (B1 * k1[i] + B3 * k3[i] + B4 * k4[i] + B5 * k5[i] + B6 * k6[i])
+        trial[i] = z[i] + h * (B1 * k1[i] + B3 * k3[i] + B4 * k4[i] + B5 * k5[i]) + h * B6 * k6[i]
     evaluate(model, CHANGE, time + h, trial, values, seeds, past, k7)
     for i in range(z.size):
         slope = E1 * k1[i] + E3 * k3[i] + E4 * k4[i] + E5 * k5[i] + E6 * k6[i] + E7 * k7[i]

@@ -1,0 +1,66 @@
+"""Many sets of parameters, or many sensitivities, stepped side by side in vector instructions.
+
+Where that does not finish, because a lane is stiff or fails, the answer is None. The solver then
+takes them one by one, and can say which is at fault.
+"""
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.engines import compiler
+from fitting.engines.cache import Kernel
+from fitting.engines.loops import stepping
+from fitting.engines.lowering import Lowered
+from fitting.engines.timeline import Timeline
+from fitting.engines.trajectories import Trajectory
+
+LANES = 16
+_NO_SHIFTS, _NO_LAGS = np.empty((0, 0)), np.empty(0, dtype=np.int64)
+
+
+class Lanes:
+    """For models without switches or delays, whose stops are the same in every lane."""
+
+    def __init__(self, lowered: Lowered, timeline: Timeline, control: Floats) -> None:
+        self._lowered, self._timeline, self._control = lowered, timeline, control
+        self._compartments = tuple(lowered.model.compartments)
+        self._compiled: dict[bool, tuple[int, Kernel]] = {}
+
+    def sets(self, sets: Floats) -> Floats | None:
+        """States and means, each as set × time × compartment."""
+        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, sets.shape[1]))
+        found = self._run(np.ascontiguousarray(filled.T), tangents=False)
+        return None if found is None else found[0].transpose(0, 3, 1, 2)[:, : len(sets)]
+
+    def along(self, values: Floats, seeds: Floats) -> Trajectory | None:
+        """The first lane has the values, and each other lane a direction."""
+        states, outputs, steps = [], [], 0
+        for first in range(0, len(seeds), LANES - 1):
+            some, lanes = seeds[first : first + LANES - 1], np.zeros((values.size, LANES))
+            lanes[:, 0], lanes[:, 1 : 1 + len(some)] = values, some.T
+            if (found := self._run(lanes, tangents=True)) is None:
+                return None
+            kept, steps = slice(1 if first else 0, 1 + len(some)), steps + found[2]
+            states.append(found[0][..., kept])
+            outputs.append(found[1][..., kept])
+        times = self._timeline.times
+        shown = np.concatenate(outputs, axis=-1).swapaxes(1, 2).reshape(times.size, -1)
+        return Trajectory(
+            self._compartments, times, np.concatenate(states, -1), shown, steps, "explicit"
+        )
+
+    def _run(self, parameters: Floats, tangents: bool) -> tuple[Floats, Floats, int] | None:
+        if tangents not in self._compiled:
+            loop = compiler.loop("system", "dormand_prince", "stepping", lanes=LANES)
+            self._compiled[tangents] = compiler.model_address(self._lowered, LANES, tangents), loop
+        (address, integrate), line = self._compiled[tangents], self._timeline
+        records, shown = line.times.size, len(self._lowered.outputs)
+        out = np.empty((2, records, len(self._compartments) * LANES, 1))
+        outputs = np.empty((records, shown * LANES))
+        status, _, steps, _ = integrate(
+            address, line.stops, line.events, line.impulses, _NO_SHIFTS, _NO_LAGS,
+            parameters.reshape(1, -1), np.empty((1, 0, parameters.size)), self._control, out, outputs,
+        )  # fmt: skip
+        if status != stepping.FINISHED:
+            return None
+        return out.reshape(2, records, -1, LANES), outputs.reshape(records, shown, LANES), steps
