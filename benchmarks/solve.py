@@ -137,9 +137,7 @@ def compare_fits() -> None:
     print("School 17:")
     for name, seconds in best.items():
         ratio = max(best.values()) / seconds
-        print(
-            f"  {name:52}{1e3 * seconds:6.1f} ms  wetness {jobs[name]():.4f}  {ratio:4.1f} × as fast"
-        )
+        print(f"  {name:52}{1e3 * seconds:6.1f} ms  wetness {jobs[name]():.4f}  {ratio:4.1f} ×")
 
 
 def main() -> None:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from fitting.api.tables import TabulateResult, suggest_rules, tabulate
     from fitting.engines.ode import OdeSolver
     from fitting.language.loader import load_model
+    from fitting.papers.job import ReproductionResult, reproduce
 
 __all__ = [
     "AnalysisResult",
@@ -37,6 +38,7 @@ __all__ = [
     "ModelsResult",
     "OdeSolver",
     "PlanResult",
+    "ReproductionResult",
     "SimulatedStudy",
     "SimulationResult",
     "TabulateResult",
@@ -52,6 +54,7 @@ __all__ = [
     "model_residuals",
     "models",
     "plan",
+    "reproduce",
     "simulate",
     "suggest_rules",
     "synthesize",
@@ -69,6 +72,7 @@ _HOMES = {
     "ModelsResult": "api.models.catalogue",
     "OdeSolver": "engines.ode",
     "PlanResult": "api.decision_results",
+    "ReproductionResult": "papers.job",
     "SimulatedStudy": "api.study_results",
     "SimulationResult": "api.models.simulation_results",
     "TabulateResult": "api.tables",
@@ -83,6 +87,7 @@ _HOMES = {
     "model_residuals": "api.models.estimation",
     "models": "api.models.catalogue",
     "plan": "api.decisions",
+    "reproduce": "papers.job",
     "simulate": "api.models.simulation",
     "suggest_rules": "api.tables",
     "synthesize": "api.studies",

@@ -96,6 +96,13 @@ def check_report(path: Path, inputs: Iterable[Path]) -> None:
         )
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
+
+
 def save(path: Path, content: str | bytes) -> None:
     """Write a file that the user asked for."""
     try:

@@ -126,3 +126,29 @@ app.command()(study_commands.calibrate)
 app.command()(study_commands.synthesize)
 for command in ("models", "simulate", "estimate", "analyze"):
     app.command(rich_help_panel="Any model")(getattr(model_commands, command))
+
+
+@app.command(rich_help_panel="The papers")
+def reproduce(
+    out: Annotated[
+        Path, typer.Option(metavar="FOLDER", help="Where the pages and figures go.")
+    ] = Path("reports"),
+    papers: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="Only some of college, media, awareness and relapse."),
+    ] = None,
+    seed: options.Seed = 1,
+    workers: options.Workers = 1,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+    report: options.Report = None,
+) -> None:
+    """Recompute the four papers' tables and figures, with a verdict on each claim."""
+    output.check_report(report, None)
+    with output.progress_bar(log=True) as progress:
+        result = fitting.reproduce(
+            papers, seed=seed, workers=workers, cluster=cluster, progress=progress
+        )
+    with output.showing(result, as_json, None):
+        output.write(out, result.save)
+        output.write(report, result.write_report)

@@ -59,7 +59,8 @@ class Lanes:
         outputs = np.empty((records, shown * LANES))
         status, _, steps, _ = integrate(
             address, line.stops, line.events, line.impulses, _NO_SHIFTS, _NO_LAGS,
-            parameters.reshape(1, -1), np.empty((1, 0, parameters.size)), self._control, out, outputs,
+            parameters.reshape(1, -1), np.empty((1, 0, parameters.size)), self._control, out,
+            outputs,
         )  # fmt: skip
         if status != stepping.FINISHED:
             return None

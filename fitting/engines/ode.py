@@ -13,7 +13,7 @@ from fitting.engines.cache import Kernel
 from fitting.engines.lanes import LANES, Lanes
 from fitting.engines.loops import stepping
 from fitting.engines.lowering import Lowered, lower, refuse
-from fitting.engines.moving_stops import MovingStops, Run
+from fitting.engines.moving_stops import MovingStops
 from fitting.engines.timeline import build_timeline
 from fitting.engines.trajectories import Trajectories, Trajectory
 from fitting.errors import ComputationError, InputError, quoted, suggestion
@@ -132,15 +132,14 @@ class OdeSolver:
         rates of change such as `{"beta": 1, "mu": -0.5}`.
         """
         values = self._default_values.copy()
-        if parameters:
+        if parameters is not None:
+            names = tuple(parameters.keys())
             try:
-                values.put(self._places[tuple(parameters)], [*parameters.values()])
+                values.put(self._places[names], np.fromiter(parameters.values(), float))
             except (KeyError, TypeError, ValueError):
                 values[:] = self._replaced(self._defaults, parameters)
                 if self._phase_count == 1:
-                    self._places = {
-                        tuple(parameters): np.array([self._index[n] for n in parameters])
-                    }
+                    self._places = {names: np.array([self._index[name] for name in names], np.intp)}
         return self._run(values, self._seeds(directions) if directions else self._no_seeds)
 
     def _seeds(self, directions: Direction | Sequence[Direction]) -> Floats:

@@ -43,13 +43,13 @@ def chart(draw: Callable[[Axes], None], alt: str, wide: bool = False) -> Chart:
     return Chart(f"data:image/svg+xml;base64,{encoded}", alt, wide)
 
 
-def image_bytes(plot: Callable[[], Figure], suffix: str) -> bytes:
+def image_bytes(plot: Callable[[], Figure], suffix: str, dots_per_inch: int = 150) -> bytes:
     from matplotlib import pyplot
 
     image = io.BytesIO()
     with _fixed_style():
         figure = plot()
-        figure.savefig(image, format=suffix.lower().removeprefix("."), dpi=150)
+        figure.savefig(image, format=suffix.lower().removeprefix("."), dpi=dots_per_inch)
     pyplot.close(figure)
     return image.getvalue()
 

@@ -264,3 +264,37 @@ def test_a_later_start_has_only_the_impulses_after_it():
     path = tank([0.5, 0.7], start=0.5).solve({"dose": 1})
     assert_allclose([path.states[:, 0], path.means[:, 0]], [[1, 3], [1, 1.5]])
     assert tank([0], start=-2).solve({"lambda": 1}).states[0, 0] == pytest.approx(np.exp(-2))
+
+
+def test_a_batch_matches_scipy_set_by_set():
+    sets = pd.DataFrame([reference.rates(w) for w in np.linspace(0, 1, 19)])
+    found = OdeSolver("college", [1, 2, 3]).solve_many(sets)
+    for row in (0, 15, 16, 18):
+        assert_allclose(
+            found.means[row], reference.yearly_means(dict(sets.iloc[row]), 3), atol=1e-8
+        )
+
+
+def test_one_set_of_a_batch_that_fails_is_named():
+    growth = parse_model(
+        '[compartments]\nx = 1\n[parameters]\nk = 0\n[flows]\nf = "-> x: k * x^2"', "up"
+    )
+    solver, rates = OdeSolver(growth, [1]), np.linspace(-3, 0.9, 20)
+    assert_allclose(solver.solve_many({"k": rates}).states[:, 0, 0], 1 / (1 - rates), 1e-6)
+    with pytest.raises(ComputationError, match=r"blows up.*position 20"):
+        solver.solve_many({"k": [*rates, 2]})
+    with pytest.raises(InputError, match="as many numbers"):
+        solver.solve_many({"k": 1})
+
+
+def test_many_directions_side_by_side_match_the_same_taken_singly():
+    solver = OdeSolver("college", [0.5, 1, 2], outputs=["N", "drinkers"])
+    names = list(solver.model.parameters)
+    together = solver.solve(directions=names)
+    for column, name in enumerate(names):
+        alone = solver.solve(directions=name)
+        for part in ("state_sensitivities", "mean_sensitivities", "output_sensitivities"):
+            assert_allclose(
+                getattr(together, part)[..., column], getattr(alone, part)[..., 0], atol=1e-7
+            )
+    assert_allclose(together.outputs, alone.outputs, 1e-7)

@@ -109,5 +109,8 @@ def _draw_histogram(axes: Axes, ensemble: Ensemble, column: int) -> None:
     for index, case in enumerate(cases):
         look = line_style(index) if case.setting else {"color": BLUE, "fill": True}
         axes.stairs(*case.histogram(column), **look)
+    low, high = axes.get_xlim()
+    if high - low < 2:  # every run ended alike
+        axes.set_xlim(low - 4, high + 4)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     finish(axes, ensemble.columns[column], "Final value", "Runs")

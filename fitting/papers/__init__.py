@@ -1,0 +1,1 @@
+"""The four papers, recomputed through the public jobs. Each has a file of claims and figures."""

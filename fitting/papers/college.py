@@ -1,0 +1,170 @@
+"""Ackleh and others (2009): the college model, its scale and its policies."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from fitting import bundled
+from fitting.api.decisions import what_if
+from fitting.api.jobs import fit_wetness
+from fitting.api.studies import calibrate, synthesize
+from fitting.campus.calibration.findings import Calibration
+from fitting.papers.claims import Claim, Drawing, Paper, Sharing, above, near
+from fitting.tables.survey import GROUPS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SCHOOL_17 = bundled.DATA / "school17.csv"
+_TABLES = {
+    ("School 17", "cut"): 4,
+    ("School 21", "cut"): 5,
+    ("School 17", "penalty"): 6,
+    ("School 21", "penalty"): 7,
+}
+_ASSUMED = "The likely cause is that we assume leaving rates and an intake, which are unpublished."
+_PENALTIES = (
+    "The paper's penalty tables show 9% to 12% more light drinkers whatever the penalty's "
+    "strength, and more problem drinkers. The model as written gives neither. The paper's "
+    "conclusion, that penalties barely move bingeing, holds."
+)
+_SIMULATED = "Ours is from the simulated study, and shows the method only."
+
+
+def recompute(seed: int, sharing: Sharing) -> Paper:
+    fit, survey = fit_wetness(SCHOOL_17), pd.read_csv(SCHOOL_17)
+    published = pd.read_csv(bundled.DATA / "published_wetness.csv", index_col="campus")
+    wetness, stderr, sse = published.loc["School 17"].to_numpy()
+    ours, pooled = fit[0].least_squares, survey[list(GROUPS)].sum()
+    intake = (pooled / pooled.sum()).tolist()
+    claims = [
+        near("Table 3", "School 17's wetness", wetness, ours.wetness, stderr),
+        near("Section 4", "The same, which the text gives otherwise", 0.55, ours.wetness, stderr),
+        near("Table 3", "Its standard error", stderr, ours.stderr or 0, 0.05 * stderr, _ASSUMED),
+        near("Table 3", "Its SSE", sse, ours.sse, 0.05 * sse, _ASSUMED),
+        *_policy_claims(intake),
+    ]
+    drawings = [Drawing("figure-6", "Figure 6. School 17, here by likelihood.", fit.plot)]
+    for name, level, figures in (("17", wetness, "11 and 13"), ("21", 0.32, "12 and 14")):
+        projected = what_if(wetness=level, intake=intake)
+        caption = f"Figures {figures}. School {name} under each policy."
+        drawings.append(Drawing(f"policies-{name}", caption, projected.plot))
+    simulated_claims, simulated_drawings = _on_a_simulated_study(published, seed, sharing)
+    return Paper(
+        "College drinking",
+        'Ackleh, Fitzpatrick, Scribner, Simonsen and Thibodeaux (2009), "Ecosystem modeling of '
+        'college drinking: parameter estimation and comparing models to data", Mathematical and '
+        "Computer Modelling 50, 481-497.",
+        "The paper gives neither leaving rates nor intake, so we take 0.25 a year and School 17's "
+        "pooled counts. A wetness must lie within the paper's own standard error, and an error or "
+        "an SSE within 5%. A ratio must lie within 0.02, or a tenth of the published change if "
+        "that is more. Only School 17's survey was published, and its 99 moderate drinkers in "
+        "year 3 may be a misread 66. Whatever needs the other 31 is shown on a study simulated "
+        f"from the published scale and wetness values, with seed {seed}. "
+        "[School 17's full report](school17.html) is beside this page.",
+        [*claims, *simulated_claims],
+        [*drawings, *simulated_drawings],
+    )
+
+
+def _policy_claims(intake: list[float]) -> Iterator[Claim]:
+    table = pd.read_csv(bundled.DATA / "published_interventions.csv")
+    for (campus, wetness), rows in table.groupby(["campus", "wetness"]):
+        ratios = {one.name: one.ratio for one in what_if(wetness=wetness, intake=intake).scenarios}  # type: ignore[arg-type]
+        for row in rows.to_dict("records"):
+            kind = row["scenario"].split()[0]
+            for group in GROUPS:
+                yield near(
+                    f"Table {_TABLES[str(campus), kind]}",
+                    f"{campus}, {row['scenario']}: {group} ratio",
+                    row[group],
+                    ratios[row["scenario"]][group] or 0,
+                    max(0.02, abs(row[group] - 1) / 10),
+                    _PENALTIES if kind == "penalty" else _ASSUMED,
+                )
+        falls = [1 - (ratios[name]["binge"] or 0) for name in ("cut 20", "penalty 2")]
+        statement = (
+            f"{campus}: how much further the least cut lowers bingeing than the strict penalty"
+        )
+        yield above("Section 5", statement, "further", falls[0] - falls[1], 0)
+
+
+def _on_a_simulated_study(
+    published: pd.DataFrame, seed: int, sharing: Sharing
+) -> tuple[list[Claim], list[Drawing]]:
+    study = synthesize(seed=seed).to_frame()
+    found = calibrate(
+        study, method="iterative", ranges="initial", folds=0, explain="outlet_density", **sharing
+    )
+    wetness = found.to_frame().set_index("campus").wetness
+    campuses = (
+        study.groupby("campus")[["outlet_density", "residential"]].first().assign(wetness=wetness)
+    )
+    ranges = pd.read_csv(bundled.DATA / "ranges.csv", index_col="parameter")
+
+    def explained(rows: pd.DataFrame) -> float:
+        return float(rows.wetness.corr(rows.outlet_density) ** 2)
+
+    def shown(where: str, statement: str, said: object, ours: float, why: str = "") -> Claim:
+        return Claim(where, statement, str(said), float(ours), None, f"{why}{_SIMULATED}")
+
+    claims = [
+        *(
+            shown(
+                "Table 2", f"The {end} end of {rate}", ranges.loc[rate, f"fifteenth_{end}"], value
+            )
+            for rate, ends in found.ranges.items()
+            for end, value in ends.items()
+        ),
+        shown(
+            "Table 3",
+            "The correlation of the 32 wetness values with the published ones",
+            1,
+            np.corrcoef(wetness, published.wetness)[0, 1],
+        ),
+        shown(
+            "Section 4",
+            "School 13's wetness",
+            "0.01",
+            wetness.iloc[12],
+            "The paper's Table 3 has 0.09 for the same school. ",
+        ),
+        shown("Figure 9", "R² of wetness on outlet density", 0.2293, explained(campuses)),
+        shown(
+            "Figure 10",
+            "The same on residential campuses",
+            0.3112,
+            explained(campuses[campuses.residential == 1]),
+        ),
+    ]
+    drawings = [
+        Drawing("figures-2-9", "Figures 2 and 9, on the simulated study.", found.plot),
+        Drawing(
+            "figures-3-4",
+            "Figures 3 and 4, on the simulated study.",
+            partial(_rounds, found._calibration),
+        ),
+        *(
+            Drawing(
+                f"figure-{figure}",
+                f"Figure {figure}, on a campus simulated at the wetness of School {school}.",
+                partial(found.plot, school - 1),
+            )
+            for figure, school in ((5, 13), (7, 23), (8, 5))
+        ),
+    ]
+    return claims, drawings
+
+
+def _rounds(calibration: Calibration) -> "Figure":
+    from fitting.reporting import study_figures, style
+
+    figure, drawn = style.panels(4, "The published algorithm on a simulated study", across=2)
+    for end in (0, 1):
+        study_figures.draw_ends_by_round(drawn[end], calibration, end)
+    study_figures.draw_wetness_by_round(drawn[2], calibration)
+    study_figures.draw_sse_by_round(drawn[3], calibration)
+    return figure
