@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
+
 
 class InputError(ValueError):
     """A file or a setting is wrong. The message names the place and the remedy."""

@@ -42,9 +42,13 @@ def seed_from(given: int) -> int:
     return whole(given, "seed", 0, 2**63)
 
 
+def texts(given: Names | None) -> list[str]:
+    """Not by its truth, which an array or an index of names does not have."""
+    return [] if given is None else [given] if isinstance(given, str) else list(map(str, given))
+
+
 def names(given: Names | None) -> list[str]:
-    texts = [given] if isinstance(given, str) else given or ()
-    parts = (part.strip() for text in texts for part in str(text).split(","))
+    parts = (part.strip() for text in texts(given) for part in str(text).split(","))
     return list(dict.fromkeys(filter(None, parts)))
 
 
@@ -52,7 +56,7 @@ def pairs(given: Pairs | None, option: str, example: str) -> list[tuple[str, Any
     if hasattr(given, "items"):  # a pandas Series is no Mapping
         return [(str(name), value) for name, value in given.items()]  # type: ignore[union-attr]
     found = []
-    for text in [given] if isinstance(given, str) else given or ():
+    for text in texts(given):
         name, sign, value = map(str.strip, str(text).partition("="))
         if not (name and sign and value):
             raise InputError(f'{option}: cannot read {quoted(text)}. Write it like "{example}".')
@@ -63,8 +67,7 @@ def pairs(given: Pairs | None, option: str, example: str) -> list[tuple[str, Any
 def by_name(given: Pairs | None, option: str, example: str) -> dict[str, Any]:
     """The same, where each name may come once and one text may hold "a=1,b=2"."""
     if isinstance(given, str | list | tuple):
-        texts = [given] if isinstance(given, str) else map(str, given)
-        given = [part for text in texts for part in _NEXT_PAIR.split(text)]
+        given = [part for text in texts(given) for part in _NEXT_PAIR.split(text)]
     found: dict[str, Any] = {}
     for name, value in pairs(given, option, example):
         if name in found:

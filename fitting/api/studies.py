@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from fitting.api.given import Numbers, crew, number, numbers, seed_from, whole
+from fitting.api.given import Numbers, crew, number, numbers, seed_from, texts, whole
 from fitting.api.settings import ByGroup, Ranges, check_settings
 from fitting.api.study_results import CalibrationResult, SimulatedStudy
 from fitting.campus import synthesis
@@ -57,7 +57,9 @@ def calibrate(
     settings = check_settings(leaving, intake, ranges, level, reading)
     plan = _plan(method, restraint, iterations, folds, bootstrap, seed, settings.level)
     start = settings.scale if model is None else with_model(settings.scale, model)
-    names = [n.strip() for n in (explain.split(",") if isinstance(explain, str) else explain or ())]
+    names = [
+        n.strip() for n in (explain.split(",") if isinstance(explain, str) else texts(explain))
+    ]
     if where and not names:
         raise InputError("where: this picks the campuses for explain. Name a covariate there.")
     table = read_surveys(study, settings.reading)

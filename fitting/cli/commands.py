@@ -7,6 +7,7 @@ import typer
 
 import fitting
 from fitting import files
+from fitting.api.heading import heading
 from fitting.cli import decision_commands, model_commands, options, output, study_commands
 from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
@@ -114,7 +115,10 @@ def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_
         raise InputError(f"{out}: exists, and may hold your edits. Give the draft another name.")
     draft = fitting.suggest_rules(survey, sheet=reading["sheet"], encoding=reading["encoding"])
     if as_json:
-        output.print_json({"version": fitting.__version__, "command": "tabulate", "rules": draft})
+        settings = {"sheet": reading["sheet"], "encoding": reading["encoding"]}
+        output.print_json(
+            {**heading("tabulate", {"name": Path(survey).name}, settings), "rules": draft}
+        )
     elif not out:
         files.print_text(draft)
     if out:
@@ -145,6 +149,7 @@ def reproduce(
 ) -> None:
     """Recompute the four papers' tables and figures, with a verdict on each claim."""
     output.check_report(report, None)
+    files.make_folder(out)
     with output.progress_bar(log=True) as progress:
         result = fitting.reproduce(
             papers, seed=seed, workers=workers, cluster=cluster, progress=progress

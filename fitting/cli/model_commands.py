@@ -81,7 +81,7 @@ def simulate(
         _option("NAMES", "The compartments that can die out; else those with cases.", _CHANCE),
     ] = None,
     cap: Annotated[
-        float | None, _option("N", "Stop if a compartment passes this; else 10 million.", _CHANCE)
+        float | None, _option("N", "Stop, as a runaway, if a compartment passes this.", _CHANCE)
     ] = None,
     neighbours: Annotated[int | None, _option("K", "Each node's ties on the ring.", _GRAPH)] = None,
     rewire: Annotated[
@@ -91,6 +91,8 @@ def simulate(
         bool, Option("--fixed-graph", help="Use one graph for all runs.", rich_help_panel=_GRAPH)
     ] = False,
     graph: Annotated[str | None, _option("FILE", "Your own edge list instead.", _GRAPH)] = None,
+    sheet: Annotated[str | None, _option("NAME", "Its sheet, in a workbook.", _GRAPH)] = None,
+    encoding: Annotated[str | None, _option("NAME", "Its text's encoding.", _GRAPH)] = None,
     summary: Annotated[
         bool,
         Option("--summary", help="Print a summary in place of the table.", rich_help_panel=OUTPUT),
@@ -109,7 +111,7 @@ def simulate(
             model, until, step=step, start=start, set=values, sweep=sweep, show=show, engine=engine,
             runs=runs, seed=seed, level=level, extinct=extinct, cap=cap, graph=graph,
             neighbours=neighbours, rewire=rewire, fixed_graph=fixed_graph, workers=workers,
-            cluster=cluster, progress=progress,
+            cluster=cluster, progress=progress, sheet=sheet, encoding=encoding,
         )  # fmt: skip
     text = None if summary or as_json else "" if out else result.to_csv()
     _deliver(result, as_json, report, plot, text, out, result.write_csv)

@@ -15,7 +15,7 @@ from fitting.engines.timeline import Timeline
 from fitting.engines.trajectories import Trajectory
 
 LANES = 16
-_NO_SHIFTS, _NO_LAGS = np.empty((0, 0)), np.empty(0, dtype=np.int64)
+NO_SHIFTS, _NO_LAGS = np.empty((0, 0)), np.empty(0, dtype=np.int64)
 
 
 class Lanes:
@@ -58,7 +58,7 @@ class Lanes:
         out = np.empty((2, records, len(self._compartments) * LANES, 1))
         outputs = np.empty((records, shown * LANES))
         status, _, steps, _ = integrate(
-            address, line.stops, line.events, line.impulses, _NO_SHIFTS, _NO_LAGS,
+            address, line.stops, line.events, line.impulses, NO_SHIFTS, _NO_LAGS,
             parameters.reshape(1, -1), np.empty((1, 0, parameters.size)), self._control, out,
             outputs,
         )  # fmt: skip

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from fitting.arrays import Floats, Indices
 from fitting.engines import compiler
 from fitting.engines.cache import Kernel
-from fitting.engines.lanes import LANES, Lanes
+from fitting.engines.lanes import LANES, NO_SHIFTS, Lanes
 from fitting.engines.loops import stepping
 from fitting.engines.lowering import Lowered, lower, refuse
 from fitting.engines.moving_stops import MovingStops
 from fitting.engines.timeline import build_timeline
 from fitting.engines.trajectories import Trajectories, Trajectory
-from fitting.errors import ComputationError, InputError, quoted, suggestion
+from fitting.errors import UNDEFINED, ComputationError, InputError, quoted, suggestion
 from fitting.language.loader import ModelSource, as_model
 from fitting.language.tree import Name
 
@@ -32,14 +32,11 @@ _FIRST_REMEMBERED_STEPS = 2_048
 # With more directions than this, they are stepped side by side.
 _WORTH_LANES = 8
 _METHODS = {"auto": "dormand_prince", "explicit": "dormand_prince", "implicit": "kennedy_carpenter"}
-_NO_SHIFTS = np.empty((0, 0))
-_UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
 _FAILURES = {
-    stepping.BAD_START: "the start of {what} is not a finite number at t = {time}. " + _UNDEFINED,
-    stepping.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. "
-    + _UNDEFINED,
+    stepping.BAD_START: "the start of {what} is not a finite number at t = {time}. " + UNDEFINED,
+    stepping.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. " + UNDEFINED,
     stepping.NOT_A_NUMBER: "the rate of change of {what} is not a finite number (NaN or infinite) "
-    "at t = {time}. " + _UNDEFINED,
+    "at t = {time}. " + UNDEFINED,
     stepping.BLOW_UP: "{what} blows up at t = {time}. Check the flows that feed it.",
     stepping.STEP_VANISHED: "the rate of change of {what} is singular at t = {time}, so the step "
     "shrank to nothing. Look for a divisor that reaches zero.",
@@ -70,6 +67,7 @@ class OdeSolver:
         max_steps: int = 500_000,
     ) -> None:
         self.model = model = as_model(model)
+        outputs = [outputs] if isinstance(outputs, str) else outputs
         if not model.compartments:
             raise InputError(f"{model.source}: there is nothing to solve. Add [compartments].")
         refuse(model, "neighbours", "the ODE engine", "Simulate it with --engine network.")
@@ -174,7 +172,7 @@ class OdeSolver:
         return self._run(values, seeds)
 
     def _run(self, values: Floats, seeds: Floats) -> Trajectory:
-        line, shifts = self._timeline, _NO_SHIFTS
+        line, shifts = self._timeline, NO_SHIFTS
         records, blocks = line.times.size, 1 + seeds.shape[1]
         if (
             blocks > _WORTH_LANES

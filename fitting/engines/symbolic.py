@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import sympy
 
 from fitting.engines.lowering import Lowered
-from fitting.language.tree import CONSTANTS, TIME, Apply, Expression, Name, Number, names_in
+from fitting.language.tree import CONSTANTS, TIME, Apply, Expression, Name, Number
 
 _LARGEST_MULTIPLIED_POWER = 16
 RATIONAL = {
@@ -87,12 +87,8 @@ class Program:
         return self._known[value]
 
     def _add_definitions_for(self, expression: Expression) -> None:
-        definitions = self._model.definitions
-        needed = set(names_in(expression))
-        for name in reversed(list(definitions)):
-            if name in needed and name not in self._named:
-                needed.update(names_in(definitions[name].tree))
-        for name, formula in definitions.items():
+        needed = self._model.names_behind([expression])
+        for name, formula in self._model.definitions.items():
             if name in needed and name not in self._named:
                 self._named[name] = self.hold(self._convert(formula.tree))
 

@@ -15,7 +15,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import UNDEFINED, InputError, quoted, suggestion
 from fitting.language.tree import (
     ARITHMETIC,
     COMPARISONS,
@@ -162,7 +162,7 @@ class Parser:
         except (ValueError, ZeroDivisionError):
             raise self._error(
                 "undefined arithmetic",
-                "Look for a division by zero, or a root or logarithm of a negative number.",
+                UNDEFINED,
             ) from None
         if not math.isfinite(value):
             raise self._error("too large a number", "Keep numbers below 1e308.")

@@ -20,6 +20,7 @@ _HEADING = re.compile(
     r"(source|target|from|to|ego|alter|sender|receiver|head|tail|src|dst|respondent|nominee"
     r"|node|vertex|person|student|friend|id|name)[ _]?(id|name|[12ab])?"
 )
+_ENDS = (("source", "target"), ("from", "to"), ("ego", "alter"))
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _REMEDY = (
     'Write each tie as two names or numbers, as in "ann,bo", under the heading "source,target".'
@@ -51,7 +52,7 @@ def read_ties(source: TableSource, reading: Reading) -> Ties:
         # A survey's "no answer" would otherwise become the best-connected person of all.
         named = [name for name in row.cells[:2] if not _is_missing(name)]
         unanswered += len(named) < len(row.cells[:2])
-        ends = [places.setdefault(normalize("NFKC", name), len(places)) for name in named]
+        ends = [places.setdefault(_spelt(name), len(places)) for name in named]
         pairs += ends if len(ends) == 2 else []
     if not pairs:
         raise InputError(f"{sheet.source}: no tie was found. {_REMEDY}")
@@ -68,6 +69,11 @@ def read_ties(source: TableSource, reading: Reading) -> Ties:
             notes.append(f"{quoted(other)} and {quoted(name)} were taken as two people.")
             break
     return Ties(book.origin, len(places), np.array(pairs).reshape(-1, 2), tuple(notes))
+
+
+def _spelt(name: str) -> str:
+    """pandas writes 2 as 2.0 in a column that has a gap."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", normalize("NFKC", name))
 
 
 def _is_missing(name: str) -> bool:
@@ -104,23 +110,49 @@ def _without_header(sheet: Sheet, rows: list[Row], notes: list[str]) -> list[Row
     if sheet.separator == " ":  # a short first row is padded on the left, as if it were a header
         rows = [Row(row.number, tuple(filter(None, row.cells))) for row in rows]
     first = next((index for index, row in enumerate(rows) if row.cell(1)), None)
-    if first is None or isinstance(sheet, FrameSheet):
-        return rows[1:]
-    ends, others = (
-        rows[first].cells[:2],
-        {name for row in rows[first + 1 :] for name in row.cells[:2]},
-    )
-    if not ends[0]:  # a column of row numbers, as R and pandas write
-        return _without_header(
-            sheet, [Row(row.number, row.cells[1:]) for row in rows[first:]], notes
-        )
-    if others.intersection(ends) or any(read_number(end) is not None for end in ends):
+    if isinstance(sheet, FrameSheet):
+        headings = sheet.head[0].cells if sheet.head else ()
+        return _under(headings, [row for row in rows if row.number > 1])
+    if first is None:
         return rows
-    numbered = others and all(read_number(name) is not None for name in others)
-    if numbered or all(_HEADING.fullmatch(folded(end)) for end in ends):
-        return rows[first + 1 :]
+    headings, body = rows[first].cells, rows[first + 1 :]
+    ends, others = (
+        set(map(_spelt, headings[:2])),
+        {_spelt(n) for row in body for n in row.cells[:2]},
+    )
+    numbered = [read_number(name) is not None for name in others if name]
+    # R and pandas leave the heading of their row numbers empty, and pandas numbers its columns.
+    if not headings[0] or (headings == ("0", "1") and body and not any(numbered)):
+        return _under(headings, body)
+    if others & ends or any(read_number(end) is not None for end in ends):
+        if headings == ("0", "1") and "0" not in others:
+            notes.append(
+                'The first row, "0" and "1", was taken as a tie. If it is a header, remove it.'
+            )
+        return rows
+    if (
+        (numbered and all(numbered))
+        or all(_HEADING.fullmatch(folded(end)) for end in ends)
+        or _named(headings)
+    ):
+        return _under(headings, body)
     notes.append(
-        f"The graph's first row was taken as a tie between {quoted(ends[0])} and "
-        f'{quoted(ends[1])}. If it is a header, write "source,target" there.'
+        f"The graph's first row was taken as a tie between {quoted(headings[0])} and "
+        f'{quoted(headings[1])}. If it is a header, write "source,target" there.'
     )
     return rows
+
+
+def _named(headings: tuple[str, ...]) -> list[int]:
+    """The two columns of a tie, if the header says which they are."""
+    places = {folded(heading): index for index, heading in enumerate(headings)}
+    return next(([places[a], places[b]] for a, b in _ENDS if a in places and b in places), [])
+
+
+def _under(headings: tuple[str, ...], rows: list[Row]) -> list[Row]:
+    """With the two ends of each tie first, and any row numbers gone."""
+    ends = _named(headings) or ([1, 2] if headings[:1] == ("",) else [0, 1])
+    if ends == [0, 1]:
+        return rows
+    picked = (Row(row.number, tuple(map(row.cell, ends))) for row in rows)
+    return [Row(row.number, row.cells[: 1 + bool(row.cells[1])]) for row in picked]

@@ -162,8 +162,8 @@ def test_ctrl_c_stops_an_endless_run(name, engine, endless):
         "import signal, threading, fitting;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         f"fitting.simulate({name!r}, 1, engine={engine!r});"
-        f"fitting.simulate({name!r}, 1e8, step=1e8, engine={engine!r}, set={endless!r},"
-        "progress=lambda *_: threading.Timer(0.3, print, ['on'], {'flush': 1}).start())"
+        "threading.Timer(0.5, print, ['on'], {'flush': 1}).start();"
+        f"fitting.simulate({name!r}, 1e8, step=1e8, engine={engine!r}, set={endless!r})"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT, text=True, **pipes) as job:

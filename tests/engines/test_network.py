@@ -126,6 +126,11 @@ def test_each_run_has_a_new_graph_unless_it_is_fixed(monkeypatch, fixed, graphs)
     [
         "source,target\n1,2\n2,3\n3,1\n2,1\n3,3\n4\n",
         "```\nfrom,to\n1,2\n2,3\n3,1\n2,1\n3,3\n4,NA\n```\n",
+        "source,target\n1,2.0\n2,3.0\n3,1.0\n2,1.0\n3,3.0\n4,\n",
+        ",0,1\n0,a,b\n1,b,c\n2,c,a\n3,b,a\n4,c,c\n5,d,\n",
+        "0,1\na,b\nb,c\nc,a\nb,a\nc,c\nd,\n",
+        "id,source,target\n7,a,b\n8,b,c\n9,c,a\n10,b,a\n11,c,c\n12,d,\n",
+        pd.DataFrame({"# source": [*"abcbcd"], "target": [*"bcaac", None]}),
         "1 2\n2 3\n3 1\n2 1\n3 3\n4\n",
         "# made up\n1 2 {'weight': 1, 'kind': 'a'}\n2 3 {}\n3 1 {}\n2 1 {}\n3 3 {}\n4\n",
         "Student;Friend;Since\nal j;bo;2020\nbo;cy;2021\ncy;al j;\nbo;al j;\ncy;cy;\ndi;;\n",
@@ -176,3 +181,29 @@ def test_the_well_mixed_ode_is_logistic():
     spread = model('[compartments];S = 99;I = 1;[flows];f = "S -> I: 0.1 * S * neighbours(I)"')
     dashed = [line for line in run(spread, 10).plot().axes[1].lines if line.get_linestyle() == "--"]
     assert dashed[0].get_ydata() == pytest.approx(100 / (1 + 99 * np.exp(-0.6 * np.arange(11))))
+
+
+@pytest.mark.parametrize("total", ["S + ever", "S + (D + R)", "S + 1 * D + R"])
+def test_however_the_total_is_written_it_counts_everyone(total):
+    def spreading(everyone):
+        return model(
+            f'[compartments];S = 90;D = 10;R = 0;[definitions];ever = "D + R";N = "{everyone}";'
+            '[flows];f = "S -> D: 0.3 * S * D / N"'
+        )
+
+    assert run(spreading(total), 4).to_csv() == run(spreading("100"), 4).to_csv()
+
+
+def test_a_swept_start_leaves_the_rest_of_your_graph_to_the_largest():
+    frame = run(WAVE, 1, graph=nx.path_graph(9), sweep="I=1,4").to_frame()
+    assert frame[frame.time == 0][["S", "I"]].values.tolist() == [[8, 1], [5, 4]]
+
+
+def test_shown_columns_may_be_constant_or_undefined():
+    shown = model(
+        '[compartments];S = 97;I = 3;[definitions];all = "S / 100 + I / 100";odds = "I / (I - 3)";'
+        '[flows];f = "S -> I: S * neighbours(I)"'
+    )
+    result = run(shown, 5, runs=30, show=np.array(["all", "odds"]))
+    assert sum(result.to_dict()["cases"][0]["final"]["all"]["histogram"]["counts"]) == 30
+    assert ['"odds" is undefined' in warning for warning in result.warnings] == [True]

@@ -1,7 +1,7 @@
 """Setting up the engines in which chance plays a part."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from fitting.engines.chance.network import NEIGHBOURS, REWIRE, NetworkProcess, S
 from fitting.engines.lowering import lower
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.model import Model, Network
+from fitting.language.tree import Apply, Number
 from fitting.tables.formats.book import TableSource
 from fitting.tables.formats.source import Origin
 from fitting.tables.options import Reading
@@ -43,6 +44,7 @@ class NetworkSetup:
     """What the user said of the graph, and what became of it."""
 
     graph: "GraphSource | None"
+    reading: Reading
     neighbours: int | None
     rewire: float | None
     fixed_graph: bool
@@ -65,8 +67,12 @@ class NetworkSetup:
         for option in (NEIGHBOURS, REWIRE):
             if getattr(self, option) is not None or option in swept:
                 raise InputError(f"{option}: this shapes a small-world graph, not yours. Drop it.")
+        if self.fixed_graph:
+            raise InputError("fixed-graph: your own graph serves every run already. Drop it.")
         graph = self._own_graph(self.graph)
-        return NetworkProcess(self._filled(model, graph.nodes, chosen), times, seed, graph)
+        return NetworkProcess(
+            self._filled(model, graph.nodes, {*chosen, *swept}), times, seed, graph
+        )
 
     def _small_world(self, model: Model, swept: Mapping[str, Sequence[float]]) -> SmallWorld:
         usual = model.network or Network()
@@ -92,7 +98,7 @@ class NetworkSetup:
                 "The graph is directed, but each tie was taken to run both ways."
             ] * source.is_directed()
         else:
-            ties = read_ties(source, Reading())
+            ties = read_ties(source, self.reading)
             graph, self.origin = graphs.from_pairs(ties.nodes, ties.pairs), ties.origin
             self.notes += ties.notes
         dropped = {"self_ties": graph.self_ties, "repeated_ties": graph.repeated_ties}
@@ -105,16 +111,17 @@ class NetworkSetup:
         self.notes.insert(0, said)
         return graph
 
-    def _filled(self, model: Model, nodes: int, chosen: Mapping[str, float]) -> Model:
-        """The largest compartment takes up the difference, unless the user set it."""
+    def _filled(self, model: Model, nodes: int, chosen: set[str]) -> Model:
+        """The largest compartment takes whoever is left, unless the user set it."""
         starts = overrides.starting_state(model)
-        largest, rest = (
-            list(model.compartments)[np.argmax(starts)],
-            nodes - starts.sum() + starts.max(),
-        )
-        if starts.sum() == nodes or rest < 0 or {largest, f"{largest}(0)"} & chosen.keys():
+        largest, others = list(model.compartments)[np.argmax(starts)], starts.sum() - starts.max()
+        if others > nodes or {largest, f"{largest}(0)"} & chosen:
             return model
-        self.notes.append(
-            f"{largest} starts at {rest:,.0f}, so that every node is in a compartment."
-        )
-        return overrides.with_values(model, {largest: float(rest)}, "graph")
+        if starts.sum() != nodes:
+            self.notes.append(
+                f"{largest} starts with all the nodes that are not in another compartment."
+            )
+        taken = (one.tree for name, one in model.compartments.items() if name != largest)
+        rest = Apply("+", (Number(float(nodes)), *(Apply("negate", (tree,)) for tree in taken)))
+        start = replace(model.compartments[largest], tree=rest, text=f"the rest of {nodes:,}")
+        return replace(model, compartments={**model.compartments, largest: start})

@@ -215,7 +215,7 @@ def _layout(options: ProblemOptions) -> Layout:
     unit = options.get("time_unit")
     if unit and (unit := f"{unit.lower().removesuffix('s')}s") not in DAYS_IN:
         raise InputError(f"time-unit: unknown {quoted(unit)}. {suggestion(unit, DAYS_IN)}")
-    weights, start = options.get("weights") or (), options.get("start")
+    weights, start = options.get("weights"), options.get("start")
     if isinstance(weights, Mapping):
         weights = [f"{name}={how}" for name, how in weights.items()]
     observed = given.pairs(options.get("observe"), "observe", "I=in_bed")
@@ -223,7 +223,7 @@ def _layout(options: ProblemOptions) -> Layout:
         time=options.get("time"),
         observe=[(name, str(column)) for name, column in observed],
         ignore=given.names(options.get("ignore")),
-        weights=[weights] if isinstance(weights, str) else [*map(str, weights)],
+        weights=given.texts(weights),
         series=options.get("series"),
         start=None if start is None else str(start),
         time_unit=unit,

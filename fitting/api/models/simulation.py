@@ -19,13 +19,24 @@ from fitting.language.loader import ModelSource, as_model
 from fitting.language.model import Model
 from fitting.language.tree import Name, uses
 from fitting.progress import Progress
+from fitting.tables.options import check_reading
 
 _MOST_RUNS = 10_000_000
 # The options that only some engines have.
 _ENGINES = {
     "ode": (),
-    "gillespie": ("runs", "extinct", "cap"),
-    "network": ("runs", "extinct", "graph", "neighbours", "rewire", "fixed_graph"),
+    "gillespie": ("runs", "extinct", "cluster", "cap"),
+    "network": (
+        "runs",
+        "extinct",
+        "cluster",
+        "graph",
+        "sheet",
+        "encoding",
+        "neighbours",
+        "rewire",
+        "fixed_graph",
+    ),
 }
 
 
@@ -45,6 +56,8 @@ def simulate(
     extinct: Names | None = None,
     cap: float | None = None,
     graph: "GraphSource | None" = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
     neighbours: int | None = None,
     rewire: float | None = None,
     fixed_graph: bool = False,
@@ -59,9 +72,11 @@ def simulate(
     The engines "gillespie" and "network" make `runs` runs, and give an EnsembleResult. `graph` is
     an edge list or a networkx graph, in place of a small world.
     """
-    own = {"runs": runs, "extinct": extinct or None, "cap": cap, "graph": graph}
+    own = {"runs": runs, "extinct": given.names(extinct) or None, "cap": cap, "graph": graph}
     own |= {"neighbours": neighbours, "rewire": rewire, "fixed_graph": fixed_graph or None}
+    own |= {"cluster": cluster, "sheet": sheet, "encoding": encoding}
     _check_engine(engine, [name for name, value in own.items() if value is not None])
+    seed, level = given.seed_from(seed), given.confidence(level)
     chosen, crew = given.values(set), given.crew(workers, cluster, progress)
     model = overrides.with_values(as_model(model), chosen, "set")
     model, swept = _with_sweep(model, sweep, engine)
@@ -79,9 +94,9 @@ def simulate(
     if not model.flows and not model.impulses:
         raise InputError(f"{model.source}: has no flows for chance to act on. Use --engine ode.")
     count = given.whole(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
-    seed, level = given.seed_from(seed), given.confidence(level)
     watched = watched_compartments(model, given.names(extinct))
-    setup = NetworkSetup(graph, neighbours, rewire, fixed_graph)
+    reading = check_reading({"sheet": sheet, "encoding": encoding})
+    setup = NetworkSetup(graph, reading, neighbours, rewire, fixed_graph)
     process: Engine
     if engine == "network":
         process = setup.engine(model, times, seed, chosen, swept)
@@ -92,7 +107,7 @@ def simulate(
         process = MarkovChain(model, times, seed, most)
     ensemble = run_ensemble(process, count, swept, shown, watched, level, crew)
     settings |= {"runs": count, "seed": seed, "level": level, "extinct": watched}
-    return EnsembleResult(sources, settings, (), tuple(setup.notes), ensemble)
+    return EnsembleResult(sources, settings, ensemble.warnings, tuple(setup.notes), ensemble)
 
 
 def _check_engine(engine: str, options: Sequence[str]) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fitting.arrays import Floats
 from fitting.engines.overrides import starting_state
-from fitting.errors import ComputationError, InputError, quoted
+from fitting.errors import UNDEFINED, ComputationError, InputError, quoted
 from fitting.language.model import Model
 
 # Counts are held as floats, which are exact up to here.
@@ -27,7 +27,7 @@ def bad_rate(model: Model, flow: int, rate: float, time: float) -> ComputationEr
     remedy = (
         "Chance needs rates from 0 up: write a flow for each direction, or use max(0, ...)."
         if rate < 0
-        else "Look for a division by zero, or a root or logarithm of a negative number."
+        else UNDEFINED
     )
     return ComputationError(
         f"{model.source}, flow {quoted(list(model.flows)[flow])}: its rate is "

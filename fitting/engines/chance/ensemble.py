@@ -14,7 +14,7 @@ from fitting.engines.chance.markov import MarkovChain
 from fitting.engines.chance.network import NetworkProcess
 from fitting.engines.evaluation import Dual, Evaluator, parameter_duals
 from fitting.engines.simulation import solve_cases, sweep_settings, under, values_under
-from fitting.errors import ComputationError, InputError
+from fitting.errors import ComputationError, InputError, quoted
 from fitting.language.model import Model
 from fitting.language.tree import TIME, Name
 from fitting.parallel import Crew
@@ -82,7 +82,10 @@ class Runs:
         last = self.values[:, -1, column]
         last = last[np.isfinite(last)]
         if not last.size or (last % 1).any():
-            return np.histogram(last, _MOST_BINS)
+            # Values that differ by rounding alone leave no room for bins between them.
+            margin = 1e-6 * np.abs(last).max(initial=1e-300)
+            ends = (last.min(initial=np.inf) - margin, last.max(initial=-np.inf) + margin)
+            return np.histogram(last, _MOST_BINS, ends if last.size else None)
         width = np.ceil((np.ptp(last) + 1) / _MOST_BINS)
         return np.histogram(last, np.arange(last.min() - 0.5, last.max() + width, width))
 
@@ -100,6 +103,15 @@ class Ensemble:
     @property
     def times(self) -> Floats:
         return self.engine.times
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        defined = np.all([np.isfinite(case.values).all(axis=(0, 1)) for case in self.cases], axis=0)
+        return tuple(
+            f"{quoted(name)} is undefined in some runs. Such cells, and their summaries, are empty."
+            for name, always in zip(self.columns, defined, strict=True)
+            if not always
+        )
 
     def without_chance(self, case: Runs) -> Floats | None:
         """The compartments by the model's ODE, well mixed if it is on a network."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fitting.errors import InputError
 from fitting.language.model import Flow, Formula, Model
-from fitting.language.tree import Apply, Expression, Name, Number, rewritten
+from fitting.language.tree import Apply, Expression, Name, Number, rewritten, uses
 
 
 def with_hazards(model: Model) -> Model:
@@ -57,12 +57,19 @@ def _for_one(node: Expression, known: dict[str, Expression], model: Model) -> Ex
         return known.get(node.name, node)
     if isinstance(node, Number) or node.operator == "neighbours":
         return node
-    # A sum of compartments, such as N, still counts everyone.
-    counted = [
-        one
-        for one in node.arguments
-        if node.operator == "+" and isinstance(one, Name) and one.name in model.compartments
-    ]
-    kept = counted if len(set(counted)) > 1 else []
-    parts = (one if one in kept else _for_one(one, known, model) for one in node.arguments)
+    source = Name(next(iter(known)))
+    # Added to other compartments, as in N, the source still counts everyone.
+    whole = node.operator == "+" and any(
+        _counts_others(one, source, model) for one in node.arguments
+    )
+    parts = (
+        one if whole and one == source else _for_one(one, known, model) for one in node.arguments
+    )
     return Apply(node.operator, tuple(parts))
+
+
+def _counts_others(term: Expression, source: Name, model: Model) -> bool:
+    behind = model.names_behind([term])
+    trees = [term, *(model.definitions[name].tree for name in behind & model.definitions.keys())]
+    local = source.name in behind or any(uses(tree, "neighbours") for tree in trees)
+    return not local and not behind.isdisjoint(model.compartments)

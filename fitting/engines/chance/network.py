@@ -65,7 +65,7 @@ class NetworkProcess:
         self._routes = np.array(routes, dtype=np.int64).reshape(-1, 2)
         used = lowered.model.names_behind(lowered.outputs)
         self._follows = (not used.isdisjoint(names), lowered.uses_time(lowered.outputs))
-        self._last_graph: tuple[object, graphs.Graph | None] = (None, None)
+        self._graphs: dict[tuple[int, int, float, int], graphs.Graph] = {}
 
     def degree(self, setting: Mapping[str, float]) -> float:
         if isinstance(self._ties, graphs.Graph):
@@ -127,11 +127,13 @@ class NetworkProcess:
             setting.get(REWIRE, world.rewire),
         )
         key = (nodes, int(neighbours), rewire, 0 if world.fixed or not rewire else run)
-        last, graph = self._last_graph
-        if graph is None or last != key:
-            graph = graphs.small_world(*key[:3], stream(self._seed, key[3], 0))
-            self._last_graph = (key, graph)
-        return graph
+        if key not in self._graphs:
+            # Those of an earlier run are done with, and few large ones fit in memory.
+            self._graphs = {old: graph for old, graph in self._graphs.items() if not old[3]}
+            if (len(self._graphs) + 1) * nodes * neighbours > 2 * graphs.MAX_TIES:
+                self._graphs = {}
+            self._graphs[key] = graphs.small_world(*key[:3], stream(self._seed, key[3], 0))
+        return self._graphs[key]
 
     def _layout(self, graph: graphs.Graph) -> tuple[Integers, Integers]:
         names, counted = list(self.model.compartments), self._lowered.neighbours

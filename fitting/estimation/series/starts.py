@@ -15,7 +15,7 @@ from fitting.parallel import Crew
 # Without two bounds, a start is drawn within this factor of the one given.
 SPREAD = 100.0
 _SAME_SCORE = 1e-4
-_MOST_ALTERNATIONS = 30
+_MOST_ALTERNATIONS, _MOST_REDRAWS = 30, 10
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,14 @@ def search_from_starts(
     landscape = problem.landscape(problem.noise)
 
     def descend(number: int) -> Minimum:
-        start = _draw(problem, landscape, stream(seed, 0, number - 1)) if number else problem.start
-        return landscape.lowest_from(start, ROUGH if number else FINE)
+        if not number:
+            return landscape.lowest_from(problem.start, FINE)
+        random = stream(seed, 0, number - 1)
+        starts = (_draw(problem, landscape, random) for _ in range(_MOST_REDRAWS))
+        solvable = next((one for one in starts if landscape.at(one) is not None), None)
+        if solvable is None:
+            return Minimum(problem.start, math.inf, False)
+        return landscape.lowest_from(solvable, ROUGH)
 
     found = list(crew.each("Trying each start", descend, range(count)))
     solved = [one for one in found if math.isfinite(one.score)]
