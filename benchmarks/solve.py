@@ -36,11 +36,15 @@ def ours(directions: int, tolerance: float) -> Solve:
         path = solve(RATES, names)
         return np.concatenate([path.means[:, None], path.mean_sensitivities.swapaxes(1, 2)], axis=1)
 
-    return with_sensitivities if directions else lambda: solve(RATES).means[:, None]
+    return with_sensitivities if directions else lambda: solve(RATES).means
+
+
+def error(solve: Solve, exact: Floats) -> float:
+    return np.abs(solve().reshape(exact.shape) - exact).max()
 
 
 def loosest(make: Callable[[float], Solve], exact: Floats, tolerances: Iterable[float]) -> Solve:
-    return next(one for one in map(make, tolerances) if np.abs(one() - exact).max() < ERROR)
+    return next(one for one in map(make, tolerances) if error(one, exact) < ERROR)
 
 
 def least_times(jobs: Mapping[str, Callable[[], object]]) -> dict[str, float]:
@@ -83,11 +87,11 @@ def compare_solves(directions: int) -> None:
         name: loosest(partial(make, directions), exact, ORDERS if name == "heyoka" else TOLERANCES)
         for name, make in makers.items()
     }
-    errors = {name: np.abs(solve() - exact).max() for name, solve in solves.items()}
+    errors = {name: error(solve, exact) for name, solve in solves.items()}
     many = f"campusfit, each of {BATCH:,}"
     if not directions:
         solves[many], truth = batch()
-        errors[many] = np.abs(solves[many]() - truth).max()
+        errors[many] = error(solves[many], truth)
     best = {
         name: seconds / (BATCH if name == many else 1)
         for name, seconds in least_times(solves).items()

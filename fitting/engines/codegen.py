@@ -223,5 +223,10 @@ def _code(value: sympy.Expr, depths: Mapping[str, int] | None = None) -> str:
         def depth(term: sympy.Expr) -> int:
             return max((depths.get(str(symbol), 0) for symbol in term.free_symbols), default=-1)
 
-        value = value.func(*sorted(value.args, key=depth), evaluate=False)
+        terms = sorted(value.args, key=depth)
+        if value.is_Add and len(terms) > 3 and depth(terms[-1]) == 0:
+            # A total of states: its halves need not wait for each other.
+            halves = terms[: len(terms) // 2], terms[len(terms) // 2 :]
+            return " + ".join(f"({_code(sympy.Add(*half), depths)})" for half in halves)
+        value = value.func(*terms, evaluate=False)
     return str(_Printer({"order": "none", "strict": True}).doprint(value))

@@ -1,13 +1,14 @@
 """Solve a model's differential equations, with exact means and sensitivities."""
 
 import math
+import struct
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fitting.arrays import Floats, Indices
+from fitting.arrays import Floats
 from fitting.engines import compiler
 from fitting.engines.cache import Kernel
 from fitting.engines.lanes import LANES, NO_SHIFTS, Lanes
@@ -98,9 +99,10 @@ class OdeSolver:
         self._suits_lanes = not self._moving and method != "implicit" and self._phase_count == 1
         self._lowered = lowered
         # A solve can take 20 µs, so what repeats from one to the next is kept.
-        self._default_values = np.tile(np.array(self._defaults, float), (self._phase_count, 1))
+        self._by_name = dict(zip(self._index, self._defaults, strict=True))
+        self._layout = f"{len(self._defaults)}d"
+        self._no_outputs = np.empty((line.times.size, 0))
         self._no_seeds = np.empty((self._phase_count, 0, len(self._defaults)))
-        self._places: dict[tuple[str, ...], Indices] = {}
         self._last_seeds: tuple[list[Direction], Floats] = ([], self._no_seeds)
         self._compile()
 
@@ -129,15 +131,16 @@ class OdeSolver:
         Sensitivities are found along each direction: a parameter's name, or several parameters'
         rates of change such as `{"beta": 1, "mu": -0.5}`.
         """
-        values = self._default_values.copy()
+        given, values = self._by_name.copy(), np.empty((self._phase_count, len(self._defaults)))
         if parameters is not None:
-            names = tuple(parameters.keys())
-            try:
-                values.put(self._places[names], np.fromiter(parameters.values(), float))
-            except (KeyError, TypeError, ValueError):
-                values[:] = self._replaced(self._defaults, parameters)
-                if self._phase_count == 1:
-                    self._places = {names: np.array([self._index[name] for name in names], np.intp)}
+            given.update(parameters)
+        try:
+            # An unknown name makes one value too many.
+            struct.pack_into(self._layout, values, 0, *given.values())  # type: ignore[arg-type, unused-ignore]
+        except struct.error:
+            values[0] = self._replaced(self._defaults, given)
+        if self._phase_count > 1:
+            values[1:] = values[0]
         return self._run(values, self._seeds(directions) if directions else self._no_seeds)
 
     def _seeds(self, directions: Direction | Sequence[Direction]) -> Floats:
@@ -183,7 +186,8 @@ class OdeSolver:
         if self._moving:
             line, values, seeds, shifts = self._moving.run(values, seeds)
         out = np.empty((2, records, len(self._compartments), blocks))
-        outputs = np.empty((records, blocks * self._output_count))
+        shown = blocks * self._output_count
+        outputs = np.empty((records, shown)) if shown else self._no_outputs
         integrate, method, control = self._integrate, self._method, self._control
         while True:
             status, time, steps, fault = integrate(

@@ -64,8 +64,8 @@ def attempt(
         trial[i] = z[i] + h * (B1 * k1[i] + B3 * k3[i] + B4 * k4[i] + B5 * k5[i]) + h * B6 * k6[i]
     evaluate(model, CHANGE, time + h, trial, values, seeds, past, k7)
     for i in range(z.size):
-        slope = E1 * k1[i] + E3 * k3[i] + E4 * k4[i] + E5 * k5[i] + E6 * k6[i] + E7 * k7[i]
-        errors[i] = h * slope
+        earlier = E1 * k1[i] + E3 * k3[i] + E4 * k4[i] + E5 * k5[i] + E6 * k6[i]
+        errors[i] = h * earlier + h * E7 * k7[i]
     return True
 
 

@@ -17,7 +17,7 @@ from fitting.engines.loops.system import (
     Past,
     Z,
     evaluate,
-    scaled_error,
+    squared_error,
 )
 
 # The error goes as this power of the step.
@@ -67,7 +67,7 @@ def attempt(
             _solve(matrix, pivots, errors)
             for i in range(width):
                 trial[i] += errors[i]
-            if scaled_error(work, size, width // size, rtol, atol) < SETTLED:
+            if squared_error(work, size, width // size, rtol, atol) < SETTLED**2:
                 break
             if iteration == MOST_ITERATIONS - 1:
                 return False

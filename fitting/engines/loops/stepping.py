@@ -33,7 +33,7 @@ from fitting.engines.loops.system import (
     Z,
     evaluate,
     remember,
-    scaled_error,
+    squared_error,
 )
 
 (
@@ -52,12 +52,15 @@ BLOW_UP_GROWTH = 1e6
 SMALLEST_STEP = 1e-14
 SAFETY, MOST_SHRINKING, MOST_GROWTH = 0.9, 0.2, 10.0
 # A proportional-integral controller: recalling the last error damps the rejections that occur
-# where stability, not accuracy, limits the step.
-ERROR_EXPONENT, RECALL_EXPONENT = 0.85 / ORDER, 0.2 / ORDER
+# where stability, not accuracy, limits the step. Errors are kept squared, which saves a root.
+ERROR_EXPONENT, RECALL_EXPONENT = 0.85 / (2 * ORDER), 0.2 / (2 * ORDER)
+LEAST_ERROR, LEAST_RECALLED = 1e-20, 1e-8
 # Stiffness is tested for once in so many steps, and must show so many times running.
 STIFFNESS_EVERY, STIFFNESS_SIGNS = 64, 8
 MOST_PASSES = 8
-UNSETTLED = 100.0
+UNSETTLED = 1e4
+# The bits of 1.0 read as an integer, less what centres the error of `_rough_power`.
+BITS_OF_ONE = (1023 - 0.045) * 2.0**52
 
 
 def build(cache: bool) -> Any:
@@ -87,8 +90,10 @@ def integrate(
     """
     size, blocks = out.shape[2], out.shape[3]
     work = np.zeros((K7 + 1, size * blocks))
-    table = np.empty((int(control[REMEMBERED_STEPS]), 2 + TERMS * lagged.size * blocks))
-    past = Past(table, np.zeros(1, np.int64), lagged, np.zeros(lagged.size))
+    past = Past(work[:0], lagged, lagged, stops[:0])  # empty, with nothing to allocate
+    if DELAYED:
+        table = np.empty((int(control[REMEMBERED_STEPS]), 2 + TERMS * lagged.size * blocks))
+        past = Past(table, np.zeros(1, np.int64), lagged, np.zeros(lagged.size))
     z, values, seeds = work[Z], parameters[0], directions[0]
     time = last_record = stops[0]
     step, steps, signs = 0.0, 0, 0
@@ -181,7 +186,7 @@ def _advance(
     if step == 0.0:
         step = _first_step(work, size, end - time, rtol, atol)
         step = max(step, 100 * SMALLEST_STEP * abs(time))
-    recalled, growth_cap = 1e-4**RECALL_EXPONENT, MOST_GROWTH
+    recalled, growth_cap = LEAST_RECALLED**RECALL_EXPONENT, MOST_GROWTH
 
     while steps <= most_steps:
         steps += 1
@@ -193,7 +198,7 @@ def _advance(
         if h < 10 * shortest and not math.isinf(error) and error != UNSETTLED:
             # At a kink of min, max or abs a sensitivity's slope jumps, and no step may be short
             # enough for its tolerance. One this short crosses the jump at a cost of rounding.
-            error = scaled_error(work, size, 1, rtol, atol)
+            error = squared_error(work, size, 1, rtol, atol)
 
         if error <= 1.0:
             if steps % STIFFNESS_EVERY == 0:
@@ -207,24 +212,24 @@ def _advance(
                 past.last[0] += 1
                 if past.last[0] == past.steps.shape[0]:
                     return PAST_IS_FULL, time, step, steps, signs, 0
+            in_range = True
             for i in range(z.size):
                 z[i], work[K1, i] = work[TRIAL, i], work[K7, i]
+                in_range &= abs(z[i]) <= LARGEST_VALUE
             time = end if lands else time + h
             if DELAYED:
                 remember(past, work, size, time, 1.0, 1)
-            fault = _first_out_of_range(z)
-            if fault >= 0:
-                return BLOW_UP, time, step, steps, signs, fault
-            size_of_error = math.log(max(error, 1e-10))
-            factor = SAFETY * recalled * math.exp(-ERROR_EXPONENT * size_of_error)
-            proposed = h * min(factor, growth_cap)
+            if not in_range:
+                return BLOW_UP, time, step, steps, signs, _first_out_of_range(z)
+            factor = _rough_power(max(error, LEAST_ERROR), -ERROR_EXPONENT)
+            proposed = min(h * SAFETY * recalled * factor, h * growth_cap)
             if lands:
                 # A step cut short by the stop says little about the one to take after it.
                 return FINISHED, time, max(proposed, step), steps, signs, 0
-            recalled = math.exp(RECALL_EXPONENT * max(size_of_error, math.log(1e-4)))
+            recalled = _rough_power(max(error, LEAST_RECALLED), RECALL_EXPONENT)
             step, growth_cap = proposed, MOST_GROWTH
         else:
-            step, growth_cap = h * max(SAFETY / error ** (1 / ORDER), MOST_SHRINKING), 1.0
+            step, growth_cap = h * max(SAFETY * error ** (-0.5 / ORDER), MOST_SHRINKING), 1.0
 
         if step < shortest:
             status = NOT_A_NUMBER if math.isinf(error) else STEP_VANISHED
@@ -245,7 +250,7 @@ def _error_of_step(
             overlaps = overlaps or values[values.size - 2 * lags + lag] < h
     for passes in range(MOST_PASSES):
         solved = attempt(model, time, h, work, size, values, seeds, past, rtol, atol)
-        error = scaled_error(work, size, blocks, rtol, atol)
+        error = squared_error(work, size, blocks, rtol, atol)
         if not solved:
             return error if math.isinf(error) else UNSETTLED
         if not overlaps:
@@ -254,7 +259,8 @@ def _error_of_step(
             for i in range(work.shape[1]):
                 work[ERRORS, i] = work[TRIAL, i] - work[EARLIER_TRIAL, i]
                 work[EARLIER_TRIAL, i] = work[TRIAL, i]
-            if math.isinf(error) or (passes and scaled_error(work, size, blocks, rtol, atol) < 0.1):
+            moved = squared_error(work, size, blocks, rtol, atol)
+            if math.isinf(error) or (passes and moved < 0.01):
                 return error
             find_bulge(work, h)
             remember(past, work, size, time, h, 2)
@@ -262,9 +268,17 @@ def _error_of_step(
 
 
 @compiled
+def _rough_power(base: float, exponent: float) -> float:
+    """Within 4%, since a float's bits are nearly its logarithm. Each step waits for this one."""
+    bits = exponent * (np.float64(base).view(np.int64) - BITS_OF_ONE) + BITS_OF_ONE
+    return float(np.int64(bits).view(np.float64))
+
+
+@compiled
 def _approach(past: Past, side: float) -> None:
-    for lag in range(past.sides.size):
-        past.sides[lag] = side
+    if DELAYED:
+        for lag in range(past.sides.size):
+            past.sides[lag] = side
 
 
 @compiled

@@ -95,8 +95,8 @@ def remember(past: Past, work: Reals, size: int, time: float, h: float, shape: i
 
 
 @compiled
-def scaled_error(work: Reals, size: int, blocks: int, rtol: float, atol: float) -> float:
-    """The row ERRORS over its tolerance, as the worst root mean square among the first blocks.
+def squared_error(work: Reals, size: int, blocks: int, rtol: float, atol: float) -> float:
+    """The row ERRORS over its tolerance, as the worst mean square among the first blocks.
 
     All blocks take the same steps, and each must meet the tolerance by itself. NaN counts as
     infinite.
@@ -112,12 +112,12 @@ def scaled_error(work: Reals, size: int, blocks: int, rtol: float, atol: float) 
                 totals[lane] += later[lane]
         for lane in range(LANES):
             worst = math.inf if math.isnan(totals[lane]) else max(worst, totals[lane])
-        return math.sqrt(worst * LANES / size)
+        return worst * (LANES / size)
     for block in range(blocks):
         total = 0.0
         for i in range(block * size, (block + 1) * size):
-            total += (
-                work[ERRORS, i] / (atol + rtol * max(abs(work[Z, i]), abs(work[TRIAL, i])))
-            ) ** 2
+            # The weight is ready before the error is, so nothing waits for its division.
+            weight = 1 / (atol + rtol * max(abs(work[Z, i]), abs(work[TRIAL, i])))
+            total += (work[ERRORS, i] * weight) ** 2
         worst = math.inf if math.isnan(total) else max(worst, total)
-    return math.sqrt(worst / size)
+    return worst * (1 / size)
