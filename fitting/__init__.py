@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from fitting.api.jobs import fit_wetness, wetness_residuals
     from fitting.api.models.analysis import AnalysisResult, analyze
     from fitting.api.models.catalogue import ModelsResult, models
-    from fitting.api.models.estimation import EstimateResult, estimate, model_residuals
+    from fitting.api.models.estimation import EstimationResult, estimate, model_residuals
     from fitting.api.models.simulation import simulate
     from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
     from fitting.api.results import WetnessResult
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
-    from fitting.api.tables import TabulateResult, suggest_rules, tabulate
+    from fitting.api.tables import TabulationResult, suggest_rules, tabulate
     from fitting.engines.ode import OdeSolver
     from fitting.language.loader import load_model
     from fitting.papers.job import ReproductionResult, reproduce
@@ -32,7 +32,7 @@ __all__ = [
     "CalibrationResult",
     "ComputationError",
     "EnsembleResult",
-    "EstimateResult",
+    "EstimationResult",
     "EvaluationResult",
     "InputError",
     "ModelsResult",
@@ -41,7 +41,7 @@ __all__ = [
     "ReproductionResult",
     "SimulatedStudy",
     "SimulationResult",
-    "TabulateResult",
+    "TabulationResult",
     "WetnessResult",
     "WhatIfResult",
     "__version__",
@@ -67,7 +67,7 @@ _HOMES = {
     "AnalysisResult": "api.models.analysis",
     "CalibrationResult": "api.study_results",
     "EnsembleResult": "api.models.simulation_results",
-    "EstimateResult": "api.models.estimation",
+    "EstimationResult": "api.models.estimation",
     "EvaluationResult": "api.decision_results",
     "ModelsResult": "api.models.catalogue",
     "OdeSolver": "engines.ode",
@@ -75,7 +75,7 @@ _HOMES = {
     "ReproductionResult": "papers.job",
     "SimulatedStudy": "api.study_results",
     "SimulationResult": "api.models.simulation_results",
-    "TabulateResult": "api.tables",
+    "TabulationResult": "api.tables",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.decision_results",
     "analyze": "api.models.analysis",

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from fitting import files
 from fitting.api.heading import heading
@@ -14,6 +14,9 @@ from fitting.errors import InputError, quoted, suggestion
 from fitting.reporting.provenance import input_record
 from fitting.tables.reader import Provenance
 from fitting.tables.respondents.tally import Tally
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_IN_REPR = 10
 
@@ -57,6 +60,25 @@ class Result(ABC, Generic[Campus]):
         """What became of the file's rows, if it had one for each respondent."""
         return self._provenance.tally if self._provenance else None
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every campus's, each after its campus's name if there are several."""
+        return tuple(
+            f"{one.campus}: {text}" if len(self) > 1 else text
+            for one in self.campuses
+            for text in one.warnings
+        )
+
+    @abstractmethod
+    def plot(self, campus: str | int | None = None) -> "Figure": ...
+
+    def write_plot(self, path: str | os.PathLike[str], campus: str | int | None = None) -> None:
+        """Write that figure as PNG, SVG or PDF."""
+        from fitting.reporting.images import image_bytes
+
+        files.check_image(Path(path), self._inputs())
+        files.save(Path(path), image_bytes(lambda: self.plot(campus), Path(path).suffix))
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         source = self._provenance and input_record(self._provenance)
@@ -88,7 +110,7 @@ class Result(ABC, Generic[Campus]):
         if campus is None and len(self) > 1:
             raise InputError(
                 f"this result has {len(self)} campuses. Name one, as in "
-                f"result[{quoted(self.campuses[0].campus)}] or result.plot(name)."
+                f"result[{quoted(self.campuses[0].campus)}], result.plot(name) or --campus NAME."
             )
         return self[0 if campus is None else campus]
 

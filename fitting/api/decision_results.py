@@ -35,6 +35,10 @@ class WhatIfResult(Result[CampusProjection]):
     _command = "whatif"
 
     @property
+    def fits(self) -> bool | None:
+        return self._one().fits
+
+    @property
     def scenarios(self) -> tuple[Scenario, ...]:
         """The scenarios of the only campus."""
         return self._one().scenarios
@@ -86,6 +90,10 @@ class PlanResult(Result[Plan]):
     _command = "plan"
 
     @property
+    def fits(self) -> bool | None:
+        return self._one().fits
+
+    @property
     def reachable(self) -> bool | None:
         return self._one().reachable
 
@@ -96,6 +104,14 @@ class PlanResult(Result[Plan]):
     @property
     def cut_percent(self) -> float | None:
         return self._one().cut_percent
+
+    @property
+    def cut_interval(self) -> tuple[float, float] | None:
+        return self._one().cut_interval
+
+    @property
+    def cautious_cut_interval(self) -> tuple[float, float] | None:
+        return self._one().cautious_cut_interval
 
     @property
     def respondents_per_year(self) -> int | None:
@@ -140,6 +156,10 @@ class EvaluationResult(Result[Evaluation]):
     _command = "evaluate"
 
     @property
+    def fits(self) -> bool | None:
+        return self._one().fits
+
+    @property
     def before(self) -> float:
         return self._one().before
 
@@ -154,6 +174,10 @@ class EvaluationResult(Result[Evaluation]):
     @property
     def change_interval(self) -> tuple[float, float]:
         return self._one().change_interval
+
+    @property
+    def cautious_change_interval(self) -> tuple[float, float]:
+        return self._one().cautious_change_interval
 
     @property
     def p_value(self) -> float:

@@ -60,10 +60,6 @@ class WetnessResult(FitsResult):
     def fits(self) -> bool | None:
         return self._one().fits
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self._one().warnings
-
     def _print(self) -> None:
         from fitting.reporting.terminal import print_fits
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from fitting.api.given import Numbers, confidence, number, numbers
 from fitting.campus.assumptions import Assumptions, assume
 from fitting.campus.scale import Scale
-from fitting.campus.scale_file import load_scale
+from fitting.campus.scale_file import Calibrated, load_scale
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.options import Reading, ReadingOptions, check_reading
 from fitting.tables.survey import GROUPS, Survey
@@ -16,8 +16,8 @@ from fitting.tables.turnover import checked_intake, checked_leaving
 
 # Numbers in the order of the groups, or labelled with their names.
 ByGroup: TypeAlias = Numbers | Mapping[str, float]
-# "published", "initial", or a calibration file.
-Ranges: TypeAlias = str | os.PathLike[str]
+# "published", "initial", a calibration file, or the result of `calibrate`.
+Ranges: TypeAlias = str | os.PathLike[str] | Calibrated
 
 
 @dataclass(frozen=True)

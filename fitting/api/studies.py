@@ -97,9 +97,14 @@ def calibrate(
     except InputError as error:  # the campuses left out were needed
         failed = f"Without the campuses left out, nothing can be explained. {error}"
         calibration = replace(calibration, warnings=(*calibration.warnings, failed))
-    others = tuple(Path(given).absolute() for given in (ranges, model) if given)
+    others = _paths(ranges, model)
     return CalibrationResult(
-        calibration.fits, table.provenance, recorded, calibration, explanation, others
+        calibration.fits,
+        table.provenance,
+        recorded,
+        calibration,
+        explanation,
+        others,
     )
 
 
@@ -184,7 +189,11 @@ def synthesize(
         key: settings.record()[key] for key in ("leaving", "intake", "ranges", "ranges_sha256")
     }
     recorded |= {**vars(design), "wetness": given or None, "campuses": count, "seed": seed}
-    return SimulatedStudy(tuple(surveys), None, recorded, True, truth, Path(ranges).absolute())
+    return SimulatedStudy(tuple(surveys), None, recorded, True, truth, _paths(ranges))
+
+
+def _paths(*given: object) -> tuple[Path, ...]:
+    return tuple(Path(one).absolute() for one in given if isinstance(one, str | os.PathLike))
 
 
 def _between(given: float, option: str, least: float, most: float, example: float) -> float:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from fitting import files
 from fitting.api.results import FitsResult
-from fitting.api.tables import TabulateResult
+from fitting.api.tables import TabulationResult
 from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.resampling import CrossValidation
@@ -110,11 +110,11 @@ class CalibrationResult(FitsResult):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SimulatedStudy(TabulateResult):
+class SimulatedStudy(TabulationResult):
     """Simulated counts, and the truth behind them."""
 
     _truth: Scale
-    _ranges_path: Path
+    _other_inputs: tuple[Path, ...]
     _command = "synthesize"
 
     @property
@@ -135,7 +135,7 @@ class SimulatedStudy(TabulateResult):
         print_notices((), None, [SIMULATED_DATA])
 
     def _inputs(self) -> list[Path]:
-        return [self._ranges_path]
+        return [*self._other_inputs]
 
 
 def _save_json(path: Path, record: Record, inputs: list[Path]) -> None:

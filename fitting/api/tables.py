@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TabulateResult(Result[Survey]):
+class TabulationResult(Result[Survey]):
     """Each campus's counts by year and group."""
 
     _named: bool
@@ -86,7 +86,7 @@ class TabulateResult(Result[Survey]):
 
 def tabulate(
     survey: TableSource, *, campus: str | None = None, **reading: Unpack[ReadingOptions]
-) -> TabulateResult:
+) -> TabulationResult:
     """Read a survey, given as a path, an open file or a DataFrame, into the clean count table.
 
     `rules` names the rules file for an export with a row for each respondent. `n` is the sample
@@ -96,7 +96,7 @@ def tabulate(
     checked = check_reading(reading)
     table = read_surveys(survey, checked, campus)
     settings = {**checked.record(), "campus": campus}
-    return TabulateResult(table.surveys, table.provenance, settings, table.named)
+    return TabulationResult(table.surveys, table.provenance, settings, table.named)
 
 
 def suggest_rules(

@@ -34,7 +34,7 @@ SHORT_STAY = (
     "A leaving rate above 1 means that students stay less than a year. It is a rate, not a length "
     "of stay: for four years, give 0.25."
 )
-TINY_PERCENTAGE = "A percentage below 1 changes next to nothing. For a fifth, give 20."
+TINY_PERCENTAGE = "A percentage below 1, as in {}, changes next to nothing. For a fifth, give 20."
 TINY_PERCENTILE = "A percentile below 1 is the very driest campus. For the driest quarter, give 25."
 WETTER_TARGET = "The campus is already drier than a target, so that scenario makes it wetter."
 CAPPED = "A scenario would take wetness past 1, the end of the scale, so it was held at 1."
@@ -75,6 +75,10 @@ HARD_TO_DETECT = "So small a change is hard for any survey to show. Add years, o
 FEW_RESPONDENTS = (
     "With under 30 respondents a year the power is only rough, and they may not stand for the "
     "campus. Survey more if you can."
+)
+SAMPLE_TOO_SMALL = (
+    "This survey strays from the model by more than chance. If later ones do too, the least number "
+    "of respondents will not have the stated power. Plan for more years on each side."
 )
 CHANGE_DOES_NOT_FIT = (
     "The model does not fit this survey: on one side of the change, no wetness gives its mix of "

@@ -3,7 +3,7 @@
 Each verdict needs both significance and size: a large survey detects misses too small to matter.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -70,6 +70,20 @@ def check_change(survey: Survey) -> Check | None:
     expected = expected_counts(np.broadcast_to(pooled, survey.counts.shape), survey.counts)
     residuals = pearson_residuals(survey.counts, expected)
     return _check(survey, residuals, df, np.ptp(survey.shares, axis=0), TOLERATED_MOVE)
+
+
+def step_p_value(before: Survey, after: Survey) -> float | None:
+    """With no model: do two periods share one mix, given how their own years scatter?"""
+    pooled = np.array([before.counts.sum(axis=0), after.counts.sum(axis=0)])
+    between = check_change(replace(before, years=(0, 1), counts=pooled))
+    if between is None:
+        return None
+    within = [check for check in map(check_change, (before, after)) if check]
+    scatter, df = sum(one.chi_square for one in within), sum(one.df for one in within)
+    if not scatter:
+        return between.p_value
+    ratio = (between.chi_square / between.df) / (scatter / df)
+    return max(between.p_value, float(special.fdtrc(between.df, df, ratio)))
 
 
 def _check(survey: Survey, residuals: Floats, df: int, gaps: Floats, tolerated: float) -> Check:

@@ -5,7 +5,7 @@ import json
 import os
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -25,10 +25,24 @@ _RANGES_EXAMPLE = '"ranges": {"r25": {"dry": 2.4, "wet": 15.1}}'
 _AGAIN = "Write the file again with calibrate --out"
 
 
-def load_scale(ranges: str | os.PathLike[str]) -> Scale:
-    """A published scale by name, or a calibration file."""
+@runtime_checkable
+class Calibrated(Protocol):
+    """The result of a calibration, whose record is that of its file."""
+
+    @property
+    def ranges(self) -> dict[str, dict[str, float]]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def load_scale(ranges: str | os.PathLike[str] | Calibrated) -> Scale:
+    """A published scale by name, a calibration file, or a calibration."""
+    if isinstance(ranges, Calibrated):
+        return _parse(json.dumps(ranges.to_dict()).encode(), "calibration")
     if not isinstance(ranges, str | os.PathLike):
-        raise InputError(f"ranges: a {type(ranges).__name__} is no scale. Give a name or a path.")
+        raise InputError(
+            f"ranges: a {type(ranges).__name__} is no scale. Give a name, a path or a calibration."
+        )
     if ranges in published.NAMES:
         return published.load_scale(str(ranges))
     path = Path(ranges)
@@ -36,7 +50,10 @@ def load_scale(ranges: str | os.PathLike[str]) -> Scale:
         remedy = 'Give "published", "initial" or a calibration file.'
         remedy = suggestion(str(ranges), published.NAMES, remedy)
         raise InputError(f"ranges: unknown scale {quoted(ranges)}. {remedy}")
-    content, name = files.read_bytes(path, MAX_MEGABYTES), tidy(path.name)
+    return _parse(files.read_bytes(path, MAX_MEGABYTES), tidy(path.name))
+
+
+def _parse(content: bytes, name: str) -> Scale:
     text = decode_document(content, name)
     try:
         document = Entry(json.loads(text), name)

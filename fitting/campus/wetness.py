@@ -1,9 +1,10 @@
 """Estimate one campus's wetness, by likelihood and by the published least squares."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus import cautions, diagnostics
@@ -46,6 +47,10 @@ class Likelihood:
     df: int
     dispersion: float | None
 
+    @property
+    def overdispersed(self) -> bool:
+        return bool(self.df and special.chdtrc(self.df, self.chi_square) < diagnostics.SIGNIFICANCE)
+
 
 @dataclass(frozen=True)
 class LeastSquares:
@@ -72,19 +77,25 @@ class CampusFit:
     """All that one survey says about its campus. A check that cannot be made is None."""
 
     survey: Survey
-    scale: Scale = field(repr=False)
+    scale: Scale
     level: float
     assumptions: Assumptions
     likelihood: Likelihood
     least_squares: LeastSquares
-    alternatives: tuple[Alternative, ...] = field(repr=False)
-    expected: Floats = field(repr=False)
+    alternatives: tuple[Alternative, ...]
+    expected: Floats
     fit_check: Check | None
     change_check: Check | None
-    worst_cells: tuple[Cell, ...] = field(repr=False)
+    worst_cells: tuple[Cell, ...]
     standing: Standing | None
-    scale_doubt: ScaleDoubt = field(repr=False)
-    interval_on_fixed_scale: tuple[float, float] = field(repr=False)
+    scale_doubt: ScaleDoubt
+    interval_on_fixed_scale: tuple[float, float]
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        known = f"wetness={self.wetness:.3f}, interval=({low:.3f}, {high:.3f})"
+        estimate = known if self.determined else "wetness unknown"
+        return f"CampusFit({self.campus!r}, {estimate}, fits={self.fits})"
 
     @property
     def campus(self) -> str:

@@ -49,12 +49,13 @@ def fit(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Estimate each campus's wetness, from 0 (dry) to 1 (wet), with its bounds."""
-    output.check_report(report, survey)
+    output.check_views(report, plot, survey)
     with output.progress_bar() as progress:
         result = fitting.fit_wetness(
             survey,
@@ -68,7 +69,7 @@ def fit(
             progress=progress,
             **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
+    output.deliver(result, as_json, report, plot, show_small_counts)
 
 
 app.command()(decision_commands.whatif)
@@ -88,24 +89,26 @@ def tabulate(
     out: options.Out = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Print a survey as the clean count table, to see how it was read."""
     if suggest_rules:
-        for option, given in (("rules", reading["rules"]), ("report", report), ("campus", campus)):
+        counting = {"rules": reading["rules"], "report": report, "plot": plot, "campus": campus}
+        for option, given in counting.items():
             if given:
                 raise InputError(
                     f"--suggest-rules drafts rules and counts nothing. Drop --{option}."
                 )
         _suggest_rules(survey, reading, out, as_json)
         return
-    output.check_report(report, survey)
+    output.check_views(report, plot, survey)
     output.check_out(out, ".csv", survey)
     result = fitting.tabulate(survey, campus=campus, **reading)
     output.deliver(
-        result, as_json, report, show_small_counts, out is not None, out, result.write_csv
+        result, as_json, report, plot, show_small_counts, out is not None, out, result.write_csv
     )
 
 
@@ -130,6 +133,7 @@ app.command()(study_commands.calibrate)
 app.command()(study_commands.synthesize)
 for command in ("models", "simulate", "estimate", "analyze"):
     app.command(rich_help_panel="Any model")(getattr(model_commands, command))
+app.command("analyse", hidden=True)(model_commands.analyze)
 
 
 @app.command(rich_help_panel="The papers")
@@ -148,7 +152,7 @@ def reproduce(
     report: options.Report = None,
 ) -> None:
     """Recompute the four papers' tables and figures, with a verdict on each claim."""
-    output.check_report(report, None)
+    output.check_views(report, None)
     files.make_folder(out)
     with output.progress_bar(log=True) as progress:
         result = fitting.reproduce(

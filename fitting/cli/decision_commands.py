@@ -52,7 +52,13 @@ def whatif(
         list[str] | None, _policy("FILE.toml", "Run your own scenarios of timed changes.")
     ] = None,
     enrolment: Annotated[
-        str | None, Option(metavar="N", help="The campus's size, to give results in students.")
+        str | None,
+        Option(
+            "--enrolment",
+            "--enrollment",
+            metavar="N",
+            help="The campus's size, to give results in students.",
+        ),
     ] = None,
     leaving: options.Leaving = None,
     intake: options.Intake = None,
@@ -71,12 +77,13 @@ def whatif(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Project what policies would do: by default cuts of 20, 40 and 60% and both penalties."""
-    output.check_report(report, survey)
+    output.check_views(report, plot, survey)
     output.check_out(out, ".csv", *filter(None, [survey]))
     with output.progress_bar() as progress:
         result = fitting.what_if(
@@ -98,7 +105,7 @@ def whatif(
             progress=progress,
             **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts, False, out, result.write_csv)
+    output.deliver(result, as_json, report, plot, show_small_counts, False, out, result.write_csv)
 
 
 @with_reading_options
@@ -121,12 +128,13 @@ def plan(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Find the cut in wetness that reaches a goal, and the survey that would show it."""
-    output.check_report(report, survey)
+    output.check_views(report, plot, survey)
     with output.progress_bar() as progress:
         result = fitting.plan(
             survey,
@@ -143,7 +151,7 @@ def plan(
             progress=progress,
             **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
+    output.deliver(result, as_json, report, plot, show_small_counts)
 
 
 @with_reading_options
@@ -166,12 +174,13 @@ def evaluate(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Test whether wetness changed in a given year. That alone does not show cause."""
-    output.check_report(report, survey)
+    output.check_views(report, plot, survey)
     with output.progress_bar() as progress:
         result = fitting.evaluate(
             survey,
@@ -187,4 +196,4 @@ def evaluate(
             progress=progress,
             **reading,
         )
-    output.deliver(result, as_json, report, show_small_counts)
+    output.deliver(result, as_json, report, plot, show_small_counts)

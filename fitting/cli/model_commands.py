@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import fitting
-from fitting import files
 from fitting.cli import options, output
 from fitting.cli.options import OUTPUT
 from fitting.cli.reading import with_series_options
@@ -25,10 +24,6 @@ Set = Annotated[
     list[str] | None,
     Option("--set", metavar="NAME=VALUE", help="Override a parameter or a start. Repeatable."),
 ]
-Plot = Annotated[
-    Path | None,
-    Option(metavar="FILE.png", help="Also draw it, as PNG, SVG or PDF.", rich_help_panel=OUTPUT),
-]
 
 
 def _option(metavar: str, purpose: str, panel: str | None = None) -> Any:
@@ -40,7 +35,7 @@ def models(
     equations: Annotated[bool, Option("--equations", help="Print only its equations.")] = False,
     diagram: Annotated[bool, Option("--diagram", help="Print only its flow diagram.")] = False,
     source: Annotated[bool, Option("--source", help="Print its file, to copy and edit.")] = False,
-    plot: Plot = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
@@ -83,7 +78,16 @@ def simulate(
     cap: Annotated[
         float | None, _option("N", "Stop, as a runaway, if a compartment passes this.", _CHANCE)
     ] = None,
-    neighbours: Annotated[int | None, _option("K", "Each node's ties on the ring.", _GRAPH)] = None,
+    neighbours: Annotated[
+        int | None,
+        Option(
+            "--neighbours",
+            "--neighbors",
+            metavar="K",
+            help="Each node's ties on the ring.",
+            rich_help_panel=_GRAPH,
+        ),
+    ] = None,
     rewire: Annotated[
         float | None, _option("P", "The share of ties moved at random.", _GRAPH)
     ] = None,
@@ -98,7 +102,7 @@ def simulate(
         Option("--summary", help="Print a summary in place of the table.", rich_help_panel=OUTPUT),
     ] = False,
     out: options.Out = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     workers: options.Workers = 1,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
@@ -182,7 +186,7 @@ def estimate(
     out: Annotated[
         Path | None, _option("FILE.csv", "Also write the predictions and their bands.", OUTPUT)
     ] = None,
-    plot: Plot = None,
+    plot: options.Plot = None,
     workers: options.Workers = 1,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
@@ -209,21 +213,22 @@ def analyze(
     vary: Annotated[
         list[str] | None, _option("NAME=LOW:HIGH", "Follow the equilibria over this range.")
     ] = None,
-    plot: Plot = None,
+    out: Annotated[
+        Path | None, _option("FILE.csv", "Also write the equilibria, or the branches.", OUTPUT)
+    ] = None,
+    plot: options.Plot = None,
     as_json: options.Json = False,
     report: options.Report = None,
 ) -> None:
     """Find a model's R0, its equilibria and their stability, and its bifurcations."""
-    _check_outputs(report, plot, None, model)
-    _deliver(fitting.analyze(model, set=values, vary=vary), as_json, report, plot)
+    _check_outputs(report, plot, out, model)
+    result = fitting.analyze(model, set=values, vary=vary)
+    _deliver(result, as_json, report, plot, None, out, result.write_csv)
 
 
 def _check_outputs(report: Path | None, plot: Path | None, out: Path | None, *inputs: str) -> None:
-    """Refuse a bad path before the work, not after it."""
     output.check_out(out, ".csv", *inputs)
-    for path, check in ((report, files.check_report), (plot, files.check_image)):
-        if path:
-            check(path, map(Path, inputs))
+    output.check_views(report, plot, *inputs)
 
 
 def _deliver(

@@ -33,6 +33,8 @@ Intake = Annotated[
 Ranges = Annotated[
     str,
     Option(
+        "--ranges",
+        "--scale",
         metavar="SCALE",
         help="The wetness scale: published, initial or a calibration file.",
         rich_help_panel=ASSUMPTIONS,
@@ -55,6 +57,10 @@ Json = Annotated[
 Out = Annotated[
     Path | None,
     Option(metavar="FILE", help="Write to this file instead of printing.", rich_help_panel=OUTPUT),
+]
+Plot = Annotated[
+    Path | None,
+    Option(metavar="FILE.png", help="Also draw it, as PNG, SVG or PDF.", rich_help_panel=OUTPUT),
 ]
 Report = Annotated[
     Path | None, Option(metavar="FILE.html", help="Also write a report.", rich_help_panel=OUTPUT)

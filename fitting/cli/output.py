@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from fitting.api.models.base import ModelResult
 
 
-def check_report(report: Path | None, survey: str | None) -> None:
-    """Refuse a bad report path before the work, not after it."""
-    if report is not None:
-        files.check_report(report, [Path(survey)] if survey else [])
+def check_views(report: Path | None, plot: Path | None, *inputs: str | None) -> None:
+    """Refuse a bad path before the work, not after it."""
+    for path, check in ((report, files.check_report), (plot, files.check_image)):
+        if path is not None:
+            check(path, [Path(one) for one in inputs if one])
 
 
 def check_out(out: Path | None, suffix: str, *inputs: str) -> None:
@@ -91,6 +92,7 @@ def deliver(
     result: "Result[Any]",
     as_json: bool,
     report: Path | None,
+    plot: Path | None,
     show_small_counts: bool,
     quiet: bool = False,
     out: Path | None = None,
@@ -100,6 +102,7 @@ def deliver(
     with showing(result, as_json, "" if quiet else None):
         write(out, save)
         write(report, partial(result.write_report, show_small_counts=show_small_counts))
+        write(plot, result.write_plot)
 
 
 def write(path: Path | None, save: Callable[[Path], None] | None) -> None:

@@ -29,6 +29,8 @@ def calibrate(
     ranges: Annotated[
         str,
         Option(
+            "--ranges",
+            "--scale",
             metavar="SCALE",
             help="The start: published, initial or a calibration file.",
             rich_help_panel=_FITTING,
@@ -102,12 +104,13 @@ def calibrate(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
     report: options.Report = None,
+    plot: options.Plot = None,
     show_small_counts: options.ShowSmallCounts = False,
     *,
     reading: "ReadingOptions",
 ) -> None:
     """Fit the wetness scale itself to a study of many campuses."""
-    output.check_report(report, study)
+    output.check_views(report, plot, study)
     output.check_out(out, ".json", study, ranges)
     with output.progress_bar(log=True) as progress:
         result = fitting.calibrate(
@@ -131,7 +134,7 @@ def calibrate(
             **reading,
         )
     output.write(out, result.save)  # first, since it took the longest to make
-    output.deliver(result, as_json, report, show_small_counts)
+    output.deliver(result, as_json, report, plot, show_small_counts)
 
 
 def synthesize(
@@ -194,7 +197,7 @@ def synthesize(
     show_small_counts: options.ShowSmallCounts = False,
 ) -> None:
     """Print a simulated study, whose truth is known, as CSV."""
-    output.check_report(report, None)
+    output.check_views(report, None)
     output.check_out(out, ".csv")
     truth = truth or (out and out.with_suffix(".truth.json"))
     output.check_out(truth, ".json", ranges)
@@ -213,5 +216,5 @@ def synthesize(
     )
     output.write(truth, result.save_truth)
     output.deliver(
-        result, as_json, report, show_small_counts, out is not None, out, result.write_csv
+        result, as_json, report, None, show_small_counts, out is not None, out, result.write_csv
     )

@@ -106,6 +106,9 @@ class OdeSolver:
         self._last_seeds: tuple[list[Direction], Floats] = ([], self._no_seeds)
         self._compile()
 
+    def __repr__(self) -> str:
+        return f"OdeSolver({self.model.source} at {self._timeline.times.size} times)"
+
     def _compile(self) -> None:
         self._address = compiler.model_address(self._lowered)
         self._integrate = self._loop(self._method)

@@ -30,6 +30,7 @@ _NAMED_SECTIONS = {
     "impulses": ("impulse", "intake.every = 1"),
 }
 _TOP_LEVEL = ("title", "format_version", *_NAMED_SECTIONS, "reproduction", "network")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".sav", ".dta")
 
 
 def load_model(model: str | os.PathLike[str]) -> Model:
@@ -41,6 +42,10 @@ def load_model(model: str | os.PathLike[str]) -> Model:
         raise InputError(
             f"{quoted(model)} is neither a file nor a bundled model. "
             f"{suggestion(str(model), names)}"
+        )
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path.name}: a table, not a model. Name the model first, and then any data."
         )
     content = files.read_bytes(path, MAX_MEGABYTES)
     parsed = parse_model(decode_document(content, path.name), path.name)

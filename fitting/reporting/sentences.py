@@ -91,7 +91,7 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
             return f"{misses}, which is not unusual in the scale's study ({p})."
         return f"{misses}, but in a survey of this size that could be chance ({p})."
     if check.p_value < SIGNIFICANCE:
-        return f"{misses}: more than chance ({p}), but too little to matter."
+        return f"{misses}: more than chance ({p}), but under the 5 points that fail the check."
     return f"{subject} comes within {gap} of every group's share ({p})."
 
 
@@ -123,7 +123,9 @@ def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     check = fit.change_check
     if check is None:
         return "There is nothing to compare between years."
-    finding = "The years differ" if check.failed else "The years differ, by 10 points or less"
+    finding = "The years differ"
+    if not check.failed:
+        finding += " a little, under the 10 points that fail the check"
     if check.p_value >= SIGNIFICANCE:
         finding = "No clear change between years"
     move = "" if check.group in withheld else f": {check.group} moves most, by {_points(check.gap)}"

@@ -74,3 +74,21 @@ def test_plots_draw_the_result():
 def test_every_public_name_loads():
     assert all(hasattr(fitting, name) for name in fitting.__all__)
     assert not hasattr(fitting, "fit_wetnes")
+
+
+def test_one_jobs_result_is_the_next_ones_input(tmp_path):
+    assert repr(fitting.fit_wetness(fitting.tabulate(FRAME))) == repr(fitting.fit_wetness(FRAME))
+    scale = fitting.calibrate(fitting.synthesize(campuses=6), folds=0)
+    scale.save(tmp_path / "scale.json")
+    direct, stored = (
+        fitting.fit_wetness(FRAME, ranges=r) for r in (scale, tmp_path / "scale.json")
+    )
+    assert (direct.interval, direct.warnings) == (stored.interval, stored.warnings)
+    assert "simulated data" in " ".join(direct.warnings)
+    assert fitting.synthesize(campuses=1, ranges=scale).truth["ranges"] == scale.ranges
+
+
+def test_the_warnings_of_several_campuses_name_them():
+    result = fitting.what_if(fitting.synthesize(campuses=2), cut=0.2)
+    assert [text[:12] for text in result.warnings] == ["Simulated 1:"] * 2 + ["Simulated 2:"] * 2
+    assert '"cut 0.2"' in result.warnings[1]

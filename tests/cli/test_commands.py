@@ -314,3 +314,10 @@ def test_synthesize_calibrate_and_fit(run, tmp_path):
         == 64
     )
     assert "this is the input file" in run("calibrate", study, "--ranges", scale, "--out", scale)[2]
+
+
+@pytest.mark.parametrize("command", ["fit --scale=initial", "tabulate", "whatif --enrollment=900"])
+def test_a_plot_is_written_and_a_bad_name_refused_first(run, tmp_path, command):
+    code, _, _ = run(*command.split(), SCHOOL_17, "--plot", tmp_path / "a.png")
+    assert (code, (tmp_path / "a.png").read_bytes()[:4]) == (0, b"\x89PNG")
+    assert run(*command.split(), SCHOOL_17, "--plot", tmp_path / "a.csv")[:2] == (2, "")

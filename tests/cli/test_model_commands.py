@@ -123,3 +123,14 @@ def test_runs_are_numbered_and_summarised(run):
     assert "2 simulated runs" in run(*command, "--summary")[1]
     assert strict_json(run(*command[:-2], "--json", "--seed", 5)[1])["seed"] == 5
     assert "--engine gillespie or" in run("simulate", "relapse", "--until", 2, "--runs", 2)[2]
+
+
+def test_the_equilibria_can_be_written_as_a_table(run, tmp_path):
+    assert run("analyse", "relapse", "--set=beta=0.2", "--out", tmp_path / "e.csv")[0] == 0
+    assert (tmp_path / "e.csv").read_text().startswith("S,D,R,stable\n1000,0,0,True\n")
+
+
+def test_data_in_the_models_place_are_named_as_such(run):
+    code, _, errors = run("estimate", RELAPSE_COUNTS, "relapse", "--free=beta")
+    assert code == 2
+    assert "Name the model first" in errors

@@ -116,7 +116,7 @@ def test_summaries_are_those_of_the_runs():
         assert found.tolist() == pytest.approx(
             [rows.D.mean(), rows.D.std(), *rows.D.quantile([0.1, 0.5, 0.9])]
         )
-    assert 0 < case["extinction"]["runs"] == (frame.D == 0).sum() < 60
+    assert 0 < case["extinction"]["extinct"] == (frame.D == 0).sum() < 60
     bars = case["final"]["D"]["histogram"]
     assert bars["counts"] == pd.cut(frame.D, bars["edges"]).value_counts(sort=False).tolist()
     assert sum(bars["counts"]) == 60

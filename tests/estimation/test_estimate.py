@@ -348,3 +348,18 @@ def test_scatter_that_grows_with_the_mean_is_pointed_out():
     times = np.linspace(0, 8, 50)
     y = np.exp(1 + 0.6 * times) * noisy(np.ones(50), 0.2)
     assert "scatter more" in fitting.estimate(GROWTH, frame(times, y=y), "a,b").warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("times", "observed", "noted"),
+    [
+        ([1, 2, 3, 6, 7, 8], "out", True),
+        ([1, 2, 3, 6, 7, 8], "x", False),
+        ([1, 2, 3, 4, 5, 6], "out", False),
+        ([1, 2, 4, 8, 16, 32], "out", False),
+    ],
+)
+def test_rows_missing_from_regular_counts_are_pointed_out(times, observed, noted):
+    data = frame(times, y=[40, 25, 14, 3, 2, 1])
+    result = fitting.estimate(decay(), data, "k", observe={observed: "y"}, profile=False)
+    assert any("time 6 counts all" in note and "3 times" in note for note in result.notes) == noted

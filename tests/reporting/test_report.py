@@ -241,7 +241,7 @@ def test_scenarios_names_stay_text_and_a_misfit_leads_the_explorer(show):
 def test_the_reports_of_a_plan_and_an_evaluation(show):
     plan = fitting.plan(SCHOOL_17, goal="binge=0.25")
     page = show(plan, PHONE)
-    answers = [f"Cut {plan.cut_percent:.0f}%", f"{plan.respondents_per_year} a year"]
+    answers = [f"Cut {plan.cut_percent:.0f}%", f"At least {plan.respondents_per_year}"]
     assert page.locator(".answer").all_inner_texts()[1:] == answers
     assert not overflows(page)
 

@@ -1,9 +1,10 @@
 """Analysing any model's long-run behaviour."""
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fitting.analysis.bifurcations import Fold
+from fitting.analysis.bifurcations import Fold, Threshold
 from fitting.analysis.equilibria import Equilibrium
 from fitting.analysis.procedure import Analysis, Varied, analyse
 from fitting.api import given
@@ -13,7 +14,7 @@ from fitting.engines import overrides
 from fitting.errors import InputError
 from fitting.language.loader import ModelSource, as_model
 from fitting.reporting.models import analysis_view
-from fitting.reporting.models.view import View
+from fitting.reporting.models.view import View, csv_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,6 +50,10 @@ class AnalysisResult(ModelResult):
         return self._analysis.diagram.folds if self._analysis.diagram else ()
 
     @property
+    def thresholds(self) -> tuple[Threshold, ...]:
+        return self._analysis.diagram.thresholds if self._analysis.diagram else ()
+
+    @property
     def backward(self) -> bool | None:
         return self._analysis.diagram.backward if self._analysis.diagram else None
 
@@ -60,6 +65,13 @@ class AnalysisResult(ModelResult):
         """One row for each equilibrium, or with `vary` for each point of each branch."""
         import pandas as pd
 
+        columns, rows = self._table()
+        return pd.DataFrame(rows, columns=columns)
+
+    def write_csv(self, path: str | os.PathLike[str]) -> None:
+        self._write(path, csv_text(*self._table()))
+
+    def _table(self) -> tuple[list[str], list[list[Any]]]:
         diagram, columns = self._analysis.diagram, [*self._analysis.model.compartments, "stable"]
         rows = [[*one.state.values(), one.stable] for one in self.equilibria]
         if diagram:
@@ -69,7 +81,7 @@ class AnalysisResult(ModelResult):
                 for one in diagram.stretches
                 for value, state in zip(one.values, one.states, strict=True)
             ]
-        return pd.DataFrame(rows, columns=columns)
+        return columns, rows
 
     def _record(self) -> dict[str, Any]:
         return analysis_view.record(self._analysis)

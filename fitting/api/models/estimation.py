@@ -54,7 +54,7 @@ class ProblemOptions(TypedDict, total=False):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EstimateResult(ModelResult):
+class EstimationResult(ModelResult):
     """`parameters` has each free parameter's `value`, `stderr`, `interval` and `determined`."""
 
     notes: tuple[str, ...]
@@ -76,6 +76,14 @@ class EstimateResult(ModelResult):
     @property
     def sse(self) -> float:
         return self._fit.sse
+
+    @property
+    def deviance(self) -> float | None:
+        return self._fit.deviance
+
+    @property
+    def log_likelihood(self) -> float | None:
+        return self._fit.log_likelihood
 
     @property
     def aic(self) -> float | None:
@@ -141,7 +149,7 @@ def estimate(
     cluster: str | None = None,
     progress: Progress | None = None,
     **options: Unpack[ProblemOptions],
-) -> EstimateResult:
+) -> EstimationResult:
     """Fit a model's `free` parameters to a table, given as a path, a file or a DataFrame.
 
     Columns named like a compartment or a definition are observed, and so is whatever `observe`
@@ -165,7 +173,7 @@ def estimate(
     settings |= {**asdict(plan), "seed": plan.seed if plan.starts > 1 or plan.bootstrap else None}
     sources = {"model": origin_of(problem.model), "input": matcher.table.origin}
     warnings = (*matcher.warnings, *fit.warnings)
-    return EstimateResult(sources, settings, warnings, tuple(matcher.notes), fit)
+    return EstimationResult(sources, settings, warnings, tuple(matcher.notes), fit)
 
 
 def model_residuals(

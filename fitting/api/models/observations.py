@@ -229,8 +229,30 @@ class Matcher:
                 "Amounts and means at the model's start cover no time, and were left out. To use "
                 "them, give the --start of the period that they cover."
             )
+        if gap := _gap_in_counts(data):
+            yield (
+                f"The row at time {gap[0]:g} counts all since the row before, which is {gap[1]} "
+                "times the usual span. If rows are missing there, add them with empty cells."
+            )
         if repeats_noted and not np.diff(data.times).all():
             yield (
                 "Some times repeat, and were taken as repeated measurements of one run. If a "
                 "column tells several runs apart, name it with --series."
             )
+
+
+def _gap_in_counts(data: Observations) -> tuple[float, int] | None:
+    """The time of the first amount or mean that seems to follow missing rows, and its spans."""
+    gathered = data.seen[:, [one.gathers for one in data.observables]].any(axis=1)
+    for series in range(len(data.labels)):
+        own = data.series == series
+        times = np.unique(data.times[own])
+        if times.size < 4:
+            continue
+        spans = np.diff(times) / np.median(np.diff(times))
+        # Months differ by a tenth, so rows need not be exactly even to be regular.
+        if np.mean(np.abs(spans - 1) < 0.15) > 0.6:
+            long = (spans > 1.7) & np.isin(times[1:], data.times[own & gathered])
+            for row in np.flatnonzero(long):
+                return float(times[row + 1]), round(spans[row])
+    return None

@@ -49,9 +49,10 @@ class Subject(NamedTuple):
 
 @dataclass(frozen=True)
 class Period:
-    """The years on one side of the change."""
+    """The years on one side of the change. `shares` are the survey's own, pooled over them."""
 
     years: tuple[int, ...]
+    shares: dict[str, float]
     wetness: float
     interval: tuple[float, float]
     fit_check: Check | None
@@ -73,6 +74,7 @@ class History:
     survey: Survey
     assumptions: Assumptions
     periods: tuple[Period, Period]
+    survey_p_value: float | None
     expected: Floats = field(repr=False)
 
     @property
@@ -120,6 +122,10 @@ class Evaluation:
     @property
     def after(self) -> float:
         return self.own.periods[1].wetness
+
+    @property
+    def survey_p_value(self) -> float | None:
+        return self.own.survey_p_value
 
     @property
     def histories(self) -> list[History]:
@@ -287,20 +293,22 @@ def _history(fit: ChangeFit, index: int, subject: Subject, scale: Scale, year: i
     survey, expected = subject.survey, fit.expected[index]
     misfit = scale.study.misfit if scale.study else None
 
-    def period(position: int, rows: slice) -> Period:
-        part = replace(survey, years=survey.years[rows], counts=survey.counts[rows])
-        wetness = float(fit.wetness[position])
+    def period(position: int, part: Survey, rows: slice) -> Period:
+        wetness, pooled = float(fit.wetness[position]), part.counts.sum(axis=0)
         return Period(
             part.years,
+            dict(zip(part.columns, (pooled / pooled.sum()).tolist(), strict=True)),
             wetness,
             fit.interval(np.eye(fit.wetness.size)[position]),
             diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), misfit),
             diagnostics.check_change(part),
         )
 
-    before, after = _sides(survey, year)
-    periods = (period(2 * index, before), period(2 * index + 1, after))
-    return History(survey, subject.assumptions, periods, expected)
+    sides = _sides(survey, year)
+    before, after = (replace(survey, years=survey.years[s], counts=survey.counts[s]) for s in sides)
+    periods = (period(2 * index, before, sides[0]), period(2 * index + 1, after, sides[1]))
+    p_value = diagnostics.step_p_value(before, after)
+    return History(survey, subject.assumptions, periods, p_value, expected)
 
 
 def _sides(survey: Survey, year: int) -> tuple[slice, slice]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fitting.arrays import Floats
 from fitting.errors import InputError, quoted, suggestion
@@ -33,6 +33,12 @@ class Goal:
         members = [set(column.split("+")) for column in survey.columns]
         touched = [index for index, held in enumerate(members) if held & set(self.groups)]
         return touched if all(members[index] <= set(self.groups) for index in touched) else None
+
+    def as_counted_in(self, survey: Survey) -> "Goal":
+        """The same with every group that the survey counts together with these."""
+        members = [set(column.split("+")) for column in survey.columns]
+        joined = set().union(*(held for held in members if held & set(self.groups)))
+        return replace(self, groups=tuple(group for group in GROUPS if group in joined))
 
 
 def read_goal(goal: str | Mapping[str, float]) -> Goal:

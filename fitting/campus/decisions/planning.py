@@ -60,6 +60,10 @@ class Plan:
         return self.fit.campus
 
     @property
+    def fits(self) -> bool | None:
+        return self.fit.fits
+
+    @property
     def survey_share(self) -> float | None:
         """Over all years, if the survey counts the goal's groups apart from the rest."""
         columns, counts = self.goal.columns_in(self.fit.survey), self.fit.survey.counts
@@ -83,6 +87,7 @@ class Plan:
             cautions.MAY_BE_OUT_OF_REACH: self.reach_in_doubt and bool(self.reachable),
             cautions.MAY_BE_IN_REACH: self.reach_in_doubt and not self.reachable,
             cautions.HARD_TO_DETECT: to_detect and (needed is None or needed > _LARGE_SURVEY),
+            cautions.SAMPLE_TOO_SMALL: needed is not None and self.fit.likelihood.overdispersed,
             cautions.FEW_RESPONDENTS: needed is not None and needed < _SMALL_SURVEY,
         }
         return tuple(text for text, holds in applies.items() if holds)

@@ -14,6 +14,7 @@ from fitting.campus.decisions.outcomes import Scenario, run_policy
 from fitting.campus.decisions.policies import Target
 from fitting.campus.scale import Scale
 from fitting.campus.wetness import CampusFit
+from fitting.errors import quoted
 from fitting.tables.survey import GROUPS
 
 RANKED_BY = "binge"
@@ -66,14 +67,14 @@ class CampusProjection(Campus):
     def warnings(self) -> tuple[str, ...]:
         policies = [scenario.policy for scenario in self.scenarios]
         cuts = [cut for policy in policies for cut in policy.cuts]
-        percentages = [change.percent or 0 for policy in policies for change in policy.changes]
+        tiny = [p.name for p in policies if any(0 < abs(c.percent or 0) < 1 for c in p.changes)]
         targets = [policy for policy in policies if isinstance(policy, Target)]
         applies = {
             **dict.fromkeys(self.fit.warnings if self.fit else (), True),
             **dict.fromkeys(self.scale.study.warnings if self.scale.study else (), True),
             cautions.SHORT_STAY: self.assumptions.short_stay,
             cautions.NOTHING_TO_CUT: bool(cuts) and self.known and self.wetness == 0,
-            cautions.TINY_PERCENTAGE: any(0 < abs(percent) < 1 for percent in percentages),
+            **{cautions.TINY_PERCENTAGE.format(quoted(name)): True for name in tiny},
             cautions.TINY_PERCENTILE: any(0 < (one.percentile or 0) < 1 for one in targets),
             cautions.WETTER_TARGET: self.known and any(t.wetness > self.wetness for t in targets),
             cautions.CAPPED: any(scenario.capped for scenario in self.scenarios),

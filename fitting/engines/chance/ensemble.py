@@ -27,9 +27,9 @@ _MOST_PIECES, _LONGEST_PIECE = 200, 100
 
 
 class Chance(NamedTuple):
-    """The share of runs in which something happened, with its Wilson interval."""
+    """The share of runs that died out, with its Wilson interval."""
 
-    runs: int
+    extinct: int
     probability: float
     interval: tuple[float, float]
 

@@ -36,6 +36,10 @@ class ParameterEstimate:
     def determined(self) -> bool:
         return self.reason is None
 
+    def __float__(self) -> float:
+        """So that a fit's parameters can be `set` in a later job."""
+        return self.value
+
 
 @dataclass(frozen=True, eq=False)
 class Bands:

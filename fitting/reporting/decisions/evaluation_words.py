@@ -1,5 +1,7 @@
 """An evaluation in plain words."""
 
+from collections.abc import Collection
+
 from fitting.campus.decisions.evaluation import Evaluation, History, Period
 from fitting.reporting import sentences as say
 
@@ -42,6 +44,28 @@ def course(history: History) -> str:
     return f"{history.survey.campus} went from {wetness(before)} to {wetness(after)}"
 
 
+def surveyed(history: History, withheld: Collection[str] = ()) -> str:
+    """What the counts say with no model. No figure is given for a group in `withheld`."""
+    before, after = (one.shares for one in history.periods)
+    group = next(name for name in before if "binge" in name.split("+"))
+    moved = (
+        f"The {group} share went from {say.percent(before[group], 1)} to "
+        f"{say.percent(after[group], 1)}. "
+    ) * (group not in withheld)
+    if history.survey_p_value is None:
+        return moved.strip()
+    alone = ", by sampling error alone" * (len(history.survey.years) == 2)
+    test = say.p_value(history.survey_p_value)
+    return f"{moved}With no model, the test of any change in the mix gives {test}{alone}."
+
+
+def misfit_sides(evaluation: Evaluation) -> str:
+    """Where the campus's own surveys fail the check."""
+    sides = zip(("before", "after"), evaluation.own.periods, strict=True)
+    failed = [side for side, one in sides if one.fit_check and one.fit_check.failed]
+    return f" {' or '.join(failed)} the change" if failed else ""
+
+
 def finding(evaluation: Evaluation) -> str:
     if evaluation.fits is False:
         return "cannot tell"
@@ -55,6 +79,13 @@ def answer(evaluation: Evaluation) -> str:
     other, p = evaluation.comparison, say.p_value(evaluation.p_value)
     against = f", against {other.survey.campus}," if other else ""
     when = f"from year {evaluation.change_year}"
+    seen = evaluation.survey_p_value
+    if not evaluation.detected and not other and seen is not None and seen < 1 - evaluation.level:
+        return (
+            f"The surveys differ {when} ({say.p_value(seen)}), but the model cannot show that "
+            f"wetness changed ({p}). Its test is weak where it misses a campus's mix of drinkers, "
+            "however many respond."
+        )
     if not evaluation.detected:
         return (
             f"There is no clear change in wetness{against} {when} ({p}). That does not show that "

@@ -31,12 +31,24 @@ def status(plan: Plan) -> str:
         return "unknown"
     if not plan.reachable:
         return "out of reach"
+    if plan.already_met and plan.survey_share is None:
+        return "met in the model"
     if plan.already_met:
         return "probably met" if any(plan.cautious_cut_interval or ()) else "met already"
     return f"cut {cut(plan.cut_percent or 0)}"
 
 
 def answer(plan: Plan) -> str:
+    counted = plan.goal.as_counted_in(plan.fit.survey)
+    if counted == plan.goal or plan.reachable is None:
+        return _answer(plan)
+    return (
+        f"{_answer(plan)} That is for {plan.goal.name} alone, which only the model can tell: the "
+        f"survey's figure is for {counted.name}."
+    )
+
+
+def _answer(plan: Plan) -> str:
     if plan.reachable is None:
         return "The survey cannot tell the wetness, so it cannot tell what the goal needs."
     if plan.nearest_share is not None:
@@ -92,7 +104,7 @@ def respondents(plan: Plan) -> str:
     if not plan.reachable or plan.already_met:
         return ""
     needed = plan.respondents_per_year
-    return f"over {MOST_RESPONDENTS:,}" if needed is None else f"{needed:,}"
+    return f"over {MOST_RESPONDENTS:,}" if needed is None else f"at least {needed:,}"
 
 
 def design(plan: Plan) -> str:
@@ -111,4 +123,7 @@ def scatter(plan: Plan) -> str:
     if plan.fit.likelihood.dispersion is None or careful == plain:
         return "That allows for sampling error alone, so it is the least that will do."
     outcome = "no number is enough: add years" if careful is None else f"it takes {careful:,}"
-    return f"If the counts scatter as much as in this survey, {outcome}."
+    return (
+        "That takes the model to be exact. If the counts stray from it as much as in this survey, "
+        f"{outcome}."
+    )

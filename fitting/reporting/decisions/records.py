@@ -161,13 +161,14 @@ def _history_figures(history: History) -> Record:
     record: Record = {}
     for side, period in zip(("before", "after"), history.periods, strict=True):
         record |= {side: period.wetness, f"{side}_interval": list(period.interval)}
-    return record
+    return record | {"survey_p_value": history.survey_p_value}
 
 
 def _history_details(history: History) -> Record:
     periods = [
         {
             "years": list(period.years),
+            "shares": period.shares,
             "at_bound": period.at_bound,
             "fit_check": check_record(period.fit_check),
             "change_check": check_record(period.change_check),

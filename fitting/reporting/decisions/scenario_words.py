@@ -17,17 +17,17 @@ CUT_CAVEAT = (
     "A percentage cut depends on where the scale's zero lies, which surveys cannot tell, so its "
     "effect is less certain than it looks."
 )
-_RANGE_CAVEAT = "Ranges carry the uncertainty in wetness only; the model's own is larger."
+_RANGE_CAVEAT = "Intervals carry the uncertainty in wetness only; the model's own is larger."
 _DRAWN_RANGE_CAVEAT = (
-    "Ranges carry the uncertainty in the scale and in any estimate of wetness, but take the model "
-    "as right."
+    "Intervals carry the uncertainty in the scale and in any estimate of wetness, but take the "
+    "model as right."
 )
 _LEAVING_CAVEAT = (
     "Making students leave sooner shrinks the campus, so head counts can fall while shares hold."
 )
 _ASSUMED_LEAVING_CAVEAT = (
     "That effect is about in proportion to the rate of leaving, which is assumed here and is not "
-    "in the ranges: give your own with --leaving."
+    "in the intervals: give your own with --leaving."
 )
 _INTAKE_CAVEAT = (
     "In this model new students take on the campus's habits within months, so a change in intake "

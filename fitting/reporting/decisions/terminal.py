@@ -38,7 +38,8 @@ def print_projections(projections: Sequence[CampusProjection]) -> None:
 def _last_year(projection: CampusProjection, groups: Sequence[str]) -> Table:
     known, counted = projection.known, projection.known and projection.enrolment is not None
     ranged = projection.scenarios[0].ratio_interval is not None
-    headings = ["Group", "Change", *["Range"] * ranged, "Share", *["Students"] * counted]
+    level = f"{say.level(projection.level)} interval"
+    headings = ["Group", "Change", *[level] * ranged, "Share", *["Students"] * counted]
     grid = table("Policy", "Rank", *headings)
     for scenario in projection.ranked:
         before, after = scenario.share_without, scenario.share
@@ -146,14 +147,16 @@ def _print_evaluation(screen: Console, evaluation: Evaluation) -> None:
     _print_text(screen, f"{evaluation.campus}: {say.sample(own.survey)}\n", "bold")
     interval = f"{say.level(evaluation.level)} interval {words.span(evaluation.change_interval)}"
     cautious = words.span(evaluation.cautious_change_interval)
+    verdict = words.verdict(evaluation).capitalize() + words.misfit_sides(evaluation)
     lines = [
+        ("Surveys", words.surveyed(own)),
         ("Before", words.period(own.periods[0], evaluation.level)),
         ("After", words.period(own.periods[1], evaluation.level)),
         ("Compared", words.course(other) if other else ""),
         ("Net change" if other else "Change", f"{words.change(evaluation)} ({interval})"),
         ("Cautious", f"{cautious}, {words.caution_scope(evaluation)}"),
         ("Answer", words.answer(evaluation)),
-        ("Model", f"{words.verdict(evaluation).capitalize()}. {words.scatter(evaluation)}"),
+        ("Model", f"{verdict}. {words.scatter(evaluation)}"),
         *assumption_lines(own.assumptions, from_survey=True),
     ]
     screen.print(facts(lines))

@@ -40,7 +40,8 @@ def panels(ensemble: Ensemble) -> Panels:
         ode = ensemble.without_chance(first)
         draw = partial(_draw_runs, ensemble=ensemble, ode=ode)
         course = each(draw, "Runs of {} over time, with their mean and band.")
-        key = Panel(partial(style.key, entries=_entries(ensemble, ode)), "Key to the lines.")
+        entries = _entries(ensemble, ode)
+        key = Panel(partial(style.key, entries=entries), "Key to the lines.", is_key=True)
     found = {COURSE: [*course, key]}
     if len(first.setting) == 1:
         alt = "The final {} against the value swept."

@@ -42,7 +42,7 @@ def extinction_table(ensemble: Ensemble) -> tuple[list[str], list[list[Any]]]:
     found = [
         [
             len(case.values),
-            chance.runs,
+            chance.extinct,
             chance.probability,
             *chance.interval,
             *case.setting.values(),
@@ -117,7 +117,7 @@ def _extinction(ensemble: Ensemble) -> Iterator[Section]:
     lines = [
         (
             assignments(case.setting) or "All runs",
-            f"{chance.runs:,} of {len(case.values):,}",
+            f"{chance.extinct:,} of {len(case.values):,}",
             f"{chance.probability:.1%}",
             " to ".join(f"{end:.1%}" for end in chance.interval),
         )

@@ -21,6 +21,7 @@ class Panel(NamedTuple):
     draw: Callable[[Axes], None]
     alt: str
     wide: bool = False
+    is_key: bool = False
 
 
 # By the heading of the section that they belong to.
@@ -42,6 +43,7 @@ def finish(axes: Axes, title: str, across: str, up: str = "", wide: bool = False
 
 def plot(view: View, panels: Panels) -> Figure:
     every = [panel for some in panels.values() for panel in some]
+    every.sort(key=lambda panel: panel.is_key)  # last, so that each section's panels line up
     if not every:
         raise InputError("plot: this result has nothing to draw. Leave out the plot.")
     each = style.WIDE_INCHES if every[0].wide else style.PANEL_INCHES
@@ -59,7 +61,10 @@ def page(
     notes: Sequence[str],
     sources: Sequence[tuple[str, str]],
 ) -> str:
-    charts = {heading: [chart(*panel) for panel in some] for heading, some in panels.items()}
+    charts = {
+        heading: [chart(one.draw, one.alt, one.wide) for one in some]
+        for heading, some in panels.items()
+    }
     template = new_environment().get_template("model.html")
     return template.render(
         view=view, charts=charts, warnings=warnings, notes=notes, sources=sources

@@ -38,7 +38,7 @@ def setting_key(settings: Sequence[Mapping[str, float]]) -> Panel:
     entries = [
         (assignments(setting, 4), line) for setting, line in zip(settings, lines, strict=True)
     ]
-    return Panel(partial(style.key, entries=entries), "Key to the settings.")
+    return Panel(partial(style.key, entries=entries), "Key to the settings.", is_key=True)
 
 
 def evenly_chosen(cases: Sequence[Setting]) -> list[Setting]:

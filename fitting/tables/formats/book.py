@@ -10,7 +10,7 @@ from fitting import charsets
 from fitting.errors import InputError, listed, quoted, suggestion
 from fitting.tables.formats import labelled, workbook
 from fitting.tables.formats.delimited import ways_to_split
-from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.formats.frame import FrameSheet, TabularResult
 from fitting.tables.formats.source import Origin, read_source
 from fitting.tables.options import Reading
 from fitting.tables.sheet import Sheet
@@ -19,7 +19,9 @@ from fitting.tables.text import folded
 if TYPE_CHECKING:
     import pandas as pd
 
-TableSource: TypeAlias = "str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame"
+TableSource: TypeAlias = (
+    "str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame | TabularResult"
+)
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|table|\?xml|meta|head)", re.IGNORECASE)
 

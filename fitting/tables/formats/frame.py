@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -13,6 +13,15 @@ from fitting.tables.years import SPREADSHEET_DATES, looks_like_year
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@runtime_checkable
+class TabularResult(Protocol):
+    """An earlier job's table, such as a simulated study."""
+
+    def to_frame(self) -> "pd.DataFrame": ...
+
+    def write_csv(self, path: str) -> None: ...
 
 
 class FrameSheet(Sheet):
@@ -28,10 +37,12 @@ class FrameSheet(Sheet):
     def of(cls, given: object) -> "FrameSheet":
         import pandas as pd
 
+        if isinstance(given, TabularResult):
+            given = given.to_frame()
         frame = given.to_frame(given.name or "") if isinstance(given, pd.Series) else given
         if not isinstance(frame, pd.DataFrame):
             raise InputError(
-                f"data: a {type(given).__name__} is not a table. Give a path or a DataFrame."
+                f"a {type(given).__name__} is not a table. Give a path or a DataFrame."
             )
         index = frame.index
         if _holds_labels(frame):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,9 @@ from benchmarks.decisions import cautious_detections, detections, swinging, tria
 from fitting.campus import cautions
 from fitting.campus.assumptions import assume
 from fitting.campus.comparison import Comparison
+from fitting.campus.diagnostics import step_p_value
 from fitting.campus.published import load_scale
+from fitting.reporting.decisions import evaluation_words
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -153,3 +157,27 @@ def test_a_steady_trend_is_not_passed_off_as_a_step():
     assert trend[0].change_year == 2021
     assert any("A trend" in warning for warning in trend[0].warnings)
     assert np.ptp(trend[0].cautious_change_interval) > 2 * np.ptp(trend[0].change_interval)
+
+
+def test_a_change_that_a_lasting_misfit_hides_from_the_model_shows_in_the_surveys():
+    rows = [[62, 110, 150, 80, 160], [70, 118, 160, 85, 171], [88, 140, 155, 66, 130]]
+    counts = np.array([*rows, [91, 133, 148, 60, 122]])
+    result = fitting.evaluate(table(counts), change_year=3)
+    (record,) = result.to_dict()["campuses"]
+    pooled = counts.reshape(2, 2, 5).sum(axis=1)
+    assert record["survey_p_value"] == pytest.approx(stats.chi2_contingency(pooled).pvalue)
+    assert [one["shares"]["binge"] for one in record["periods"]] == [331 / 1166, 252 / 1133]
+    assert result.p_value > 0.05
+    assert evaluation_words.answer(result[0]).startswith("The surveys differ from year 3")
+
+
+@pytest.mark.parametrize("concentration", [1e9, 100])
+def test_the_test_with_no_model_seldom_raises_a_false_alarm(concentration):
+    random, mix = np.random.default_rng(0), np.array([0.4, 0.15, 0.1, 0.05, 0.3])
+    (survey,) = fitting.tabulate(table([100 * mix] * 2))
+
+    def side():
+        shares = random.dirichlet(concentration * mix, 2)
+        return replace(survey, counts=random.multinomial(500, shares).astype(float))
+
+    assert np.mean([step_p_value(side(), side()) < 0.05 for _ in range(2_000)]) <= 0.07

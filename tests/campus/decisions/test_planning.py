@@ -111,3 +111,16 @@ def test_a_goal_may_say_which_way_it_points():
     assert (ceiling.already_met, floor.already_met) == (True, False)
     (moved,) = fitting.what_if(SCHOOL_17, to_wetness=floor.target_wetness).scenarios
     assert moved.share["light"] + moved.share["moderate"] == pytest.approx(0.48, abs=1e-3)
+
+
+def test_a_goal_for_part_of_what_the_survey_counts_is_said_to_be_the_models():
+    result = fitting.plan("42% binge, n = 800", goal="binge=35%")
+    assert "for binge alone" in repr(result)
+    assert "the survey's figure is for problem+binge" in repr(result)
+    assert "alone" not in repr(fitting.plan("42% binge, n = 800", goal="problem+binge=35%"))
+
+
+def test_a_lasting_misfit_puts_the_sample_size_in_doubt():
+    off_the_model = table([[72, 113, 161, 76, 161], [64, 116, 149, 75, 169]] * 2)
+    assert cautions.SAMPLE_TOO_SMALL in fitting.plan(off_the_model, goal="binge=0.27").warnings
+    assert fitting.plan(SCHOOL_17, goal="binge=0.25").warnings == ()
