@@ -74,10 +74,9 @@ class Result(ABC, Generic[Campus]):
 
     def write_plot(self, path: str | os.PathLike[str], campus: str | int | None = None) -> None:
         """Write that figure as PNG, SVG or PDF."""
-        from fitting.reporting.images import image_bytes
+        from fitting.reporting.images import write_image
 
-        files.check_image(Path(path), self._inputs())
-        files.save(Path(path), image_bytes(lambda: self.plot(campus), Path(path).suffix))
+        write_image(Path(path), lambda: self.plot(campus), self._inputs())
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -99,12 +99,7 @@ def calibrate(
         calibration = replace(calibration, warnings=(*calibration.warnings, failed))
     others = _paths(ranges, model)
     return CalibrationResult(
-        calibration.fits,
-        table.provenance,
-        recorded,
-        calibration,
-        explanation,
-        others,
+        calibration.fits, table.provenance, recorded, calibration, explanation, others
     )
 
 

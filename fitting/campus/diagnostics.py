@@ -10,7 +10,7 @@ from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus.scale import Misfit
-from fitting.estimation.noise import expected_counts, pearson_residuals
+from fitting.estimation.noise import deviance_p_value, expected_counts, pearson_residuals
 from fitting.tables.survey import Survey
 
 SIGNIFICANCE = 0.01
@@ -80,10 +80,11 @@ def step_p_value(before: Survey, after: Survey) -> float | None:
         return None
     within = [check for check in map(check_change, (before, after)) if check]
     scatter, df = sum(one.chi_square for one in within), sum(one.df for one in within)
-    if not scatter:
-        return between.p_value
-    ratio = (between.chi_square / between.df) / (scatter / df)
-    return max(between.p_value, float(special.fdtrc(between.df, df, ratio)))
+    return deviance_p_value(between.chi_square, scatter / df if df else None, df, between.df)
+
+
+def beyond_chance(chi_square: float, df: float) -> bool:
+    return bool(df and special.chdtrc(df, chi_square) < SIGNIFICANCE)
 
 
 def _check(survey: Survey, residuals: Floats, df: int, gaps: Floats, tolerated: float) -> Check:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus import cautions, diagnostics
@@ -49,7 +48,7 @@ class Likelihood:
 
     @property
     def overdispersed(self) -> bool:
-        return bool(self.df and special.chdtrc(self.df, self.chi_square) < diagnostics.SIGNIFICANCE)
+        return diagnostics.beyond_chance(self.chi_square, self.df)
 
 
 @dataclass(frozen=True)

@@ -68,9 +68,12 @@ def deviance_allowance(level: float, dispersion: float | None, df: float) -> flo
     return max(sampling_only, dispersion * float(special.fdtri(1, df, level)))
 
 
-def deviance_p_value(rise: float, dispersion: float | None, df: float) -> float:
-    """The test that matches `deviance_allowance`: it rejects exactly what the interval excludes."""
-    sampling_only = float(special.chdtrc(1, rise))
+def deviance_p_value(rise: float, dispersion: float | None, df: float, tested: int = 1) -> float:
+    """The test that matches `deviance_allowance`: it rejects exactly what the interval excludes.
+
+    `tested` is the degrees of freedom of the rise itself.
+    """
+    sampling_only = float(special.chdtrc(tested, rise))
     if not dispersion:
         return sampling_only
-    return max(sampling_only, float(special.fdtrc(1, df, rise / dispersion)))
+    return max(sampling_only, float(special.fdtrc(tested, df, rise / tested / dispersion)))

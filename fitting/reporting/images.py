@@ -3,15 +3,17 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
+from fitting import files
 from fitting.reporting.style import PANEL_INCHES, WIDE_INCHES
 
 _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
@@ -52,6 +54,11 @@ def image_bytes(plot: Callable[[], Figure], suffix: str, dots_per_inch: int = 15
         figure.savefig(image, format=suffix.lower().removeprefix("."), dpi=dots_per_inch)
     pyplot.close(figure)
     return image.getvalue()
+
+
+def write_image(path: Path, plot: Callable[[], Figure], inputs: Iterable[Path]) -> None:
+    files.check_image(path, inputs)
+    files.save(path, image_bytes(plot, path.suffix))
 
 
 @contextmanager

@@ -53,10 +53,9 @@ class ModelResult(ABC):
 
     def write_plot(self, path: str | os.PathLike[str]) -> None:
         """Write that figure as PNG, SVG or PDF."""
-        from fitting.reporting.images import image_bytes
+        from fitting.reporting.images import write_image
 
-        files.check_image(Path(path), self._inputs())
-        files.save(Path(path), image_bytes(self.plot, Path(path).suffix))
+        write_image(Path(path), self.plot, self._inputs())
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained HTML file."""

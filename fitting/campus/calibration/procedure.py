@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus import cautions
@@ -14,7 +13,7 @@ from fitting.campus.calibration import iterative, joint, resampling, simple, unc
 from fitting.campus.calibration.findings import Calibration, Plan
 from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
-from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
+from fitting.campus.diagnostics import TOLERATED_MISS, beyond_chance
 from fitting.campus.scale import Misfit, Scale, Standing, Study
 from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
@@ -239,6 +238,6 @@ def _fit_all(
 
 def _poor_fit(fits: Sequence[CampusFit], misfit: Misfit) -> list[str]:
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
-    lasting = special.chdtrc(misfit.df, misfit.df * misfit.dispersion) < SIGNIFICANCE
+    lasting = beyond_chance(misfit.df * misfit.dispersion, misfit.df)
     large = bool(gaps) and statistics.median(gaps) > TOLERATED_MISS
     return [cautions.STUDY_MISSED] if lasting and large else []

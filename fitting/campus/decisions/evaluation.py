@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 from scipy.linalg import block_diag
 
 from fitting.arrays import Floats
@@ -39,7 +38,7 @@ class Swings(NamedTuple):
 
     @property
     def clear(self) -> bool:
-        return bool(self.df and special.chdtrc(self.df, self.chi_square) < diagnostics.SIGNIFICANCE)
+        return diagnostics.beyond_chance(self.chi_square, self.df)
 
 
 class Subject(NamedTuple):

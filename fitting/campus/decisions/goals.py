@@ -30,15 +30,16 @@ class Goal:
 
     def columns_in(self, survey: Survey) -> list[int] | None:
         """The survey's columns that count exactly these groups, if it tells them from the rest."""
-        members = [set(column.split("+")) for column in survey.columns]
-        touched = [index for index, held in enumerate(members) if held & set(self.groups)]
-        return touched if all(members[index] <= set(self.groups) for index in touched) else None
+        return self._columns_touched(survey) if self.as_counted_in(survey) == self else None
 
     def as_counted_in(self, survey: Survey) -> "Goal":
         """The same with every group that the survey counts together with these."""
-        members = [set(column.split("+")) for column in survey.columns]
-        joined = set().union(*(held for held in members if held & set(self.groups)))
+        joined = {g for i in self._columns_touched(survey) for g in survey.columns[i].split("+")}
         return replace(self, groups=tuple(group for group in GROUPS if group in joined))
+
+    def _columns_touched(self, survey: Survey) -> list[int]:
+        members = (set(column.split("+")) for column in survey.columns)
+        return [index for index, held in enumerate(members) if held & set(self.groups)]
 
 
 def read_goal(goal: str | Mapping[str, float]) -> Goal:
