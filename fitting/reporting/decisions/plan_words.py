@@ -31,10 +31,10 @@ def status(plan: Plan) -> str:
         return "unknown"
     if not plan.reachable:
         return "out of reach"
-    if plan.already_met and plan.survey_share is None:
-        return "met in the model"
     if plan.already_met:
-        return "probably met" if any(plan.cautious_cut_interval or ()) else "met already"
+        where = " in the model" * (plan.survey_share is None)
+        doubtful = any(plan.cautious_cut_interval or ())
+        return f"probably met{where}" if doubtful else f"met{where or ' already'}"
     return f"cut {cut(plan.cut_percent or 0)}"
 
 

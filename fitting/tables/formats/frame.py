@@ -42,7 +42,7 @@ class FrameSheet(Sheet):
         frame = given.to_frame(given.name or "") if isinstance(given, pd.Series) else given
         if not isinstance(frame, pd.DataFrame):
             raise InputError(
-                f"a {type(given).__name__} is not a table. Give a path or a DataFrame."
+                f"data: a {type(given).__name__} is not a table. Give a path or a DataFrame."
             )
         index = frame.index
         if _holds_labels(frame):

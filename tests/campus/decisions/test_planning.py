@@ -4,6 +4,7 @@ from scipy import stats
 
 import fitting
 from fitting.campus import cautions
+from fitting.reporting.decisions import plan_words
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -124,3 +125,11 @@ def test_a_lasting_misfit_puts_the_sample_size_in_doubt():
     off_the_model = table([[72, 113, 161, 76, 161], [64, 116, 149, 75, 169]] * 2)
     assert cautions.SAMPLE_TOO_SMALL in fitting.plan(off_the_model, goal="binge=0.27").warnings
     assert fitting.plan(SCHOOL_17, goal="binge=0.25").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("goal", "status"), [("30%", "probably met in the model"), ("40%", "met in the model")]
+)
+def test_a_goal_met_only_in_the_model_keeps_its_doubt(goal, status):
+    (plan,) = fitting.plan("42% binge, n = 800", goal=f"binge={goal}")
+    assert plan_words.status(plan) == status
