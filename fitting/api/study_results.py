@@ -12,11 +12,11 @@ from fitting.api.tables import TabulationResult
 from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.resampling import CrossValidation
-from fitting.campus.cautions import SIMULATED_DATA
 from fitting.campus.scale import Misfit, Scale
 from fitting.campus.scale_file import ranges_record, scale_record
 from fitting.reporting import study_records, study_sentences
 from fitting.reporting.records import Record
+from fitting.tables.survey import SIMULATED_DATA
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -39,7 +39,6 @@ TINY_PERCENTILE = "A percentile below 1 is the very driest campus. For the dries
 WETTER_TARGET = "The campus is already drier than a target, so that scenario makes it wetter."
 CAPPED = "A scenario would take wetness past 1, the end of the scale, so it was held at 1."
 NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."
-SIMULATED_DATA = "These data are simulated. They describe no real campus."
 SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a real campus."
 NOT_CONVERGED = "The calibration of this scale did not converge, so do not rely on its ranges."
 RANGES_UNDETERMINED = (

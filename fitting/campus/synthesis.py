@@ -7,13 +7,13 @@ import numpy as np
 
 from fitting.campus import cautions
 from fitting.campus.assumptions import Assumptions
+from fitting.campus.calibration.outcome import rate_bounds
 from fitting.campus.comparison import SETTLING_YEARS
 from fitting.campus.dynamics import Conditions, Dynamics
 from fitting.campus.published import published_wetness
 from fitting.campus.scale import Scale, Study
-from fitting.tables.survey import GROUPS, Survey
+from fitting.tables.survey import GROUPS, SIMULATED, Survey
 
-SIMULATED = "Simulated"
 # Invented, so that --explain has something to find: outlets per square mile rise with wetness.
 _OUTLETS_AT_DRY, _OUTLETS_PER_WETNESS, _OUTLET_SCATTER = 10, 40, 0.4
 _RESIDENTIAL_SHARE = 20 / 32
@@ -31,10 +31,6 @@ class Design:
     rate_factor: float
 
 
-def is_simulated(survey: Survey) -> bool:
-    return survey.campus.casefold().startswith(SIMULATED.casefold())
-
-
 def like_published(campuses: int) -> list[float]:
     """The published wetness values, or for another number of campuses, their quantiles."""
     values = published_wetness()
@@ -50,7 +46,7 @@ def simulate(
     """The surveys, and the true scale with each campus's true wetness."""
     scale_stream, *streams = np.random.default_rng(seed).spawn(1 + len(design.wetness))
     factors = design.rate_factor ** scale_stream.uniform(-1, 1, scale.ends.shape)
-    truth = scale.with_ends(scale.ends * factors)
+    truth = scale.with_ends(np.clip(scale.ends * factors, *rate_bounds(scale)))
     dynamics, digits = Dynamics(truth), len(str(len(streams)))
     surveys = []
     for number, (wetness, random) in enumerate(zip(design.wetness, streams, strict=True), 1):
@@ -75,7 +71,6 @@ def simulate(
                 leaving=assumptions.leaving,
                 intake=assumptions.intake,
                 covariates={name: (text,) * design.years for name, text in facts.items()},
-                notes=(cautions.SIMULATED_DATA,),
             )
         )
     true_wetness = {one.campus: w for one, w in zip(surveys, design.wetness, strict=True)}

@@ -8,7 +8,6 @@ from fitting.campus.calibration.explain import Explanation, Slope
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.uncertainty import INFORMED_FROM
 from fitting.campus.scale_file import ENDS
-from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit
 from fitting.errors import listed
 from fitting.reporting import sentences as say
@@ -26,7 +25,7 @@ _NOTABLE_DISPERSION = 1.5
 
 def campuses(calibration: Calibration) -> str:
     count, simulated = len(calibration.members), calibration.simulated
-    if simulated and not all(is_simulated(fit.survey) for fit in calibration.fits):
+    if simulated and not all(fit.survey.simulated for fit in calibration.fits):
         return f"{count} campuses, some simulated"
     return f"{count} {'simulated ' * simulated}campuses"
 

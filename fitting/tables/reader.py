@@ -10,6 +10,7 @@ from fitting.errors import InputError, quoted, suggestion
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.finding import find_layout
 from fitting.tables.formats.book import Book, TableSource, open_book
+from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
 from fitting.tables.options import Reading
 from fitting.tables.respondents import surveys as from_respondents
@@ -52,7 +53,8 @@ def read_surveys(
     reading = reading or Reading()
     rules = None if reading.rules is None else load_rules(reading.rules)
     book = open_book(source, reading)
-    default_name = _default_name(book.origin)
+    earlier = _surveys_behind(source)
+    default_name = next(iter(earlier), _default_name(book.origin))
     if rules is None:
         layout = find_layout(book)
         surveys = from_counts.surveys_of(layout, reading, default_name)
@@ -69,8 +71,19 @@ def read_surveys(
         notes += _encoding_notes(book, surveys)
     if campus is not None:
         surveys = [pick_survey(surveys, campus, book.origin.name)]
-    noted = (replace(one, notes=(*notes, *one.notes, *_doubts(one))) for one in surveys)
+    noted = (_noted(one, notes, earlier.get(one.campus, one)) for one in surveys)
     return SurveyTable(provenance, tuple(noted), named)
+
+
+def _surveys_behind(source: TableSource) -> dict[str, Survey]:
+    records = getattr(source, "campuses", ()) if isinstance(source, TabularResult) else ()
+    return {one.campus: one for one in records if isinstance(one, Survey)}
+
+
+def _noted(survey: Survey, general: Sequence[str], earlier: Survey) -> Survey:
+    """An earlier job's table has no place for its notes, or for the counts that a report hides."""
+    notes = dict.fromkeys((*general, *earlier.notes, *survey.notes, *_doubts(survey)))
+    return replace(survey, notes=tuple(notes), new_students=earlier.new_students)
 
 
 def _default_name(origin: Origin) -> str:

@@ -10,6 +10,9 @@ from fitting.errors import listed, quoted
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
 MAX_YEAR_SPAN = 200
+# How a simulated campus's name starts. No other label is sure to survive a spreadsheet.
+SIMULATED = "Simulated"
+SIMULATED_DATA = "These data are simulated. They describe no real campus."
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +30,16 @@ class Survey:
     notes: tuple[str, ...] = ()
 
     @property
+    def simulated(self) -> bool:
+        return self.campus.casefold().startswith(SIMULATED.casefold())
+
+    @property
     def warnings(self) -> tuple[str, ...]:
+        notes = (SIMULATED_DATA, *self.notes) if self.simulated else self.notes
         if not self.covariates:
-            return self.notes
+            return notes
         names = listed(map(quoted, self.covariates))
-        return (*self.notes, f"Not read as counts, and not used in the fit: {names}.")
+        return (*notes, f"Not read as counts, and not used in the fit: {names}.")
 
     @property
     def membership(self) -> Floats:

@@ -90,5 +90,5 @@ def test_one_jobs_result_is_the_next_ones_input(tmp_path):
 
 def test_the_warnings_of_several_campuses_name_them():
     result = fitting.what_if(fitting.synthesize(campuses=2), cut=0.2)
-    assert [text[:12] for text in result.warnings] == ["Simulated 1:"] * 2 + ["Simulated 2:"] * 2
-    assert '"cut 0.2"' in result.warnings[1]
+    assert [text[:12] for text in result.warnings] == ["Simulated 1:"] * 3 + ["Simulated 2:"] * 3
+    assert '"cut 0.2"' in result.warnings[2]

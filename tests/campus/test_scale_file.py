@@ -165,6 +165,27 @@ def test_a_simulated_study_follows_the_hand_coded_model():
         assert_allclose(survey.shares, means / means.sum(axis=1, keepdims=True), atol=3e-4)
 
 
+def test_a_simulated_truth_stays_within_the_models_bounds(saved, write):
+    ranges = saved[2]["ranges"]
+    highest = max(ranges["r25"].values())
+    bounded = COLLEGE.replace("value = 8.7827,", f"value = 0, max = {highest},")
+    scale = write(json.dumps({"ranges": ranges, "model": bounded}), "bounded.json")
+    truths = [
+        fitting.synthesize(campuses=1, ranges=scale, rate_factor=3, seed=seed).truth["ranges"]
+        for seed in range(8)
+    ]
+    assert max(max(truth["r25"].values()) for truth in truths) == highest
+
+
+def test_a_simulated_study_is_still_labelled_when_read_back(tmp_path):
+    study = fitting.synthesize(campuses=1)
+    study.write_csv(tmp_path / "study.csv")
+    for source in (study, study.to_frame(), tmp_path / "study.csv"):
+        warnings = fitting.fit_wetness(source).warnings
+        assert sum("data are simulated" in warning for warning in warnings) == 1
+    assert "simulated" not in str(fitting.fit_wetness(SCHOOL_17).warnings)
+
+
 @pytest.mark.parametrize("kind", ["noise", "misfit"])
 def test_simulated_scatter_has_the_size_asked_for(kind):
     frame = fitting.synthesize(

@@ -149,6 +149,10 @@ def test_the_intake_gives_no_small_count_away(show, write):
     result = fitting.fit_wetness(export, rules=rules)
     assert "0%, 0%, 0%, 50%, 50%" not in show(result).inner_text("main")
     assert "0%, 0%, 0%, 50%, 50%" in show(result, show_small_counts=True).inner_text("main")
+    in_two_steps = fitting.fit_wetness(fitting.tabulate(export, rules=rules))
+    assert "0%, 0%, 0%, 50%, 50%" not in show(in_two_steps).inner_text("main")
+    assert "The intake rests on fewer" in in_two_steps.warnings[-1]
+    assert in_two_steps.warnings == result.warnings
 
 
 @pytest.mark.parametrize("method", ["joint", "per-campus"])

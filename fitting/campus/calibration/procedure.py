@@ -15,7 +15,6 @@ from fitting.campus.calibration.members import Member, check_enough, check_unali
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
 from fitting.campus.diagnostics import TOLERATED_MISS, beyond_chance
 from fitting.campus.scale import Misfit, Scale, Standing, Study
-from fitting.campus.synthesis import is_simulated
 from fitting.campus.wetness import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.parallel import Crew
@@ -48,7 +47,7 @@ def calibrate(
     check_unalike(members, source)  # again, now that the lasting misfit is known
     notes: list[str] = []
     validation = _cross_validate(members, start, plan, notes, crew)
-    simulated = any(map(is_simulated, surveys))
+    simulated = any(survey.simulated for survey in surveys)
     of_scale = _scale_warnings(plan, start, outcome, simulated)
     study = Study(
         wetness={},
