@@ -11,12 +11,13 @@ from collections.abc import Mapping, Sequence
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
-from fitting.engines.loops import native
+from fitting.engines.loops import native, tsitouras
 from fitting.engines.lowering import Lowered
 from fitting.engines.symbolic import Program, Step
 from fitting.language.model import Formula
 from fitting.language.tree import Expression, Number
 
+_WEIGHTS = [(*row, *[0.0] * (len(tsitouras.TIMES) - len(row))) for row in tsitouras.WEIGHTS]
 _PREAMBLE = f"""
 import math
 
@@ -24,11 +25,13 @@ import numba
 import numpy as np
 
 OPTIONS = {native.OPTIONS!r}
+TIMES = np.array({tsitouras.TIMES})
+WEIGHTS = np.array({_WEIGHTS})
 
 
 def build(cache):
-    reals = numba.types.CPointer(numba.float64)
-    signature = numba.void(numba.int64, numba.float64, reals, reals, reals, numba.int64, reals)
+    whole, real, reals = numba.int64, numba.float64, numba.types.CPointer(numba.float64)
+    signature = numba.void(whole, real, real, reals, reals, reals, whole, reals)
     return numba.cfunc(signature, cache=cache, **OPTIONS)(model)
 
 
@@ -38,7 +41,7 @@ def chain(partial, tangent):
     return 0.0 if tangent == 0.0 else partial * tangent
 
 
-def model(job, t, z, parameters, seeds, directions, out):
+def model(job, t, h, z, parameters, seeds, directions, out):
 """
 
 
@@ -67,42 +70,66 @@ def model_source(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> st
 
 
 def _net_changes(lowered: Lowered, program: Program) -> list[sympy.Symbol]:
-    terms: dict[str, list[sympy.Expr]] = {name: [] for name in lowered.model.compartments}
+    """Flows on one route, either way, are netted first, and so share their derivatives too."""
+    routes: dict[frozenset[tuple[str, int]], list[sympy.Expr]] = {}
     for flow in lowered.model.flows.values():
-        rate = program.add(flow.rate.tree)
-        for name, amount in flow.net.items():
+        rate = program.term(flow.rate.tree)
+        opposite = frozenset((name, -amount) for name, amount in flow.net.items())
+        if opposite in routes:
+            routes[opposite].append(-rate)
+        else:
+            routes.setdefault(frozenset(flow.net.items()), []).append(rate)
+    terms: dict[str, list[sympy.Expr]] = {name: [] for name in lowered.model.compartments}
+    for route, rates in routes.items():
+        rate = program.hold(sympy.Add(*rates)) if len(route) > 1 else sympy.Add(*rates)
+        for name, amount in route:
             terms[name].append(amount * rate)
     return [program.hold(sympy.Add(*net)) for net in terms.values()]
 
 
 def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[str]:
+    """Given a step `h`, a small model's CHANGE fills a row of `out` for each stage of that step."""
     used = _used(program, outputs)
     states = [(index, symbol) for index, symbol in enumerate(program.states) if symbol in used]
     parameters = [(i, symbol) for i, symbol in enumerate(program.parameters) if symbol in used]
     for_values, for_partials = _assignments(program)
     n, size, width = program.symbol("n"), len(program.states), len(program.parameters)
+    staged = job == native.CHANGE and size <= tsitouras.SMALL_MODEL
+    row = "stage * row + " * staged
+
+    def read_states(d: str, first: str) -> list[str]:
+        reads = [f"{d}{symbol} = z[{first}{index}]" for index, symbol in states]
+        moves = [
+            f"{d}weight = h * WEIGHTS[stage, {d}past]",
+            *(f"{d}{y} += {d}weight * out[{d}past * row + {first}{i}]" for i, y in states),
+        ]
+        return [*reads, *_block(f"for {d}past in range(stage)", moves)] if staged else reads
+
     tangents = [
-        *(f"d{symbol} = z[({n} + 1) * {size} + {index}]" for index, symbol in states),
+        *read_states("d", f"({n} + 1) * {size} + "),
         *(f"d{symbol} = seeds[{n} * {width} + {index}]" for index, symbol in parameters),
         *(f"d{step.symbol} = {_tangent(step)}" for step in program.steps),
         *(
-            f"out[({n} + 1) * {len(outputs)} + {index}] = {'0.0' if one.name == 't' else f'd{one}'}"
+            f"out[{row}({n} + 1) * {len(outputs)} + {index}] = {_change_in(one)}"
             for index, one in enumerate(outputs)
         ),
     ]
     body = [
-        *(f"{symbol} = z[{index}]" for index, symbol in states),
+        *read_states("", ""),
         *(f"{symbol} = parameters[{index}]" for index, symbol in parameters),
         *for_values,
-        *(f"out[{index}] = {symbol}" for index, symbol in enumerate(outputs)),
-        "if directions == 0:",
-        "    return",
-        *for_partials,
-        f"for {n} in range(directions):",
-        *(f"    {line}" for line in tangents),
-        "return",
+        *(f"out[{row}{index}] = {symbol}" for index, symbol in enumerate(outputs)),
+        *_block(
+            "if directions", [*for_partials, *_block(f"for {n} in range(directions)", tangents)]
+        ),
     ]
-    return [f"if job == {job}:", *(f"    {line}" for line in body)] if outputs else []
+    if staged:
+        stages = "for stage in range(1 if h else 0, TIMES.size if h else 1)"
+        body = [
+            f"start, row = t, {size} * (1 + directions)",
+            *_block(stages, ["t = start + h * TIMES[stage]", *body]),
+        ]
+    return _block(f"if job == {job}", [*body, "return"]) if outputs else []
 
 
 def _job_in_lanes(
@@ -119,9 +146,9 @@ def _job_in_lanes(
 
     def in_each_lane(prefix: str, work: list[str]) -> list[str]:
         reads = [f"{prefix}{symbol} = {place} + {lane}]" for symbol, place in places.items()]
-        results = ("0.0" if prefix and one.name == "t" else f"{prefix}{one}" for one in outputs)
+        results = map(_change_in if prefix else str, outputs)
         writes = [f"out[{index * lanes} + {lane}] = {one}" for index, one in enumerate(results)]
-        return [f"for {lane} in range({lanes}):", *(f"    {x}" for x in (*reads, *work, *writes))]
+        return _block(f"for {lane} in range({lanes})", [*reads, *work, *writes])
 
     body = in_each_lane("", for_values)
     if tangents:
@@ -133,7 +160,15 @@ def _job_in_lanes(
             *in_each_lane("d", [f"d{step.symbol} = {_tangent(step)}" for step in program.steps]),
             *(f"out[{index * lanes}] = {one}" for index, one in enumerate(outputs)),
         ]
-    return [f"if job == {job}:", *(f"    {line}" for line in body)] if outputs else []
+    return _block(f"if job == {job}", body) if outputs else []
+
+
+def _block(heading: str, body: Sequence[str]) -> list[str]:
+    return [f"{heading}:", *(f"    {line}" for line in body)]
+
+
+def _change_in(symbol: sympy.Symbol) -> str:
+    return "0.0" if symbol.name == "t" else f"d{symbol}"
 
 
 def _used(program: Program, outputs: Sequence[sympy.Symbol]) -> set[sympy.Symbol]:
@@ -176,7 +211,7 @@ def _tangent(step: Step) -> str:
     if step.choice:
         # Chosen and not weighted, since the branch not taken may be undefined.
         switch, *branches = step.choice
-        after, before = ("0.0" if one.name == "t" else f"d{one}" for one in branches)
+        after, before = map(_change_in, branches)
         return f"{after} if {switch} > 0.0 else {before}"
     terms = []
     for symbol, partial in step.partials.items():

@@ -32,7 +32,7 @@ def model_address(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> i
 
         return model_source(lowered, lanes, tangents)
 
-    generators = map(_text, ("codegen", "symbolic", "loops/native"))
+    generators = map(_text, ("codegen", "symbolic", "loops/native", "loops/tsitouras"))
     return int(cache.kernel("".join([repr(structure), *generators]), generate).address)
 
 

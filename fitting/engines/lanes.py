@@ -44,14 +44,12 @@ class Lanes:
             states.append(found[0][..., kept])
             outputs.append(found[1][..., kept])
         times = self._timeline.times
-        shown = np.concatenate(outputs, axis=-1).swapaxes(1, 2).reshape(times.size, -1)
-        return Trajectory(
-            self._compartments, times, np.concatenate(states, -1), shown, steps, "explicit"
-        )
+        shown = _joined(outputs).swapaxes(1, 2).reshape(times.size, -1)
+        return Trajectory(self._compartments, times, _joined(states), shown, steps, "explicit")
 
     def _run(self, parameters: Floats, tangents: bool) -> tuple[Floats, Floats, int] | None:
         if tangents not in self._compiled:
-            loop = compiler.loop("system", "dormand_prince", "stepping", lanes=LANES)
+            loop = compiler.loop("system", "tsitouras", "stepping", lanes=LANES)
             self._compiled[tangents] = compiler.model_address(self._lowered, LANES, tangents), loop
         (address, integrate), line = self._compiled[tangents], self._timeline
         records, shown = line.times.size, len(self._lowered.outputs)
@@ -65,3 +63,7 @@ class Lanes:
         if status != stepping.FINISHED:
             return None
         return out.reshape(2, records, -1, LANES), outputs.reshape(records, shown, LANES), steps
+
+
+def _joined(parts: list[Floats]) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)

@@ -32,7 +32,7 @@ _STIFF_STEPS = 20_000
 _FIRST_REMEMBERED_STEPS = 2_048
 # With more directions than this, they are stepped side by side.
 _WORTH_LANES = 8
-_METHODS = {"auto": "dormand_prince", "explicit": "dormand_prince", "implicit": "kennedy_carpenter"}
+_METHODS = {"auto": "tsitouras", "explicit": "tsitouras", "implicit": "kennedy_carpenter"}
 _FAILURES = {
     stepping.BAD_START: "the start of {what} is not a finite number at t = {time}. " + UNDEFINED,
     stepping.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. " + UNDEFINED,

@@ -65,8 +65,12 @@ class Program:
 
     def add(self, expression: Expression) -> sympy.Symbol:
         """The symbol that will hold the expression's value."""
+        return self.hold(self.term(expression))
+
+    def term(self, expression: Expression) -> sympy.Expr:
+        """The expression's value, to be held as part of something larger."""
         self._add_definitions_for(expression)
-        return self.hold(self._convert(expression))
+        return self._convert(expression)
 
     def hold(
         self,

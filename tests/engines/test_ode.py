@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy.integrate import RK45
+from scipy.linalg import expm
+from scipy.stats import poisson
 
 from fitting import ComputationError, InputError, OdeSolver, load_model
-from fitting.engines.loops import dormand_prince
+from fitting.engines.loops import tsitouras
 from fitting.language.loader import parse_model
 from tests import reference
 from tests.support import GROUPS
@@ -74,13 +75,68 @@ def test_every_term_of_the_college_model_agrees_with_scipy():
     assert_allclose(means, reference.yearly_means(rates, 9, leaving, intake), rtol=0, atol=1e-11)
 
 
-def test_the_tableau_is_scipys():
-    ours = vars(dormand_prince)
-    a = np.array([[ours.get(f"A{i}{j}", 0) for j in range(1, 6)] for i in range(1, 7)])
-    assert_allclose(a, RK45.A)
-    assert_allclose([ours.get(f"B{i}", 0) for i in range(1, 7)], RK45.B)
-    assert_allclose([-ours.get(f"E{i}", 0) for i in range(1, 8)], RK45.E)
-    assert_allclose([ours.get(f"Q{i}", 0) for i in range(1, 6)], RK45.B @ RK45.A, atol=1e-15)
+def order_conditions(a):
+    """Butcher's: each rooted tree's weights by stage, its order and its density."""
+    one = np.ones(len(a))
+    c = a @ one
+    return [
+        (one, 1, 1), (c, 2, 2), (c**2, 3, 3), (a @ c, 3, 6),
+        (c**3, 4, 4), (c * (a @ c), 4, 8), (a @ c**2, 4, 12), (a @ a @ c, 4, 24),
+        (c**4, 5, 5), (c**2 * (a @ c), 5, 10), (c * (a @ c**2), 5, 15), (c * (a @ a @ c), 5, 30),
+        ((a @ c) ** 2, 5, 20), (a @ c**3, 5, 20), (a @ (c * (a @ c)), 5, 40),
+        (a @ a @ c**2, 5, 60), (a @ a @ a @ c, 5, 120),
+    ]  # fmt: skip
+
+
+def test_the_tableau_meets_the_order_conditions():
+    a = np.array([np.pad(row, (0, 7 - len(row))) for row in tsitouras.WEIGHTS])
+    b, e, d, q = (
+        np.array([vars(tsitouras).get(f"{x}{i}", 0) for i in range(1, 8)]) for x in "BEDQ"
+    )
+    first, last = np.eye(7)[[0, -1]]
+    halfway = b / 2 + (first - last) / 8 + d / 16
+    assert_allclose(a.sum(axis=1), tsitouras.TIMES, rtol=0, atol=1e-14)
+    assert_allclose(q, b @ a, rtol=0, atol=1e-14)
+    for weights, order, density in order_conditions(a):
+        assert b @ weights == pytest.approx(1 / density, abs=1e-13)
+        assert (abs(e @ weights) < 1e-13) == (order < 5)
+        if order < 5:
+            assert halfway @ weights == pytest.approx(0.5**order / density, abs=1e-13)
+
+
+@pytest.mark.parametrize("size", [tsitouras.SMALL_MODEL, tsitouras.SMALL_MODEL + 1])
+def test_a_chain_gives_poissons_distribution_on_both_sides_of_the_small_size(size):
+    starts = "\n".join(f"x{i} = {int(i == 0)}" for i in range(size))
+    flows = "\n".join(f'f{i} = "x{i} -> x{i + 1}: 2 * t * k * x{i}"' for i in range(size - 1))
+    model = parse_model(f"[compartments]\n{starts}\n[parameters]\nk = 2\n[flows]\n{flows}", "chain")
+    path = OdeSolver(model, [2], longest_step=2, **TIGHT).solve(directions="k")
+    moves = np.arange(size - 1)
+    exact = poisson.pmf(moves, 8)
+    assert_allclose(path.states[0, :-1], exact, rtol=0, atol=1e-11)
+    slopes = 4 * (moves / 8 - 1) * exact
+    assert_allclose(path.state_sensitivities[0, :-1, 0], slopes, rtol=0, atol=1e-11)
+    assert path.steps < 1000
+
+
+def test_flows_on_one_route_are_netted_with_their_signs_and_amounts():
+    text = """
+        [compartments]
+        a = 1
+        b = 0
+        [parameters]
+        k = 0.5
+        [flows]
+        split = "a -> 2 b: k * a"
+        again = "a -> 2 b: a"
+        join = "2 b -> a: k * b"
+        turn = "b -> a: 3 * b"
+        idle = "a -> a: a"
+        leave = "b -> : b"
+        enter = "-> b: k * a"
+    """
+    model = parse_model(text, "routes")
+    exact = expm(np.array([[-1.5, 3.5], [3.5, -5.0]]))[:, 0]
+    assert_allclose(OdeSolver(model, [1], **TIGHT).solve().states[0], exact, rtol=1e-10)
 
 
 def test_the_error_falls_with_the_tolerance():

@@ -61,7 +61,7 @@ def advance(
             if made >= allowed:
                 clock[NOW], clock[WAIT], clock[STOP] = time, wait, stop
                 return PAUSED, made, 0
-            call(model, OUTPUTS, time, z, values, values, 0, rates)
+            call(model, OUTPUTS, time, 0.0, z, values, values, 0, rates)
             for need in range(needs.shape[0] if scarce else 0):
                 if z[needs[need, 1]] < needs[need, 2]:
                     rates[needs[need, 0]] = 0.0
@@ -109,7 +109,7 @@ def advance(
                     for i in range(z.size):
                         out[-1, i] = z[i]
                 struck = which
-                call(model, IMPULSE + which, time, out[-1], values, values, 0, added)
+                call(model, IMPULSE + which, time, 0.0, out[-1], values, values, 0, added)
                 for i in range(z.size):
                     if not abs(added[i] - np.rint(added[i])) <= ROUNDING * (1 + abs(added[i])):
                         return FRACTIONAL_IMPULSE, made, which

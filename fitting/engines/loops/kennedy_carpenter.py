@@ -6,7 +6,7 @@ J. That matrix serves each block of sensitivities too.
 
 import numpy as np
 
-from fitting.engines.loops.native import CHANGE, Integers, Reals, call, compiled
+from fitting.engines.loops.native import CHANGE, Integers, Reals, allocating, call, compiled
 from fitting.engines.loops.system import (
     ERRORS,
     INTEGRAL,
@@ -45,7 +45,7 @@ MOST_ITERATIONS = 10
 SETTLED = 0.01
 
 
-@compiled
+@allocating
 def attempt(
     model: int, time: float, h: float, work: Reals, size: int, values: Reals, seeds: Reals,
     past: Past, rtol: float, atol: float,
@@ -83,7 +83,7 @@ def attempt(
     return True
 
 
-@compiled
+@allocating
 def _factorised(
     model: int, time: float, h: float, z: Reals, size: int, values: Reals
 ) -> tuple[Reals, Integers]:
@@ -92,7 +92,7 @@ def _factorised(
     matrix, pivots = np.zeros((size, size)), np.zeros(size, dtype=np.int64)
     for i in range(size):
         along[0, i], along[i + 1, i] = z[i], 1.0
-    call(model, CHANGE, time, along, values, np.zeros((size, values.size)), size, tangents)
+    call(model, CHANGE, time, 0.0, along, values, np.zeros((size, values.size)), size, tangents)
     for i in range(size):
         for j in range(size):
             # An infinite slope, as of a root at 0, is left for the iteration to cope with.

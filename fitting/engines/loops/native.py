@@ -17,11 +17,17 @@ CHANGE, START, OUTPUTS, IMPULSE = range(4)
 
 # Of fastmath, only fused multiply-add: the rest would let the compiler drop the tests for NaN.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True, **OPTIONS}
 
 
 def compiled(function: Function) -> Function:
-    jit = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **OPTIONS)
-    inner: Function = jit(function)
+    """Part of a loop that neither makes nor returns an array, so it need count no references."""
+    inner: Function = numba.njit(_nrt=False, **_INNER)(function)
+    return inner
+
+
+def allocating(function: Function) -> Function:
+    inner: Function = numba.njit(_nrt=True, **_INNER)(function)
     return inner
 
 
@@ -37,20 +43,25 @@ def _call(_: Any, *types: Any) -> tuple[Any, Any]:
         builder.call(builder.inttoptr(address, prototype.as_pointer()), arguments)
 
     whole, real = numba.int64, numba.float64
-    return numba.void(whole, whole, real, *types[3:6], whole, types[7]), generate
+    return numba.void(whole, whole, real, real, *types[4:7], whole, types[8]), generate
 
 
 if TYPE_CHECKING:
 
     def call(
-        model: int, job: int, t: float, z: Reals, values: Reals, seeds: Reals, n: int, out: Reals
-    ) -> None:
-        """Fill `out` with the job's values, then a block of derivatives for each of `n` seeds."""
+        model: int, job: int, t: float, h: float, z: Reals, values: Reals, seeds: Reals, n: int,
+        out: Reals,
+    ) -> None:  # fmt: skip
+        """Fill `out` with the job's values, then a block of derivatives for each of `n` seeds.
+
+        `h` is 0, except to ask a small model's CHANGE for the rest of a step, after the
+        slope that `out` holds.
+        """
 
 else:
     # An address is a plain number, so unlike a function it lets the loop's code be cached.
     call = numba.extending.intrinsic(
-        lambda context, model, job, t, z, values, seeds, n, out: _call(
-            context, model, job, t, z, values, seeds, n, out
+        lambda context, model, job, t, h, z, values, seeds, n, out: _call(
+            context, model, job, t, h, z, values, seeds, n, out
         )
     )

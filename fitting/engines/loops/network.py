@@ -89,7 +89,7 @@ def advance(
                 for which in range(layout[COUNTED]):
                     shift = layout[STATE_BITS] + which * layout[COUNT_BITS]
                     values[counts_at + which] = (key >> shift) & count_mask
-                call(model, OUTPUTS, start + step, z, values, values, 0, hazards)
+                call(model, OUTPUTS, start + step, 0.0, z, values, values, 0, hazards)
                 total = 0.0
                 for flow in range(hazards.size):
                     if routes[flow, 0] == key & state_mask:

@@ -7,7 +7,6 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.engines.loops.dormand_prince import ORDER, accumulate, attempt, find_bulge, held_back
 from fitting.engines.loops.native import (
     CHANGE,
     IMPULSE,
@@ -35,6 +34,7 @@ from fitting.engines.loops.system import (
     remember,
     squared_error,
 )
+from fitting.engines.loops.tsitouras import ORDER, accumulate, attempt, find_bulge, held_back
 
 (
     FINISHED, BAD_START, BAD_IMPULSE, NOT_A_NUMBER, BLOW_UP, STEP_VANISHED, TOO_MANY_STEPS, STIFF,
@@ -98,7 +98,7 @@ def integrate(
     time = last_record = stops[0]
     step, steps, signs = 0.0, 0, 0
 
-    call(model, START, time, work[TRIAL], values, seeds, blocks - 1, z)
+    call(model, START, time, 0.0, work[TRIAL], values, seeds, blocks - 1, z)
     fault = _first_out_of_range(z)
     if fault >= 0:
         return BAD_START, time, steps, fault

@@ -41,7 +41,7 @@ def evaluate(
 ) -> None:
     if DELAYED:
         look_back(time, values, seeds, past)
-    call(model, job, time, z, values, seeds, seeds.shape[0], out)
+    call(model, job, time, 0.0, z, values, seeds, seeds.shape[0], out)
 
 
 @compiled
