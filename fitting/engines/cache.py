@@ -71,7 +71,9 @@ def _seal(path: Path) -> Path:
 
 def _store(path: Path, source: str) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    files.write_whole(path, source)
+    # Older numba ties its code to the file's time, which a racing run must therefore leave alone.
+    if not path.exists() or path.read_bytes() != source.encode():
+        files.write_whole(path, source)
     for stale in _machine_code(path):
         stale.unlink(missing_ok=True)
 

@@ -69,6 +69,16 @@ def test_a_damaged_entry_is_rebuilt(cache, pattern):
     assert finish(start(cache))
 
 
+def test_rebuilding_leaves_a_sound_source_alone(cache):
+    """Older numba would take the other run's code for stale, were the file's time to change."""
+    sources = [path for path in cache.glob("*.py") if b"def model(" in path.read_bytes()]
+    times = [path.stat().st_mtime_ns for path in sources]
+    for seal in (found for path in sources for found in cache.glob(f"{path.stem}.*.seal")):
+        seal.unlink()
+    assert not finish(start(cache))
+    assert [path.stat().st_mtime_ns for path in sources] == times
+
+
 def test_no_writable_cache(write):
     # Permissions do not stop root, but nobody can make a folder inside a file.
     assert not finish(start(write("", "file") / "cache"))
