@@ -59,6 +59,8 @@ def advance(
     counts_at = values.size - layout[COUNTED]
     tags, chances = np.empty(SLOTS, np.int64), np.empty(SLOTS)
     summed = np.empty((SLOTS, hazards.size))
+    # Keys that cannot move, and for the others their target if there is only one.
+    safe, sole = np.empty(SLOTS, np.int64), np.empty(SLOTS, np.int64)
     movers, arrivals = np.empty(keys.size, np.uint32), np.empty(keys.size, np.uint32)
     if first == 0:
         _place(random, offsets, ties, marks, keys, z, movers)
@@ -79,10 +81,17 @@ def advance(
             if step < flips[switch] < next_flip:
                 next_flip = int(flips[switch])
         for slot in range(SLOTS if stale else 0):
-            tags[slot] = -1
+            tags[slot] = safe[slot] = -1
+
+        # Here and below, counting in place of branching spares the processor wrong guesses.
+        listed = 0
+        for node in range(keys.size):
+            movers[np.uint64(listed)] = node
+            listed += safe[(np.uint64(keys[node]) * SCRAMBLE) >> SHIFT] != keys[node]
 
         moving, at_risk = 0, False
-        for node in range(keys.size):
+        for index in range(listed):
+            node = movers[index]
             key = keys[node]
             slot = (np.uint64(key) * SCRAMBLE) >> SHIFT  # type: ignore[assignment]
             if tags[slot] != key:
@@ -95,12 +104,19 @@ def advance(
                     if routes[flow, 0] == key & state_mask:
                         if not -ROUNDING < hazards[flow] < 1e300:
                             return BAD_RATE, step, flow
-                        total += max(hazards[flow], 0.0)
+                        if hazards[flow] > 0.0:
+                            sole[slot] = -1 if total else routes[flow, 1]
+                            total += hazards[flow]
                     summed[slot, flow] = total
                 tags[slot], chances[slot] = key, -math.expm1(-total)
+                if total == 0.0:
+                    safe[slot] = key
             if chances[slot] > 0.0:
                 at_risk, luck = True, random.random()
-                if luck < chances[slot]:
+                if sole[slot] >= 0:
+                    movers[moving], arrivals[moving] = node, sole[slot]
+                    moving += luck < chances[slot]
+                elif luck < chances[slot]:
                     pick, chosen = luck / chances[slot] * summed[slot, -1], 0
                     for flow in range(hazards.size - 1):
                         chosen += (
