@@ -214,7 +214,8 @@ def _tangent(step: Step) -> str:
         after, before = map(_change_in, branches)
         return f"{after} if {switch} > 0.0 else {before}"
     terms = []
-    for symbol, partial in step.partials.items():
+    # Earlier steps come last, so the rest is summed while they are worked out.
+    for symbol, partial in sorted(step.partials.items(), key=lambda one: one[0].name[0] == "v"):
         factor = _code(partial) if partial.is_Atom else _partial_name(step, symbol)
         if partial in (1, -1):
             terms.append(f"{'+' if partial == 1 else '-'} d{symbol}")
