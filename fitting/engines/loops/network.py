@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from fitting.engines.loops.native import OPTIONS, OUTPUTS, Integers, Reals, call
+from fitting.engines.loops.native import OPTIONS, OUTPUTS, Integers, Reals, call, compiled
 
 FINISHED, PAUSED, BAD_RATE = range(3)
 # The settings in `layout`. Hazards follow the totals or the time only where that says so.
@@ -87,13 +87,13 @@ def advance(
         listed = 0
         for node in range(keys.size):
             movers[np.uint64(listed)] = node
-            listed += safe[(np.uint64(keys[node]) * SCRAMBLE) >> SHIFT] != keys[node]
+            listed += safe[_slot(keys[node])] != keys[node]
 
         moving, at_risk = 0, False
         for index in range(listed):
             node = movers[index]
             key = keys[node]
-            slot = (np.uint64(key) * SCRAMBLE) >> SHIFT  # type: ignore[assignment]
+            slot = _slot(key)  # type: ignore[assignment]
             if tags[slot] != key:
                 for which in range(layout[COUNTED]):
                     shift = layout[STATE_BITS] + which * layout[COUNT_BITS]
@@ -137,6 +137,11 @@ def advance(
         stale = layout[FOLLOWS_TIME] > 0 or (layout[FOLLOWS_TOTALS] > 0 and moving > 0)
         step = step + 1 if at_risk or layout[FOLLOWS_TIME] else next_flip
         allowed -= 1
+
+
+@compiled
+def _slot(key: int) -> np.uint64:
+    return (np.uint64(key) * SCRAMBLE) >> SHIFT
 
 
 @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)  # type: ignore[untyped-decorator]
