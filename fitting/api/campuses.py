@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from fitting.api.settings import Settings
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.wetness import CampusFit, fit_campus
+from fitting.campus.wetness.shared_scale import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, quoted
 from fitting.parallel import Crew
 from fitting.tables.reader import SurveyTable
@@ -38,6 +38,6 @@ def fit_each(
     then: Callable[[CampusFit], Outcome],
 ) -> tuple[Outcome, ...]:
     def work(survey: Survey, assumptions: Assumptions) -> Outcome:
-        return then(fit_campus(survey, settings.scale, assumptions, settings.level))
+        return then(fit_campus(survey, settings.scale, assumptions, settings.level, settings.seed))
 
     return each_campus(table.surveys, settings, crew, work)

@@ -6,14 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fitting import files
-from fitting.api.base import Result
-from fitting.campus.decisions.evaluation import Evaluation
-from fitting.campus.decisions.outcomes import Scenario
+from fitting.api.sampled import SampledResult
+from fitting.campus.decisions.evaluation import Evaluation, OwnEvaluation
+from fitting.campus.decisions.own_plan import OwnPlan
 from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import RANKED_BY, CampusProjection
+from fitting.campus.decisions.projection import CampusProjection, Scenario
+from fitting.campus.wetness.own_rates import OwnFit
 from fitting.reporting import sentences as say
-from fitting.reporting.decisions import evaluation_words, plan_words, records, scenario_words
+from fitting.reporting.decisions import records
 from fitting.reporting.records import Record
+from fitting.reporting.views import evaluate, plan, whatif
+from fitting.reporting.views import fit as fit_view
 from fitting.tables.writer import as_csv
 
 if TYPE_CHECKING:
@@ -23,16 +26,27 @@ if TYPE_CHECKING:
 # Any other column but a name holds numbers, also where all of them are missing.
 _COLUMN_TYPES = {
     **dict.fromkeys(("fits", "determined", "reachable", "already_met"), "boolean"),
+    **dict.fromkeys(("own_rates_unusual", "own_rates_converged"), "boolean"),
+    **dict.fromkeys(("own_rates_respondents_per_year", "own_rates_effective_draws"), "Int64"),
     **dict.fromkeys(("rank", "respondents_per_year", "cautious_respondents_per_year"), "Int64"),
     **dict.fromkeys(("year", "change_year"), "int64"),
 }
 _NAMES = ("campus", "scenario", "group")
 
 
-class WhatIfResult(Result[CampusProjection]):
-    """Each policy's projected effect on each campus."""
+class WhatIfResult(SampledResult[CampusProjection]):
+    """Each policy's projected effect on each campus.
+
+    A scenario's `ratio`, `share` and their intervals take the campus to have exactly the scale's
+    rates, so those intervals are far too narrow. Its `own` allows for own rates: prefer it.
+    """
 
     _command = "whatif"
+
+    @property
+    def own(self) -> OwnFit | None:
+        """The own-rates fit of the only campus, computed on first use. None with no survey."""
+        return self._one().own
 
     @property
     def fits(self) -> bool | None:
@@ -43,51 +57,76 @@ class WhatIfResult(Result[CampusProjection]):
         """The scenarios of the only campus."""
         return self._one().scenarios
 
-    def to_frame(self, yearly: bool = False) -> "pd.DataFrame":
-        """One row for each campus, scenario and group: in the last year, or in every year."""
-        return _frame(self._rows(yearly))
+    def to_frame(self, yearly: bool = False, own: bool = False) -> "pd.DataFrame":
+        """One row for each campus, scenario and group, on the shared scale.
+
+        Parameters
+        ----------
+        yearly
+            A row for every year, and not only the last.
+        own
+            Add the own-rates figures, in columns that start with `own_rates_`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        if own:
+            self._sample()
+        return _frame(self._rows(yearly, own))
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """The yearly table, in which no name can run as a spreadsheet's formula."""
         files.check_suffix(Path(path), ".csv", self._inputs())
-        files.save(Path(path), as_csv(self._rows(yearly=True)))
+        self._sample()
+        files.save(Path(path), as_csv(self._rows(yearly=True, own=self._with_own)))
 
     def plot(self, campus: str | int | None = None) -> "Figure":
         """Each group's change year by year, for one campus."""
         from fitting.reporting.decisions.figures import plot_projection
 
-        return plot_projection(self._one(campus))
+        return plot_projection(one := self._one(campus), one.outlook(self._with_own))
 
-    def _rows(self, yearly: bool) -> list[Record]:
-        return [row for one in self.campuses for row in records.projection_rows(one, yearly)]
+    def _rows(self, yearly: bool, own: bool) -> list[Record]:
+        return [row for one in self.campuses for row in records.projection_rows(one, yearly, own)]
 
     def _describe(self, campus: CampusProjection) -> list[str]:
-        lines = [scenario_words.headline(campus), *self._warning_lines(campus)]
-        for scenario in campus.ranked:
-            change = scenario_words.change_in(scenario, RANKED_BY) if campus.known else "unknown"
-            span = scenario_words.change_span(scenario, RANKED_BY)
-            lines.append(f"  {scenario.name}: binge drinkers projected {change}")
-            lines[-1] += f" ({span})" if span else ""
+        outlook = campus.outlook(self._with_own)
+        lines = [whatif.headline(campus, outlook), *self._warning_lines(campus)]
+        for effect in outlook.ranked:
+            change = whatif.ranged_change(effect, outlook.group, outlook.known)
+            lines.append(f"  {effect.name}: {say.drinkers(outlook.group)} projected {change}")
         return lines
 
     def _record(self, campus: CampusProjection) -> Record:
-        return records.projection_record(campus)
+        return records.projection_record(campus, self._own_of(campus))
 
     def _print(self) -> None:
-        from fitting.reporting.decisions.terminal import print_projections
+        from fitting.reporting.terminal import print_projections
 
-        print_projections(self.campuses)
+        self._sample()
+        print_projections(self.campuses, [one.outlook(self._with_own) for one in self.campuses])
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
+        from fitting.api.pages import projection_page
 
-        return render("report", self._provenance, show_small_counts, projections=self.campuses)
+        self._sample()
+        return projection_page(self.campuses, self._with_own, self._provenance, show_small_counts)
 
 
-class PlanResult(Result[Plan]):
-    """What a goal asks of each campus. With one campus, its headline figures are here too."""
+class PlanResult(SampledResult[Plan]):
+    """What a goal asks of each campus. With one campus, its headline figures are here too.
+
+    Those take the campus to have exactly the scale's rates, so their intervals are too narrow.
+    `own` allows for a campus's own rates: prefer it.
+    """
 
     _command = "plan"
+
+    @property
+    def own(self) -> OwnPlan:
+        """The own-rates plan of the only campus, computed on first use."""
+        return self._one().own
 
     @property
     def fits(self) -> bool | None:
@@ -117,43 +156,64 @@ class PlanResult(Result[Plan]):
     def respondents_per_year(self) -> int | None:
         return self._one().respondents_per_year
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each campus."""
-        return _frame(map(records.plan_row, self.campuses))
+    def to_frame(self, own: bool = False) -> "pd.DataFrame":
+        """One row for each campus, on the shared scale.
+
+        Parameters
+        ----------
+        own
+            Add the own-rates figures, in columns that start with `own_rates_`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        if own:
+            self._sample()
+        return _frame(records.plan_row(one, own) for one in self.campuses)
 
     def plot(self, campus: str | int | None = None) -> "Figure":
-        """The goal's share at each wetness, with today's and the target, for one campus."""
+        """The goal's share under each size of cut, for one campus."""
         from fitting.reporting.decisions.figures import plot_plan
 
-        return plot_plan(self._one(campus))
+        return plot_plan(one := self._one(campus), self._own_of(one))
 
     def _describe(self, campus: Plan) -> list[str]:
-        needed = plan_words.respondents(campus)
+        own = self._own_of(campus)
         return [
-            say.headline(campus.fit),
+            fit_view.headline(campus.fit, own.fit if own else None),
             *self._warning_lines(campus),
-            f"  Goal: {plan_words.goal(campus.goal)}. {plan_words.answer(campus)}",
-            *[f"  Respondents: {needed} a year, {plan_words.design(campus)}"] * bool(needed),
+            f"  Goal: {plan.goal(campus.goal)}",
+            *(f"  {answer.text}" for answer in plan.answers(campus, own)[1:]),
         ]
 
     def _record(self, campus: Plan) -> Record:
-        return records.plan_record(campus)
+        return records.plan_record(campus, self._own_of(campus))
 
     def _print(self) -> None:
-        from fitting.reporting.decisions.terminal import print_plans
+        from fitting.reporting.terminal import print_plans
 
-        print_plans(self.campuses)
+        print_plans(self.campuses, self._owns())
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
+        from fitting.api.pages import plan_page
 
-        return render("plan", self._provenance, show_small_counts, plans=self.campuses)
+        return plan_page(self.campuses, self._owns(), self._provenance, show_small_counts)
 
 
-class EvaluationResult(Result[Evaluation]):
-    """Each campus's change. With one campus, its headline figures are attributes here too."""
+class EvaluationResult(SampledResult[Evaluation]):
+    """Each campus's change. With one campus, its headline figures are attributes here too.
+
+    Those take the campus to have exactly the scale's rates, and wetness to hold still on each side,
+    so `p_value` gives too many false alarms. `own` allows for both: prefer it.
+    """
 
     _command = "evaluate"
+
+    @property
+    def own(self) -> OwnEvaluation:
+        """The own-rates change of the only campus, computed on first use."""
+        return self._one().own
 
     @property
     def fits(self) -> bool | None:
@@ -186,34 +246,49 @@ class EvaluationResult(Result[Evaluation]):
     def __repr__(self) -> str:
         return f"{super().__repr__()}\nBefore-and-after alone does not show cause."
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each campus."""
-        return _frame(map(records.evaluation_row, self.campuses))
+    def to_frame(self, own: bool = False) -> "pd.DataFrame":
+        """One row for each campus, on the shared scale.
+
+        Parameters
+        ----------
+        own
+            Add the own-rates figures, in columns that start with `own_rates_`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        if own:
+            self._sample()
+        return _frame(records.evaluation_row(one, own) for one in self.campuses)
 
     def to_dict(self) -> Record:
-        return {**super().to_dict(), "caveat": evaluation_words.caveat(self.campuses[0])}
+        """The object that `--json` prints."""
+        caveats = evaluate.caveats(self.campuses[0], self._with_own)
+        return {**super().to_dict(), "caveat": " ".join(caveats)}
 
     def plot(self, campus: str | int | None = None) -> "Figure":
-        """The surveys against the model, and the likelihood of each change, for one campus."""
+        """The surveys on each side, and how plausible each change is, for one campus."""
         from fitting.reporting.decisions.figures import plot_evaluation
 
-        return plot_evaluation(self._one(campus))
+        return plot_evaluation(one := self._one(campus), self._own_of(one))
 
     def _describe(self, campus: Evaluation) -> list[str]:
-        return [evaluation_words.headline(campus), *self._warning_lines(campus)]
+        return [evaluate.headline(campus, self._own_of(campus)), *self._warning_lines(campus)]
 
     def _record(self, campus: Evaluation) -> Record:
-        return records.evaluation_record(campus)
+        return records.evaluation_record(campus, self._own_of(campus))
 
     def _print(self) -> None:
-        from fitting.reporting.decisions.terminal import print_evaluations
+        from fitting.reporting.terminal import print_evaluations
 
-        print_evaluations(self.campuses)
+        print_evaluations(self.campuses, self._owns())
 
     def _page(self, show_small_counts: bool) -> str:
         from fitting.reporting.html import render
 
-        return render("evaluation", self._provenance, show_small_counts, evaluations=self.campuses)
+        content = {"evaluations": self.campuses, "owns": self._owns()}
+        return render("evaluation", self._provenance, show_small_counts, **content)
 
 
 def _frame(rows: Iterable[Record]) -> "pd.DataFrame":

@@ -7,11 +7,13 @@ from typing import Unpack
 
 from fitting.api.campuses import each_campus, fit_each
 from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
-from fitting.api.given import Numbers, crew, number, numbers, whole
+from fitting.api.given import Numbers, Pairs, by_name, crew, number, numbers, texts, whole
 from fitting.api.settings import ByGroup, Ranges, check_settings
-from fitting.campus.decisions import policies
-from fitting.campus.decisions.evaluation import Subject, check_sides, evaluate_campus
+from fitting.campus.decisions import covariates, policies
+from fitting.campus.decisions.changes import Policy
+from fitting.campus.decisions.evaluation import check_sides, evaluate_campus
 from fitting.campus.decisions.goals import read_goal
+from fitting.campus.decisions.own_evaluation import Subject
 from fitting.campus.decisions.planning import plan_campus
 from fitting.campus.decisions.power import Design
 from fitting.campus.decisions.projection import Campus, project
@@ -22,6 +24,7 @@ from fitting.tables.formats.book import TableSource
 from fitting.tables.numbers import read_number
 from fitting.tables.options import Reading, ReadingOptions
 from fitting.tables.reader import pick_survey, read_surveys
+from fitting.tables.survey import Survey
 from fitting.tables.years import YEAR_REMEDY, read_years
 
 _MOST_STUDENTS = 10**8
@@ -38,12 +41,15 @@ def what_if(
     to_wetness: Numbers | None = None,
     to_percentile: Numbers | None = None,
     scenario: ScenarioSource | None = None,
+    covariate: Pairs | None = None,
     enrolment: int | str | None = None,
     leaving: ByGroup | None = None,
     intake: ByGroup | None = None,
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    own_rates: bool | None = None,
+    seed: int | None = None,
     workers: int = 1,
     cluster: str | None = None,
     progress: Progress | None = None,
@@ -51,12 +57,41 @@ def what_if(
 ) -> WhatIfResult:
     """Project policies for each campus in a survey, or for a campus of a given `wetness`.
 
-    `cut` gives percentages by which wetness falls, and `penalty` is 1, 2 or both. `to_wetness` and
-    `to_percentile` give targets. `scenario` is a scenario file, or its content as a dict. With
-    none of these, the paper's five policies are run. With `enrolment`, results are also given in
-    students. The other options are those of `fit_wetness`.
+    Parameters
+    ----------
+    survey, wetness
+        A survey as for `fit_wetness`, or else a wetness from 0 to 1.
+    cut
+        Percentages by which wetness falls. Each value of each option makes one scenario, and with
+        none the paper's five policies are run.
+    penalty
+        1 (mild), 2 (strict) or both.
+    to_wetness, to_percentile
+        Targets: a wetness, or a percentile of the scale's campuses.
+    scenario
+        A scenario file, or its content as a dict.
+    covariate
+        Changes such as "outlet_density=-25%" or {"outlet_density": -5}, which move wetness through
+        the regression of the calibration in `ranges`. That is an association, not a known cause.
+    enrolment
+        The campus's size, to give results in students too.
+    leaving, intake, ranges, level, campus, own_rates, seed, workers, cluster, progress, **reading
+        As for `fit_wetness`.
+
+    Returns
+    -------
+    WhatIfResult
+        Prefer each scenario's `own`, which is computed on first use. Its other intervals leave out
+        that campuses differ from the scale, and are far too narrow.
+
+    Raises
+    ------
+    InputError
+        If the survey, a scenario or an option is wrong.
+    ComputationError
+        If the model cannot be solved under a scenario.
     """
-    settings = check_settings(leaving, intake, ranges, level, reading)
+    settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
     team = crew(workers, cluster, progress)
     lists = {
         "cut": cut,
@@ -66,33 +101,40 @@ def what_if(
     }
     asked = {option: _listed(given, option) for option, given in lists.items()}
     file = ScenarioFile((), None) if scenario is None else load_scenarios(scenario, settings.scale)
-    chosen = policies.distinct(
-        [
-            *map(policies.cut, asked["cut"]),
-            *map(policies.penalty, asked["penalty"]),
-            *map(policies.to_wetness, asked["to_wetness"]),
-            *(policies.to_percentile(rank, settings.scale) for rank in asked["to_percentile"]),
-            *file.policies,
-        ]
-        or policies.published_policies()
-    )
+    levers = covariates.read_changes(_covariate_pairs(covariate), settings.scale)
+    common = [
+        *map(policies.cut, asked["cut"]),
+        *map(policies.penalty, asked["penalty"]),
+        *map(policies.to_wetness, asked["to_wetness"]),
+        *(policies.to_percentile(rank, settings.scale) for rank in asked["to_percentile"]),
+        *file.policies,
+    ]
+    policies.distinct(common)
+
+    def chosen(survey: Survey | None) -> tuple[Policy, ...]:
+        associations = [lever.policy_for(survey) for lever in levers]
+        return policies.distinct([*common, *associations] or policies.published_policies())
+
     if isinstance(enrolment, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", enrolment):
         enrolment = re.sub(r"\D", "", enrolment)  # students come whole, so these are thousands
     size = None if enrolment is None else whole(enrolment, "enrolment", 1, _MOST_STUDENTS)
     given = _given_wetness(wetness, survey, {"campus": campus, **reading})
     recorded = {
-        **settings.record(),
+        **settings.sampling_record(),
         **asked,
         "campus": campus,
         "wetness": given,
         "enrolment": size,
         "scenario": os.fspath(scenario) if isinstance(scenario, os.PathLike) else scenario,
+        "covariate": [f"{lever.name}={lever.written}" for lever in levers],
         "scenario_sha256": file.sha256,
     }
     if given is not None:
         name, assumed = f"wetness {given:g}", settings.assumptions(None)
-        subject = Campus(name, given, settings.scale, assumed, settings.level, size, None)
-        return WhatIfResult((project(subject, chosen),), None, recorded)
+        subject = Campus(
+            name, given, settings.scale, assumed, settings.level, size, None, settings.seed
+        )
+        return WhatIfResult((project(subject, chosen(None)),), None, recorded, team)
     assert survey is not None
     table = read_surveys(survey, settings.reading, campus)
     if size and len(table.surveys) > 1:
@@ -101,9 +143,9 @@ def what_if(
             "one enrolment cannot be that of them all. Name one with --campus."
         )
     projections = fit_each(
-        table, settings, team, lambda fit: project(Campus.fitted(fit, size), chosen)
+        table, settings, team, lambda fit: project(Campus.fitted(fit, size), chosen(fit.survey))
     )
-    return WhatIfResult(projections, table.provenance, recorded)
+    return WhatIfResult(projections, table.provenance, recorded, team)
 
 
 def plan(
@@ -117,6 +159,8 @@ def plan(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    own_rates: bool | None = None,
+    seed: int | None = None,
     workers: int = 1,
     cluster: str | None = None,
     progress: Progress | None = None,
@@ -124,10 +168,31 @@ def plan(
 ) -> PlanResult:
     """Find the wetness and the cut that reach a goal, such as "binge=0.25", on each campus.
 
-    It also finds the respondents a year with which `evaluate` would detect that change, from
-    `years_before` and `years_after` surveys. The other options are those of `fit_wetness`.
+    Parameters
+    ----------
+    survey
+        As for `fit_wetness`.
+    goal
+        Groups and their share, such as "problem+binge=30%" or {"binge": 0.25}.
+    years_before, years_after
+        The yearly surveys on each side, for the respondents that `evaluate` would need.
+    leaving, intake, ranges, level, campus, own_rates, seed, workers, cluster, progress, **reading
+        As for `fit_wetness`.
+
+    Returns
+    -------
+    PlanResult
+        Prefer its `own`, which is computed on first use and has the chance of reaching the goal.
+        Its other figures leave out that campuses differ from the scale.
+
+    Raises
+    ------
+    InputError
+        If the survey, the goal or an option is wrong.
+    ComputationError
+        If the model cannot be solved.
     """
-    settings = check_settings(leaving, intake, ranges, level, reading)
+    settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
     team = crew(workers, cluster, progress)
     aim = read_goal(goal)
     design = Design(
@@ -141,7 +206,7 @@ def plan(
         "goal": f"{aim.name}{'>' if aim.at_least else '<'}={aim.share}",
         **vars(design),
     }
-    return PlanResult(plans, table.provenance, {**settings.record(), **asked})
+    return PlanResult(plans, table.provenance, {**settings.sampling_record(), **asked}, team)
 
 
 def evaluate(
@@ -154,6 +219,8 @@ def evaluate(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    own_rates: bool | None = None,
+    seed: int | None = None,
     workers: int = 1,
     cluster: str | None = None,
     progress: Progress | None = None,
@@ -161,10 +228,33 @@ def evaluate(
 ) -> EvaluationResult:
     """Estimate each campus's wetness before and after the start of `change_year`, and test it.
 
-    `compare` names a campus of the table that had no policy, whose own change is netted out.
-    Before-and-after alone does not show cause. The other options are those of `fit_wetness`.
+    Before-and-after alone does not show cause.
+
+    Parameters
+    ----------
+    survey
+        As for `fit_wetness`, with at least one year on each side.
+    change_year
+        The first year of the policy. Its survey counts as after.
+    compare
+        A campus of the table that had no policy, whose own change is netted out.
+    leaving, intake, ranges, level, campus, own_rates, seed, workers, cluster, progress, **reading
+        As for `fit_wetness`.
+
+    Returns
+    -------
+    EvaluationResult
+        Prefer its `own`, which is computed on first use. Its other figures leave out that campuses
+        differ from the scale and that wetness swings, so they give too many false alarms.
+
+    Raises
+    ------
+    InputError
+        If the survey or an option is wrong.
+    ComputationError
+        If the model cannot be solved.
     """
-    settings = check_settings(leaving, intake, ranges, level, reading)
+    settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
     team = crew(workers, cluster, progress)
     year = _change_year(change_year, settings.reading)
     table = read_surveys(survey, settings.reading)
@@ -187,11 +277,20 @@ def evaluate(
         settings,
         team,
         lambda one, assumed: evaluate_campus(
-            [Subject(one, assumed), *compared], settings.scale, year, settings.level
+            [Subject(one, assumed), *compared], settings.scale, year, settings.level, settings.seed
         ),
     )
     asked = {"campus": campus, "change_year": year, "compare": compare}
-    return EvaluationResult(evaluations, table.provenance, {**settings.record(), **asked})
+    return EvaluationResult(
+        evaluations, table.provenance, {**settings.sampling_record(), **asked}, team
+    )
+
+
+def _covariate_pairs(given: Pairs | None) -> list[tuple[str, object]]:
+    """Unlike other named values, a covariate may come twice, for two scenarios."""
+    each = [given] if hasattr(given, "items") else texts(given)
+    example = "outlet_density=-25%"
+    return [pair for one in each for pair in by_name(one, "covariate", example).items()]
 
 
 def _strengths(penalty: Numbers | None) -> Numbers | None:

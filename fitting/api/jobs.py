@@ -23,23 +23,61 @@ def fit_wetness(
     ranges: Ranges = "published",
     level: float = 0.95,
     campus: str | None = None,
+    own_rates: bool | None = None,
+    seed: int | None = None,
     workers: int = 1,
     cluster: str | None = None,
     progress: Progress | None = None,
     **reading: Unpack[ReadingOptions],
 ) -> WetnessResult:
-    """Estimate the wetness of each campus in a survey, given as a path, a file or a DataFrame.
+    """Estimate the wetness of each campus in a survey.
 
-    `leaving` is one yearly rate or five, and `intake` is five shares that sum to 1. `ranges` names
-    the scale: "published", "initial" or a calibration file. `campus` picks one campus from the
-    table. `workers` processes, or the Dask `cluster` at an address, share the campuses.
-    `rules`, `n` and the other options for reading are those of `tabulate`.
+    Parameters
+    ----------
+    survey
+        A path, an open file, a DataFrame, or the result of `tabulate`.
+    leaving
+        The yearly rate of dropout and graduation: one, or five from abstainer to binge.
+    intake
+        Each group's share of new students: five that sum to 1.
+    ranges
+        The scale: "published", "initial", a calibration file or the result of `calibrate`.
+    level
+        The probability that each interval is meant to have of holding the truth.
+    campus
+        Use only the campus of this name.
+    own_rates
+        Whether the result's JSON, repr, plots and report lead with own rates. By default they do
+        for up to 100 campuses. The attribute `own` is there in any case.
+    seed
+        For the own-rates draws. By default a fixed one is used.
+    workers, cluster
+        The number of processes, or the address of the Dask scheduler, that share the campuses.
+    progress
+        Called with the stage's name, the number done and the total.
+    **reading
+        `rules`, `n` and the other options of `tabulate`.
+
+    Returns
+    -------
+    WetnessResult
+        Prefer its `own`, which is computed on first use. Its `wetness` and `interval` take the
+        campus to have exactly the scale's rates, so that interval is too narrow.
+
+    Raises
+    ------
+    InputError
+        If the survey or an option is wrong.
+    ComputationError
+        If the model cannot be solved.
     """
-    settings = check_settings(leaving, intake, ranges, level, reading)
+    settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
     team = crew(workers, cluster, progress)
     table = read_surveys(survey, settings.reading, campus)
     fits = fit_each(table, settings, team, lambda fit: fit)
-    return WetnessResult(fits, table.provenance, {**settings.record(), "campus": campus})
+    return WetnessResult(
+        fits, table.provenance, {**settings.sampling_record(), "campus": campus}, team
+    )
 
 
 def wetness_residuals(

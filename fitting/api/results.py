@@ -1,72 +1,111 @@
 """What fitting returns."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fitting.api.base import Result
+from fitting.api.sampled import SampledResult
 from fitting.campus.decisions.policies import published_policies
-from fitting.campus.decisions.projection import Campus, project
-from fitting.campus.wetness import CampusFit
+from fitting.campus.decisions.projection import Campus, CampusProjection, project
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import records
-from fitting.reporting import sentences as say
 from fitting.reporting.records import Record
+from fitting.reporting.views import fit as view
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
-class FitsResult(Result[CampusFit]):
-    """A result with a fit for each campus."""
+class WetnessResult(SampledResult[CampusFit]):
+    """The fit of each campus. With one campus, its headline figures are attributes here too.
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each campus."""
-        import pandas as pd
-
-        frame = pd.DataFrame([records.fit_row(fit) for fit in self.campuses])
-        return frame.astype({"fits": "boolean", "least_squares_stderr": float})
-
-    def plot(self, campus: str | int | None = None) -> "Figure":
-        """The survey against the model, the likelihood curve and the standing, for one campus."""
-        from fitting.reporting.figures import plot_fit
-
-        return plot_fit(self._one(campus))
-
-    def _describe(self, campus: CampusFit) -> list[str]:
-        headline = f"{say.headline(campus)}; the model {say.verdict(campus)}"
-        return [headline, *self._warning_lines(campus)]
-
-    def _record(self, campus: CampusFit) -> Record:
-        return records.fit_record(campus)
-
-
-class WetnessResult(FitsResult):
-    """The fit of each campus. With one campus, its headline figures are attributes here too."""
+    `wetness`, `interval` and `cautious_interval` take the campus to have exactly the scale's rates,
+    so those intervals are too narrow. `own` allows for a campus's own rates: prefer it.
+    """
 
     _command = "fit"
 
     @property
+    def own(self) -> OwnFit:
+        """The own-rates fit of the only campus, computed on first use."""
+        return self._one().own
+
+    @property
     def wetness(self) -> float:
+        """On the shared scale. See `own.wetness`."""
         return self._one().wetness
 
     @property
     def interval(self) -> tuple[float, float]:
+        """On the shared scale, which leaves out that campuses differ. See `own.interval`."""
         return self._one().interval
 
     @property
     def cautious_interval(self) -> tuple[float, float]:
+        """The same, allowing for other leaving and intake but still not for other rates."""
         return self._one().cautious_interval
 
     @property
     def fits(self) -> bool | None:
+        """Whether the shared scale fits, or None if untestable. `own` holds either way."""
         return self._one().fits
 
-    def _print(self) -> None:
-        from fitting.reporting.terminal import print_fits
+    def to_frame(self, own: bool = False) -> "pd.DataFrame":
+        """One row for each campus, on the shared scale.
 
-        print_fits(self.campuses)
+        Parameters
+        ----------
+        own
+            Add the own-rates figures, in columns that start with `own_rates_`.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        if own:
+            self._sample()
+        return fits_frame(self.campuses, own)
+
+    def plot(self, campus: str | int | None = None) -> "Figure":
+        """The survey against the model, the standing and the campus's own rates, for one campus."""
+        from fitting.reporting.figures import plot_fit
+
+        return plot_fit(fit := self._one(campus), self._own_of(fit))
+
+    def _describe(self, campus: CampusFit) -> list[str]:
+        own = self._own_of(campus)
+        method = "with its own rates" if own else "on the shared scale"
+        return [f"{view.headline(campus, own)}, {method}", *self._warning_lines(campus)]
+
+    def _record(self, campus: CampusFit) -> Record:
+        own = self._own_of(campus)
+        return records.fit_record(campus) | records.own_block(own, records.own_fit_record)
+
+    def _projections(self) -> list[CampusProjection]:
+        self._sample()
+        projections = [project(Campus.fitted(fit), published_policies()) for fit in self.campuses]
+        self._sample(campuses=projections)
+        return projections
+
+    def _print(self) -> None:
+        from fitting.reporting.terminal import print_fit, print_fits
+
+        if len(self) > 1:
+            print_fits(self.campuses, self._owns())
+        else:
+            (projection,) = self._projections()
+            print_fit(projection, projection.outlook(self._with_own))
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
+        from fitting.api.pages import projection_page
 
-        projections = [project(Campus.fitted(fit), published_policies()) for fit in self.campuses]
-        return render("report", self._provenance, show_small_counts, projections=projections)
+        shown = (self._with_own, self._provenance, show_small_counts)
+        return projection_page(self._projections(), *shown)
+
+
+def fits_frame(fits: Sequence[CampusFit], own: bool = False) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [records.fit_row(fit) | (records.own_fit_row(fit.own) if own else {}) for fit in fits]
+    return pd.DataFrame(rows).astype({"fits": "boolean", "least_squares_stderr": float})

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fitting.api.given import Numbers, confidence, number, numbers
+from fitting.api.given import Numbers, confidence, number, numbers, seed_from
 from fitting.campus.assumptions import Assumptions, assume
 from fitting.campus.scale import Scale
 from fitting.campus.scale_file import Calibrated, load_scale
+from fitting.campus.wetness.posterior import DEFAULT_SEED
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.options import Reading, ReadingOptions, check_reading
 from fitting.tables.survey import GROUPS, Survey
@@ -27,6 +28,8 @@ class Settings:
     scale: Scale
     level: float
     reading: Reading
+    seed: int
+    own_rates: bool | None
 
     def assumptions(self, survey: Survey | None) -> Assumptions:
         return assume(survey, self.leaving, self.intake)
@@ -41,6 +44,10 @@ class Settings:
             **self.reading.record(),
         }
 
+    def sampling_record(self) -> dict[str, object]:
+        """The same, for a job that can fit own rates."""
+        return {**self.record(), "seed": self.seed, "own_rates": self.own_rates}
+
 
 def check_settings(
     leaving: ByGroup | None,
@@ -48,13 +55,19 @@ def check_settings(
     ranges: Ranges,
     level: float,
     reading: ReadingOptions,
+    seed: int | None = None,
+    own_rates: bool | None = None,
 ) -> Settings:
+    if own_rates not in (None, True, False):
+        raise InputError(f"own_rates: {quoted(own_rates)} is no choice. Give True, False or None.")
     return Settings(
         None if leaving is None else checked_leaving(_by_group(leaving, "leaving"), "leaving"),
         None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
         load_scale(ranges),
         confidence(level),
         check_reading(reading),
+        DEFAULT_SEED if seed is None else seed_from(seed),
+        None if own_rates is None else bool(own_rates),
     )
 
 

@@ -7,15 +7,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fitting import files
-from fitting.api.results import FitsResult
+from fitting.api.base import Result
+from fitting.api.results import fits_frame
 from fitting.api.tables import TabulationResult
 from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.resampling import CrossValidation
 from fitting.campus.scale import Misfit, Scale
 from fitting.campus.scale_file import ranges_record, scale_record
-from fitting.reporting import study_records, study_sentences
+from fitting.campus.wetness.shared_scale import CampusFit
+from fitting.reporting import records, study_records, study_sentences
 from fitting.reporting.records import Record
+from fitting.reporting.views import fit as fit_view
 from fitting.tables.survey import SIMULATED_DATA
 
 if TYPE_CHECKING:
@@ -24,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CalibrationResult(FitsResult):
+class CalibrationResult(Result[CampusFit]):
     """A calibrated scale, and the fit of each campus on it."""
 
     _calibration: Calibration
@@ -63,6 +66,10 @@ class CalibrationResult(FitsResult):
             ]
         )
 
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each campus."""
+        return fits_frame(self.campuses)
+
     def ranges_frame(self) -> "pd.DataFrame":
         """One row for each rate and end."""
         import pandas as pd
@@ -82,11 +89,18 @@ class CalibrationResult(FitsResult):
 
     def plot(self, campus: str | int | None = None) -> "Figure":
         """Each rate against wetness; or for a campus named, its fit."""
+        from fitting.reporting.figures import plot_fit
         from fitting.reporting.study_figures import plot_calibration
 
         if campus is not None:
-            return super().plot(campus)
+            return plot_fit(self._one(campus), None)
         return plot_calibration(self._calibration, self.explanation)
+
+    def _describe(self, campus: CampusFit) -> list[str]:
+        return [fit_view.headline(campus, None)]
+
+    def _record(self, campus: CampusFit) -> Record:
+        return records.fit_record(campus)
 
     def _inputs(self) -> list[Path]:
         return [*super()._inputs(), *self._other_inputs]

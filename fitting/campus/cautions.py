@@ -1,11 +1,42 @@
 """The warnings that a result can carry. None quotes a share, so a report may show them all."""
 
-DOES_NOT_FIT = (
-    "The model does not fit this survey: no wetness gives its mix of drinkers. The estimate is "
-    "only the nearest point on the scale, so do not rely on its intervals or on policy "
-    "projections. Check how answers were sorted into groups."
+from collections.abc import Mapping
+
+UNUSUAL = (
+    "This campus's mix of drinkers is unusual for the scale, so its wetness compares poorly with "
+    "other campuses'. The results still start from its own mix."
 )
-UNDETERMINED = "This survey cannot tell how wet the campus is: it rules out neither 0 nor 1."
+IMPLAUSIBLE = (
+    "This survey does not look like a college population sorted into these groups, so its wetness "
+    "cannot be compared with other campuses'. The results start from its own mix, but are rough."
+)
+COMPARISON_UNUSUAL = (
+    "The campus compared with has an unusual mix of drinkers, so a change in its wetness may not "
+    "mean the same as one here."
+)
+ONLY_DRINKERS = (
+    "Next to nobody in this survey abstains. Were only drinkers surveyed? If so, add the "
+    "abstainers: the model needs all students, and without them the campus looks far too wet."
+)
+FEW_POSTERIOR_DRAWS = (
+    "The sampler fell short of the draws that intervals at this level need, even with extra work. "
+    "The figures are rough: run it with another seed to see how far they move."
+)
+COVARIATE_ASSUMED = (
+    "The campus's own {} is not given, so the study's mean stands in for it. To use its own, add "
+    "that column to its survey."
+)
+EXTRAPOLATED = "A scenario takes {} beyond the study's range, where the regression is untested."
+SUBSET_REGRESSION = "The regression is for campuses where {}. It may not hold for others."
+
+DOES_NOT_FIT = (
+    "The shared scale does not fit this survey: no wetness on it gives this mix of drinkers, so "
+    "its intervals are too narrow. Go by the own-rates figures, which allow for that."
+)
+UNDETERMINED = (
+    "On the shared scale this survey rules out neither a wetness of 0 nor one of 1. Go by the "
+    "own-rates figures."
+)
 AT_DRY_END = (
     "The estimate is on the lower bound of the scale, so its interval is one-sided. The campus may "
     "be drier than the scale can show."
@@ -52,7 +83,7 @@ NO_BETTER = (
 FEW_DRAWS = "The bootstrap has too few draws for intervals at this level. For 95%, use 200 or so."
 STUDY_MISSED = (
     "Even on the calibrated scale, the model misses most campuses by over 5 points in some group. "
-    "The intervals allow for that, but check how answers were sorted into groups."
+    "The intervals allow for that."
 )
 OUTLIER = "it lies so far off the model, beside the others, that it would bend the scale by itself."
 DOUBTFUL_START = "This scale started from one that was not to be relied on, and partly echoes it."
@@ -80,15 +111,15 @@ SAMPLE_TOO_SMALL = (
     "of respondents will not have the stated power. Plan for more years on each side."
 )
 CHANGE_DOES_NOT_FIT = (
-    "The model does not fit this survey: on one side of the change, no wetness gives its mix of "
-    "drinkers. Do not rely on the change or its test. Check how answers were sorted into groups."
+    "The shared scale does not fit this survey on one side of the change, so its test is "
+    "unreliable. Go by the own-rates figures."
 )
 COMPARISON_DOES_NOT_FIT = (
-    "The model does not fit the survey of the campus compared with. Do not rely on the net change "
-    "or its test."
+    "The shared scale does not fit the survey of the campus compared with, so its test is "
+    "unreliable. Go by the own-rates figures."
 )
 PERIOD_UNDETERMINED = (
-    "On one side of the change the surveys cannot tell the wetness: they rule out neither 0 nor 1."
+    "On one side of the change, the shared scale rules out neither a wetness of 0 nor one of 1."
 )
 PERIOD_AT_BOUND = (
     "An estimate is on a bound of the scale, which cannot show any change beyond it. The true "
@@ -96,7 +127,7 @@ PERIOD_AT_BOUND = (
 )
 PERIOD_UNSTEADY = (
     "Years on the same side of the change differ by more than chance. A trend, or a change in "
-    "another year, may be what the test sees."
+    "another year, may be what the change shows."
 )
 OTHER_YEARS = (
     "The two campuses were surveyed in different years, so a trend that they share is netted out "
@@ -107,11 +138,6 @@ SCATTER_UNKNOWN = (
     "test allows for sampling error alone."
 )
 
-# The warnings that void a result.
-GRAVE = (
-    DOES_NOT_FIT,
-    UNDETERMINED,
-    CHANGE_DOES_NOT_FIT,
-    COMPARISON_DOES_NOT_FIT,
-    PERIOD_UNDETERMINED,
-)
+
+def those_that_apply(warnings: Mapping[str, bool]) -> tuple[str, ...]:
+    return tuple(text for text, holds in warnings.items() if holds)

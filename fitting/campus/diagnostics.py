@@ -16,6 +16,8 @@ from fitting.tables.survey import Survey
 SIGNIFICANCE = 0.01
 TOLERATED_MISS = 0.05
 TOLERATED_MOVE = 0.10
+# The wettest campus on the published scale has about 4% abstainers.
+_FEWEST_ABSTAINERS, _ENOUGH_TO_ASK = 0.01, 30
 _MATCHED = 0.001
 _WORST_CELLS = 3
 
@@ -55,10 +57,19 @@ def check_fit(
     observed, modelled = survey.counts.sum(axis=0), expected.sum(axis=0)
     gaps = (observed - modelled) / observed.sum()
     df = max(len(survey.columns) - 2, int(at_bound or np.abs(gaps).max() > _MATCHED))
-    if df == 0:
+    if df == 0 or (len(survey.columns) == 2 and lacks_abstainers(survey)):
         return None
     residuals = pearson_residuals(observed, modelled) / np.sqrt(misfit.of(survey) if misfit else 1)
     return _check(survey, residuals, df, gaps, TOLERATED_MISS)
+
+
+def lacks_abstainers(survey: Survey) -> bool:
+    """Whether so few abstain that the survey was probably put to drinkers alone."""
+    if "abstainer" not in survey.columns or (total := survey.counts.sum()) < _ENOUGH_TO_ASK:
+        return False
+    return bool(
+        survey.counts[:, survey.columns.index("abstainer")].sum() < _FEWEST_ABSTAINERS * total
+    )
 
 
 def check_change(survey: Survey) -> Check | None:
@@ -72,11 +83,15 @@ def check_change(survey: Survey) -> Check | None:
     return _check(survey, residuals, df, np.ptp(survey.shares, axis=0), TOLERATED_MOVE)
 
 
+def check_step(before: Survey, after: Survey) -> Check | None:
+    """Pearson's test that two periods share one mix, by sampling error alone."""
+    pooled = np.array([before.counts.sum(axis=0), after.counts.sum(axis=0)])
+    return check_change(replace(before, years=(0, 1), counts=pooled))
+
+
 def step_p_value(before: Survey, after: Survey) -> float | None:
     """With no model: do two periods share one mix, given how their own years scatter?"""
-    pooled = np.array([before.counts.sum(axis=0), after.counts.sum(axis=0)])
-    between = check_change(replace(before, years=(0, 1), counts=pooled))
-    if between is None:
+    if (between := check_step(before, after)) is None:
         return None
     within = [check for check in map(check_change, (before, after)) if check]
     scatter, df = sum(one.chi_square for one in within), sum(one.df for one in within)

@@ -8,6 +8,7 @@ import numpy as np
 from fitting.arrays import Floats
 from fitting.campus.college import INTAKE, LEAVING, college_model
 from fitting.campus.scale import Scale
+from fitting.engines.batch import BatchSolver
 from fitting.engines.ode import OdeSolver
 from fitting.estimation.residuals import Linearised
 from fitting.tables.survey import GROUPS
@@ -16,6 +17,8 @@ from fitting.tables.survey import GROUPS
 _RTOL, _ATOL = 1e-6, 1e-9
 # The published scale needs under a hundred. A search that strays to absurd rates must fail soon.
 _MOST_STEPS_A_YEAR = 5_000
+# Gives yearly means within about 1e-5, far inside the Monte Carlo error of any summary of draws.
+_BATCH_RTOL, _BATCH_ATOL = 3e-4, 1e-6
 
 
 class Conditions(NamedTuple):
@@ -52,6 +55,25 @@ class Dynamics:
         """The same from phase × parameter, moving on to the next phase at each change."""
         path = _solver(self._model_text, years, change_times).solve_phases(parameters)
         return path.means[:, self._groups]
+
+    def parameters_of_draws(self, rates: Floats, leaving: Floats, intake: Floats) -> Floats:
+        """Draw × phase × parameter, from draw × phase × rate, and the others as draw × group."""
+        parameters = np.empty((*rates.shape[:2], self._dry.size))
+        parameters[:] = self._dry
+        parameters[..., self._rates] = rates
+        parameters[..., self._leaving] = leaving[:, None]
+        parameters[..., self._intake] = intake[:, None]
+        return parameters
+
+    def means_of_draws(
+        self, years: int, change_times: tuple[float, ...], parameters: Floats
+    ) -> Floats:
+        """Draw × year × group, from draw × phase × parameter. NaN where a draw fails."""
+        order = np.argsort(np.abs(parameters[:, 0]).max(axis=1), kind="stable")
+        solver = _batch_solver(self._model_text, years, change_times)
+        means = np.empty((order.size, years, len(GROUPS)))
+        means[order] = solver.means(parameters[order])[..., self._groups]
+        return means
 
     def parameters_along(self, conditions: Conditions, wetness: Floats) -> Floats:
         """Phase × parameter, with this wetness in each phase in place of the conditions' own."""
@@ -104,5 +126,20 @@ def _solver(model_text: str | None, years: int, change_times: tuple[float, ...])
         method="explicit",
         rtol=_RTOL,
         atol=_ATOL,
+        max_steps=_MOST_STEPS_A_YEAR * years,
+    )
+
+
+@lru_cache(maxsize=64)
+def _batch_solver(
+    model_text: str | None, years: int, change_times: tuple[float, ...]
+) -> BatchSolver:
+    return BatchSolver(
+        college_model(model_text),
+        np.arange(1.0, years + 1),
+        change_times=change_times,
+        method="explicit",
+        rtol=_BATCH_RTOL,
+        atol=_BATCH_ATOL,
         max_steps=_MOST_STEPS_A_YEAR * years,
     )

@@ -5,6 +5,7 @@ from functools import cache
 
 from fitting import bundled
 from fitting.campus.scale import Scale
+from fitting.tables.survey import GROUPS, Survey
 
 PUBLISHED = "published"
 _COLUMN_PREFIXES = {PUBLISHED: "fifteenth", "initial": "initial"}
@@ -25,6 +26,16 @@ def peers(scale: Scale) -> tuple[float, ...]:
     if scale.study:
         return tuple(scale.study.wetness.values())
     return published_wetness() if scale.name == PUBLISHED else ()
+
+
+def other_campuses(survey: Survey, scale: Scale) -> list[float]:
+    """The same, less this campus if it is one of them."""
+    if scale.study:
+        return [value for name, value in scale.study.wetness.items() if name != survey.campus]
+    school_17 = [[float(row[group]) for group in GROUPS] for row in _read("school17.csv")]
+    itself = "School 17" if survey.counts.tolist() == school_17 else None
+    rows = _read("published_wetness.csv") if scale.name == PUBLISHED else []
+    return [float(row["wetness"]) for row in rows if row["campus"] != itself]
 
 
 @cache

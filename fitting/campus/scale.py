@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.arrays import Floats
+from fitting.language.entries import Entry
 from fitting.tables.survey import Survey
 
 
@@ -26,15 +27,30 @@ class Misfit:
         return 1 + self.per_respondent * float(survey.counts.sum())
 
 
+@dataclass(frozen=True)
+class SpreadPrior:
+    """A lognormal prior on the spread: the sd of a campus's log rates about the scale's."""
+
+    median: float
+    log_sd: float
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`covariance` is of the dry ends and then the wet ends. `draws` is draw × end × rate."""
+    """`covariance` is of the dry ends and then the wet ends. `draws` is draw × end × rate.
+
+    `regression` is the file's regression of wetness on covariates, which is checked only when a
+    scenario uses it. Its intervals are at `level`.
+    """
 
     wetness: Mapping[str, float]
     misfit: Misfit | None = None
     covariance: Floats | None = field(default=None, repr=False)
     draws: Floats | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+    spread: SpreadPrior | None = None
+    regression: Entry | None = field(default=None, repr=False)
+    level: float = 0.95
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,8 @@ from fitting import files
 from fitting.arrays import Floats
 from fitting.campus import published
 from fitting.campus.college import INTAKE, LEAVING, college_model
-from fitting.campus.scale import Misfit, Scale, Study
+from fitting.campus.scale import Misfit, Scale, SpreadPrior, Study
+from fitting.campus.wetness.priors import LARGEST_SPREAD
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.entries import Entry, decode_document
 from fitting.tables.text import tidy
@@ -68,6 +69,7 @@ def scale_record(scale: Scale) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "ranges": ranges_record(scale),
         "misfit": study.misfit and asdict(study.misfit),
+        "spread": study.spread and asdict(study.spread),
         "wetness": dict(study.wetness),
         "scale_warnings": list(study.warnings),
         "model": scale.model_text,
@@ -114,6 +116,9 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
         warnings=tuple(tidy(i.text()) for i in top["scale_warnings"].items("[]"))
         if warnings
         else (),
+        spread=_read_spread(top["spread"]) if "spread" in top else None,
+        regression=top.get("explanation"),
+        level=_level(top.get("settings")),
     )
     # The literal algorithm can leave the bounds. Its file says so in a warning, and still opens.
     if "restraint" not in top or top["restraint"].number():
@@ -138,6 +143,21 @@ def _read_misfit(entry: Entry) -> Misfit:
     if misfit.per_respondent < 0 or misfit.df < 1:
         raise entry.error(f"a misfit cannot be negative, nor have under 1 df. {_AGAIN}.")
     return misfit
+
+
+def _read_spread(entry: Entry) -> SpreadPrior:
+    spread = SpreadPrior(*_numbers(entry, ("median", "log_sd")))
+    if not (1e-4 <= spread.median <= LARGEST_SPREAD and 0.01 <= spread.log_sd <= 5):
+        raise entry.error(
+            f"give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.01 to 5, or "
+            "remove it."
+        )
+    return spread
+
+
+def _level(settings: Entry | None) -> float:
+    level = settings.value.get("level") if settings and isinstance(settings.value, dict) else None
+    return level if isinstance(level, float) and 0 < level < 1 else Study.level
 
 
 def _array(entry: Entry, shape: tuple[int, int], stacked: bool = False) -> Floats:

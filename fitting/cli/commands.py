@@ -44,6 +44,8 @@ def fit(
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
     level: options.Level = 0.95,
+    own_rates: options.OwnRates = None,
+    seed: options.Seed = 1,
     campus: options.Campus = None,
     workers: options.Workers = 1,
     cluster: options.Cluster = None,
@@ -54,7 +56,7 @@ def fit(
     *,
     reading: "ReadingOptions",
 ) -> None:
-    """Estimate each campus's wetness, from 0 (dry) to 1 (wet), with its bounds."""
+    """Estimate each campus's wetness, from 0 (dry) to 1 (wet), and what each policy would do."""
     output.check_views(report, plot, survey)
     with output.progress_bar() as progress:
         result = fitting.fit_wetness(
@@ -63,12 +65,15 @@ def fit(
             intake=intake,
             ranges=ranges,
             level=level,
+            own_rates=own_rates,
+            seed=seed,
             campus=campus,
             workers=workers,
             cluster=cluster,
             progress=progress,
             **reading,
         )
+        result._sample(progress)
     output.deliver(result, as_json, report, plot, show_small_counts)
 
 

@@ -51,6 +51,13 @@ def whatif(
     scenario: Annotated[
         list[str] | None, _policy("FILE.toml", "Run your own scenarios of timed changes.")
     ] = None,
+    covariate: Annotated[
+        list[str] | None,
+        _policy(
+            "NAME=CHANGE",
+            "As in outlet_density=-25%, through the regression in a calibration given as --ranges.",
+        ),
+    ] = None,
     enrolment: Annotated[
         str | None,
         Option(
@@ -64,6 +71,8 @@ def whatif(
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
     level: options.Level = 0.95,
+    own_rates: options.OwnRates = None,
+    seed: options.Seed = 1,
     campus: options.Campus = None,
     out: Annotated[
         Path | None,
@@ -94,17 +103,21 @@ def whatif(
             to_wetness=_joined(to_wetness),
             to_percentile=_joined(to_percentile),
             scenario=_once(scenario, "scenario", "Put all the scenarios in one file."),
+            covariate=covariate,
             enrolment=enrolment,
             leaving=leaving,
             intake=intake,
             ranges=ranges,
             level=level,
+            own_rates=own_rates,
+            seed=seed,
             campus=campus,
             workers=workers,
             cluster=cluster,
             progress=progress,
             **reading,
         )
+        result._sample(progress)
     output.deliver(result, as_json, report, plot, show_small_counts, False, out, result.write_csv)
 
 
@@ -123,6 +136,8 @@ def plan(
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
     level: options.Level = 0.95,
+    own_rates: options.OwnRates = None,
+    seed: options.Seed = 1,
     campus: options.Campus = None,
     workers: options.Workers = 1,
     cluster: options.Cluster = None,
@@ -145,12 +160,15 @@ def plan(
             intake=intake,
             ranges=ranges,
             level=level,
+            own_rates=own_rates,
+            seed=seed,
             campus=campus,
             workers=workers,
             cluster=cluster,
             progress=progress,
             **reading,
         )
+        result._sample(progress)
     output.deliver(result, as_json, report, plot, show_small_counts)
 
 
@@ -169,6 +187,8 @@ def evaluate(
     intake: options.Intake = None,
     ranges: options.Ranges = "published",
     level: options.Level = 0.95,
+    own_rates: options.OwnRates = None,
+    seed: options.Seed = 1,
     campus: options.Campus = None,
     workers: options.Workers = 1,
     cluster: options.Cluster = None,
@@ -190,10 +210,13 @@ def evaluate(
             intake=intake,
             ranges=ranges,
             level=level,
+            own_rates=own_rates,
+            seed=seed,
             campus=campus,
             workers=workers,
             cluster=cluster,
             progress=progress,
             **reading,
         )
+        result._sample(progress)
     output.deliver(result, as_json, report, plot, show_small_counts)

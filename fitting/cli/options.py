@@ -42,6 +42,15 @@ Ranges = Annotated[
 ]
 Level = Annotated[float, Option(metavar="P", help="Confidence level of the intervals.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same draws.")]
+OwnRates = Annotated[
+    bool | None,
+    Option(
+        "--own-rates/--no-own-rates",
+        help="Let each campus's rates differ from the scale's. It takes about a second a campus.",
+        show_default="for up to 100 campuses",
+        rich_help_panel=ASSUMPTIONS,
+    ),
+]
 Workers = Annotated[
     int,
     Option(metavar="N", help="Share the work among this many processes.", rich_help_panel=SPEED),

@@ -27,9 +27,9 @@ class Lanes:
         self._compiled: dict[bool, tuple[int, Kernel]] = {}
 
     def sets(self, sets: Floats) -> Floats | None:
-        """States and means, each as set × time × compartment."""
-        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, sets.shape[1]))
-        found = self._run(np.ascontiguousarray(filled.T), tangents=False)
+        """States and means, each as set × time × compartment, from set × phase × parameter."""
+        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, *sets.shape[1:]))
+        found = self._run(np.ascontiguousarray(filled.transpose(1, 2, 0)), tangents=False)
         return None if found is None else found[0].transpose(0, 3, 1, 2)[:, : len(sets)]
 
     def along(self, values: Floats, seeds: Floats) -> Trajectory | None:
@@ -38,7 +38,7 @@ class Lanes:
         for first in range(0, len(seeds), LANES - 1):
             some, lanes = seeds[first : first + LANES - 1], np.zeros((values.size, LANES))
             lanes[:, 0], lanes[:, 1 : 1 + len(some)] = values, some.T
-            if (found := self._run(lanes, tangents=True)) is None:
+            if (found := self._run(lanes[None], tangents=True)) is None:
                 return None
             kept, steps = slice(1 if first else 0, 1 + len(some)), steps + found[2]
             states.append(found[0][..., kept])
@@ -55,10 +55,10 @@ class Lanes:
         records, shown = line.times.size, len(self._lowered.outputs)
         out = np.empty((2, records, len(self._compartments) * LANES, 1))
         outputs = np.empty((records, shown * LANES))
+        phases = parameters.reshape(len(parameters), -1)
         status, _, steps, _ = integrate(
             address, line.stops, line.events, line.impulses, NO_SHIFTS, _NO_LAGS,
-            parameters.reshape(1, -1), np.empty((1, 0, parameters.size)), self._control, out,
-            outputs,
+            phases, np.empty((len(phases), 0, phases.shape[1])), self._control, out, outputs,
         )  # fmt: skip
         if status != stepping.FINISHED:
             return None

@@ -49,7 +49,7 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
     ]
     drawings = [Drawing("figure-6", "Figure 6. School 17, here by likelihood.", fit.plot)]
     for name, level, figures in (("17", wetness, "11 and 13"), ("21", 0.32, "12 and 14")):
-        projected = what_if(wetness=level, intake=intake)
+        projected = what_if(wetness=level, intake=intake, own_rates=False)
         caption = f"Figures {figures}. School {name} under each policy."
         drawings.append(Drawing(f"policies-{name}", caption, projected.plot))
     simulated_claims, simulated_drawings = _on_a_simulated_study(published, seed, sharing)

@@ -6,15 +6,19 @@ Each panel is an image of its own, so that a phone can stack them at a size that
 from functools import partial
 
 from fitting.arrays import Floats, Mask
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import figures
 from fitting.reporting import sentences as say
 from fitting.reporting.images import Chart, chart
+from fitting.reporting.views import fit as view
 from fitting.tables.survey import Survey
 
 
-def survey_charts(survey: Survey, hidden: Mask, fit: CampusFit | None = None) -> list[Chart]:
-    level, modelled = figures.against(fit)
+def survey_charts(
+    survey: Survey, hidden: Mask, fit: CampusFit | None = None, own: OwnFit | None = None
+) -> list[Chart]:
+    level, modelled = figures.against(fit, own)
     draw = partial(figures.draw_group, survey=survey, hidden=hidden, level=level, modelled=modelled)
     charts = [
         chart(partial(draw, column=column), group_alt(survey, column, hidden, modelled))
@@ -36,11 +40,11 @@ def _between(shares: Floats) -> str:
     return " to ".join(dict.fromkeys(map(say.percent, (shares.min(), shares.max()))))
 
 
-def likelihood_chart(fit: CampusFit) -> Chart:
-    alt = f"Likelihood curve: wetness from {say.span(fit.interval)} lies under the cut-off."
-    return chart(partial(figures.draw_likelihood, fit=fit), alt)
+def standing_chart(fit: CampusFit, own: OwnFit | None) -> Chart:
+    alt = f"This campus among others, in order of wetness. {view.standing(fit, own)}"
+    return chart(partial(figures.draw_standing, fit=fit, own=own), alt)
 
 
-def standing_chart(fit: CampusFit) -> Chart:
-    alt = f"This campus among others, in order of wetness. {say.standing(fit)}"
-    return chart(partial(figures.draw_standing, fit=fit), alt)
+def rates_chart(fit: CampusFit, own: OwnFit) -> Chart:
+    alt = f"Each of the campus's rates as a multiple of the scale's. {view.rates(fit, own)}"
+    return chart(partial(figures.draw_rates, fit=fit, own=own), alt, wide=True)

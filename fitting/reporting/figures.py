@@ -7,16 +7,19 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
 from fitting.arrays import Floats, Mask
-from fitting.campus.published import peers
-from fitting.campus.wetness import CampusFit
+from fitting.campus.published import other_campuses
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION, finish, key, panels
+from fitting.reporting.views import fit as view
 from fitting.tables.survey import Survey
 
 _USUAL_LEVEL = 0.95
+_FACTORS = (1.02, 1.05, 1.1, 1.2, 1.5, 2, 3, 5, 10, 30, 100, 1000)
 
 
 def draw_group(
@@ -46,9 +49,11 @@ def draw_group(
     finish(axes, survey.columns[column], across, "Share of students")
 
 
-def against(fit: CampusFit | None) -> tuple[float, Floats | None]:
+def against(fit: CampusFit | None, own: OwnFit | None = None) -> tuple[float, Floats | None]:
     """The level and the model's shares, for `draw_group`."""
-    return (fit.level, fit.expected_shares) if fit else (_USUAL_LEVEL, None)
+    if fit is None:
+        return _USUAL_LEVEL, None
+    return fit.level, view.expected_counts(fit, own) / fit.survey.respondents[:, None]
 
 
 def group_key(level: float, modelled: bool) -> list[tuple[str, Artist]]:
@@ -84,60 +89,80 @@ def draw_likelihood(axes: Axes, fit: CampusFit) -> None:
     curve = fit.deviance_curve(max(low - margin, 0), min(high + margin, 1))
     best = fit.wetness if fit.determined else None
     draw_profile(axes, curve, best, fit.interval, fit.likelihood.allowance)
-    finish(axes, "Likelihood curve", "Wetness", "Deviance above the best")
+    finish(axes, "Shared-scale likelihood", "Wetness", "Deviance above the best")
 
 
-def draw_standing(axes: Axes, fit: CampusFit) -> None:
-    study = fit.scale.study
-    others = sorted(peers(fit.scale))
-    own = fit.wetness if study else fit.least_squares.wetness
+def draw_standing(axes: Axes, fit: CampusFit, own: OwnFit | None) -> None:
+    others, (wetness, interval) = (
+        sorted(other_campuses(fit.survey, fit.scale)),
+        view.leading(fit, own),
+    )
+    axes.axvspan(*interval, color=SKY, alpha=0.3, linewidth=0)
     axes.plot(others, range(1, len(others) + 1), "o", color=GREY, markersize=3)
-    axes.axvline(own, color=VERMILION, linewidth=2)
-    side = 1 if own < 0.6 else -1
-    axes.annotate(
-        f"This campus\n{own:.2f}",
-        (own, 0.8 if own < 0.15 else 0.04),
-        xycoords=("data", "axes fraction"),
-        xytext=(5 * side, 0),
-        textcoords="offset points",
-        horizontalalignment="left" if side > 0 else "right",
-        color=INK,
+    if wetness is not None:
+        axes.axvline(wetness, color=BLUE, linewidth=2)
+        side = 1 if wetness < 0.6 else -1
+        axes.annotate(
+            f"This campus\n{wetness:.2f}",
+            (wetness, 0.8 if wetness < 0.15 else 0.04),
+            xycoords=("data", "axes fraction"),
+            xytext=(5 * side, 0),
+            textcoords="offset points",
+            horizontalalignment="left" if side > 0 else "right",
+            color=INK,
+        )
+    ranks = np.linspace(0, len(others), 5).round().clip(1)
+    axes.set(xlim=(-0.02, 1.02), ylim=(0, len(others) + 1), yticks=ranks)
+    heading = "The study's campuses" if fit.scale.study else "The published campuses"
+    finish(axes, heading, "Wetness", "Rank, from driest")
+
+
+def draw_rates(axes: Axes, fit: CampusFit, own: OwnFit) -> None:
+    """Each rate as a multiple of the scale's, from the fastest down."""
+    rates = sorted(own.rates.items(), key=lambda item: item[1].factor)
+    places = np.arange(len(rates))
+    low, high = np.array([rate.factor_interval for _, rate in rates]).T
+    colours = [BLUE if a <= 1 <= b else VERMILION for a, b in zip(low, high, strict=True)]
+    axes.axvline(1, color=GREY, linewidth=1)
+    axes.hlines(places, low, high, colors=colours, alpha=0.45, linewidth=3)
+    axes.scatter([rate.factor for _, rate in rates], places, 18, colours, zorder=3)
+    axes.set_yticks(
+        places, [view.rate_label(fit.scale, n)[:40] for n, _ in rates], parse_math=False
     )
-    axes.set(
-        xlim=(-0.02, 1.02),
-        ylim=(0, len(others) + 1),
-        yticks=np.linspace(0, len(others), 5).round().clip(1),
+    reach = 1.1 * max(1 / low.min(), high.max())
+    fitting = [one for one in _FACTORS if one < reach] or [1.01]
+    steps = sorted({fitting[-1], min(_FACTORS, key=lambda one: abs(one**2 - fitting[-1]))})
+    axes.set(xscale="log", xlim=(1 / reach, reach))
+    axes.set_xticks(
+        [*(1 / step for step in steps[::-1]), 1, *steps],
+        [*(f"÷{step:g}" for step in steps[::-1]), "same", *(f"×{step:g}" for step in steps)],
     )
-    heading, across = (
-        ("The study's campuses", "Wetness")
-        if study
-        else ("The published campuses", "Wetness, by least squares")
-    )
-    finish(axes, heading, across, "Rank, from driest")
+    axes.xaxis.set_minor_locator(NullLocator())
+    finish(axes, "Own rates against the scale's", "Slower or faster than on the scale", "")
 
 
 def plot_survey(survey: Survey) -> Figure:
     figure, drawn = panels(len(survey.columns) + 1, f"{survey.campus}: {say.sample(survey)}")
-    _draw_groups(drawn, survey, None)
+    _draw_groups(drawn, survey, None, None)
     return figure
 
 
-def plot_fit(fit: CampusFit) -> Figure:
-    columns = len(fit.survey.columns)
-    figure, drawn = panels(columns + 2 + say.ranked(fit), title(fit))
-    _draw_groups(drawn, fit.survey, fit)
-    draw_likelihood(drawn[columns + 1], fit)
-    if say.ranked(fit):
-        draw_standing(drawn[columns + 2], fit)
+def plot_fit(fit: CampusFit, own: OwnFit | None) -> Figure:
+    used, ranked = len(fit.survey.columns) + 1, view.rank_interval(fit, own) is not None
+    figure, drawn = panels(used + 1 + ranked, view.headline(fit, own), wide=own is not None)
+    _draw_groups(drawn, fit.survey, fit, own)
+    draw_likelihood(drawn[used], fit)
+    if ranked:
+        draw_standing(drawn[used + 1], fit, own)
+    if own:
+        draw_rates(drawn[-1], fit, own)
     return figure
 
 
-def _draw_groups(drawn: Sequence[Axes], survey: Survey, fit: CampusFit | None) -> None:
+def _draw_groups(
+    drawn: Sequence[Axes], survey: Survey, fit: CampusFit | None, own: OwnFit | None
+) -> None:
     hidden = np.zeros(survey.counts.shape, dtype=bool)
     for column in range(len(survey.columns)):
-        draw_group(drawn[column], survey, column, hidden, *against(fit))
+        draw_group(drawn[column], survey, column, hidden, *against(fit, own))
     draw_group_key(drawn[len(survey.columns)], fit)
-
-
-def title(fit: CampusFit) -> str:
-    return f"{fit.campus}: wetness {say.wetness(fit)}, and the model {say.verdict(fit)}"

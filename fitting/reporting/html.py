@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.arrays import Mask
-from fitting.campus import cautions, diagnostics
+from fitting.campus import cautions
 from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.decisions.evaluation import History
-from fitting.campus.decisions.projection import Campus
-from fitting.campus.diagnostics import Cell
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import charts, sentences, study_charts, study_sentences
 from fitting.reporting.decisions import charts as decision_charts
-from fitting.reporting.decisions import evaluation_words, explorer, plan_words, scenario_words
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
 from fitting.reporting.provenance import rows_in_words
 from fitting.reporting.study_records import range_rows
 from fitting.reporting.templating import new_environment
+from fitting.reporting.views import evaluate, whatif
+from fitting.reporting.views import fit as fit_view
+from fitting.reporting.views import plan as plan_view
 from fitting.tables.reader import Provenance
-from fitting.tables.survey import GROUPS, Survey
+from fitting.tables.survey import Survey
 
 # These keep a report small and quick. Its overview still lists every campus.
 MOST_DETAILED, MOST_CHARTED = 12, 2
@@ -32,7 +32,6 @@ class _Shown:
 
     hidden: Mask
     withheld_groups: frozenset[str]
-    worst_cells: list[Cell]
     hidden_intake: bool
 
 
@@ -64,14 +63,11 @@ def render(
         say=sentences,
         charts=charts,
         cautions=cautions,
-        diagnostics=diagnostics,
         decision_charts=decision_charts,
-        scenario_words=scenario_words,
-        plan_words=plan_words,
-        evaluation_words=evaluation_words,
-        explorers=explorer,
-        campus_of=Campus.fitted,
-        groups=GROUPS,
+        fit_view=fit_view,
+        whatif_view=whatif,
+        plan_view=plan_view,
+        evaluate_view=evaluate,
         smallest_shown=SMALLEST_SHOWN,
         shown_of=lambda fit: _shown(fit, show_small_counts),
         hidden_of=lambda survey: _hidden(survey, show_small_counts),
@@ -89,13 +85,10 @@ def _hidden(survey: Survey, show_small_counts: bool) -> Mask:
 def _shown(fit: CampusFit | History, show_small_counts: bool) -> _Shown:
     survey = fit.survey
     hidden = _hidden(survey, show_small_counts)
-    places = {(survey.years[row], survey.columns[column]) for row, column in np.argwhere(hidden)}
     new = np.zeros(1) if survey.new_students is None else survey.new_students
     measured = fit.assumptions.intake_source == "table"
-    missed = sentences.missed_cells(fit) if isinstance(fit, CampusFit) else []
     return _Shown(
         hidden,
-        frozenset(group for _, group in places),
-        [cell for cell in missed if (cell.year, cell.group) not in places],
+        frozenset(np.compress(hidden.any(axis=0), survey.columns).tolist()),
         measured and not show_small_counts and bool(hidden_cells(new[None]).any()),
     )

@@ -1,14 +1,17 @@
 """Results as plain data: JSON objects, and flat rows for a DataFrame."""
 
+from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.diagnostics import Check
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.tables.survey import GROUPS
 
 Record: TypeAlias = dict[str, Any]
+Own = TypeVar("Own")
 
 
 def fit_record(fit: CampusFit) -> Record:
@@ -60,6 +63,34 @@ def fit_row(fit: CampusFit) -> Record:
         "least_squares_stderr": fit.least_squares.stderr,
         "least_squares_sse": fit.least_squares.sse,
     }
+
+
+def own_block(own: Own | None, record: Callable[[Own], Record]) -> Record:
+    """The key `own`, which is absent where own rates were not computed."""
+    return {} if own is None else {"own": record(own)}
+
+
+def own_fit_record(own: OwnFit) -> Record:
+    record: Record = listed_tuples(asdict(own))
+    return record | {"unusual": own.unusual, "standing": own.standing and own.standing._asdict()}
+
+
+def own_fit_row(own: OwnFit) -> Record:
+    return {
+        "own_rates_wetness": own.wetness,
+        "own_rates_low": own.interval[0],
+        "own_rates_high": own.interval[1],
+        "own_rates_spread": own.spread,
+        "own_rates_unusual": own.unusual,
+        "own_rates_converged": own.converged,
+    }
+
+
+def listed_tuples(value: Any) -> Any:
+    """The same data with lists for tuples, as JSON would give it back."""
+    if isinstance(value, dict):
+        return {key: listed_tuples(item) for key, item in value.items()}
+    return [listed_tuples(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def estimate_record(fit: CampusFit | None) -> Record:

@@ -3,23 +3,40 @@
 from collections.abc import Collection, Sequence
 
 from fitting.campus.assumptions import Assumptions
-from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS, Cell
+from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import listed
-from fitting.estimation import noise
-from fitting.tables.survey import Survey
-
-_RANK_CAVEAT = (
-    "This ranking is rough: it goes by least squares, with no interval, and their answers may have "
-    "been sorted into groups by other rules."
-)
+from fitting.tables.survey import GROUPS, Survey
 
 _SOURCES = {"option": "as given", "table": "from the table", "default": "assumed"}
 
 
 def percent(share: float, decimals: int = 0) -> str:
     return f"{share:.{decimals}%}"
+
+
+def percent_span(interval: tuple[float, float]) -> str:
+    return " to ".join(percent(end, 1) for end in interval)
+
+
+def chance(probability: float) -> str:
+    """Draws cannot show that anything is certain."""
+    if 0.01 <= probability <= 0.99:
+        return percent(probability)
+    return "over 99%" if probability > 0.5 else "under 1%"
+
+
+def group(column: str) -> str:
+    members = column.split("+")
+    if len(members) == len(GROUPS) - 1:
+        (rest,) = set(GROUPS).difference(members)
+        return "drinkers" if rest == "abstainer" else "other"
+    return listed(members, "or")
+
+
+def drinkers(column: str) -> str:
+    return f"{listed(column.split('+'))} drinkers"
 
 
 def level(confidence: float) -> str:
@@ -59,15 +76,6 @@ def wetness(fit: CampusFit) -> str:
     return f"{fit.wetness:.2f}" if fit.determined else "unknown"
 
 
-def headline(fit: CampusFit) -> str:
-    if not fit.determined:
-        return f"{fit.campus}: wetness unknown"
-    return (
-        f"{fit.campus}: wetness {wetness(fit)} ({level(fit.level)} interval {span(fit.interval)}, "
-        f"cautious {span(fit.cautious_interval)})"
-    )
-
-
 def verdict(fit: CampusFit) -> str:
     if fit.fits and fit.fit_check and abs(fit.fit_check.gap) > TOLERATED_MISS:
         return "may fit"
@@ -95,14 +103,6 @@ def fit_reason(fit: CampusFit, withheld: Collection[str] = ()) -> str:
     return f"{subject} comes within {gap} of every group's share ({p})."
 
 
-def why_wide(fit: CampusFit) -> str:
-    """Said only when scatter, measured on one survey, has widened the interval by half or more."""
-    widened = fit.likelihood.allowance > 1.5**2 * noise.deviance_allowance(fit.level, None, 0)
-    if not widened or fit.lasting_dispersion or len(fit.survey.years) > 1 or fit.fits is False:
-        return ""
-    return "One survey says little about how results vary, so a second year should narrow this."
-
-
 def from_study(fit: CampusFit) -> str:
     """What the calibration's study adds to the interval."""
     lasting, sd = fit.lasting_dispersion or 0, fit.scale_doubt.sd
@@ -111,12 +111,7 @@ def from_study(fit: CampusFit) -> str:
         f"doubt about the scale (sd {sd:.3f})": sd,
     }
     added = [text for text, size in parts.items() if size]
-    return f"The intervals allow for {listed(added)}." if added and fit.determined else ""
-
-
-def missed_cells(fit: CampusFit) -> list[Cell]:
-    """The worst cells, less any that the model matches to the nearest student."""
-    return [cell for cell in fit.worst_cells if abs(cell.observed - cell.expected) >= 0.5]
+    return f"Its intervals allow for {listed(added)}." if added and fit.determined else ""
 
 
 def change_between_years(fit: CampusFit, withheld: Collection[str] = ()) -> str:
@@ -136,56 +131,35 @@ def _points(gap: float) -> str:
     return f"{100 * abs(gap):.1f} percentage points"
 
 
-def standing(fit: CampusFit) -> str:
-    place = fit.standing
-    if place is None:
-        return "Not ranked: that needs a known wetness on the published scale or a study's."
-    if fit.fits is False:
-        return "Not ranked, since the model does not fit."
-    if place.among in (place.drier, place.wetter):
-        return f"{'Wetter' if place.drier else 'Drier'} than all {place.among} {peers(fit)}."
-    return f"Wetter than {place.drier} of the {place.among} {peers(fit)}."
-
-
-def peers(fit: CampusFit) -> str:
-    return "campuses of the scale's study" if fit.scale.study else "published campuses"
-
-
-def rank_caveat(fit: CampusFit) -> str:
-    return (
-        "That rank has no interval, and needs surveys classified alike."
-        if fit.scale.study
-        else _RANK_CAVEAT
-    )
-
-
-def least_squares(fit: CampusFit) -> str:
-    estimate = fit.least_squares
-    if not fit.determined:
-        return f"not determined (SSE {estimate.sse:.4f})"
-    error = "on a bound" if estimate.at_bound else "no standard error"
-    if estimate.stderr is not None:
-        error = f"standard error {estimate.stderr:.3f}"
-    return f"{estimate.wetness:.2f} ({error}, SSE {estimate.sse:.4f})"
-
-
-def leaving(assumptions: Assumptions) -> str:
-    rates = assumptions.leaving
+def leaving(assumptions: Assumptions, own_rates: bool = False) -> str:
+    rates, source = assumptions.leaving, assumptions.leaving_source
     shown = ", ".join(f"{rate:g}" for rate in (rates[:1] if len(set(rates)) == 1 else rates))
-    return f"{shown} a year ({_SOURCES[assumptions.leaving_source]})"
+    doubt = ", allowing for 0.15 to 0.41" * (own_rates and source == "default")
+    return f"{shown} a year ({_SOURCES[source]}{doubt})"
 
 
-def intake(assumptions: Assumptions, from_survey: bool, withhold: bool = False) -> str:
+def intake(
+    assumptions: Assumptions, from_survey: bool, withhold: bool = False, own_rates: bool = False
+) -> str:
     source = _SOURCES[assumptions.intake_source]
-    if from_survey and assumptions.intake_source == "default":
-        if withhold:
-            return "assumed to be like the students surveyed"
-        source = "assumed: like the students surveyed"
+    if assumptions.intake_source == "default":
+        source += " to be like the students surveyed" * from_survey + ", or drier" * own_rates
+        if from_survey and withhold:
+            return source
     return f"{shares(assumptions.intake)} ({source})"
 
 
 def shares(values: Sequence[float]) -> str:
     return ", ".join(map(percent, values))
+
+
+def assumption_lines(
+    assumptions: Assumptions, from_survey: bool, own_rates: bool
+) -> list[tuple[str, str]]:
+    return [
+        ("Leaving", leaving(assumptions, own_rates)),
+        ("Intake", intake(assumptions, from_survey, own_rates=own_rates)),
+    ]
 
 
 def alternative(other: Assumptions, base: Assumptions) -> str:
@@ -202,9 +176,5 @@ def caution_scope(assumptions: Assumptions) -> str:
     }
     guessed = [doubt for doubt, source in doubts.items() if source == "default"]
     if not guessed:
-        return "the same, since leaving and intake were both supplied"
-    return f"allowing for doubt about {listed(guessed)}"
-
-
-def ranked(fit: CampusFit) -> bool:
-    return fit.standing is not None and fit.fits is not False
+        return "is the same, since leaving and intake were both supplied"
+    return f"also allows for doubt about {listed(guessed)}"

@@ -85,7 +85,18 @@ def _explanation(explanation: Explanation) -> Record:
         "r_squared": explanation.r_squared,
         "intercept": explanation.intercept,
         "slopes": {
-            name: {**asdict(slope), "interval": list(slope.interval)}
-            for name, slope in explanation.slopes.items()
+            name: {
+                **asdict(slope),
+                "interval": list(slope.interval),
+                "stderr": float(np.sqrt(max(variance, 0))),
+                "mean": float(values.mean()),
+                "range": [float(values.min()), float(values.max())],
+            }
+            for (name, slope), variance, values in zip(
+                explanation.slopes.items(),
+                np.diag(explanation.covariance)[1:],
+                explanation.values.T,
+                strict=True,
+            )
         },
     }

@@ -8,7 +8,7 @@ from fitting.campus.calibration.explain import Explanation, Slope
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.uncertainty import INFORMED_FROM
 from fitting.campus.scale_file import ENDS
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import listed
 from fitting.reporting import sentences as say
 from fitting.reporting.records import Record

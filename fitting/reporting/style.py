@@ -17,15 +17,24 @@ INK, GREY = "#1B2430", "#8A939E"
 
 
 def panels(
-    count: int, title: str, across: int = 3, each: tuple[float, float] = PANEL_INCHES
+    count: int,
+    title: str,
+    across: int = 3,
+    each: tuple[float, float] = PANEL_INCHES,
+    wide: bool = False,
 ) -> tuple[Figure, list[Axes]]:
+    """`wide` adds one more panel under the rest, whose long labels leave their columns alone."""
     from matplotlib import pyplot
 
     down = -(-count // across)
-    size = (across * each[0], down * each[1] + 0.3)
-    figure = pyplot.figure(figsize=size, layout="constrained")
+    heights = [down * each[1], WIDE_INCHES[1] * wide]
+    figure = pyplot.figure(figsize=(across * each[0], sum(heights) + 0.3), layout="constrained")
     figure.suptitle(title, parse_math=False)
-    return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
+    top, *below = (
+        figure.subfigures(2, squeeze=False, height_ratios=heights).flat if wide else [figure]
+    )
+    drawn = [top.add_subplot(down, across, index + 1) for index in range(count)]
+    return figure, drawn + [part.add_subplot() for part in below]
 
 
 def key(axes: Axes, entries: Iterable[tuple[str, Artist]]) -> None:

@@ -1,78 +1,141 @@
-"""Results for a terminal."""
+"""The campus jobs' views, laid out for a terminal. Warnings go to standard error, not here."""
 
 from collections.abc import Sequence
 
 from rich.console import Console
 
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.wetness import CampusFit
+from fitting.campus.decisions.evaluation import Evaluation
+from fitting.campus.decisions.own_evaluation import OwnChange
+from fitting.campus.decisions.own_plan import OwnPlan
+from fitting.campus.decisions.planning import Plan
+from fitting.campus.decisions.projection import CampusProjection, Outlook
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
 from fitting.reporting.screen import console, facts, table
+from fitting.reporting.views import evaluate, plan, whatif
+from fitting.reporting.views import fit as fit_view
+from fitting.reporting.views.parts import Answer, Table
+
+_MOST_YEARS = 8
+_DETAILS = "For one campus in full, add --campus NAME."
 
 
-def print_fits(fits: Sequence[CampusFit]) -> None:
+def print_fit(projection: CampusProjection, outlook: Outlook) -> None:
+    screen, fit = console(), projection.fit
+    assert fit is not None
+    _print_first_screen(screen, projection, outlook)
+    _print_table(screen, fit_view.methods(fit, outlook.fit))
+    years = [("Years", say.change_between_years(fit))] * (len(fit.survey.years) > 1)
+    assumed = say.assumption_lines(fit.assumptions, True, outlook.own_rates)
+    spread = fit_view.spread_source(fit.scale, outlook.fit) if outlook.fit else ""
+    scale = f"{say.scale(fit.scale)}. {spread}"
+    screen.print(facts([*years, *assumed, ("Scale", scale[0].upper() + scale[1:])]))
+
+
+def print_fits(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> None:
     screen = console()
-    if len(fits) == 1:
-        _print_fit(screen, fits[0])
-        return
-    interval = f"{say.level(fits[0].level)} interval"
-    grid = table("Campus", "Wetness", interval, "Cautious", "Model", "Least sq.", "Wetter than")
-    for fit in fits:
-        grid.add_row(
-            fit.campus,
-            say.wetness(fit) + (" (bound)" if fit.at_bound and fit.determined else ""),
-            say.span(fit.interval),
-            say.span(fit.cautious_interval),
-            say.verdict(fit),
-            f"{fit.least_squares.wetness:.2f}" if fit.determined else "",
-            f"{fit.standing.drier} of {fit.standing.among}"
-            if fit.standing and say.ranked(fit)
-            else "",
-        )
-    screen.print(grid)
+    _print_table(screen, fit_view.overview(fits, owns))
+    _print_table(screen, fit_view.methods_overview(fits))
     leaving = {say.leaving(fit.assumptions) for fit in fits}
     intake = {say.intake(fit.assumptions, from_survey=True, withhold=True) for fit in fits}
     lines = [
         (label, texts.pop() if len(texts) == 1 else "differs by campus")
         for label, texts in (("Leaving", leaving), ("Intake", intake))
     ]
-    if ranked := next(filter(say.ranked, fits), None):
-        lines.append(("Wetter than", f"Among the {say.peers(ranked)}. {say.rank_caveat(ranked)}"))
-    screen.print(facts([*lines, ("Details", "Add --campus NAME, or --json.")]))
+    screen.print(facts([*lines, ("Details", f"{_DETAILS} For policies, use whatif.")]))
 
 
-def _print_fit(screen: Console, fit: CampusFit) -> None:
-    screen.print(f"{fit.campus}: {say.sample(fit.survey)}\n", style="bold")
-    one_sided = (
-        " (one-sided: the estimate is on a bound)" if fit.at_bound and fit.determined else ""
-    )
-    cells = (
-        f"year {cell.year} {cell.group}: {say.count(cell.observed)} seen, "
-        f"{cell.expected:,.0f} expected"
-        for cell in say.missed_cells(fit)
-    )
-    alternatives = (
-        f"{say.alternative(other.assumptions, fit.assumptions)}: wetness {other.wetness:.2f} "
-        f"({other.wetness - fit.wetness:+z.2f})"
-        for other in fit.alternatives
-        if fit.determined
-    )
-    lines = [
-        ("Wetness", f"{say.wetness(fit)} (on {say.scale(fit.scale)}: 0 is dry and 1 is wet)"),
-        (f"{say.level(fit.level)} interval", say.span(fit.interval) + one_sided),
-        ("Cautious", f"{say.span(fit.cautious_interval)}, {say.caution_scope(fit.assumptions)}"),
-        ("", say.why_wide(fit)),
-        ("", say.from_study(fit)),
-        ("Model", f"{say.verdict(fit).capitalize()}. {say.fit_reason(fit)}"),
-        ("Years", say.change_between_years(fit)),
-        ("Worst cells", "\n".join(cells)),
-        ("Least squares", say.least_squares(fit)),
-        ("Standing", say.standing(fit) + (f" {say.rank_caveat(fit)}" if say.ranked(fit) else "")),
-        *assumption_lines(fit.assumptions, from_survey=True),
-        ("If instead", "\n".join(alternatives)),
+def print_projections(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]) -> None:
+    screen = console()
+    if len(projections) > 1:
+        for projection, outlook in zip(projections, outlooks, strict=True):
+            shown = whatif.policies(projection, outlook)
+            title = f"{whatif.headline(projection, outlook)}\n{shown.title}"
+            _print_table(screen, Table(title, shown.headings, shown.rows))
+        screen.print(whatif.introduction(outlooks[0]))
+        _print_caveats(screen, whatif.caveats(outlooks[0]))
+        screen.print(_DETAILS)
+        return
+    projection, outlook = projections[0], outlooks[0]
+    _print_first_screen(screen, projection, outlook)
+    if lead := whatif.lead(outlook):
+        screen.print(f"{lead}\n")
+    groups = whatif.by_group(outlook)
+    # An interval under each figure lets five groups fit across a narrow terminal.
+    stacked = [
+        [name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in groups.rows
     ]
-    screen.print(facts(lines))
+    _print_table(screen, Table(groups.title, groups.headings, stacked))
+    if outlook.known:
+        _print_table(screen, whatif.by_year(outlook, _MOST_YEARS))
+    if outlook.own_rates:
+        _print_table(screen, whatif.methods(projection, outlook))
+    for title, steps in whatif.definitions(projection, outlook):
+        screen.print(f"{title}: {steps}")
+    screen.print()
+    assumed = (projection.assumptions, projection.fit is not None, outlook.own_rates)
+    screen.print(facts(say.assumption_lines(*assumed)))
 
 
-def assumption_lines(assumptions: Assumptions, from_survey: bool) -> list[tuple[str, str]]:
-    return [("Leaving", say.leaving(assumptions)), ("Intake", say.intake(assumptions, from_survey))]
+def _print_first_screen(screen: Console, projection: CampusProjection, outlook: Outlook) -> None:
+    if fit := projection.fit:
+        title = f"{fit.campus}: {say.sample(fit.survey)}"
+        _print_answers(screen, title, fit_view.answers(fit, outlook.fit))
+    else:
+        screen.print(f"{whatif.headline(projection, outlook)}\n", style="bold")
+    _print_table(screen, whatif.policies(projection, outlook))
+    _print_caveats(screen, whatif.caveats(outlook))
+
+
+def print_plans(plans: Sequence[Plan], owns: Sequence[OwnPlan | None]) -> None:
+    screen, first, own = console(), plans[0], owns[0]
+    if len(plans) > 1:
+        _print_table(screen, plan.overview(plans, owns))
+        _print_caveats(screen, plan.caveats(own))
+        screen.print(_DETAILS)
+        return
+    title = f"{first.campus}: a goal of {plan.goal(first.goal)}"
+    _print_answers(screen, title, plan.answers(first, own))
+    _print_caveats(screen, plan.caveats(own))
+    _print_table(screen, plan.methods(first, own))
+    screen.print(facts(say.assumption_lines(first.fit.assumptions, True, own is not None)))
+
+
+def print_evaluations(evaluations: Sequence[Evaluation], owns: Sequence[OwnChange | None]) -> None:
+    screen, first, own = console(), evaluations[0], owns[0]
+    if len(evaluations) > 1:
+        _print_table(screen, evaluate.overview(evaluations, owns))
+        _print_caveats(screen, evaluate.caveats(first, own is not None))
+        screen.print(_DETAILS)
+        return
+    title = f"{first.campus}: {say.sample(first.history.survey)}"
+    _print_answers(screen, title, evaluate.answers(first, own))
+    _print_caveats(screen, evaluate.caveats(first, own is not None))
+    _print_table(screen, evaluate.methods(first, own))
+    screen.print(facts(say.assumption_lines(first.history.assumptions, True, own is not None)))
+
+
+def _print_answers(screen: Console, title: str, answers: Sequence[Answer]) -> None:
+    screen.print(f"{title}\n", style="bold")
+    screen.print(facts((answer.label, answer.text) for answer in answers))
+    screen.print()
+
+
+def _print_table(screen: Console, shown: Table) -> None:
+    screen.print(shown.title, style="bold")
+    filled = [i for i in range(len(shown.headings)) if any(row[i] for row in shown.rows)]
+    grid = table(*(shown.headings[i] for i in filled))
+    grid.caption = None
+    for row in shown.rows:
+        # Not every console has an arrow.
+        grid.add_row(row[0], *(row[i].replace("→", "->") for i in filled[1:]))
+    screen.print(grid)
+    for note in shown.notes:
+        screen.print(note)
+    screen.print()
+
+
+def _print_caveats(screen: Console, caveats: Sequence[str]) -> None:
+    screen.print(facts(("-", caveat) for caveat in caveats))
+    screen.print()

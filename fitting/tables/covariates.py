@@ -55,20 +55,20 @@ def campuses_where(surveys: Sequence[Survey], condition: str, place: str) -> Mas
 
 def _texts(surveys: Sequence[Survey], name: str, place: str) -> list[list[str]]:
     """The heading "Outlet density" goes by the name outlet_density too."""
-    headings = {_plain(heading): heading for survey in surveys for heading in survey.covariates}
-    if _plain(name) not in headings:
+    headings = {plain_name(heading): heading for survey in surveys for heading in survey.covariates}
+    if plain_name(name) not in headings:
         remedy = "" if headings else "Add it as a column of the study."
         raise InputError(
             f"{place}: no covariate is named {quoted(name)}. {suggestion(name, headings, remedy)}"
         )
-    heading = headings[_plain(name)]
+    heading = headings[plain_name(name)]
     return [
         [text for text in survey.covariates.get(heading, ()) if text and not means_no_answer(text)]
         for survey in surveys
     ]
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
 
 

@@ -1,6 +1,6 @@
 """One campus's counts, checked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ from fitting.arrays import Floats
 from fitting.errors import listed, quoted
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
+HEAVY_DRINKERS = "problem+binge"
 MAX_YEAR_SPAN = 200
 # How a simulated campus's name starts. No other label is sure to survive a spreadsheet.
 SIMULATED = "Simulated"
@@ -44,8 +45,7 @@ class Survey:
     @property
     def membership(self) -> Floats:
         """Column × group: 1 where the column counts that group."""
-        members = [column.split("+") for column in self.columns]
-        return np.array([[group in held for group in GROUPS] for held in members], dtype=float)
+        return membership_of(self.columns)
 
     @property
     def respondents(self) -> Floats:
@@ -68,3 +68,19 @@ class Survey:
 
         low, high = proportion_confint(self.counts, self.respondents[:, None], 1 - level, "wilson")
         return np.minimum(low, self.shares), np.maximum(high, self.shares)
+
+
+def membership_of(columns: Sequence[str]) -> Floats:
+    """Column × group, for columns named like "light" or "problem+binge"."""
+    members = [column.split("+") for column in columns]
+    return np.array([[group in held for group in GROUPS] for held in members], dtype=float)
+
+
+def reported_groups(survey: Survey | None) -> tuple[str, ...]:
+    """The five groups, the heavy drinkers together, and any other merged column of the survey."""
+    return tuple(dict.fromkeys((*GROUPS, HEAVY_DRINKERS, *(survey.columns if survey else ()))))
+
+
+def binge_group(survey: Survey | None) -> str:
+    """Binge drinkers, with problem drinkers where the survey cannot tell the two apart."""
+    return "binge" if survey is None or "binge" in survey.columns else HEAVY_DRINKERS

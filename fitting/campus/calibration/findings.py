@@ -10,7 +10,7 @@ from fitting.arrays import Floats
 from fitting.campus.calibration import resampling, uncertainty
 from fitting.campus.calibration.outcome import Outcome, rate_bounds, rate_sizes
 from fitting.campus.scale import Misfit, Scale
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.shared_scale import CampusFit
 
 
 @dataclass(frozen=True)

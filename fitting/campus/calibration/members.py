@@ -11,7 +11,7 @@ from fitting.campus.assumptions import Assumptions
 from fitting.campus.comparison import Comparison
 from fitting.campus.diagnostics import check_change
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import SCAN
+from fitting.campus.wetness.shared_scale import SCAN
 from fitting.errors import ComputationError, InputError
 from fitting.estimation import noise
 from fitting.estimation.profile import Profile
@@ -69,8 +69,7 @@ def check_unalike(members: Sequence[Member], source: str) -> None:
     if 2 * sum(member.wetness in (0, 1) for member in members) > len(members):
         raise InputError(
             f"{source}: most campuses lie at one end of the starting scale, which cannot tell "
-            "them apart. Check how answers were sorted into groups, and the intake, or start "
-            "from other --ranges."
+            "them apart. Check the intake, or start from other --ranges."
         )
     raise InputError(
         f"{source}: the campuses are too alike: on the starting scale, their wetness differs no "
@@ -79,9 +78,14 @@ def check_unalike(members: Sequence[Member], source: str) -> None:
     )
 
 
-def _p_of_differences(members: Sequence[Member]) -> float:
+def yearly_dispersion(members: Sequence[Member]) -> float:
+    """How far the campuses' years scatter, against sampling error. 0 if none has two years."""
     checks = list(filter(None, (check_change(member.survey) for member in members)))
-    scatter = sum(check.chi_square for check in checks) / max(sum(check.df for check in checks), 1)
+    return sum(check.chi_square for check in checks) / max(sum(check.df for check in checks), 1)
+
+
+def _p_of_differences(members: Sequence[Member]) -> float:
+    scatter = yearly_dispersion(members)
     wetness = np.array([member.wetness for member in members])
     # One weight for all, since a campus's own rises and falls with the error in its estimate.
     variance = np.mean([max(scatter, m.dispersion) / max(m.information, 1.0) for m in members])

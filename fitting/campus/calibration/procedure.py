@@ -13,9 +13,10 @@ from fitting.campus.calibration import iterative, joint, resampling, simple, unc
 from fitting.campus.calibration.findings import Calibration, Plan
 from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
 from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
+from fitting.campus.calibration.spread import spread_prior
 from fitting.campus.diagnostics import TOLERATED_MISS, beyond_chance
 from fitting.campus.scale import Misfit, Scale, Standing, Study
-from fitting.campus.wetness import CampusFit, fit_campus
+from fitting.campus.wetness.shared_scale import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.parallel import Crew
 from fitting.tables.survey import Survey
@@ -55,6 +56,9 @@ def calibrate(
         covariance=determination.covariance if determination else None,
         draws=_bootstrap(members, start, plan, notes, crew),
         warnings=of_scale,
+        spread=spread_prior(
+            members, outcome, determination.effective_parameters if determination else 0
+        ),
     )
     # A method that fails at once returns the start itself, with its file's checksum.
     scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
@@ -195,7 +199,7 @@ def _scale_warnings(plan: Plan, start: Scale, outcome: Outcome, simulated: bool)
         f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
         "can flow backwards. Do not use this scale.": outside.size > 0,
     }
-    return tuple(text for text, holds in applies.items() if holds)
+    return cautions.those_that_apply(applies)
 
 
 def _fit_all(

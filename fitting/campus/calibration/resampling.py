@@ -15,7 +15,7 @@ from fitting.campus.calibration.outcome import (
     search_bounds,
 )
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import SCAN
+from fitting.campus.wetness.shared_scale import SCAN
 from fitting.errors import ComputationError
 from fitting.estimation.profile import Profile
 from fitting.parallel import Crew

@@ -19,7 +19,7 @@ from fitting.campus.calibration.outcome import (
 from fitting.campus.calibration.rate_fits import RateFit, fit_rates
 from fitting.campus.scale import Scale
 from fitting.campus.scale_file import ranges_record
-from fitting.campus.wetness import SCAN
+from fitting.campus.wetness.shared_scale import SCAN
 from fitting.estimation.profile import Profile
 from fitting.tables.survey import GROUPS
 

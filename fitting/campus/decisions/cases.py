@@ -1,4 +1,4 @@
-"""The versions of a campus that its survey and scale allow, and intervals over them."""
+"""The versions of a campus that the shared scale allows, and intervals over them."""
 
 import math
 from collections.abc import Sequence
@@ -6,14 +6,16 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fitting.arrays import Floats
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.decisions.changes import Policy
+from fitting.campus.decisions.ensembles import Band, Run
 from fitting.campus.decisions.schedule import Schedule
 from fitting.campus.dynamics import Conditions, Dynamics
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import CampusFit, wetness_grid
+from fitting.campus.wetness.shared_scale import CampusFit, wetness_grid
 
 _SOLVED_POINTS, _INTERPOLATED_POINTS = 17, 161
 
@@ -21,17 +23,13 @@ _SOLVED_POINTS, _INTERPOLATED_POINTS = 17, 161
 class Case(NamedTuple):
     dynamics: Dynamics
     wetness: float
-
-
-class Band(NamedTuple):
-    low: Floats
-    high: Floats
+    error: float = 0.0  # in the size of a policy's change, in standard errors
 
 
 class Cases:
     """The estimate, then points along its interval, then the estimate on each bootstrap scale.
 
-    Every policy, and the campus without one, runs on these same cases, so comparisons are paired.
+    Last, on a scale with a regression, comes the estimate with a slope at each end of its interval.
     """
 
     def __init__(
@@ -49,6 +47,7 @@ class Cases:
         self.all = [Case(own, w) for w in (wetness, *grid)]
         self.first_drawn = len(self.all)
         self.all += map(Case, map(Dynamics, scales), drawn or [wetness] * len(scales))
+        self._sloped = [self.all[0]] * (2 if scale.study and scale.study.regression else 0)
         self._unchanged: dict[int, Floats] = {}
 
     @classmethod
@@ -59,25 +58,28 @@ class Cases:
             fit.scale, fit.assumptions, fit.level, fit.wetness, interval, fit.scale_doubt.drawn
         )
 
-    def schedule(self, policy: Policy) -> Schedule:
-        return Schedule(policy, self._assumptions, self.all[0].dynamics.names)
-
-    def under(self, schedule: Schedule) -> Floats:
-        """Case × year × group."""
-        return np.array([schedule.yearly_means(*case) for case in self.all])
-
-    def unchanged(self, years: int) -> Floats:
-        if years not in self._unchanged:
+    def run(self, policy: Policy) -> Run:
+        schedule = Schedule(policy, self._assumptions, self.all[0].dynamics.names)
+        reach = float(special.stdtrit(policy.error_df or math.inf, 0.5 + self._level / 2))
+        signs = zip(self._sloped, (-1, 1), strict=False)
+        cases = [*self.all, *(case._replace(error=sign * reach) for case, sign in signs)]
+        changed = np.array([schedule.yearly_means(*case) for case in cases])
+        if (years := policy.years) not in self._unchanged:
             turnover = (self._assumptions.leaving, self._assumptions.intake)
             self._unchanged[years] = np.array(
-                [one.yearly_means(years, Conditions(w, *turnover)) for one, w in self.all]
+                [one.yearly_means(years, Conditions(w, *turnover)) for one, w, _ in cases]
             )
-        return self._unchanged[years]
+        return Run(changed, self._unchanged[years], schedule.passes_one(self.all[0].wetness))
+
+    def summarise(
+        self, values: Floats, least: float = 0.0, most: float = math.inf
+    ) -> tuple[Floats, Band | None]:
+        return values[0], self.band(values, least, most)
 
     def band(self, values: Floats, least: float = 0.0, most: float = math.inf) -> Band | None:
         """From a value for each case. None where neither the wetness nor the scale is in doubt.
 
-        The two doubts are independent, so they add in squares.
+        The doubts are independent, so they add in squares.
         """
         if len(self.all) == 1:
             return None
@@ -87,13 +89,14 @@ class Cases:
             between = np.tensordot(_interpolation(), np.nan_to_num(along[1:]), 1)
             along = np.concatenate([along, between])
         low, high = self.drawn_range(values)
-        below = np.hypot(estimate - along.min(axis=0), estimate - low)
-        above = np.hypot(along.max(axis=0) - estimate, high - estimate)
+        sloped = np.concatenate([values[:1], values[len(self.all) :]])
+        below = np.hypot.reduce(estimate - np.array([along.min(0), low, sloped.min(0)]))
+        above = np.hypot.reduce(np.array([along.max(0), high, sloped.max(0)]) - estimate)
         return Band(np.clip(estimate - below, least, most), np.clip(estimate + above, least, most))
 
     def drawn_range(self, values: Floats) -> Band:
         """The bootstrap's quantiles, taking in the estimate."""
-        estimate, drawn = values[0], values[self.first_drawn :]
+        estimate, drawn = values[0], values[self.first_drawn : len(self.all)]
         if not len(drawn):
             return Band(estimate, estimate)
         low, high = np.quantile(drawn, [0.5 - self._level / 2, 0.5 + self._level / 2], axis=0)

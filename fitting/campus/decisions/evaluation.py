@@ -3,7 +3,8 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -12,13 +13,16 @@ from fitting.arrays import Floats
 from fitting.campus import cautions, diagnostics
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.comparison import WETNESS, Comparison
+from fitting.campus.decisions.own_evaluation import OwnChange, Subject, evaluate_with_own_rates
 from fitting.campus.diagnostics import Check
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import SCAN
+from fitting.campus.wetness.posterior import DEFAULT_SEED
+from fitting.campus.wetness.shared_scale import SCAN
 from fitting.errors import InputError, listed, quoted
 from fitting.estimation import noise
 from fitting.estimation.contrasts import Contrasts
 from fitting.estimation.residuals import Linearised, Residuals
+from fitting.lazy import Lazy
 from fitting.tables.survey import Survey
 
 _MOST_VALLEYS = 2
@@ -39,11 +43,6 @@ class Swings(NamedTuple):
     @property
     def clear(self) -> bool:
         return diagnostics.beyond_chance(self.chi_square, self.df)
-
-
-class Subject(NamedTuple):
-    survey: Survey
-    assumptions: Assumptions
 
 
 @dataclass(frozen=True)
@@ -68,12 +67,17 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """One campus, before and after."""
+    """One campus, before and after, on the shared scale.
+
+    Two tests use no model. `sampling_p_value` allows for sampling error alone, and `survey_p_value`
+    also for how the years on each side scatter.
+    """
 
     survey: Survey
     assumptions: Assumptions
     periods: tuple[Period, Period]
     survey_p_value: float | None
+    sampling_p_value: float | None
     expected: Floats = field(repr=False)
 
     @property
@@ -93,10 +97,26 @@ class History:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation:
-    """With a `comparison`, the change and its test are net of that campus's own change."""
+class OwnEvaluation(OwnChange):
+    """An OwnChange that also answers for the campus's History, which `own` once named."""
 
-    own: History
+    _history: History = field(repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._history, name)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """With a `comparison`, the change and its test are net of that campus's own change.
+
+    These figures take the campus to have exactly the scale's rates, and its wetness to hold still
+    on each side, so the test gives too many false alarms. `own` allows for both: prefer it.
+    """
+
+    history: History
     comparison: History | None
     change_year: int
     change: float
@@ -109,26 +129,40 @@ class Evaluation:
     swings: Swings = field(repr=False)
     scale: Scale = field(repr=False)
     level: float = field(repr=False)
+    seed: int = field(repr=False)
+
+    @cached_property
+    def _own(self) -> Lazy[OwnEvaluation]:
+        return Lazy(_own_evaluation, replace(self))
+
+    @property
+    def own(self) -> OwnEvaluation:
+        """The change on the campus with its own rates, computed on first use."""
+        return self._own.value
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return [Subject(one.survey, one.assumptions) for one in self.histories]
 
     @property
     def campus(self) -> str:
-        return self.own.survey.campus
+        return self.history.survey.campus
 
     @property
     def before(self) -> float:
-        return self.own.periods[0].wetness
+        return self.history.periods[0].wetness
 
     @property
     def after(self) -> float:
-        return self.own.periods[1].wetness
+        return self.history.periods[1].wetness
 
     @property
     def survey_p_value(self) -> float | None:
-        return self.own.survey_p_value
+        return self.history.survey_p_value
 
     @property
     def histories(self) -> list[History]:
-        return [self.own, self.comparison] if self.comparison else [self.own]
+        return [self.history, self.comparison] if self.comparison else [self.history]
 
     @property
     def dispersion(self) -> float | None:
@@ -152,26 +186,41 @@ class Evaluation:
         periods = [period for history in self.histories for period in history.periods]
         other = self.comparison
         applies = {
-            cautions.CHANGE_DOES_NOT_FIT: self.own.fits is False,
+            cautions.CHANGE_DOES_NOT_FIT: self.history.fits is False,
             cautions.COMPARISON_DOES_NOT_FIT: other is not None and other.fits is False,
             cautions.PERIOD_UNDETERMINED: not self.determined,
-            cautions.SHORT_STAY: any(one.assumptions.short_stay for one in self.histories),
             cautions.PERIOD_AT_BOUND: any(one.at_bound and one.determined for one in periods),
-            cautions.PERIOD_UNSTEADY: self.swings.clear
-            or any(p.change_check and p.change_check.failed for p in periods),
-            cautions.OTHER_YEARS: other is not None and other.survey.years != self.own.survey.years,
             cautions.UNTESTED: self.fits is None,
             cautions.SCATTER_UNKNOWN: self.df == 0,
-            **dict.fromkeys(self.scale.study.warnings if self.scale.study else (), True),
-            **{note: True for history in self.histories for note in history.survey.warnings},
+            cautions.ONLY_DRINKERS: diagnostics.lacks_abstainers(self.history.survey),
         }
-        return tuple(text for text, holds in applies.items() if holds)
+        return (*cautions.those_that_apply(applies), *_data_warnings(self))
 
     def deviance_curve(self, changes: Floats) -> Floats:
         """How far the deviance at each size of change lies above the least."""
-        subjects = [Subject(one.survey, one.assumptions) for one in self.histories]
-        fit = ChangeFit(subjects, self.scale, self.change_year, self.level)
+        fit = ChangeFit(self.subjects, self.scale, self.change_year, self.level)
         return np.array([fit.contrasts.rise(fit.weights, change) for change in changes])
+
+
+def _data_warnings(evaluation: Evaluation) -> tuple[str, ...]:
+    """Those that hold whichever method is used."""
+    histories, study = evaluation.histories, evaluation.scale.study
+    checks = [period.change_check for history in histories for period in history.periods]
+    applies = {
+        cautions.SHORT_STAY: any(one.assumptions.short_stay for one in histories),
+        cautions.PERIOD_UNSTEADY: evaluation.swings.clear or any(c and c.failed for c in checks),
+        cautions.OTHER_YEARS: len({one.survey.years for one in histories}) > 1,
+        **dict.fromkeys(study.warnings if study else (), True),
+        **{note: True for history in histories for note in history.survey.warnings},
+    }
+    return cautions.those_that_apply(applies)
+
+
+def _own_evaluation(evaluation: Evaluation) -> OwnEvaluation:
+    asked = (evaluation.scale, evaluation.change_year, evaluation.level, evaluation.seed)
+    change = evaluate_with_own_rates(evaluation.subjects, *asked)
+    change = replace(change, warnings=(*change.warnings, *_data_warnings(evaluation)))
+    return OwnEvaluation(**vars(change), _history=evaluation.history)
 
 
 class ChangeFit:
@@ -255,7 +304,7 @@ def check_sides(survey: Survey, year: int, source: str, remedy: str = "") -> Non
 
 
 def evaluate_campus(
-    subjects: Sequence[Subject], scale: Scale, year: int, level: float
+    subjects: Sequence[Subject], scale: Scale, year: int, level: float, seed: int = DEFAULT_SEED
 ) -> Evaluation:
     """`subjects` holds the campus, and then any campus to compare it with."""
     fit = ChangeFit(subjects, scale, year, level)
@@ -272,7 +321,7 @@ def evaluate_campus(
         ]
         ends += ChangeFit(otherwise, scale, year, level).interval()
     return Evaluation(
-        own=own,
+        history=own,
         comparison=compared[0] if compared else None,
         change_year=year,
         change=float(fit.weights @ fit.wetness),
@@ -285,6 +334,7 @@ def evaluate_campus(
         swings=fit.swings(),
         scale=scale,
         level=level,
+        seed=seed,
     )
 
 
@@ -306,8 +356,9 @@ def _history(fit: ChangeFit, index: int, subject: Subject, scale: Scale, year: i
     sides = _sides(survey, year)
     before, after = (replace(survey, years=survey.years[s], counts=survey.counts[s]) for s in sides)
     periods = (period(2 * index, before, sides[0]), period(2 * index + 1, after, sides[1]))
-    p_value = diagnostics.step_p_value(before, after)
-    return History(survey, subject.assumptions, periods, p_value, expected)
+    p_value, step = diagnostics.step_p_value(before, after), diagnostics.check_step(before, after)
+    sampling = step.p_value if step else None
+    return History(survey, subject.assumptions, periods, p_value, sampling, expected)
 
 
 def _sides(survey: Survey, year: int) -> tuple[slice, slice]:

@@ -32,6 +32,11 @@ class Goal:
         """The survey's columns that count exactly these groups, if it tells them from the rest."""
         return self._columns_touched(survey) if self.as_counted_in(survey) == self else None
 
+    def surveyed_share(self, survey: Survey) -> float | None:
+        """Over all years, if the survey counts these groups apart from the rest."""
+        columns, counts = self.columns_in(survey), survey.counts
+        return None if columns is None else float(counts[:, columns].sum() / counts.sum())
+
     def as_counted_in(self, survey: Survey) -> "Goal":
         """The same with every group that the survey counts together with these."""
         joined = {g for i in self._columns_touched(survey) for g in survey.columns[i].split("+")}

@@ -1,16 +1,18 @@
 """One policy's effect on one campus, year by year."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.campus.decisions.cases import Band, Cases
 from fitting.campus.decisions.changes import Policy
+from fitting.campus.decisions.ensembles import Band, Ensemble
 from fitting.errors import ComputationError, quoted
-from fitting.tables.survey import GROUPS
+from fitting.inference.sampling.summaries import Estimate
+from fitting.tables.survey import membership_of
 
 Intervals: TypeAlias = dict[str, tuple[float, float] | None]
 
@@ -19,27 +21,33 @@ Intervals: TypeAlias = dict[str, tuple[float, float] | None]
 class Series:
     """Year × group, with its interval if there is one. An undefined value is NaN."""
 
+    groups: tuple[str, ...]
     values: Floats
     band: Band | None = None
 
     def at(self, year: int) -> dict[str, float | None]:
-        row = zip(GROUPS, self.values[year - 1].tolist(), strict=True)
+        row = zip(self.groups, self.values[year - 1].tolist(), strict=True)
         return {group: None if math.isnan(value) else value for group, value in row}
 
     def intervals(self, year: int) -> Intervals | None:
         if self.band is None:
             return None
-        rows = zip(GROUPS, *(ends[year - 1].tolist() for ends in self.band), strict=True)
+        rows = zip(self.groups, *(ends[year - 1].tolist() for ends in self.band), strict=True)
         return {group: None if math.isnan(low) else (low, high) for group, low, high in rows}
+
+    def lines(self, group: str) -> Floats:
+        """One group's estimate in every year, and then its band's two ends if there is a band."""
+        return np.array([self.values, *(self.band or ())])[..., self.groups.index(group)]
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
-    """`series` holds each measure for every year. The mappings give the last year by group.
+class Effect:
+    """What a policy would do. The mappings give the last year by group, and `yearly` every year.
 
     A ratio compares head counts, with the policy over without, and is None for a group that is
     empty without it. Students are counted only with an enrolment, which is the campus's size
-    without the policy.
+    without the policy. `difference` holds, by each other policy's name, this one's ratio minus
+    that one's, for the group that ranks them.
     """
 
     policy: Policy
@@ -47,6 +55,7 @@ class Scenario:
     capped: bool = field(repr=False)  # the policy would take wetness past 1
     rank: int | None = None
     rank_interval: tuple[int, int] | None = field(default=None, repr=False)
+    difference: Mapping[str, Estimate] = field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -80,38 +89,58 @@ class Scenario:
     def students_change(self) -> dict[str, float] | None:
         return self._last("students_change") if "students" in self.series else None
 
+    @property
+    def yearly(self) -> list[dict[str, object]]:
+        """For each year of the run, its `year` and every measure by group."""
+        return [{"year": year, **self.in_year(year)} for year in range(1, self.policy.years + 1)]
+
+    def in_year(self, year: int) -> dict[str, Mapping[str, object] | None]:
+        measures: dict[str, Mapping[str, object] | None] = {}
+        for name, series in self.series.items():
+            measures[name] = series.at(year)
+            if not name.endswith("_without"):
+                measures[f"{name}_interval"] = series.intervals(year)
+        return measures
+
     def _last(self, measure: str) -> dict[str, float]:
-        return dict(zip(GROUPS, self.series[measure].values[-1].tolist(), strict=True))
+        series = self.series[measure]
+        return dict(zip(series.groups, series.values[-1].tolist(), strict=True))
 
 
-def run_policy(cases: Cases, policy: Policy, enrolment: int | None) -> tuple[Scenario, Floats]:
-    """The scenario, and its last year's ratios as case × group."""
-    schedule, without = cases.schedule(policy), cases.unchanged(policy.years)
+def run_policy(
+    ensemble: Ensemble, policy: Policy, groups: tuple[str, ...], enrolment: int | None
+) -> tuple[Effect, Floats]:
+    """The effect on these groups, which may be merged, and its last ratios as version × group."""
     try:
-        # The solver's error can leave a group that has emptied just below zero.
-        changed = cases.under(schedule).clip(0)
+        changed, without, capped = ensemble.run(policy)
     except ComputationError as error:
         raise ComputationError(
             f"scenario {quoted(policy.name)} cannot be solved, so make its changes smaller. {error}"
         ) from error
+    # The solver's error can leave a group that has emptied just below zero.
+    changed = changed.clip(0)
     # Stopping at other times gives other rounding, which must not pass for an effect.
-    before = math.floor(policy.start) if policy.changes else policy.years
+    before = math.floor(policy.start) if policy.acts else policy.years
     changed[:, :before] = without[:, :before]
+    counted = np.column_stack([membership_of(groups).T, np.ones(changed.shape[-1])])
+    (changed, size_with), (without, size) = (
+        np.split(means @ counted, [-1], axis=-1) for means in (changed, without)
+    )
     ratios = np.divide(changed, without, np.full_like(changed, np.nan), where=without > 0)
-    shares = changed / changed.sum(axis=-1, keepdims=True)
-    size = without.sum(axis=-1, keepdims=True)
-    series = {
-        "ratio": Series(ratios[0], cases.band(ratios)),
-        "share": Series(shares[0], cases.band(shares, most=1)),
-        "share_without": Series(without[0] / size[0]),
+
+    def series(values: Floats, least: float = 0.0, most: float = math.inf) -> Series:
+        return Series(groups, *ensemble.summarise(values, least, most))
+
+    measures = {
+        "ratio": series(ratios),
+        "share": series(changed / size_with, most=1),
+        "share_without": series(without / size, most=1),
     }
     if enrolment is not None:
         students, otherwise = enrolment * changed / size, enrolment * without / size
-        gained = students - otherwise
-        series |= {
-            "students": Series(students[0], cases.band(students)),
-            "students_without": Series(otherwise[0]),
-            "students_change": Series(gained[0], cases.band(gained, least=-math.inf)),
+        measures |= {
+            "students": series(students),
+            "students_without": series(otherwise),
+            "students_change": series(students - otherwise, least=-math.inf),
         }
-    capped = bool(schedule.wetness(cases.all[0].wetness).max() > 1 + 1e-12)
-    return Scenario(policy, series, capped), ratios[:, -1]
+    return Effect(policy, measures, capped), ratios[:, -1]

@@ -1,7 +1,7 @@
 """The smallest cut in wetness that reaches a goal, and the survey that would show it."""
 
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,16 +11,17 @@ from fitting.campus import cautions
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.decisions.cases import Case, Cases
 from fitting.campus.decisions.goals import Goal
+from fitting.campus.decisions.own_plan import OwnPlan, plan_with_own_rates
 from fitting.campus.decisions.policies import POLICY_START
-from fitting.campus.decisions.power import Design, Power
+from fitting.campus.decisions.power import FEW_RESPONDENTS, Design, Power
 from fitting.campus.decisions.scenario_file import DEFAULT_YEARS
 from fitting.campus.dynamics import Conditions, Dynamics
-from fitting.campus.wetness import CampusFit, wetness_grid
+from fitting.campus.wetness.shared_scale import CampusFit, wetness_grid
+from fitting.lazy import Lazy
 
 _SCANNED_POINTS = 17
 _PRECISION = 1e-7
 _LARGE_SURVEY = 10_000
-_SMALL_SURVEY = 30
 
 
 class _Reach(NamedTuple):
@@ -36,6 +37,9 @@ class Plan:
 
     A goal that is met already has the campus's own wetness as its target, and a cut of 0. Where
     the wetness is unknown, so is `reachable`.
+
+    These figures take the campus to have exactly the scale's rates, and its years to differ by
+    sampling alone, so the intervals are too narrow. `own` allows for both: prefer it.
     """
 
     fit: CampusFit = field(repr=False)
@@ -55,6 +59,15 @@ class Plan:
     cautious_respondents_per_year: int | None = field(default=None, repr=False)
     reach_in_doubt: bool = field(default=False, repr=False)
 
+    @cached_property
+    def _own(self) -> Lazy[OwnPlan]:
+        return Lazy(plan_with_own_rates, self.fit, self.goal, self.design)
+
+    @property
+    def own(self) -> OwnPlan:
+        """The plan for the campus with its own rates, computed on first use."""
+        return self._own.value
+
     @property
     def campus(self) -> str:
         return self.fit.campus
@@ -66,8 +79,7 @@ class Plan:
     @property
     def survey_share(self) -> float | None:
         """Over all years, if the survey counts the goal's groups apart from the rest."""
-        columns, counts = self.goal.columns_in(self.fit.survey), self.fit.survey.counts
-        return None if columns is None else float(counts[:, columns].sum() / counts.sum())
+        return self.goal.surveyed_share(self.fit.survey)
 
     @property
     def latest_share(self) -> float | None:
@@ -88,9 +100,9 @@ class Plan:
             cautions.MAY_BE_IN_REACH: self.reach_in_doubt and not self.reachable,
             cautions.HARD_TO_DETECT: to_detect and (needed is None or needed > _LARGE_SURVEY),
             cautions.SAMPLE_TOO_SMALL: needed is not None and self.fit.likelihood.overdispersed,
-            cautions.FEW_RESPONDENTS: needed is not None and needed < _SMALL_SURVEY,
+            cautions.FEW_RESPONDENTS: needed is not None and needed < FEW_RESPONDENTS,
         }
-        return tuple(text for text, holds in applies.items() if holds)
+        return cautions.those_that_apply(applies)
 
     def share_curve(self) -> tuple[Floats, Floats]:
         """Wetness values, and the goal's share on this campus after a move to each."""

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import special
 
 from fitting.campus.comparison import Comparison
-from fitting.campus.wetness import SCAN, CampusFit
+from fitting.campus.wetness.shared_scale import SCAN, CampusFit
 from fitting.estimation import noise
 from fitting.estimation.profile import Profile
 
 POWER = 0.8
-MOST_RESPONDENTS = 10**7
+FEW_RESPONDENTS, MOST_RESPONDENTS = 30, 10**7
 _QUANTILES = (np.arange(400) + 0.5) / 400
 _TRIAL_SIZE = 1_000
 

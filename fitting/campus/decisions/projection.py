@@ -10,16 +10,22 @@ from fitting.campus import cautions
 from fitting.campus.assumptions import Assumptions
 from fitting.campus.decisions.cases import Cases
 from fitting.campus.decisions.changes import Policy
-from fitting.campus.decisions.outcomes import Scenario, run_policy
+from fitting.campus.decisions.covariates import Association
+from fitting.campus.decisions.ensembles import DrawEnsemble, Ensemble
+from fitting.campus.decisions.outcomes import Effect, run_policy
 from fitting.campus.decisions.policies import Target
 from fitting.campus.scale import Scale
-from fitting.campus.wetness import CampusFit
+from fitting.campus.wetness.own_rates import OwnFit
+from fitting.campus.wetness.posterior import campus_posterior, campuses_of_wetness
+from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import quoted
-from fitting.tables.survey import GROUPS
+from fitting.inference.sampling.summaries import Estimate
+from fitting.lazy import Lazy
+from fitting.tables.survey import GROUPS, binge_group, reported_groups
 
-RANKED_BY = "binge"
 # Ratios this close differ by the solver's error, or by less than anyone could act on.
 _TIED = 1e-5
+_TIED_IN_DRAWS = 2e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +39,12 @@ class Campus:
     level: float = field(repr=False)
     enrolment: int | None = field(repr=False)
     fit: CampusFit | None = field(repr=False)
+    seed: int = field(repr=False)
 
     @classmethod
     def fitted(cls, fit: CampusFit, enrolment: int | None = None) -> "Campus":
-        return cls(fit.campus, fit.wetness, fit.scale, fit.assumptions, fit.level, enrolment, fit)
+        assumed = (fit.scale, fit.assumptions, fit.level)
+        return cls(fit.campus, fit.wetness, *assumed, enrolment, fit, fit.seed)
 
     @property
     def known(self) -> bool:
@@ -51,12 +59,62 @@ class Campus:
             return Cases.of(self.fit)
         return Cases(self.scale, self.assumptions, self.level, self.wetness)
 
+    def draws(self) -> DrawEnsemble:
+        assumed = (self.scale, self.assumptions, self.level, self.seed)
+        if self.fit:
+            campuses = campus_posterior(self.fit.survey, *assumed).campuses
+        else:
+            campuses = campuses_of_wetness(self.wetness, *assumed)
+        return DrawEnsemble(campuses, self.level, self.seed)
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Every policy's effect by one method, ranked by `group`.
+
+    `own_rates` says which method. `fit` is the own-rates fit, if there was a survey to fit.
+    """
+
+    effects: tuple[Effect, ...]
+    group: str
+    warnings: tuple[str, ...]
+    own_rates: bool
+    known: bool = True
+    fit: OwnFit | None = None
+
+    @property
+    def ranked(self) -> list[Effect]:
+        """From the one that leaves the fewest binge drinkers."""
+        return sorted(self.effects, key=lambda effect: effect.rank or 0)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario(Effect):
+    """A policy's effect if the campus has exactly the scale's rates.
+
+    Its intervals leave out that campuses differ from the scale, so they are far too narrow. `own`
+    allows for that.
+    """
+
+    _own: Lazy[Outlook] = field(repr=False)
+
+    @property
+    def own(self) -> Effect:
+        """The effect on the campus with its own rates, computed on first use."""
+        return next(one for one in self._own.value.effects if one.name == self.name)
+
 
 @dataclass(frozen=True, eq=False)
 class CampusProjection(Campus):
     """Every scenario for one campus, in the order asked for."""
 
     scenarios: tuple[Scenario, ...]
+    _own: Lazy[Outlook] = field(repr=False)
+
+    @property
+    def own(self) -> OwnFit | None:
+        """The own-rates fit, computed on first use. None if the wetness was given."""
+        return self._own.value.fit
 
     @property
     def ranked(self) -> list[Scenario]:
@@ -65,44 +123,98 @@ class CampusProjection(Campus):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        policies = [scenario.policy for scenario in self.scenarios]
-        cuts = [cut for policy in policies for cut in policy.cuts]
-        tiny = [p.name for p in policies if any(0 < abs(c.percent or 0) < 1 for c in p.changes)]
-        targets = [policy for policy in policies if isinstance(policy, Target)]
-        applies = {
-            **dict.fromkeys(self.fit.warnings if self.fit else (), True),
-            **dict.fromkeys(self.scale.study.warnings if self.scale.study else (), True),
-            cautions.SHORT_STAY: self.assumptions.short_stay,
-            cautions.NOTHING_TO_CUT: bool(cuts) and self.known and self.wetness == 0,
-            **{cautions.TINY_PERCENTAGE.format(quoted(name)): True for name in tiny},
-            cautions.TINY_PERCENTILE: any(0 < (one.percentile or 0) < 1 for one in targets),
-            cautions.WETTER_TARGET: self.known and any(t.wetness > self.wetness for t in targets),
-            cautions.CAPPED: any(scenario.capped for scenario in self.scenarios),
-        }
-        return tuple(text for text, holds in applies.items() if holds)
+        """About the shared-scale figures."""
+        of_fit = self.fit.warnings if self.fit else ()
+        return _warnings(self, self.scenarios, self.wetness if self.known else None, of_fit)
+
+    def outlook(self, own_rates: bool) -> Outlook:
+        if own_rates:
+            return self._own.value
+        return Outlook(self.scenarios, "binge", self.warnings, own_rates=False, known=self.known)
 
 
 def project(campus: Campus, policies: Sequence[Policy]) -> CampusProjection:
-    cases = campus.cases()
-    scenarios, ratios = zip(
-        *(run_policy(cases, p, campus.enrolment) for p in policies), strict=True
-    )
-    scores = np.array(ratios)[..., GROUPS.index(RANKED_BY)].T
+    cases, own = campus.cases(), Lazy(_own_outlook, campus, policies)
+    effects, scores = _run(cases, policies, GROUPS, "binge", campus.enrolment)
     if campus.known and not np.isnan(scores).any():
-        scenarios = _with_ranks(scenarios, scores, cases)
-    return CampusProjection(**vars(campus), scenarios=scenarios)
+        effects = _ranked_by_cases(effects, scores, cases)
+    scenarios = tuple(Scenario(**vars(effect), _own=own) for effect in effects)
+    return CampusProjection(**vars(campus), scenarios=scenarios, _own=own)
 
 
-def _with_ranks(
-    scenarios: Sequence[Scenario], scores: Floats, cases: Cases
-) -> tuple[Scenario, ...]:
-    """`scores` is case × scenario. A rival may be ahead if the interval of its lead allows."""
-    leads = scores[:, :, None] - scores[:, None, :]
-    band = cases.band(leads, least=-np.inf)
+def _own_outlook(campus: Campus, policies: Sequence[Policy]) -> Outlook:
+    survey, own = (campus.fit.survey, campus.fit.own) if campus.fit else (None, None)
+    draws, group = campus.draws(), binge_group(survey)
+    effects, scores = _run(draws, policies, reported_groups(survey), group, campus.enrolment)
+    scores = scores[~np.isnan(scores).any(axis=1)]
+    if scores.size:
+        effects = _ranked_within_draws(effects, scores, draws)
+    wetness, of_fit = (own.wetness, own.warnings) if own else (campus.wetness, ())
+    warnings = _warnings(campus, effects, wetness, of_fit)
+    return Outlook(tuple(effects), group, warnings, own_rates=True, fit=own)
+
+
+def _run(
+    ensemble: Ensemble,
+    policies: Sequence[Policy],
+    groups: tuple[str, ...],
+    ranked_by: str,
+    enrolment: int | None,
+) -> tuple[list[Effect], Floats]:
+    """The effects, and the ratios that rank them as version × policy."""
+    runs = [run_policy(ensemble, policy, groups, enrolment) for policy in policies]
+    scores = np.column_stack([ratios[:, groups.index(ranked_by)] for _, ratios in runs])
+    return [effect for effect, _ in runs], scores
+
+
+def _ranked_by_cases(effects: Sequence[Effect], scores: Floats, cases: Cases) -> list[Effect]:
+    """A rival may be ahead if the interval of its lead allows."""
+    leads, band = cases.summarise(scores[:, :, None] - scores[:, None, :], least=-np.inf)
     ranks, best, worst = (
-        (1 + np.sum(lead > _TIED, axis=1)).tolist() for lead in (leads[0], *(band or leads[[0, 0]]))
+        (1 + np.sum(lead > _TIED, axis=1)).tolist() for lead in (leads, *(band or (leads, leads)))
     )
-    return tuple(
-        replace(scenario, rank=ranks[i], rank_interval=(best[i], worst[i]) if band else None)
-        for i, scenario in enumerate(scenarios)
-    )
+    return [
+        replace(effect, rank=ranks[i], rank_interval=(best[i], worst[i]) if band else None)
+        for i, effect in enumerate(effects)
+    ]
+
+
+def _ranked_within_draws(
+    effects: Sequence[Effect], scores: Floats, draws: DrawEnsemble
+) -> list[Effect]:
+    """A policy's rank is one more than the number of rivals that beat it in most draws."""
+    ranked = []
+    for effect, score in zip(effects, scores.T, strict=True):
+        leads = score[:, None] - scores
+        medians, (lows, highs) = draws.summarise(leads)
+        rank = 1 + int(np.sum(medians > _TIED_IN_DRAWS))
+        _, (best, worst) = draws.summarise(1.0 + np.sum(leads > _TIED_IN_DRAWS, axis=1))
+        rivals = zip(effects, medians.tolist(), lows.tolist(), highs.tolist(), strict=True)
+        difference = {
+            rival.name: Estimate(median, (low, high))
+            for rival, median, low, high in rivals
+            if rival is not effect
+        }
+        places = (min(int(best), rank), max(int(worst), rank))
+        ranked.append(replace(effect, rank=rank, rank_interval=places, difference=difference))
+    return ranked
+
+
+def _warnings(
+    campus: Campus, effects: Sequence[Effect], wetness: float | None, of_fit: Sequence[str]
+) -> tuple[str, ...]:
+    policies = [effect.policy for effect in effects]
+    tiny = [p.name for p in policies if any(0 < abs(c.percent or 0) < 1 for c in p.changes)]
+    targets = [policy for policy in policies if isinstance(policy, Target)]
+    applies = {
+        **dict.fromkeys(of_fit, True),
+        **dict.fromkeys(campus.scale.study.warnings if campus.scale.study else (), True),
+        cautions.SHORT_STAY: campus.assumptions.short_stay,
+        cautions.NOTHING_TO_CUT: wetness == 0 and any(policy.cuts for policy in policies),
+        **{cautions.TINY_PERCENTAGE.format(quoted(name)): True for name in tiny},
+        cautions.TINY_PERCENTILE: any(0 < (one.percentile or 0) < 1 for one in targets),
+        cautions.WETTER_TARGET: wetness is not None and any(t.wetness > wetness for t in targets),
+        cautions.CAPPED: any(effect.capped for effect in effects),
+        **{text: True for p in policies if isinstance(p, Association) for text in p.warnings},
+    }
+    return cautions.those_that_apply(applies)

@@ -31,8 +31,9 @@ class Schedule:
     def __init__(self, policy: Policy, assumptions: Assumptions, names: Sequence[str]) -> None:
         self._policy, self._assumptions = policy, assumptions
         edges = _edges(policy)
-        self._change_times = tuple(edges[:-1].tolist())
+        self.change_times = tuple(edges[:-1].tolist())
         middles = np.r_[-1.0, (edges[:-1] + edges[1:]) / 2]
+        self.phases = middles.size
         column_of = {name: column for column, name in enumerate([*names, WETNESS])}
         gain, shift = (
             np.ones((middles.size, len(column_of))),
@@ -46,23 +47,36 @@ class Schedule:
                 gain[:, columns] *= factor
                 shift[:, columns] = shift[:, columns] * factor + addition
         # New students arrive at the start of a year, under the changes in force at that moment.
-        intake = [column_of[name] for name in college.INTAKE]
+        self._intake_columns = [column_of[name] for name in college.INTAKE]
         on_intake = [change for change in changes if change.what == INTAKE]
-        gain[:, intake] = 0
-        shift[:, intake] = _intake(on_intake, np.floor(middles), assumptions)
+        self._intake = _IntakeChanges(on_intake, np.floor(middles))
+        self._intake.check(assumptions.intake)
+        gain[:, self._intake_columns] = 0
+        shift[:, self._intake_columns] = self._intake.shares(np.array(assumptions.intake))
         self._gain, self._shift = gain[:, :-1], shift[:, :-1]
         self._wetness_gain, self._wetness_shift = gain[:, -1], shift[:, -1]
+        self._wetness_stderr = sum(change.stderr * change.strength(middles) for change in changes)
 
-    def wetness(self, start: float) -> Floats:
-        """In each phase, were the scale to go on past 1."""
-        return start * self._wetness_gain + self._wetness_shift
+    def wetness(self, start: float | Floats, error: float | Floats = 0.0) -> Floats:
+        """In each phase, were the scale to go on past its ends. `error` is in standard errors."""
+        return start * self._wetness_gain + self._wetness_shift + error * self._wetness_stderr
 
-    def yearly_means(self, dynamics: Dynamics, start: float) -> Floats:
+    def passes_one(self, start: float) -> bool:
+        return bool(self.wetness(start).max() > 1 + 1e-12)
+
+    def yearly_means(self, dynamics: Dynamics, start: float, error: float = 0.0) -> Floats:
         """Year × group."""
-        wetness = np.minimum(self.wetness(start), 1.0)
+        wetness = self.wetness(start, error).clip(0, 1)
         conditions = Conditions(start, self._assumptions.leaving, self._assumptions.intake)
         parameters = dynamics.parameters_along(conditions, wetness) * self._gain + self._shift
-        return dynamics.phased_means(self._policy.years, self._change_times, parameters)
+        return dynamics.phased_means(self._policy.years, self.change_times, parameters)
+
+    def applied_to_draws(self, parameters: Floats) -> Floats:
+        """Draw × phase × parameter, after all changes but those to wetness."""
+        intake = parameters[:, :1, self._intake_columns]
+        changed = parameters * self._gain + self._shift
+        changed[..., self._intake_columns] = self._intake.shares(intake)
+        return changed
 
 
 def _edges(policy: Policy) -> Floats:
@@ -96,39 +110,54 @@ def _changed_names(change: Change) -> list[str]:
 def _linear(change: Change, times: Floats) -> tuple[Floats, Floats]:
     """The factor and the addition that the change applies at each time, as columns."""
     strength = change.strength(times)[:, None]
+    if change.by is not None:
+        return np.ones_like(strength), strength * change.by
     if change.percent is None:
         return 1 - strength, strength * np.array(change.to)
     return 1 + strength * change.percent / 100, np.zeros_like(strength)
 
 
-def _intake(changes: Sequence[Change], times: Floats, assumptions: Assumptions) -> Floats:
-    """Time × group. The groups that no change in force names make the shares sum to 1.
+class _IntakeChanges:
+    """The groups that no change in force names make the shares of new students sum to 1.
 
     They share freed places equally, as in the paper. They give up places in proportion to their
     size, so that a small group is not driven below zero.
     """
-    shares = np.tile(assumptions.intake, (times.size, 1))
-    free = np.ones(shares.shape, dtype=bool)
-    for change in changes:
-        columns = [GROUPS.index(group) for group in change.groups]
-        factor, addition = _linear(change, times)
-        shares[:, columns] = shares[:, columns] * factor + addition
-        free[np.ix_(change.strength(times) > 0, np.array(columns))] = False
-    for time, row, others in zip(times, shares, free, strict=True) if changes else ():
-        named = row[~others].sum()
-        if named > 1 + INTAKE_SLACK or (not others.any() and named < 1 - INTAKE_SLACK):
-            last = [change for change in changes if change.strength(np.array([time]))][-1]
-            fault = "so the others' would be negative" if others.any() else "not 1"
-            remedy = (
-                "Make the change smaller" if others.any() else "Make them, or leave a group out"
-            )
-            raise InputError(
-                f"{last.place}: at year {time:g} the shares of the groups named sum to "
-                f"{named:.4g}, {fault}. {remedy}."
-            )
-        spare = 1 - row.sum()
-        if others.any() and spare >= 0:
-            row[others] += spare / others.sum()
-        elif row[others].any():
-            row[others] *= max(1 - named, 0) / row[others].sum()
-    return np.asarray(shares / shares.sum(axis=1, keepdims=True))
+
+    def __init__(self, changes: Sequence[Change], times: Floats) -> None:
+        self._changes, self._times = changes, times
+        shape = (times.size, len(GROUPS))
+        self._gain, self._shift, self._named = np.ones(shape), np.zeros(shape), np.zeros(shape)
+        for change in changes:
+            columns = [GROUPS.index(group) for group in change.groups]
+            factor, addition = _linear(change, times)
+            self._gain[:, columns] *= factor
+            self._shift[:, columns] = self._shift[:, columns] * factor + addition
+            self._named[np.ix_(change.strength(times) > 0, np.array(columns))] = 1
+
+    def check(self, intake: Sequence[float]) -> None:
+        totals = np.sum((np.array(intake) * self._gain + self._shift) * self._named, axis=1)
+        for time, named, row in zip(self._times, totals, self._named, strict=True):
+            everyone = row.all()
+            if named > 1 + INTAKE_SLACK or (everyone and named < 1 - INTAKE_SLACK):
+                last = [one for one in self._changes if one.strength(np.array([time]))][-1]
+                fault = "not 1" if everyone else "so the others' would be negative"
+                remedy = (
+                    "Make them, or leave a group out" if everyone else "Make the change smaller"
+                )
+                raise InputError(
+                    f"{last.place}: at year {time:g} the shares of the groups named sum to "
+                    f"{named:.4g}, {fault}. {remedy}."
+                )
+
+    def shares(self, intake: Floats) -> Floats:
+        """Time × group, after any leading axes. Named shares that pass 1 are scaled down."""
+        if not self._changes:
+            return np.asarray(intake / intake.sum(axis=-1, keepdims=True))
+        shares, free = intake * self._gain + self._shift, 1 - self._named
+        others = np.einsum("...g,...g->...", shares, free)[..., None]
+        spare = 1 - np.einsum("...g->...", shares)[..., None]
+        gained = spare / np.maximum(free.sum(axis=1, keepdims=True), 1)
+        lost = shares * np.maximum(spare / np.maximum(others, 1e-300), -1)
+        shares = shares + free * np.where(spare >= 0, gained, lost)
+        return np.asarray(shares / np.einsum("...g->...", shares)[..., None])

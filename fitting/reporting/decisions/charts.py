@@ -4,47 +4,49 @@ from functools import partial
 
 from fitting.arrays import Mask
 from fitting.campus.decisions.evaluation import Evaluation, History
+from fitting.campus.decisions.own_evaluation import OwnChange
+from fitting.campus.decisions.own_plan import OwnPlan
 from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import CampusProjection
+from fitting.campus.decisions.projection import Outlook
 from fitting.errors import listed
 from fitting.reporting.charts import group_alt
-from fitting.reporting.decisions import evaluation_words, figures, plan_words, scenario_words
+from fitting.reporting.decisions import figures
 from fitting.reporting.images import Chart, chart
+from fitting.reporting.views import evaluate, whatif
+from fitting.reporting.views import plan as plan_view
 from fitting.tables.survey import GROUPS
 
 MOST_LINES = figures.MOST_LINES
 
 
-def policy_charts(projection: CampusProjection) -> list[Chart]:
-    drawn, charts = projection.ranked[:MOST_LINES], []
-    for group in reversed(GROUPS):
-        ends = "; ".join(f"{s.policy.title}: {scenario_words.change_in(s, group)}" for s in drawn)
+def policy_charts(outlook: Outlook) -> list[Chart]:
+    """For the group that ranks the policies, and then each group outside it."""
+    drawn, charts = outlook.ranked[:MOST_LINES], []
+    others = [group for group in reversed(GROUPS) if group not in outlook.group.split("+")]
+    for group in (outlook.group, *others):
+        ends = "; ".join(f"{one.policy.title}: {whatif.change_in(one, group)}" for one in drawn)
         alt = f"Change in the {group} group year by year. In the last year: {ends}."
-        charts.append(
-            chart(partial(figures.draw_policies, projection=projection, group=group), alt)
-        )
-    key = f"Key to the lines: {listed(scenario.policy.title for scenario in drawn)}."
-    return [chart(partial(figures.draw_policy_key, projection=projection), key), *charts]
+        charts.append(chart(partial(figures.draw_policies, outlook=outlook, group=group), alt))
+    key = f"Key to the lines: {listed(effect.policy.title for effect in drawn)}."
+    return [chart(partial(figures.draw_policy_key, outlook=outlook), key), *charts]
 
 
-def plan_chart(plan: Plan) -> Chart:
-    alt = f"The {plan.goal.name} share at each wetness. {plan_words.answer(plan)}"
-    return chart(partial(figures.draw_plan, plan=plan), alt)
+def plan_chart(plan: Plan, own: OwnPlan | None) -> Chart:
+    alt = f"The {plan.goal.name} share as wetness falls. {plan_view.answer(plan, own)}"
+    return chart(partial(figures.draw_plan, plan=plan, own=own), alt)
 
 
 def history_charts(evaluation: Evaluation, history: History, hidden: Mask) -> list[Chart]:
     draw = partial(figures.draw_history, evaluation=evaluation, history=history, hidden=hidden)
     charts = [
-        chart(
-            partial(draw, column=c), group_alt(history.survey, c, hidden, history.expected_shares)
-        )
-        for c in range(len(history.survey.columns))
+        chart(partial(draw, column=column), group_alt(history.survey, column, hidden, None))
+        for column in range(len(history.survey.columns))
     ]
-    key = "Key: dots with bars are the survey, the line is the model, and dashes mark the change."
+    key = "Key: dots with bars are the survey, and dashes mark the change."
     return [*charts, chart(partial(figures.draw_history_key, evaluation=evaluation), key)]
 
 
-def change_chart(evaluation: Evaluation) -> Chart:
-    span = evaluation_words.span(evaluation.change_interval)
-    alt = f"Likelihood curve: changes from {span} lie under the cut-off."
-    return chart(partial(figures.draw_change, evaluation=evaluation), alt)
+def change_chart(evaluation: Evaluation, own: OwnChange | None) -> Chart:
+    span = evaluate.span((own or evaluation).change_interval)
+    alt = f"How well each change in wetness fits the surveys. The interval is {span}."
+    return chart(partial(figures.draw_change, evaluation=evaluation, own=own), alt)

@@ -4,71 +4,108 @@ from dataclasses import asdict
 
 from fitting.campus.decisions.changes import Change
 from fitting.campus.decisions.evaluation import Evaluation, History
-from fitting.campus.decisions.outcomes import Scenario
+from fitting.campus.decisions.outcomes import Effect
+from fitting.campus.decisions.own_evaluation import OwnChange
+from fitting.campus.decisions.own_plan import OwnPlan
 from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import CampusProjection
-from fitting.reporting.records import Record, assumptions_record, check_record, estimate_record
+from fitting.campus.decisions.projection import CampusProjection, Outlook, Scenario
+from fitting.reporting.records import (
+    Record,
+    assumptions_record,
+    check_record,
+    estimate_record,
+    listed_tuples,
+    own_block,
+    own_fit_record,
+)
 from fitting.tables.survey import GROUPS
 
-# The measures that have an interval, where there is one.
-_RANGED = ("ratio", "share", "students", "students_change")
 _NO_ENDS = (None, None)
+_OWN_PLAN = (
+    "share_now",
+    "share_now_interval",
+    "chance_reachable",
+    "chance_met",
+    "cut_percent",
+    "cut_interval",
+    "nearest_share",
+    "respondents_per_year",
+)
+_OWN_CHANGE = (
+    "before",
+    "before_interval",
+    "after",
+    "after_interval",
+    "change",
+    "change_interval",
+    "chance_drier",
+    "spread",
+    "unusual",
+    "effective_draws",
+    "converged",
+)
 
 
-def projection_record(projection: CampusProjection) -> Record:
-    return {
+def projection_record(projection: CampusProjection, own: Outlook | None) -> Record:
+    scenarios = [_scenario(scenario, projection.fits) for scenario in projection.scenarios]
+    for record, effect in zip(scenarios, own.effects if own else (), strict=False):
+        record["own"] = _own_effect(effect, own.group if own else "")
+    record = {
         "campus": projection.campus,
         "fits": projection.fits,
         "warnings": list(projection.warnings),
         "wetness": projection.wetness,
         **estimate_record(projection.fit),
         "enrolment": projection.enrolment,
-        "scenarios": [_scenario(scenario, projection.fits) for scenario in projection.scenarios],
+        "scenarios": scenarios,
         "assumptions": assumptions_record(projection.assumptions),
     }
+    if own and own.fit:
+        record["own"] = own_fit_record(own.fit) | {"warnings": list(own.warnings)}
+    return record
 
 
 def _scenario(scenario: Scenario, fits: bool | None) -> Record:
-    years = scenario.policy.years
     return {
         "name": scenario.name,
         "fits": fits,
         "title": scenario.policy.title,
-        "years": years,
+        "years": scenario.policy.years,
         "changes": [_change(change) for change in scenario.policy.changes],
-        "rank": scenario.rank,
-        "rank_interval": _ends(scenario.rank_interval),
-        **_year(scenario, years),
-        "yearly": [{"year": year, **_year(scenario, year)} for year in range(1, years + 1)],
+        **_effect(scenario),
     }
 
 
-def _change(change: Change) -> Record:
-    """As a scenario file would have it."""
-    to = list(change.to) if len(change.to) > 1 else next(iter(change.to), None)
-    keys = {"at": change.at, "what": change.what, "groups": list(change.groups) or None}
-    keys |= {"percent": change.percent, "to": to, "over": change.over or None}
-    return {key: one for key, one in {**keys, "until": change.until}.items() if one is not None}
-
-
-def _year(scenario: Scenario, year: int) -> Record:
-    record: Record = {}
-    for measure, series in scenario.series.items():
-        record[measure] = series.at(year)
-        if measure in _RANGED:
-            intervals = series.intervals(year)
-            record[f"{measure}_interval"] = intervals and {
-                group: _ends(ends) for group, ends in intervals.items()
-            }
+def _effect(effect: Effect) -> Record:
+    places = {"rank": effect.rank, "rank_interval": effect.rank_interval}
+    last = effect.in_year(effect.policy.years)
+    record: Record = listed_tuples({**places, **last, "yearly": effect.yearly})
     return record
 
 
-def projection_rows(projection: CampusProjection, yearly: bool) -> list[Record]:
+def _own_effect(effect: Effect, ranked_by: str) -> Record:
+    difference = {name: listed_tuples(one._asdict()) for name, one in effect.difference.items()}
+    return {"ranked_by": ranked_by, "difference": difference, **_effect(effect)}
+
+
+def _change(change: Change) -> Record:
+    """As a scenario file would have it, but for a covariate's change `by` an amount."""
+    to = list(change.to) if len(change.to) > 1 else next(iter(change.to), None)
+    keys = {"at": change.at, "what": change.what, "groups": list(change.groups) or None}
+    keys |= {"percent": change.percent, "to": to, "by": change.by, "over": change.over or None}
+    return {key: one for key, one in {**keys, "until": change.until}.items() if one is not None}
+
+
+def projection_rows(projection: CampusProjection, yearly: bool, own: bool) -> list[Record]:
     rows = []
     for scenario in projection.scenarios:
         last = scenario.policy.years
         for year in range(1 if yearly else last, last + 1):
-            measures = _year(scenario, year)
+            measures = scenario.in_year(year)
+            if own:
+                measures |= {
+                    f"own_rates_{name}": x for name, x in scenario.own.in_year(year).items()
+                }
             for group in GROUPS:
                 row = {"campus": projection.campus, "fits": projection.fits}
                 row |= {"determined": projection.fit.determined if projection.fit else None}
@@ -80,7 +117,7 @@ def projection_rows(projection: CampusProjection, yearly: bool) -> list[Record]:
     return rows
 
 
-def plan_record(plan: Plan) -> Record:
+def plan_record(plan: Plan, own: OwnPlan | None) -> Record:
     return {
         "campus": plan.campus,
         "fits": plan.fit.fits,
@@ -90,12 +127,22 @@ def plan_record(plan: Plan) -> Record:
         **_plan_figures(plan),
         **asdict(plan.design),
         "assumptions": assumptions_record(plan.fit.assumptions),
+        **own_block(own, _own_plan),
     }
 
 
-def plan_row(plan: Plan) -> Record:
+def _own_plan(own: OwnPlan) -> Record:
+    return _attributes(own, _OWN_PLAN) | own_fit_record(own.fit) | {"warnings": list(own.warnings)}
+
+
+def _attributes(source: object, names: tuple[str, ...], prefix: str = "") -> Record:
+    return {prefix + name: listed_tuples(getattr(source, name)) for name in names}
+
+
+def plan_row(plan: Plan, own: bool) -> Record:
     start = {"campus": plan.campus, "fits": plan.fit.fits, "wetness": plan.fit.wetness}
-    return _flat(start | _plan_figures(plan))
+    added = _attributes(plan.own, _OWN_PLAN, "own_rates_") if own else {}
+    return _flat(start | _plan_figures(plan) | added)
 
 
 def _plan_figures(plan: Plan) -> Record:
@@ -116,7 +163,7 @@ def _plan_figures(plan: Plan) -> Record:
     }
 
 
-def evaluation_record(evaluation: Evaluation) -> Record:
+def evaluation_record(evaluation: Evaluation, own: OwnChange | None) -> Record:
     other = evaluation.comparison
     return {
         "campus": evaluation.campus,
@@ -128,7 +175,7 @@ def evaluation_record(evaluation: Evaluation) -> Record:
             "df": evaluation.df,
             "dispersion": evaluation.dispersion,
         },
-        **_history_details(evaluation.own),
+        **_history_details(evaluation.history),
         "comparison": other
         and {
             "campus": other.survey.campus,
@@ -136,20 +183,27 @@ def evaluation_record(evaluation: Evaluation) -> Record:
             "change": other.change,
             **_history_details(other),
         },
+        **own_block(own, _own_change),
     }
 
 
-def evaluation_row(evaluation: Evaluation) -> Record:
+def _own_change(own: OwnChange) -> Record:
+    comparison = own.comparison and _attributes(own.comparison, _OWN_CHANGE)
+    return _attributes(own, _OWN_CHANGE) | {"comparison": comparison, "warnings": [*own.warnings]}
+
+
+def evaluation_row(evaluation: Evaluation, own: bool) -> Record:
     start = {"campus": evaluation.campus, "fits": evaluation.fits}
-    return _flat(start | _evaluation_figures(evaluation))
+    added = _attributes(evaluation.own, _OWN_CHANGE, "own_rates_") if own else {}
+    return _flat(start | _evaluation_figures(evaluation) | added)
 
 
 def _evaluation_figures(evaluation: Evaluation) -> Record:
     return {
         "determined": evaluation.determined,
         "change_year": evaluation.change_year,
-        **_history_figures(evaluation.own),
-        "own_change": evaluation.own.change,
+        **_history_figures(evaluation.history),
+        "own_change": evaluation.history.change,
         "change": evaluation.change,
         "change_interval": list(evaluation.change_interval),
         "cautious_change_interval": list(evaluation.cautious_change_interval),
@@ -175,7 +229,11 @@ def _history_details(history: History) -> Record:
         }
         for period in history.periods
     ]
-    return {"periods": periods, "assumptions": assumptions_record(history.assumptions)}
+    return {
+        "sampling_p_value": history.sampling_p_value,
+        "periods": periods,
+        "assumptions": assumptions_record(history.assumptions),
+    }
 
 
 def _ends(interval: tuple[float, float] | None) -> list[float] | None:

@@ -11,6 +11,18 @@ for (const explorer of document.querySelectorAll(".explorer")) {
     return element;
   };
 
+  const ticks = part(".ticks");
+  const [gridLine, tickLabel] = ticks.children;
+  const tick = ([down, label]) => {
+    const [line, text] = [gridLine.cloneNode(), tickLabel.cloneNode()];
+    line.setAttribute("y1", `${down}%`);
+    line.setAttribute("y2", `${down}%`);
+    line.classList.toggle("zero", label === "0%");
+    text.setAttribute("y", `${down}%`);
+    text.textContent = label;
+    return [line, text];
+  };
+
   const show = () => {
     const view = views[part("input[type=radio]:checked").value][slider.value / slider.step];
     slider.setAttribute("aria-valuetext", `${slider.value}%`);
@@ -18,6 +30,7 @@ for (const explorer of document.querySelectorAll(".explorer")) {
     part(".sentence").textContent = view.sentence;
     part(".line").setAttribute("points", view.line);
     part(".band").setAttribute("points", view.band);
+    ticks.replaceChildren(...view.ticks.flatMap(tick));
     for (const axis of explorer.querySelectorAll("[data-years]")) {
       axis.style.display = Number(axis.dataset.years) === view.rows.length ? "" : "none";
     }

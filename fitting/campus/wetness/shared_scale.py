@@ -1,7 +1,8 @@
-"""Estimate one campus's wetness, by likelihood and by the published least squares."""
+"""One campus's wetness if it has exactly the scale's rates: by likelihood, and least squares."""
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,8 +14,11 @@ from fitting.campus.diagnostics import Cell, Check
 from fitting.campus.published import peers
 from fitting.campus.scale import Misfit, Scale, Standing
 from fitting.campus.scale_doubt import ScaleDoubt, scale_doubt
+from fitting.campus.wetness.own_rates import OwnFit, fit_own_rates
+from fitting.campus.wetness.posterior import DEFAULT_SEED
 from fitting.estimation import noise
 from fitting.estimation.profile import Profile
+from fitting.lazy import Lazy
 from fitting.tables.survey import Survey
 
 
@@ -73,7 +77,11 @@ class Alternative:
 
 @dataclass(frozen=True, eq=False)
 class CampusFit:
-    """All that one survey says about its campus. A check that cannot be made is None."""
+    """All that one survey says about its campus. A check that cannot be made is None.
+
+    `wetness`, the intervals and `standing` take the campus to have exactly the scale's rates. Real
+    campuses do not, so these intervals are too narrow. `own` allows for that: prefer it.
+    """
 
     survey: Survey
     scale: Scale
@@ -89,12 +97,22 @@ class CampusFit:
     standing: Standing | None
     scale_doubt: ScaleDoubt
     interval_on_fixed_scale: tuple[float, float]
+    seed: int
 
     def __repr__(self) -> str:
         low, high = self.interval
         known = f"wetness={self.wetness:.3f}, interval=({low:.3f}, {high:.3f})"
         estimate = known if self.determined else "wetness unknown"
         return f"CampusFit({self.campus!r}, {estimate}, fits={self.fits})"
+
+    @cached_property
+    def _own(self) -> Lazy[OwnFit]:
+        return Lazy(fit_own_rates, self.survey, self.scale, self.assumptions, self.level, self.seed)
+
+    @property
+    def own(self) -> OwnFit:
+        """The fit that lets the campus have rates of its own, computed on first use."""
+        return self._own.value
 
     @property
     def campus(self) -> str:
@@ -129,9 +147,10 @@ class CampusFit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What a reader must know before using the estimate, the gravest first."""
+        """What a reader must know before using the shared-scale estimate, the gravest first."""
         on_bound = self.at_bound and self.determined
         applies = {
+            cautions.ONLY_DRINKERS: diagnostics.lacks_abstainers(self.survey),
             cautions.DOES_NOT_FIT: self.fits is False,
             cautions.UNDETERMINED: not self.determined,
             cautions.NOBODY_DRINKS: self.assumptions.intake_source == "default"
@@ -144,8 +163,7 @@ class CampusFit:
             cautions.UNTESTED: self.fits is None,
         }
         of_scale = self.scale.study.warnings if self.scale.study else ()
-        own = (text for text, holds in applies.items() if holds)
-        return (*own, *of_scale, *self.survey.warnings)
+        return (*cautions.those_that_apply(applies), *of_scale, *self.survey.warnings)
 
     @property
     def lasting_dispersion(self) -> float | None:
@@ -165,7 +183,9 @@ class CampusFit:
         return grid, deviance - self.likelihood.deviance
 
 
-def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: float) -> CampusFit:
+def fit_campus(
+    survey: Survey, scale: Scale, assumptions: Assumptions, level: float, seed: int = DEFAULT_SEED
+) -> CampusFit:
     comparison = Comparison(survey, scale, assumptions)
     misfit = scale.study.misfit if scale.study else None
     likelihood = _likelihood(survey, comparison, level, misfit)
@@ -195,6 +215,7 @@ def fit_campus(survey: Survey, scale: Scale, assumptions: Assumptions, level: fl
         standing=None if widened == (0.0, 1.0) else _standing(scale, likelihood, least_squares),
         scale_doubt=doubt,
         interval_on_fixed_scale=on_fixed_scale,
+        seed=seed,
     )
 
 

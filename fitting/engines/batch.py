@@ -1,0 +1,33 @@
+"""Thousands of solves at once, for sampling: each set of parameters may have phases, or fail."""
+
+import contextlib
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.engines.lanes import LANES
+from fitting.engines.ode import OdeSolver
+from fitting.errors import ComputationError
+
+
+class BatchSolver(OdeSolver):
+    """An OdeSolver that takes its sets of parameters as one array."""
+
+    def means(self, parameters: Floats) -> Floats:
+        """Set × time × compartment, from set × phase × parameter. A set that fails gives NaN.
+
+        Neighbouring sets share their steps, so it is quickest to give them in order of stiffness.
+        """
+        # Compiled code does not check its bounds.
+        assert parameters.shape[1:] == (self._phase_count, len(self._defaults))
+        shape = (len(parameters), self._timeline.times.size, len(self._compartments))
+        means = np.full(shape, np.nan)
+        for first in range(0, len(parameters), LANES):
+            sets = parameters[first : first + LANES]
+            if not self._moving and (both := self._lanes.sets(sets)) is not None:
+                means[first : first + LANES] = both[1]
+                continue
+            for row, phases in enumerate(sets, first):
+                with contextlib.suppress(ComputationError):
+                    means[row] = self.solve_phases(phases).means
+        return means

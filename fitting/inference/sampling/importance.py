@@ -1,0 +1,98 @@
+"""Importance sampling of a hierarchical model whose data fix only a few combinations.
+
+Such a posterior is a thin, curved ridge, along which a random walk moves slowly. So each draw takes
+its hyperparameters from a grid, and the uninformed combinations from their prior. It then finds
+the ridge, and takes the informed combinations from a Laplace approximation there. The weights
+correct for every approximation.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from fitting.arrays import Floats
+from fitting.errors import ComputationError
+from fitting.inference.sampling.grid import Grid, fit_grids
+from fitting.inference.sampling.laplace import laplace
+from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.inference.sampling.weights import effective_sample_size, systematic_resample
+
+_BATCH = 2_000
+MOST_PROPOSALS_PER_DRAW = 20
+# Student's t has heavier tails than the Laplace approximation, which keeps the weights bounded.
+_DEGREES_OF_FREEDOM = 8
+# An interval's end is as precise as the number of draws beyond it allows.
+_LEAST_IN_TAIL, _LEAST_EFFECTIVE, _MOST_DRAWS = 25, 1_000, 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Equally weighted draws. Some are repeated, so they are worth only `effective_draws`."""
+
+    hyper: Floats
+    latent: Floats
+    effective_draws: int
+    converged: bool
+
+
+def draws_for(level: float) -> int:
+    """Twice the effective number needed, since resampling loses at most half."""
+    return min(2 * _effective_needed(level), _MOST_DRAWS)
+
+
+def _effective_needed(level: float) -> int:
+    return max(round(_LEAST_IN_TAIL / ((1 - level) / 2)), _LEAST_EFFECTIVE)
+
+
+def sample(problem: HierarchicalProblem, level: float, random: np.random.Generator) -> Posterior:
+    """Enough draws for intervals at this level. It proposes more while the weights are uneven."""
+    grids, count, batches = fit_grids(problem), draws_for(level), []
+    for _ in range(math.ceil(count * MOST_PROPOSALS_PER_DRAW / _BATCH)):
+        batches.append(_propose(problem, *grids, random))
+        log_weights = np.concatenate([batch[2] for batch in batches])
+        if not np.isfinite(log_weights).any():
+            raise ComputationError("the model cannot be solved at any rates that fit the data.")
+        weights = special.softmax(log_weights)
+        if effective_sample_size(weights) >= count:
+            break
+    hyper, latent, _ = map(np.concatenate, zip(*batches, strict=True))
+    # In order of the first hyperparameter, resampling adds next to no error to its quantiles.
+    order = np.argsort(hyper[:, 0])
+    kept = order[systematic_resample(weights[order], count, random)]
+    effective = round(effective_sample_size(np.bincount(kept)))
+    return Posterior(hyper[kept], latent[kept], effective, effective >= _effective_needed(level))
+
+
+def _propose(
+    problem: HierarchicalProblem, structure: Grid, noise: Grid, random: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """A batch of hyperparameters, latent variables and log weights."""
+    cells, structural, log_structural = structure.draw(_BATCH, random)
+    _, noisy, log_noisy = noise.draw(_BATCH, random)
+    hyper, size, df = np.hstack([structural, noisy]), problem.informed_size, _DEGREES_OF_FREEDOM
+    modes, precisions = structure.latent
+    basis = np.linalg.eigh(precisions)[1].swapaxes(1, 2)[cells, -size:]
+
+    def coordinates(latent: Floats) -> Floats:
+        return np.asarray(np.einsum("pdl,pl->pd", basis, latent))
+
+    def combination(amounts: Floats) -> Floats:
+        return np.asarray(np.einsum("pdl,pd->pl", basis, amounts))
+
+    from_prior = random.standard_normal((_BATCH, problem.latent_size))
+    uninformed = from_prior - combination(coordinates(from_prior))
+    ridge = laplace(problem, hyper, uninformed, basis, coordinates(modes[cells]))
+
+    t = random.standard_normal((_BATCH, size)) / np.sqrt(random.chisquare(df, (_BATCH, 1)) / df)
+    roots = np.linalg.cholesky(ridge.precision).swapaxes(1, 2)
+    informed = ridge.mean + np.linalg.solve(roots, t[..., None])[..., 0]
+    latent = uninformed + combination(informed)
+
+    # The uninformed part has its prior density in the target and the proposal alike.
+    log_t = -(df + size) / 2 * np.log1p(np.sum(t**2, axis=1) / df) - ridge.log_volume
+    log_prior = problem.log_prior(hyper) - np.sum(informed**2, axis=1) / 2
+    log_target = log_prior + problem.log_likelihood(hyper, latent)
+    log_weights = log_target - log_t - log_structural - log_noisy
+    return hyper, latent, np.where(np.isnan(log_weights), -np.inf, log_weights)

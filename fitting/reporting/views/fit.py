@@ -1,0 +1,251 @@
+"""One campus's wetness, for a health officer first and then method by method."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from fitting.arrays import Floats
+from fitting.campus.college import college_model
+from fitting.campus.decisions.own_evaluation import OwnChange
+from fitting.campus.scale import Scale
+from fitting.campus.wetness.own_rates import Interval, OwnFit, OwnRate, RankInterval
+from fitting.campus.wetness.priors import DEFAULT_SPREAD
+from fitting.campus.wetness.shared_scale import CampusFit
+from fitting.reporting import sentences as say
+from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table, sentences
+from fitting.tables.survey import HEAVY_DRINKERS, Survey
+
+WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."
+_UNINFORMATIVE_WIDTH = 0.75
+# In half-widths of its interval: at 95%, a factor about one posterior sd from 1.
+_WORTH_NAMING = 0.5
+
+
+def leading(fit: CampusFit, own: OwnFit | None) -> tuple[float | None, Interval]:
+    """The one wetness to show first, if it is known, and its one interval."""
+    if own:
+        return own.wetness, own.interval
+    return fit.wetness if fit.determined else None, fit.cautious_interval
+
+
+def wetness(fit: CampusFit, own: OwnFit | None) -> str:
+    value, _ = leading(fit, own)
+    return "unknown" if value is None else f"{value:.2f}"
+
+
+def with_interval(fit: CampusFit, own: OwnFit | None) -> str:
+    interval = say.span(leading(fit, own)[1])
+    return f"{wetness(fit, own)} ({say.level(fit.level)} interval {interval})"
+
+
+def headline(fit: CampusFit, own: OwnFit | None) -> str:
+    return f"{fit.campus}: wetness {with_interval(fit, own)}"
+
+
+def answers(fit: CampusFit, own: OwnFit | None, withheld: Collection[str] = ()) -> list[Answer]:
+    _, (low, high) = leading(fit, own)
+    vague = "The survey says little: nearly any wetness fits." * (high - low > _UNINFORMATIVE_WIDTH)
+    text = sentences(
+        f"{with_interval(fit, own).capitalize()}, where 0 is dry and 1 is wet.",
+        vague or standing(fit, own),
+    )
+    found = [
+        survey_answer(fit.survey, withheld),
+        Answer("Wetness", "How wet is the campus?", wetness(fit, own).capitalize(), text),
+    ]
+    if own is None:
+        verdict = say.verdict(fit).capitalize()
+        reason = f"{verdict}. {say.fit_reason(fit, withheld)}"
+        return [*found, Answer("Shared scale", "Does the shared scale fit?", verdict, reason)]
+    kind = "Unusual" if own.unusual else "Typical"
+    kind = "Cannot tell" if len(fit.survey.columns) == 2 and not own.unusual else kind
+    return [*found, Answer("Own rates", "Is it like other campuses?", kind, rates(fit, own))]
+
+
+def survey_answer(survey: Survey, withheld: Collection[str] = ()) -> Answer:
+    shares = {name: x for name, x in _pooled(survey).items() if name not in withheld}
+    parts = [f"{say.percent(share)} {say.group(name)}" for name, share in shares.items()]
+    hidden = "Shares that rest on a few students are hidden." * bool(withheld)
+    first, last = survey.years[0], survey.years[-1]
+    when = f"Over years {first} to {last}: " * (first != last)
+    text = sentences(f"{when}{', '.join(parts)}." * bool(parts), hidden)
+    column = _binge_column(survey)
+    if column not in shares:
+        return Answer("Survey", "What does the survey show?", "", text)
+    if column in ("binge", HEAVY_DRINKERS):
+        figure = f"{say.percent(shares[column])} binge"
+        text += " Problem and binge drinkers are counted together." * (column != "binge")
+    else:
+        name = min(shares, key=len)
+        figure = f"{say.percent(shares[name])} {say.group(name)}"
+    return Answer("Survey", "What does the survey show?", figure, text)
+
+
+def _pooled(survey: Survey) -> dict[str, float]:
+    shares = survey.counts.sum(axis=0) / survey.counts.sum()
+    return dict(zip(survey.columns, shares.tolist(), strict=True))
+
+
+def _binge_column(survey: Survey) -> str:
+    return next(column for column in survey.columns if "binge" in column.split("+"))
+
+
+def expected_counts(fit: CampusFit, own: OwnFit | None) -> Floats:
+    """Year × column, by the method that leads."""
+    if own is None:
+        return fit.expected
+    return np.outer(fit.survey.respondents, [own.share[column] for column in fit.survey.columns])
+
+
+def standing(fit: CampusFit, own: OwnFit | None) -> str:
+    """Empty where the campus cannot be compared with others."""
+    place = rank_interval(fit, own)
+    if place is None:
+        return ""
+    fewest, most, among, member = place
+    peers = "campuses of the scale's study" if fit.scale.study else "published campuses"
+    others = f"the {among} {'other ' * member}{peers}"
+    if fewest == among or most == 0:
+        return f"It is probably {'wetter' if fewest else 'drier'} than any of {others}."
+    return f"It is wetter than roughly {_places(place)} of {others}."
+
+
+def rank_interval(fit: CampusFit, own: OwnFit | None) -> RankInterval | None:
+    if own:
+        return own.standing
+    trusted = fit.determined and fit.fits is not False
+    return RankInterval.of(fit.survey, fit.scale, fit.cautious_interval) if trusted else None
+
+
+def _places(place: RankInterval) -> str:
+    return " to ".join(map(str, dict.fromkeys((place.fewest_drier, place.most_drier))))
+
+
+def rates(fit: CampusFit, own: OwnFit) -> str:
+    if len(fit.survey.columns) == 2 and not own.unusual:
+        return (
+            "Two groups cannot show whether its rates differ from the scale's, so the usual "
+            "differences are allowed for."
+        )
+    size = f"{own.spread:.0%}" if own.spread < 0.5 else f"a factor of {math.exp(own.spread):.1f}"
+    overall = f"Its rates of moving between groups differ from the scale's by about {size}."
+    name, rate = max(own.rates.items(), key=lambda item: _clarity(item[1]))
+    if _clarity(rate) < _WORTH_NAMING:
+        return f"{overall} No single rate stands out."
+    lead = "Most clearly" if _clarity(rate) > 1 else "Most likely"
+    pace = "faster" if rate.factor > 1 else "slower"
+    return f"{overall} {lead}, “{rate_label(fit.scale, name)}” is {pace}."
+
+
+def _clarity(rate: OwnRate) -> float:
+    """How far the factor lies from 1, against its interval's reach on that side."""
+    end = rate.factor_interval[rate.factor < 1]
+    return math.log(rate.factor) / math.log(rate.factor / end) if end != rate.factor else 0.0
+
+
+def rate_label(scale: Scale, name: str) -> str:
+    return college_model(scale.model_text).parameters[name].about or name
+
+
+def rate_table(fit: CampusFit, own: OwnFit) -> Table:
+    rows = [
+        [
+            f"{rate_label(fit.scale, name)} ({name})",
+            _rate(rate.value),
+            " to ".join(map(_rate, rate.interval)),
+            f"× {rate.factor:.2f}",
+        ]
+        for name, rate in own.rates.items()
+    ]
+    headings = ["Move", "Per year", f"{say.level(fit.level)} interval", "Against the scale"]
+    return Table("The campus's own rates", headings, rows)
+
+
+def _rate(value: float) -> str:
+    return f"{value:z.{0 if abs(value) >= 10 else 1 if abs(value) >= 1 else 2}f}"
+
+
+def methods(fit: CampusFit, own: OwnFit | None, withheld: Collection[str] = ()) -> Table:
+    least, known = fit.least_squares, fit.determined
+    error = "none" if least.stderr is None else f"standard error {least.stderr:.3f}"
+    rows = [
+        ["Shared-scale likelihood", say.wetness(fit), say.span(fit.interval)],
+        ["The same, cautious", say.wetness(fit), say.span(fit.cautious_interval)],
+        ["The paper's least squares", f"{least.wetness:.2f}" if known else "unknown", error],
+    ]
+    if own:
+        rows.insert(0, ["Own rates (shown above)", f"{own.wetness:.2f}", say.span(own.interval)])
+    bound = "Its estimate is at an end of the scale, so its interval is one-sided."
+    notes = [
+        sentences(
+            "The shared scale gives every campus of one wetness the same rates, which makes its "
+            "intervals too narrow.",
+            f"Here it {say.verdict(fit)}.",
+            say.fit_reason(fit, withheld),
+            bound * (fit.at_bound and known),
+            say.from_study(fit),
+        ),
+        f"The cautious interval {say.caution_scope(fit.assumptions)}.",
+    ]
+    return Table(
+        "Comparison of methods",
+        ["Method", "Wetness", f"{say.level(fit.level)} interval"],
+        rows,
+        notes,
+    )
+
+
+def spread_source(scale: Scale, own: OwnFit) -> str:
+    """What was assumed of how far a campus's rates depart from the scale."""
+    usual = f"Campuses are taken to depart from the scale by about {own.spread_prior.median:.0%}"
+    if scale.study is None:
+        return f"{usual}."
+    if own.spread_prior != DEFAULT_SPREAD:
+        return f"{usual}, as in the scale's study."
+    return f"{usual}. This calibration file has no figure of its own: calibrate again for one."
+
+
+def overview(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> Table:
+    rows = []
+    for fit, own in zip(fits, owns, strict=True):
+        place = rank_interval(fit, own)
+        rows.append(
+            [
+                fit.campus,
+                wetness(fit, own),
+                say.span(leading(fit, own)[1]),
+                f"{_places(place)} of {place.among}" if place else "",
+                remark(fit.fits, own),
+            ]
+        )
+    level = f"{say.level(fits[0].level)} interval"
+    notes = [WETNESS, *[NO_OWN_RATES] * (owns[0] is None)]
+    if any(row[3] for row in rows):
+        notes[0] += " “Wetter than” counts the other campuses measured on this scale, roughly."
+    headings = ["Campus", "Wetness", level, "Wetter than", "Note"]
+    return Table("How wet is each campus?", headings, rows, notes)
+
+
+def remark(fits: bool | None, own: OwnFit | OwnChange | None) -> str:
+    """For a campus's row in a table."""
+    if own is None:
+        return "scale does not fit" * (fits is False)
+    return ", ".join(["unusual"] * own.unusual + ["rough"] * (not own.converged))
+
+
+def methods_overview(fits: Sequence[CampusFit]) -> Table:
+    rows = [
+        [
+            fit.campus,
+            say.wetness(fit),
+            say.span(fit.interval),
+            say.span(fit.cautious_interval),
+            say.verdict(fit),
+            f"{fit.least_squares.wetness:.2f}" if fit.determined else "unknown",
+        ]
+        for fit in fits
+    ]
+    level = f"{say.level(fits[0].level)} interval"
+    headings = ["Campus", "Likelihood", level, "Cautious", "Shared scale", "Least squares"]
+    return Table("Comparison of methods: on the shared scale", headings, rows)
