@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 SPEED = ("solve", "chance", "command", "compile", "tabulate", "calibrate", "campuses")
-ACCURACY = ("recovery", "decisions", "estimates")
+ACCURACY = ("coverage", "sampler", "changes", "recovery", "decisions", "estimates")
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""False alarms, coverage and power of `evaluate`, on surveys simulated from the scipy model."""
+"""False alarms, coverage and power of `evaluate`'s shared-scale test, on simulated surveys."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -7,7 +7,8 @@ from scipy.interpolate import CubicSpline
 
 import fitting
 from fitting.campus.assumptions import assume
-from fitting.campus.decisions.evaluation import ChangeFit, Subject
+from fitting.campus.decisions.evaluation import ChangeFit
+from fitting.campus.decisions.own_evaluation import Subject
 from fitting.campus.published import load_scale
 from fitting.tables.survey import GROUPS, Survey
 from tests import reference

@@ -16,7 +16,6 @@ from fitting.reporting import sentences as say
 from fitting.reporting.decisions import records
 from fitting.reporting.records import Record
 from fitting.reporting.views import evaluate, plan, whatif
-from fitting.reporting.views import fit as fit_view
 from fitting.tables.writer import as_csv
 
 if TYPE_CHECKING:
@@ -108,10 +107,11 @@ class WhatIfResult(SampledResult[CampusProjection]):
         print_projections(self.campuses, [one.outlook(self._with_own) for one in self.campuses])
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.api.pages import projection_page
+        from fitting.api.pages import projection_content
 
         self._sample()
-        return projection_page(self.campuses, self._with_own, self._provenance, show_small_counts)
+        content = projection_content(self.campuses, self._with_own)
+        return self._render("report", show_small_counts, **content)
 
 
 class PlanResult(SampledResult[Plan]):
@@ -181,10 +181,9 @@ class PlanResult(SampledResult[Plan]):
     def _describe(self, campus: Plan) -> list[str]:
         own = self._own_of(campus)
         return [
-            fit_view.headline(campus.fit, own.fit if own else None),
+            f"{campus.campus}: a goal of {plan.goal(campus.goal)}",
             *self._warning_lines(campus),
-            f"  Goal: {plan.goal(campus.goal)}",
-            *(f"  {answer.text}" for answer in plan.answers(campus, own)[1:]),
+            *(f"  {answer.text}" for answer in plan.answers(campus, own)),
         ]
 
     def _record(self, campus: Plan) -> Record:
@@ -196,9 +195,9 @@ class PlanResult(SampledResult[Plan]):
         print_plans(self.campuses, self._owns())
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.api.pages import plan_page
+        from fitting.api.pages import plan_content
 
-        return plan_page(self.campuses, self._owns(), self._provenance, show_small_counts)
+        return self._render("plan", show_small_counts, **plan_content(self.campuses, self._owns()))
 
 
 class EvaluationResult(SampledResult[Evaluation]):
@@ -285,10 +284,8 @@ class EvaluationResult(SampledResult[Evaluation]):
         print_evaluations(self.campuses, self._owns())
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
-
         content = {"evaluations": self.campuses, "owns": self._owns()}
-        return render("evaluation", self._provenance, show_small_counts, **content)
+        return self._render("evaluation", show_small_counts, **content)
 
 
 def _frame(rows: Iterable[Record]) -> "pd.DataFrame":

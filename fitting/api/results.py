@@ -1,6 +1,7 @@
 """What fitting returns."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fitting.api.sampled import SampledResult
@@ -15,6 +16,8 @@ from fitting.reporting.views import fit as view
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+_MOST_PRINTED_WITH_POLICIES = 12
 
 
 class WetnessResult(SampledResult[CampusFit]):
@@ -82,7 +85,9 @@ class WetnessResult(SampledResult[CampusFit]):
         own = self._own_of(campus)
         return records.fit_record(campus) | records.own_block(own, records.own_fit_record)
 
+    @cached_property
     def _projections(self) -> list[CampusProjection]:
+        """Of the paper's five policies, for the terminal and the report."""
         self._sample()
         projections = [project(Campus.fitted(fit), published_policies()) for fit in self.campuses]
         self._sample(campuses=projections)
@@ -91,17 +96,18 @@ class WetnessResult(SampledResult[CampusFit]):
     def _print(self) -> None:
         from fitting.reporting.terminal import print_fit, print_fits
 
+        projections = self._projections if len(self) <= _MOST_PRINTED_WITH_POLICIES else []
+        outlooks = [projection.outlook(self._with_own) for projection in projections]
         if len(self) > 1:
-            print_fits(self.campuses, self._owns())
+            print_fits(self.campuses, self._owns(), projections, outlooks)
         else:
-            (projection,) = self._projections()
-            print_fit(projection, projection.outlook(self._with_own))
+            print_fit(projections[0], outlooks[0])
 
     def _page(self, show_small_counts: bool) -> str:
-        from fitting.api.pages import projection_page
+        from fitting.api.pages import projection_content
 
-        shown = (self._with_own, self._provenance, show_small_counts)
-        return projection_page(self._projections(), *shown)
+        content = projection_content(self._projections, self._with_own)
+        return self._render("report", show_small_counts, **content)
 
 
 def fits_frame(fits: Sequence[CampusFit], own: bool = False) -> "pd.DataFrame":

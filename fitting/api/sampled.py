@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from fitting.api.base import Result
 from fitting.campus.record import CampusRecord
@@ -10,6 +10,7 @@ from fitting.errors import ComputationError, quoted
 from fitting.lazy import Lazy
 from fitting.parallel import Crew
 from fitting.progress import Progress
+from fitting.reporting.views.parts import CampusWarnings, distinct_warnings
 
 MOST_SAMPLED_UNASKED = 100
 
@@ -20,11 +21,6 @@ class Sampled(CampusRecord, Protocol):
 
 
 Campus = TypeVar("Campus", bound=Sampled)
-
-
-class _Notices(NamedTuple):
-    campus: str
-    warnings: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,11 +71,20 @@ class SampledResult(Result[Campus]):
     def _warning_lines(self, campus: Campus) -> list[str]:
         return [f"  Warning: {warning}" for warning in self._shown_warnings(campus)]
 
+    def _notices(self) -> list[CampusWarnings]:
+        self._sample()
+        return [CampusWarnings(one.campus, self._shown_warnings(one)) for one in self.campuses]
+
     def _print_notices(self) -> None:
         from fitting.reporting.notices import print_notices
 
-        self._sample()
-        print_notices([_Notices(c.campus, self._shown_warnings(c)) for c in self], self.rows)
+        print_notices(self._notices(), self.rows)
+
+    def _render(self, page: str, show_small_counts: bool, **content: object) -> str:
+        from fitting.reporting.html import render
+
+        warnings = distinct_warnings(self._notices())
+        return render(page, self._provenance, show_small_counts, warnings=warnings, **content)
 
 
 def _compute(named: tuple[str, Lazy[Any]]) -> Any:

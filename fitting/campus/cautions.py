@@ -10,6 +10,10 @@ IMPLAUSIBLE = (
     "This survey does not look like a college population sorted into these groups, so its wetness "
     "cannot be compared with other campuses'. The results start from its own mix, but are rough."
 )
+SHARES_MISSED = (
+    "The model's mix of drinkers is over 5 points from the survey's, and it puts the gap down to "
+    "differences between years. Another year's survey would show whether the gap lasts."
+)
 COMPARISON_UNUSUAL = (
     "The campus compared with has an unusual mix of drinkers, so a change in its wetness may not "
     "mean the same as one here."

@@ -147,9 +147,9 @@ def _read_misfit(entry: Entry) -> Misfit:
 
 def _read_spread(entry: Entry) -> SpreadPrior:
     spread = SpreadPrior(*_numbers(entry, ("median", "log_sd")))
-    if not (1e-4 <= spread.median <= LARGEST_SPREAD and 0.01 <= spread.log_sd <= 5):
+    if not (1e-4 <= spread.median <= LARGEST_SPREAD and 0.1 <= spread.log_sd <= 5):
         raise entry.error(
-            f"give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.01 to 5, or "
+            f"give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.1 to 5, or "
             "remove it."
         )
     return spread

@@ -5,7 +5,6 @@ import contextlib
 import numpy as np
 
 from fitting.arrays import Floats
-from fitting.engines.lanes import LANES
 from fitting.engines.ode import OdeSolver
 from fitting.errors import ComputationError
 
@@ -22,12 +21,10 @@ class BatchSolver(OdeSolver):
         assert parameters.shape[1:] == (self._phase_count, len(self._defaults))
         shape = (len(parameters), self._timeline.times.size, len(self._compartments))
         means = np.full(shape, np.nan)
-        for first in range(0, len(parameters), LANES):
-            sets = parameters[first : first + LANES]
-            if not self._moving and (both := self._lanes.sets(sets)) is not None:
-                means[first : first + LANES] = both[1]
-                continue
-            for row, phases in enumerate(sets, first):
-                with contextlib.suppress(ComputationError):
-                    means[row] = self.solve_phases(phases).means
+        unsolved = np.ones(len(parameters), dtype=bool)
+        if not self._moving:
+            unsolved = ~self._lanes.fill_means(parameters, means)
+        for row in np.flatnonzero(unsolved):
+            with contextlib.suppress(ComputationError):
+                means[row] = self.solve_phases(parameters[row]).means
         return means

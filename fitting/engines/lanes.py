@@ -6,7 +6,7 @@ takes them one by one, and can say which is at fault.
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Mask
 from fitting.engines import compiler
 from fitting.engines.cache import Kernel
 from fitting.engines.loops import stepping
@@ -27,10 +27,22 @@ class Lanes:
         self._compiled: dict[bool, tuple[int, Kernel]] = {}
 
     def sets(self, sets: Floats) -> Floats | None:
-        """States and means, each as set × time × compartment, from set × phase × parameter."""
-        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, *sets.shape[1:]))
-        found = self._run(np.ascontiguousarray(filled.transpose(1, 2, 0)), tangents=False)
+        """States and means, each as set × time × compartment."""
+        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, sets.shape[1]))
+        found = self._run(np.ascontiguousarray(filled.T)[None], tangents=False)
         return None if found is None else found[0].transpose(0, 3, 1, 2)[:, : len(sets)]
+
+    def fill_means(self, sets: Floats, means: Floats) -> Mask:
+        """Means alone, for any number of sets as set × phase × parameter. Says which finished."""
+        count, batches = len(sets), -(-len(sets) // LANES)
+        padded = np.concatenate([sets, np.repeat(sets[-1:], batches * LANES - count, axis=0)])
+        packed = padded.reshape(batches, LANES, *sets.shape[1:]).transpose(0, 2, 3, 1).copy()
+        found = np.full((batches, *means.shape[1:], LANES), np.nan)
+        for batch, parameters in enumerate(packed):
+            if run := self._run(parameters, tangents=False):
+                found[batch] = run[0][1]
+        means[:] = found.transpose(0, 3, 1, 2).reshape(-1, *means.shape[1:])[:count]
+        return np.asarray(~np.isnan(means[:, -1, 0]))
 
     def along(self, values: Floats, seeds: Floats) -> Trajectory | None:
         """The first lane has the values, and each other lane a direction."""

@@ -220,7 +220,7 @@ class OdeSolver:
         )
         for first in range(0, len(table), LANES):
             rows = slice(first, first + LANES)
-            if self._suits_lanes and (both := self._lanes.sets(table[rows, None])) is not None:
+            if self._suits_lanes and (both := self._lanes.sets(table[rows])) is not None:
                 found.states[rows], found.means[rows] = both
                 continue
             # One set that is stiff, or fails, must not decide for the others.

@@ -70,6 +70,7 @@ def render(
         evaluate_view=evaluate,
         smallest_shown=SMALLEST_SHOWN,
         shown_of=lambda fit: _shown(fit, show_small_counts),
+        withheld_of=lambda fit: _shown(fit, show_small_counts).withheld_groups,
         hidden_of=lambda survey: _hidden(survey, show_small_counts),
         rows_in_words=rows_in_words,
         provenance=provenance,

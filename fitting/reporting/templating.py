@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import operator
 
 import jinja2
 
@@ -19,7 +18,6 @@ def new_environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.tests["holds"] = operator.contains
     script = loader.get_source(environment, "explorer.js")[0].replace("\r\n", "\n")
     environment.globals.update(
         script=script,

@@ -15,7 +15,7 @@ from fitting.reporting import sentences as say
 from fitting.reporting.screen import console, facts, table
 from fitting.reporting.views import evaluate, plan, whatif
 from fitting.reporting.views import fit as fit_view
-from fitting.reporting.views.parts import Answer, Table
+from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table
 
 _MOST_YEARS = 8
 _DETAILS = "For one campus in full, add --campus NAME."
@@ -33,9 +33,19 @@ def print_fit(projection: CampusProjection, outlook: Outlook) -> None:
     screen.print(facts([*years, *assumed, ("Scale", scale[0].upper() + scale[1:])]))
 
 
-def print_fits(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> None:
+def print_fits(
+    fits: Sequence[CampusFit],
+    owns: Sequence[OwnFit | None],
+    projections: Sequence[CampusProjection],
+    outlooks: Sequence[Outlook],
+) -> None:
+    """There are no projections where they would make too long a list."""
     screen = console()
     _print_table(screen, fit_view.overview(fits, owns))
+    if projections:
+        _print_each_campus(screen, projections, outlooks)
+    elif owns[0] is None:
+        screen.print(f"{NO_OWN_RATES}\n")
     _print_table(screen, fit_view.methods_overview(fits))
     leaving = {say.leaving(fit.assumptions) for fit in fits}
     intake = {say.intake(fit.assumptions, from_survey=True, withhold=True) for fit in fits}
@@ -43,30 +53,22 @@ def print_fits(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> None
         (label, texts.pop() if len(texts) == 1 else "differs by campus")
         for label, texts in (("Leaving", leaving), ("Intake", intake))
     ]
-    screen.print(facts([*lines, ("Details", f"{_DETAILS} For policies, use whatif.")]))
+    screen.print(
+        facts([*lines, ("Details", _DETAILS + " For policies, use whatif." * (not projections))])
+    )
 
 
 def print_projections(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]) -> None:
     screen = console()
     if len(projections) > 1:
-        for projection, outlook in zip(projections, outlooks, strict=True):
-            shown = whatif.policies(projection, outlook)
-            title = f"{whatif.headline(projection, outlook)}\n{shown.title}"
-            _print_table(screen, Table(title, shown.headings, shown.rows))
-        screen.print(whatif.introduction(outlooks[0]))
-        _print_caveats(screen, whatif.caveats(outlooks[0]))
+        _print_each_campus(screen, projections, outlooks)
         screen.print(_DETAILS)
         return
     projection, outlook = projections[0], outlooks[0]
     _print_first_screen(screen, projection, outlook)
     if lead := whatif.lead(outlook):
         screen.print(f"{lead}\n")
-    groups = whatif.by_group(outlook)
-    # An interval under each figure lets five groups fit across a narrow terminal.
-    stacked = [
-        [name, *(cell.replace(" (", "\n(") for cell in cells)] for name, *cells in groups.rows
-    ]
-    _print_table(screen, Table(groups.title, groups.headings, stacked))
+    _print_table(screen, whatif.each_group(projection, outlook))
     if outlook.known:
         _print_table(screen, whatif.by_year(outlook, _MOST_YEARS))
     if outlook.own_rates:
@@ -76,6 +78,17 @@ def print_projections(projections: Sequence[CampusProjection], outlooks: Sequenc
     screen.print()
     assumed = (projection.assumptions, projection.fit is not None, outlook.own_rates)
     screen.print(facts(say.assumption_lines(*assumed)))
+
+
+def _print_each_campus(
+    screen: Console, projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]
+) -> None:
+    for projection, outlook in zip(projections, outlooks, strict=True):
+        shown = whatif.policies(projection, outlook)
+        title = f"{whatif.headline(projection, outlook)}\n{shown.title}"
+        _print_table(screen, Table(title, shown.headings, shown.rows))
+    screen.print(whatif.introduction(outlooks[0]))
+    _print_caveats(screen, whatif.caveats(outlooks[0]))
 
 
 def _print_first_screen(screen: Console, projection: CampusProjection, outlook: Outlook) -> None:
@@ -125,11 +138,16 @@ def _print_answers(screen: Console, title: str, answers: Sequence[Answer]) -> No
 def _print_table(screen: Console, shown: Table) -> None:
     screen.print(shown.title, style="bold")
     filled = [i for i in range(len(shown.headings)) if any(row[i] for row in shown.rows)]
-    grid = table(*(shown.headings[i] for i in filled))
+    # Not every console has an arrow.
+    rows = [[row[0], *(row[i].replace("→", "->") for i in filled[1:])] for row in shown.rows]
+    headings = [shown.headings[i] for i in filled]
+    widths = [max(map(len, column)) + 2 for column in zip(headings, *rows, strict=True)]
+    grid = table(*headings)
     grid.caption = None
-    for row in shown.rows:
-        # Not every console has an arrow.
-        grid.add_row(row[0], *(row[i].replace("→", "->") for i in filled[1:]))
+    for name, *cells in rows:
+        if sum(widths) - 2 > screen.width:  # better than a break inside the interval
+            cells = [cell.replace(" (", "\n(") for cell in cells]
+        grid.add_row(name, *cells)
     screen.print(grid)
     for note in shown.notes:
         screen.print(note)

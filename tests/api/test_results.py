@@ -15,8 +15,10 @@ FRAME = pd.read_csv(SCHOOL_17)
 def test_a_path_and_a_frame_give_the_same_fit():
     from_path, from_frame = fitting.fit_wetness(str(SCHOOL_17)), fitting.fit_wetness(FRAME)
     assert (from_path.wetness, from_path.interval) == (from_frame.wetness, from_frame.interval)
+    low, high = from_path.own.interval
     assert repr(from_path) == (
-        "school17: wetness 0.55 (95% interval 0.47 to 0.65, cautious 0.45 to 0.70); the model fits"
+        f"school17: wetness {from_path.own.wetness:.2f} (95% interval {low:.2f} to {high:.2f}), "
+        "with its own rates"
     )
     assert from_path.to_frame().loc[0, "cautious_high"] == from_path.cautious_interval[1]
     assert pickle.loads(pickle.dumps(from_path)).to_dict() == from_path.to_dict()
@@ -65,9 +67,9 @@ def test_plots_draw_the_result():
     assert list(points) == pytest.approx([61 / 196, 71 / 240, 84 / 297, 82 / 254])
 
     projected = fitting.what_if(wetness=0.5, cut=30)
-    binge = projected.to_frame().set_index("group").ratio["binge"]
+    binge = projected.to_frame(own=True).set_index("group").own_rates_ratio["binge"]
     assert projected.plot().axes[4].lines[1].get_ydata()[-1] == pytest.approx(binge - 1)
-    assert "cut 30: binge drinkers projected -11" in repr(projected)
+    assert f"cut 30: binge drinkers projected {binge - 1:.1%}" in repr(projected)
     pyplot.close("all")
 
 

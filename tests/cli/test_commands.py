@@ -1,6 +1,7 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,14 +10,21 @@ import pandas as pd
 import pytest
 
 import fitting
+from fitting.campus import cautions
 from tests.support import GROUPS, HEADER, ROOT, SCHOOL_17, strict_json
 
 
 def test_fit_prints_the_answer_and_its_assumptions(run):
     code, output, errors = run("fit", SCHOOL_17)
     assert (code, errors) == (0, "")
-    for text in ("0.55", "0.47 to 0.65", "0.45 to 0.70", "Fits", "all 32", "rough", "assumed"):
-        assert text in output
+    first, rest = output.split("Comparison of methods")
+    own = fitting.fit_wetness(SCHOOL_17).own
+    assert f"{own.wetness:.2f} (95% interval {own.interval[0]:.2f} to" in first
+    for text in ("30% binge", "31 other published", "Cut wetness by 60%", "not measured effects"):
+        assert text in " ".join(first.split())
+    assert sum(line.startswith("- ") for line in first.splitlines()) == 3
+    for text in ("0.47 to 0.65", "0.45 to 0.70", "least squares", "assumed"):
+        assert (text in first, text in rest) == (False, True)
 
 
 def test_fit_json_and_a_report_together(run, tmp_path):
@@ -39,7 +47,7 @@ def test_whatif(run):
     assert all(list(scenarios[0][key]) == GROUPS for key in ("ratio", "ratio_interval", "share"))
     code, output, _ = run("whatif", "--wetness", "0.53")
     assert code == 0
-    assert "penalty 1" in output
+    assert "Mild penalties" in output
     assert "not measured effects" in output
 
 
@@ -55,15 +63,28 @@ def test_plan_and_evaluate(run):
     assert run("plan", SCHOOL_17, "--goal=binge=0.2", "--goal=problem=0.1")[:2] == (2, "")
 
 
+@pytest.mark.parametrize("own_rates", ["--own-rates", "--no-own-rates"])
 @pytest.mark.parametrize("campuses", [["Elm"], ["Elm", "Oak"]])
 @pytest.mark.parametrize(
-    "arguments", [["whatif"], ["plan", "--goal=binge=0.2"], ["evaluate", "--change-year=2"]]
+    "command",
+    ["fit", "whatif --cut=20", "plan --goal=problem+binge=0.4", "evaluate --change-year=2"],
 )
-def test_a_misfit_is_the_first_line(run, write, arguments, campuses):
-    rows = [f"{name},{year},40,15,9,5,55\n" for name in campuses for year in range(1, 5)]
-    code, output, _ = run(*arguments, write("campus," + HEADER + "".join(rows)))
-    assert code == 0
-    assert output.startswith("The model does not fit")
+def test_an_unusual_campus_gets_its_answer_and_one_caution(
+    run, write, command, campuses, own_rates
+):
+    rows = [f"{name},{year},120,180,300\n" for name in campuses for year in (1, 2)]
+    survey = write("campus,year,abstainer,light+moderate,problem+binge\n" + "".join(rows))
+    code, output, errors = run(*command.split(), survey, own_rates)
+    warnings = errors.splitlines()
+    assert (code, len(set(warnings))) == (0, len(warnings))
+    assert not any(line.removeprefix("Warning: ") in " ".join(output.split()) for line in warnings)
+    assert not re.search(r"(?im) $|do not rely|sorted into", output + errors)
+    if own_rates == "--own-rates":
+        assert warnings == [f"Warning: {cautions.UNUSUAL}"]
+        assert "unknown" not in output.split("by each method")[0].split("Comparison of")[0]
+    else:
+        assert "shared scale does not fit" in warnings[0]
+        assert "Own rates were not computed" in output
 
 
 def test_the_yearly_table_keeps_names_as_text(run, write, tmp_path):
@@ -79,13 +100,12 @@ def test_a_bad_fit_warns_and_exits_0_and_names_stay_text(run, write, command):
     misfit = (f"[red]A[/b] :dog:\x1b[2J,{year},400,150,90,10,350\n" for year in (1, 2, 3, 4))
     rows = "".join(misfit) + "B,1,40,0,0,0,0"
     path = write(f"campus,{HEADER}{rows}")
-    code, output, errors = run(command, path)
+    code, output, errors = run(command, path, "--no-own-rates")
     assert code == 0
     assert "does not fit" in errors
-    assert "does not fit" in output
     assert "[red]A[/b] :dog:" in output
     assert "\x1b" not in output + errors
-    campuses = strict_json(run(command, path, "--json")[1])["campuses"]
+    campuses = strict_json(run(command, path, "--json", "--no-own-rates")[1])["campuses"]
     assert [(one["fits"], one["determined"]) for one in campuses] == [(False, True), (True, False)]
 
 
@@ -176,10 +196,11 @@ def test_a_likely_slip_is_pointed_out(run, arguments, warning):
 
 
 def test_an_unknown_wetness_gives_no_point_projection(run, write):
-    _, output, errors = run("whatif", write(HEADER + "1,40,0,0,0,0"), "--cut", "20")
+    survey = write(HEADER + "1,40,0,0,0,0")
+    _, output, errors = run("whatif", survey, "--cut", "20", "--no-own-rates")
     assert "Give an intake with some drinkers" in errors
-    assert "wetness unknown" in output
-    assert output.count("unknown") == 1 + len(GROUPS)
+    assert "Unknown (95% interval 0.00 to 1.00)" in output
+    assert output.count("unknown") == 2 + len(GROUPS)
 
 
 def test_a_failed_write_leaves_the_old_report(run, write, monkeypatch):

@@ -29,7 +29,7 @@ class Case(NamedTuple):
 class Cases:
     """The estimate, then points along its interval, then the estimate on each bootstrap scale.
 
-    Last, on a scale with a regression, comes the estimate with a slope at each end of its interval.
+    With `uncertain_sizes`, a run ends with the estimate at each end of the policy's own interval.
     """
 
     def __init__(
@@ -40,6 +40,7 @@ class Cases:
         wetness: float,
         interval: tuple[float, float] | None = None,
         drawn: Sequence[float] | None = None,
+        uncertain_sizes: bool = False,
     ) -> None:
         self._assumptions, self._level = assumptions, level
         own, scales = Dynamics(scale), scale.drawn
@@ -47,15 +48,21 @@ class Cases:
         self.all = [Case(own, w) for w in (wetness, *grid)]
         self.first_drawn = len(self.all)
         self.all += map(Case, map(Dynamics, scales), drawn or [wetness] * len(scales))
-        self._sloped = [self.all[0]] * (2 if scale.study and scale.study.regression else 0)
+        self._sloped = [self.all[0]] * (2 if uncertain_sizes else 0)
         self._unchanged: dict[int, Floats] = {}
 
     @classmethod
-    def of(cls, fit: CampusFit) -> "Cases":
+    def of(cls, fit: CampusFit, uncertain_sizes: bool = False) -> "Cases":
         # The draws carry the doubt about the scale, which must not count twice.
         interval = fit.interval_on_fixed_scale if fit.scale_doubt.drawn else fit.interval
         return cls(
-            fit.scale, fit.assumptions, fit.level, fit.wetness, interval, fit.scale_doubt.drawn
+            fit.scale,
+            fit.assumptions,
+            fit.level,
+            fit.wetness,
+            interval,
+            fit.scale_doubt.drawn,
+            uncertain_sizes,
         )
 
     def run(self, policy: Policy) -> Run:
@@ -81,7 +88,7 @@ class Cases:
 
         The doubts are independent, so they add in squares.
         """
-        if len(self.all) == 1:
+        if len(values) == 1:
             return None
         estimate, along = values[0], values[: self.first_drawn]
         if self.first_drawn > 1:

@@ -54,10 +54,12 @@ class Campus:
     def fits(self) -> bool | None:
         return self.fit.fits if self.fit else None
 
-    def cases(self) -> Cases:
+    def cases(self, uncertain_sizes: bool = False) -> Cases:
         if self.fit:
-            return Cases.of(self.fit)
-        return Cases(self.scale, self.assumptions, self.level, self.wetness)
+            return Cases.of(self.fit, uncertain_sizes)
+        return Cases(
+            self.scale, self.assumptions, self.level, self.wetness, uncertain_sizes=uncertain_sizes
+        )
 
     def draws(self) -> DrawEnsemble:
         assumed = (self.scale, self.assumptions, self.level, self.seed)
@@ -134,7 +136,8 @@ class CampusProjection(Campus):
 
 
 def project(campus: Campus, policies: Sequence[Policy]) -> CampusProjection:
-    cases, own = campus.cases(), Lazy(_own_outlook, campus, policies)
+    cases = campus.cases(uncertain_sizes=any(policy.error_df for policy in policies))
+    own = Lazy(_own_outlook, campus, policies)
     effects, scores = _run(cases, policies, GROUPS, "binge", campus.enrolment)
     if campus.known and not np.isnan(scores).any():
         effects = _ranked_by_cases(effects, scores, cases)

@@ -22,12 +22,16 @@ UNUSUAL_SPREAD, IMPLAUSIBLE_SPREAD = 0.3, 0.8
 
 @dataclass(frozen=True)
 class OwnRate:
-    """One of the campus's rates, per year. `factor` is its ratio to the scale's rate."""
+    """One of the campus's rates, per year. `factor` is its ratio to the scale's rate.
+
+    `chance_faster` is the posterior probability that this ratio is over 1.
+    """
 
     value: float
     interval: Interval
     factor: float
     factor_interval: Interval
+    chance_faster: float
 
 
 class RankInterval(NamedTuple):
@@ -107,9 +111,13 @@ def fit_own_rates(
     means = campuses.settled_means().clip(0)
     shares = means @ membership_of(groups).T / means.sum(axis=1, keepdims=True)
     rates = zip(scale.rates, campuses.rates()[:, 0].T, campuses.factors.T, strict=True)
+    share, share_interval = _by_name(groups, shares, level)
+    expected = np.outer(survey.respondents, [share[column] for column in survey.columns])
+    match = diagnostics.check_fit(survey, expected, at_bound=False, misfit=None)
     years = diagnostics.check_change(survey)
     applies = {
         **posterior_warnings(survey, spread.value, posterior.converged),
+        cautions.SHARES_MISSED: spread.value <= UNUSUAL_SPREAD and bool(match and match.failed),
         cautions.SHORT_STAY: assumptions.short_stay,
         cautions.YEARS_DIFFER: years is not None and years.failed,
         **dict.fromkeys(scale.study.warnings if scale.study else (), True),
@@ -118,8 +126,12 @@ def fit_own_rates(
     return OwnFit(
         *wetness,
         *spread,
-        *_by_name(groups, shares, level),
-        {name: OwnRate(*estimate(rate, level), *estimate(by, level)) for name, rate, by in rates},
+        share,
+        share_interval,
+        {
+            name: OwnRate(*estimate(rate, level), *estimate(by, level), float(np.mean(by > 1)))
+            for name, rate, by in rates
+        },
         *_by_name(GROUPS, campuses.leaving, level),
         *_by_name(GROUPS, campuses.intake, level),
         None if spread.value > UNUSUAL_SPREAD else RankInterval.of(survey, scale, wetness.interval),

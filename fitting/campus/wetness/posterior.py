@@ -52,6 +52,8 @@ def campuses_of_wetness(
 ) -> CampusDraws:
     """Campuses of which nothing else is known."""
     prior, random, count = CampusPrior(scale, assumptions), stream(seed), draws_for(level)
-    spread = prior.spread.median * random.lognormal(0, prior.spread.log_sd, count)
+    weights, means, sds = prior.spread_mixture
+    parts = random.choice(weights.size, count, p=weights)
+    spread = random.lognormal(means[parts], sds[parts])
     normals = random.standard_normal((count, prior.size))
     return prior.campuses(np.full(count, wetness), spread.clip(max=LARGEST_SPREAD), normals)

@@ -15,6 +15,9 @@ from fitting.campus.scale import Scale, SpreadPrior
 # The published campuses' SSEs match a spread of 0.1, and other questionnaires need 0.25 or more.
 DEFAULT_SPREAD = SpreadPrior(median=0.2, log_sd=0.7)
 LARGEST_SPREAD = 3.0
+# The chance that a campus is unlike a calibration's study. Without it, a study of like campuses
+# would forbid another to have the rates that its survey shows.
+UNLIKE_THE_STUDY = 0.1
 # About the default rate, this spans 0.15 to 0.41.
 LEAVING_LOG_SD = 0.25
 # How strongly a rate follows a change in wetness, which surveys cannot show.
@@ -81,6 +84,15 @@ class CampusPrior:
         self.rate_bounds = bounds.T.clip(-FASTEST_RATE, FASTEST_RATE)
         self._scale_root = _covariance_root(scale)
         self.size = len(scale.rates) + 2 + len(self._scale_root)
+
+    @property
+    def spread_mixture(self) -> tuple[Floats, Floats, Floats]:
+        """The weights, means and sds of the normal distributions that log spread is drawn from."""
+        parts = [(1.0, DEFAULT_SPREAD)]
+        if self.spread != DEFAULT_SPREAD:
+            parts = [(1 - UNLIKE_THE_STUDY, self.spread), (UNLIKE_THE_STUDY, DEFAULT_SPREAD)]
+        weights, means, sds = np.array([(w, np.log(one.median), one.log_sd) for w, one in parts]).T
+        return weights, means, sds
 
     def campuses(self, wetness: Floats, spread: Floats, normals: Floats) -> CampusDraws:
         count, assumed = len(self.scale.rates), self.assumptions

@@ -32,11 +32,10 @@ class _SurveyProblem:
 
     def __init__(self, survey: Survey, prior: CampusPrior) -> None:
         self._survey, self._prior, self._membership = survey, prior, survey.membership
-        centre, width = math.log(prior.spread.median), prior.spread.log_sd
-        # Beyond 12 prior sds no survey could take it, and a narrow prior would fall between cells.
-        largest = min(math.log(priors.LARGEST_SPREAD), centre + 12 * width)
-        spread = Axis(centre - 4 * width, largest, centre, 14)
-        self.structure_axes = [Axis(-4.0, 4.0, 0.0, 14), spread]
+        _, means, sds = prior.spread_mixture
+        least, most = float(np.min(means - 4 * sds)), math.log(priors.LARGEST_SPREAD)
+        spread = Axis(least, most, means[0], cells=8 + 6 * means.size)
+        self.structure_axes = [Axis(-4.0, 4.0, 0.0, cells=16), spread]
 
     def campuses(self, hyper: Floats, latent: Floats) -> CampusDraws:
         size = self._prior.size
@@ -47,9 +46,10 @@ class _SurveyProblem:
         return np.exp(hyper[:, 2])
 
     def log_prior(self, hyper: Floats) -> Floats:
-        spread = (hyper[:, 1] - math.log(self._prior.spread.median)) / self._prior.spread.log_sd
+        weights, means, sds = self._prior.spread_mixture
+        parts = np.log(weights / sds) - ((hyper[:, 1:2] - means) / sds) ** 2 / 2
         noise = _half_normal_log_prior(hyper[:, 2], priors.YEARLY_NOISE_SD)
-        return np.asarray(noise - (hyper[:, 0] ** 2 + spread**2) / 2)
+        return np.asarray(np.logaddexp.reduce(parts, axis=1) + noise - hyper[:, 0] ** 2 / 2)
 
     def _concentration(self, hyper: Floats) -> Floats:
         return self.yearly_noise(hyper) ** -2
@@ -64,7 +64,7 @@ class OwnRatesProblem(_SurveyProblem):
 
     def __init__(self, survey: Survey, prior: CampusPrior) -> None:
         super().__init__(survey, prior)
-        self.noise_axes = [_half_normal_axis(priors.YEARLY_NOISE_SD, 30)]
+        self.noise_axes = [_half_normal_axis(priors.YEARLY_NOISE_SD, cells=50)]
         self.latent_size, self.informed_size = prior.size + 1, len(survey.columns) - 1
         self._residuals = DirichletMultinomialResiduals(survey.counts)
 
@@ -88,8 +88,10 @@ class ChangeProblem(_SurveyProblem):
 
     def __init__(self, survey: Survey, prior: CampusPrior, change_year: int) -> None:
         super().__init__(survey, prior)
-        sds = (priors.YEARLY_NOISE_SD, priors.WETNESS_SWING_SD)
-        self.noise_axes = [_half_normal_axis(sd, 14) for sd in sds]
+        self.noise_axes = [
+            _half_normal_axis(priors.YEARLY_NOISE_SD, cells=30),
+            _half_normal_axis(priors.WETNESS_SWING_SD, cells=14),
+        ]
         self.latent_size, self.informed_size = prior.size + 2, len(survey.columns)
         # Each survey's stage: 0 before the change, then 1 in its first year, and so on.
         self._stages = (np.array(survey.years) - change_year + 1).clip(0, _RESPONSE_YEARS)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats
+from fitting.arrays import Floats, Indices
 from fitting.errors import ComputationError
 from fitting.inference.sampling.grid import Grid, fit_grids
 from fitting.inference.sampling.laplace import laplace
@@ -47,17 +47,30 @@ def _effective_needed(level: float) -> int:
 
 
 def sample(problem: HierarchicalProblem, level: float, random: np.random.Generator) -> Posterior:
-    """Enough draws for intervals at this level. It proposes more while the weights are uneven."""
-    grids, count, batches = fit_grids(problem), draws_for(level), []
+    """Enough draws for intervals at this level.
+
+    While the weights are too uneven it proposes more, and moves the proposals toward the weight.
+    """
+    (structure, noise), count = fit_grids(problem), draws_for(level)
+    chances, batches = [(structure.chances, noise.chances)], []
     for _ in range(math.ceil(count * MOST_PROPOSALS_PER_DRAW / _BATCH)):
-        batches.append(_propose(problem, *grids, random))
-        log_weights = np.concatenate([batch[2] for batch in batches])
-        if not np.isfinite(log_weights).any():
+        cells, structural = structure.draw(chances[-1][0], _BATCH, random)
+        noise_cells, noisy = noise.draw(chances[-1][1], _BATCH, random)
+        hyper = np.hstack([structural, noisy])
+        batches.append(
+            (cells, noise_cells, hyper, *_propose(problem, structure, cells, hyper, random))
+        )
+        cells, noise_cells, hyper, latent, log_ratios = map(
+            np.concatenate, zip(*batches, strict=True)
+        )
+        if not np.isfinite(log_ratios).any():
             raise ComputationError("the model cannot be solved at any rates that fit the data.")
-        weights = special.softmax(log_weights)
+        # Against the mixture of all batches' proposals, which tames a lucky early draw.
+        mixture = sum(first[cells] * second[noise_cells] for first, second in chances)
+        weights = special.softmax(log_ratios - np.log(mixture))
         if effective_sample_size(weights) >= count:
             break
-    hyper, latent, _ = map(np.concatenate, zip(*batches, strict=True))
+        chances.append((structure.adapted(cells, weights), noise.adapted(noise_cells, weights)))
     # In order of the first hyperparameter, resampling adds next to no error to its quantiles.
     order = np.argsort(hyper[:, 0])
     kept = order[systematic_resample(weights[order], count, random)]
@@ -66,12 +79,14 @@ def sample(problem: HierarchicalProblem, level: float, random: np.random.Generat
 
 
 def _propose(
-    problem: HierarchicalProblem, structure: Grid, noise: Grid, random: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
-    """A batch of hyperparameters, latent variables and log weights."""
-    cells, structural, log_structural = structure.draw(_BATCH, random)
-    _, noisy, log_noisy = noise.draw(_BATCH, random)
-    hyper, size, df = np.hstack([structural, noisy]), problem.informed_size, _DEGREES_OF_FREEDOM
+    problem: HierarchicalProblem,
+    structure: Grid,
+    cells: Indices,
+    hyper: Floats,
+    random: np.random.Generator,
+) -> tuple[Floats, Floats]:
+    """Latent variables for these hyperparameters, and the log of the target over their proposal."""
+    size, df = problem.informed_size, _DEGREES_OF_FREEDOM
     modes, precisions = structure.latent
     basis = np.linalg.eigh(precisions)[1].swapaxes(1, 2)[cells, -size:]
 
@@ -93,6 +108,5 @@ def _propose(
     # The uninformed part has its prior density in the target and the proposal alike.
     log_t = -(df + size) / 2 * np.log1p(np.sum(t**2, axis=1) / df) - ridge.log_volume
     log_prior = problem.log_prior(hyper) - np.sum(informed**2, axis=1) / 2
-    log_target = log_prior + problem.log_likelihood(hyper, latent)
-    log_weights = log_target - log_t - log_structural - log_noisy
-    return hyper, latent, np.where(np.isnan(log_weights), -np.inf, log_weights)
+    log_ratios = log_prior + problem.log_likelihood(hyper, latent) - log_t
+    return latent, np.where(np.isnan(log_ratios), -np.inf, log_ratios)

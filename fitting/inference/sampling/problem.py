@@ -18,6 +18,9 @@ class Axis(NamedTuple):
 class HierarchicalProblem(Protocol):
     """A few hyperparameters, and latent variables that are standard normal before any data.
 
+    Along the directions that the data inform, the latent variables' posterior must have one mode
+    once all else is fixed: the sampler would not notice a second. Hyperparameters may have many.
+
     Every method takes many points at once, one in each row. A point at which the model cannot be
     solved gives NaN.
     """
@@ -46,5 +49,5 @@ class HierarchicalProblem(Protocol):
     def residuals(self, hyper: Floats, latent: Floats) -> Floats:
         """Point × residual, whose squares sum to about −2 log likelihood plus a constant.
 
-        They only guide the proposals, so an approximation costs efficiency and never accuracy.
+        They only guide the proposals, so a rough approximation costs efficiency, not bias.
         """

@@ -106,7 +106,7 @@ def _draw_share_by_cut(axes: Axes, plan: Plan, own: OwnPlan) -> float:
     axes.plot(CUTS, shares, color=BLUE)
     if own.cut_percent:
         axes.plot(own.cut_percent, plan.goal.share, "o", color=VERMILION, zorder=3)
-    axes.set_xlim(0, 100)
+    axes.set_xlim(0, 104)
     axes.xaxis.set_major_formatter(PercentFormatter(100, 0))
     return float(high.max())
 

@@ -76,15 +76,15 @@ def answers(
     }.get(found, f"The campus became {found}{when}, by more than years vary by themselves.")
     courses = _course(evaluation.history, own)
     courses += f", while {_course(other, own and own.comparison)}" if other else ""
-    size = (
-        f"{change(evaluation, own).capitalize()} ({say.level(evaluation.level)} interval "
-        f"{span(interval(evaluation, own))}), where 0 is dry and 1 is wet: {courses}."
-    )
+    ranged = f"{say.level(evaluation.level)} interval {span(interval(evaluation, own))}"
+    size, meaning = change(evaluation, own).capitalize(), f"{courses}, where 0 is dry and 1 is wet."
     label = "Net change" if other else "Change"
     return [
         surveys_answer(evaluation.history, evaluation.level, withheld),
         Answer("Answer", "Did wetness change?", found.capitalize(), verdict),
-        Answer(label, "By how much?", change(evaluation, own).capitalize(), size),
+        Answer(
+            label, "By how much?", size, f"{size} ({ranged}). {meaning}", f"{ranged}. {meaning}"
+        ),
     ]
 
 

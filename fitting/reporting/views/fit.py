@@ -1,7 +1,7 @@
 """One campus's wetness, for a health officer first and then method by method."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -9,17 +9,16 @@ from fitting.arrays import Floats
 from fitting.campus.college import college_model
 from fitting.campus.decisions.own_evaluation import OwnChange
 from fitting.campus.scale import Scale
-from fitting.campus.wetness.own_rates import Interval, OwnFit, OwnRate, RankInterval
+from fitting.campus.wetness.own_rates import Interval, OwnFit, RankInterval
 from fitting.campus.wetness.priors import DEFAULT_SPREAD
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
-from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table, sentences
+from fitting.reporting.views.parts import Answer, Table, sentences
 from fitting.tables.survey import HEAVY_DRINKERS, Survey
 
 WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."
 _UNINFORMATIVE_WIDTH = 0.75
-# In half-widths of its interval: at 95%, a factor about one posterior sd from 1.
-_WORTH_NAMING = 0.5
+_PROBABLY = 0.75
 
 
 def leading(fit: CampusFit, own: OwnFit | None) -> tuple[float | None, Interval]:
@@ -46,21 +45,20 @@ def headline(fit: CampusFit, own: OwnFit | None) -> str:
 def answers(fit: CampusFit, own: OwnFit | None, withheld: Collection[str] = ()) -> list[Answer]:
     _, (low, high) = leading(fit, own)
     vague = "The survey says little: nearly any wetness fits." * (high - low > _UNINFORMATIVE_WIDTH)
-    text = sentences(
-        f"{with_interval(fit, own).capitalize()}, where 0 is dry and 1 is wet.",
-        vague or standing(fit, own),
-    )
+    meaning = sentences(WETNESS, vague or standing(fit, own))
+    text = f"{with_interval(fit, own).capitalize()}. {meaning}"
+    caption = f"{say.level(fit.level)} interval {say.span((low, high))}. {meaning}"
     found = [
         survey_answer(fit.survey, withheld),
-        Answer("Wetness", "How wet is the campus?", wetness(fit, own).capitalize(), text),
+        Answer("Wetness", "How wet is the campus?", wetness(fit, own).capitalize(), text, caption),
     ]
     if own is None:
         verdict = say.verdict(fit).capitalize()
         reason = f"{verdict}. {say.fit_reason(fit, withheld)}"
         return [*found, Answer("Shared scale", "Does the shared scale fit?", verdict, reason)]
-    kind = "Unusual" if own.unusual else "Typical"
+    kind = "Unusual" if own.unusual else "Usual"
     kind = "Cannot tell" if len(fit.survey.columns) == 2 and not own.unusual else kind
-    return [*found, Answer("Own rates", "Is it like other campuses?", kind, rates(fit, own))]
+    return [*found, Answer("Own rates", "Is its mix of drinkers usual?", kind, rates(fit, own))]
 
 
 def survey_answer(survey: Survey, withheld: Collection[str] = ()) -> Answer:
@@ -75,9 +73,10 @@ def survey_answer(survey: Survey, withheld: Collection[str] = ()) -> Answer:
         return Answer("Survey", "What does the survey show?", "", text)
     if column in ("binge", HEAVY_DRINKERS):
         figure = f"{say.percent(shares[column])} binge"
-        text += " Problem and binge drinkers are counted together." * (column != "binge")
+        text += " Here “binge” takes in problem drinkers too." * (column != "binge")
     else:
         name = min(shares, key=len)
+        text += " It does not count those who binge, so their share below is the model's alone."
         figure = f"{say.percent(shares[name])} {say.group(name)}"
     return Answer("Survey", "What does the survey show?", figure, text)
 
@@ -128,20 +127,20 @@ def rates(fit: CampusFit, own: OwnFit) -> str:
             "Two groups cannot show whether its rates differ from the scale's, so the usual "
             "differences are allowed for."
         )
-    size = f"{own.spread:.0%}" if own.spread < 0.5 else f"a factor of {math.exp(own.spread):.1f}"
-    overall = f"Its rates of moving between groups differ from the scale's by about {size}."
-    name, rate = max(own.rates.items(), key=lambda item: _clarity(item[1]))
-    if _clarity(rate) < _WORTH_NAMING:
-        return f"{overall} No single rate stands out."
-    lead = "Most clearly" if _clarity(rate) > 1 else "Most likely"
-    pace = "faster" if rate.factor > 1 else "slower"
-    return f"{overall} {lead}, “{rate_label(fit.scale, name)}” is {pace}."
-
-
-def _clarity(rate: OwnRate) -> float:
-    """How far the factor lies from 1, against its interval's reach on that side."""
-    end = rate.factor_interval[rate.factor < 1]
-    return math.log(rate.factor) / math.log(rate.factor / end) if end != rate.factor else 0.0
+    size = f"{own.spread:.0%}" if own.spread < 0.5 else f"{math.exp(own.spread):.1f} times"
+    by_chance = sorted(own.rates, key=lambda name: own.rates[name].chance_faster)
+    leanings = {
+        f"Probably faster: {rate_label(fit.scale, by_chance[-1])}.": (
+            own.rates[by_chance[-1]].chance_faster >= _PROBABLY
+        ),
+        f"Probably slower: {rate_label(fit.scale, by_chance[0])}.": (
+            own.rates[by_chance[0]].chance_faster <= 1 - _PROBABLY
+        ),
+    }
+    return sentences(
+        f"Its rates of moving between groups differ by about {size} from the scale's.",
+        *[text for text, holds in leanings.items() if holds] or ["No single rate stands out."],
+    )
 
 
 def rate_label(scale: Scale, name: str) -> str:
@@ -179,8 +178,8 @@ def methods(fit: CampusFit, own: OwnFit | None, withheld: Collection[str] = ()) 
     bound = "Its estimate is at an end of the scale, so its interval is one-sided."
     notes = [
         sentences(
-            "The shared scale gives every campus of one wetness the same rates, which makes its "
-            "intervals too narrow.",
+            "The shared scale gives every campus of one wetness the same rates, so its intervals "
+            "are too narrow where it fits, and of little use where it does not.",
             f"Here it {say.verdict(fit)}.",
             say.fit_reason(fit, withheld),
             bound * (fit.at_bound and known),
@@ -206,13 +205,18 @@ def spread_source(scale: Scale, own: OwnFit) -> str:
     return f"{usual}. This calibration file has no figure of its own: calibrate again for one."
 
 
-def overview(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> Table:
+def overview(
+    fits: Sequence[CampusFit],
+    owns: Sequence[OwnFit | None],
+    withheld: Callable[[CampusFit], Collection[str]] = lambda _: (),
+) -> Table:
     rows = []
     for fit, own in zip(fits, owns, strict=True):
         place = rank_interval(fit, own)
         rows.append(
             [
                 fit.campus,
+                survey_answer(fit.survey, withheld(fit)).figure,
                 wetness(fit, own),
                 say.span(leading(fit, own)[1]),
                 f"{_places(place)} of {place.among}" if place else "",
@@ -220,10 +224,10 @@ def overview(fits: Sequence[CampusFit], owns: Sequence[OwnFit | None]) -> Table:
             ]
         )
     level = f"{say.level(fits[0].level)} interval"
-    notes = [WETNESS, *[NO_OWN_RATES] * (owns[0] is None)]
-    if any(row[3] for row in rows):
+    notes = [WETNESS]
+    if any(row[4] for row in rows):
         notes[0] += " “Wetter than” counts the other campuses measured on this scale, roughly."
-    headings = ["Campus", "Wetness", level, "Wetter than", "Note"]
+    headings = ["Campus", "Survey", "Wetness", level, "Wetter than", "Note"]
     return Table("How wet is each campus?", headings, rows, notes)
 
 

@@ -42,7 +42,8 @@ def status(plan: Plan, own: OwnPlan | None) -> str:
     if needed is None:
         return "probably out of reach" if interval else "out of reach"
     if needed == 0:
-        return "probably met" if any(interval or ()) else "met already"
+        where = " in the model" * (plan.survey_share is None)
+        return f"probably met{where}" if any(interval or ()) else f"met{where or ' already'}"
     return f"cut {cut(needed)}"
 
 
@@ -77,7 +78,7 @@ def answers(plan: Plan, own: OwnPlan | None, withheld: Collection[str] = ()) -> 
     found = [
         Answer(
             "Now",
-            "Where is the campus now?",
+            "Where is it now?",
             "Unknown" if share is None else say.percent(share, 1),
             sentences(_now(plan, own, bool(withheld)), wetness),
         ),
@@ -89,10 +90,10 @@ def answers(plan: Plan, own: OwnPlan | None, withheld: Collection[str] = ()) -> 
         text = (
             f"The chance that some cut meets the goal is {chance}{met * (own.chance_met > 0.01)}."
         )
-        found.insert(1, Answer("Chance", "Can it be reached?", chance.capitalize(), text))
+        found.insert(1, Answer("Chance", "What are the chances?", chance.capitalize(), text))
     if needed := respondents(plan, own):
         text = _survey_advice(plan, own)
-        found.append(Answer("Survey", "What survey would show it?", needed.capitalize(), text))
+        found.append(Answer("Survey", "What survey shows it?", needed.capitalize(), text))
     return found
 
 
@@ -102,7 +103,10 @@ def _now(plan: Plan, own: OwnPlan | None, withhold: bool) -> str:
         return ""
     interval = f" ({say.percent_span(own.share_now_interval)})" if own else ""
     modelled = f"The {plan.goal.name} share is {say.percent(share, 1)}{interval}."
-    if plan.survey_share is None or plan.latest_share is None or withhold:
+    if plan.survey_share is None or plan.latest_share is None:
+        counted = plan.goal.as_counted_in(plan.fit.survey).name
+        return f"{modelled} That is the model's alone: the survey's figure is for {counted}."
+    if withhold:
         return modelled
     latest = f", and {say.percent(plan.latest_share, 1)} in year {years[-1]}" * (len(years) > 1)
     overall = " overall" * (len(years) > 1)

@@ -16,7 +16,7 @@ from fitting.reporting.views.parts import NO_OWN_RATES, Table, sentences
 from fitting.tables.survey import GROUPS
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
-CUT_CAVEAT = "What a percentage cut does depends on the scale's zero, which surveys cannot fix."
+CUT_CAVEAT = "A cut's effect depends on where the scale puts zero, which surveys cannot tell."
 SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits change more slowly."
 _ASSOCIATION_CAVEAT = (
     "A covariate's effect is an association between campuses: changing it may not do the same."
@@ -155,9 +155,10 @@ def introduction(outlook: Outlook) -> str:
     """When the figures are for, and what the built-in policies stand for."""
     calendar = Calendar.of(outlook)
     lengths = sorted({effect.policy.years - calendar.origin for effect in outlook.effects})
+    years = listed(map(str, lengths), "or")
     built_in = [effect.policy for effect in outlook.effects if not effect.policy.from_file]
     return sentences(
-        f"Figures are for year {listed(map(str, lengths), 'or')} of the {calendar.subject}.",
+        f"Figures compare year {years} of the {calendar.subject} with no policy, in the model.",
         "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
         "Penalties make heavy drinkers leave sooner."
         * any(one.changes_to(LEAVING) for one in built_in),
@@ -177,7 +178,7 @@ def caveats(outlook: Outlook) -> list[str]:
 
 
 def question(outlook: Outlook) -> str:
-    return f"What would each policy do to {say.drinkers(outlook.group)}?"
+    return f"What would each policy do to {listed(outlook.group.split('+'))} drinking?"
 
 
 def policies(campus: Campus, outlook: Outlook) -> Table:
@@ -187,7 +188,7 @@ def policies(campus: Campus, outlook: Outlook) -> Table:
     counted = outlook.known and campus.enrolment is not None
     rows = []
     for effect in outlook.ranked:
-        share = f"{effect.share_without[group]:.1%} → {effect.share[group]:.1%}"
+        share = _shares(effect, group)
         shares = (effect.share_interval or {}).get(group)
         row = [effect.policy.title, *[rank(effect)] * ranked]
         row += [share if outlook.known else "unknown", say.percent_span(shares) if shares else ""]
@@ -195,7 +196,7 @@ def policies(campus: Campus, outlook: Outlook) -> Table:
         if counted and effect.students_change:
             row += [_ranged(gain(effect.students_change[group]), students_span(effect, group))]
         rows.append(row)
-    headings = ["Policy", *["Rank"] * ranked, "Share of students", level, "Change in number"]
+    headings = ["Policy", *["Rank"] * ranked, "Share who binge", level, "Change in number"]
     return Table(
         question(outlook), headings + ["Students"] * counted, rows, [introduction(outlook)]
     )
@@ -233,6 +234,31 @@ def by_group(outlook: Outlook) -> Table:
         ["Policy", *(group.capitalize() for group in GROUPS)],
         [[one.policy.title, *(cell(one, group) for group in GROUPS)] for one in outlook.ranked],
     )
+
+
+def each_group(campus: Campus, outlook: Outlook) -> Table:
+    """The same with a row for each group, for a narrow screen."""
+    rows = []
+    for effect in outlook.ranked:
+        students = effect.students_change if outlook.known else None
+        for group in reversed(GROUPS):
+            rows.append(
+                [
+                    effect.name * (group == GROUPS[-1]),
+                    group,
+                    change_in(effect, group) if outlook.known else "unknown",
+                    change_span(effect, group),
+                    _shares(effect, group) if outlook.known else "",
+                    gain(students[group]) if students else "",
+                ]
+            )
+    level = f"{say.level(campus.level)} interval"
+    headings = ["Policy", "Group", "Change", level, "Share", "Students"]
+    return Table("Each group, in the last year", headings, rows)
+
+
+def _shares(effect: Effect, group: str) -> str:
+    return f"{effect.share_without[group]:.1%} → {effect.share[group]:.1%}"
 
 
 def by_year(outlook: Outlook, most_years: int) -> Table:

@@ -12,7 +12,7 @@ from fitting.campus.assumptions import assume
 from fitting.campus.comparison import Comparison
 from fitting.campus.diagnostics import step_p_value
 from fitting.campus.published import load_scale
-from fitting.reporting.decisions import evaluation_words
+from fitting.reporting.views.evaluate import surveys_answer
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -35,7 +35,7 @@ def test_exact_counts_give_back_the_truth_even_with_years_missing():
 def test_a_comparison_nets_out_a_shared_change():
     study = pd.concat([exact(0.6, 0.3), exact(0.5, 0.4, "Oak"), exact(0.3, 0.2, "Ash")])
     elm, ash = fitting.evaluate(study, change_year=2023, compare="Oak", **KNOWN)
-    assert (elm.campus, elm.change, elm.own.change) == ("Elm", *approx(-0.2, -0.3))
+    assert (elm.campus, elm.change, elm.history.change) == ("Elm", *approx(-0.2, -0.3))
     assert (ash.change, ash.p_value) == approx(0, 1)
     alone = fitting.evaluate(study, change_year=2023, campus="Ash", **KNOWN)
     assert alone.p_value < 1e-3
@@ -59,8 +59,8 @@ def approx(*values):
 )
 def test_the_interval_and_test_match_a_search_by_brute_force(survey):
     (found,) = fitting.evaluate(survey, change_year=2, **KNOWN)
-    counts = found.own.survey.counts
-    model = Comparison(found.own.survey, load_scale("published"), assume(None, None, None))
+    counts = found.history.survey.counts
+    model = Comparison(found.history.survey, load_scale("published"), assume(None, None, None))
 
     def deviance(before, after):
         sizes = model.by_change(2, before, after).values
@@ -162,13 +162,13 @@ def test_a_steady_trend_is_not_passed_off_as_a_step():
 def test_a_change_that_a_lasting_misfit_hides_from_the_model_shows_in_the_surveys():
     rows = [[62, 110, 150, 80, 160], [70, 118, 160, 85, 171], [88, 140, 155, 66, 130]]
     counts = np.array([*rows, [91, 133, 148, 60, 122]])
-    result = fitting.evaluate(table(counts), change_year=3)
+    result = fitting.evaluate(table(counts), change_year=3, own_rates=False)
     (record,) = result.to_dict()["campuses"]
     pooled = counts.reshape(2, 2, 5).sum(axis=1)
     assert record["survey_p_value"] == pytest.approx(stats.chi2_contingency(pooled).pvalue)
     assert [one["shares"]["binge"] for one in record["periods"]] == [331 / 1166, 252 / 1133]
     assert result.p_value > 0.05
-    assert evaluation_words.answer(result[0]).startswith("The surveys differ from year 3")
+    assert "by more than years on the same side" in surveys_answer(result[0].history, 0.95).text
 
 
 @pytest.mark.parametrize("concentration", [1e9, 100])

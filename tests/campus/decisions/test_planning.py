@@ -4,7 +4,7 @@ from scipy import stats
 
 import fitting
 from fitting.campus import cautions
-from fitting.reporting.decisions import plan_words
+from fitting.reporting.views import plan as view
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -44,7 +44,9 @@ def test_a_share_that_peaks_is_reached_up_to_its_peak():
 
 
 def test_a_goal_that_is_met_needs_no_cut_unless_the_interval_allows_one():
-    met, probably = (fitting.plan(SCHOOL_17, goal={"binge": share}) for share in (0.5, 0.34))
+    met, probably = (
+        fitting.plan(SCHOOL_17, goal={"binge": share}, own_rates=False) for share in (0.5, 0.34)
+    )
     assert (met.reachable, met[0].already_met, met.cut_percent) == (True, True, 0)
     assert (met[0].cut_interval, met.respondents_per_year) == ((0, 0), None)
     assert "The goal is met already" in repr(met)
@@ -116,9 +118,11 @@ def test_a_goal_may_say_which_way_it_points():
 
 def test_a_goal_for_part_of_what_the_survey_counts_is_said_to_be_the_models():
     result = fitting.plan("42% binge, n = 800", goal="binge=35%")
-    assert "for binge alone" in repr(result)
+    assert "the model's alone" in repr(result)
     assert "the survey's figure is for problem+binge" in repr(result)
-    assert "alone" not in repr(fitting.plan("42% binge, n = 800", goal="problem+binge=35%"))
+    assert "alone" not in repr(
+        fitting.plan("42% binge, n = 800", goal="problem+binge=35%", own_rates=False)
+    )
 
 
 def test_a_lasting_misfit_puts_the_sample_size_in_doubt():
@@ -132,4 +136,4 @@ def test_a_lasting_misfit_puts_the_sample_size_in_doubt():
 )
 def test_a_goal_met_only_in_the_model_keeps_its_doubt(goal, status):
     (plan,) = fitting.plan("42% binge, n = 800", goal=f"binge={goal}")
-    assert plan_words.status(plan) == status
+    assert view.status(plan, None) == status
