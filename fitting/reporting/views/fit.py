@@ -127,7 +127,9 @@ def rates(fit: CampusFit, own: OwnFit) -> str:
             "Two groups cannot show whether its rates differ from the scale's, so the usual "
             "differences are allowed for."
         )
-    size = f"{own.spread:.0%}" if own.spread < 0.5 else f"{math.exp(own.spread):.1f} times"
+    size = f"about {own.spread:.0%}"
+    if own.spread >= 0.5:
+        size = f"a factor of about {math.exp(own.spread):.1f}"
     by_chance = sorted(own.rates, key=lambda name: own.rates[name].chance_faster)
     leanings = {
         f"Probably faster: {rate_label(fit.scale, by_chance[-1])}.": (
@@ -138,7 +140,7 @@ def rates(fit: CampusFit, own: OwnFit) -> str:
         ),
     }
     return sentences(
-        f"Its rates of moving between groups differ by about {size} from the scale's.",
+        f"Its rates of moving between groups differ from the scale's by {size}.",
         *[text for text, holds in leanings.items() if holds] or ["No single rate stands out."],
     )
 

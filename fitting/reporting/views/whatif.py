@@ -160,7 +160,7 @@ def introduction(outlook: Outlook) -> str:
     return sentences(
         f"Figures compare year {years} of the {calendar.subject} with no policy, in the model.",
         "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
-        "Penalties make heavy drinkers leave sooner."
+        "Penalties make heavy drinkers leave sooner, so their number falls more than their share."
         * any(one.changes_to(LEAVING) for one in built_in),
     )
 
