@@ -1,6 +1,6 @@
-"""Time and memory of the whole `fit` command, beside the cost of importing its libraries.
+"""Time and memory of the whole `fit` command, beside its imports and the first release.
 
-Needs Linux or macOS. Run: python -m benchmarks.command
+Needs Linux or macOS, and the project's git history. Run: python -m benchmarks.command
 """
 
 import os
@@ -12,17 +12,20 @@ import time
 from pathlib import Path
 
 ROUNDS = 9
-SURVEY = Path(__file__).parent.parent / "data" / "school17.csv"
+ROOT, FIRST_RELEASE = Path(__file__).parent.parent, "058f619"
+SURVEY = ROOT / "data" / "school17.csv"
 FIT = ["-m", "fitting", "fit", str(SURVEY)]
+RELEASED = f"with a report, in release {FIRST_RELEASE}"
 IMPORTS = "import lmfit, numba, pandas"
 
 
-def measure(arguments: list[str], cache: Path) -> tuple[float, float]:
+def measure(arguments: list[str], cache: Path, source: Path = ROOT) -> tuple[float, float]:
     """Seconds, and peak megabytes."""
     started = time.perf_counter()
     process = subprocess.Popen(
         [sys.executable, *arguments],
-        env={**os.environ, "CAMPUSFIT_CACHE": str(cache)},
+        env={**os.environ, "CAMPUSFIT_CACHE": str(cache), "PYTHONDONTWRITEBYTECODE": ""},
+        cwd=source,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
@@ -44,11 +47,20 @@ def main() -> None:
         jobs = {
             IMPORTS: ["-c", IMPORTS],
             "later fit": FIT,
+            "later fit, no own rates": [*FIT, "--no-own-rates"],
             "plan with a report": ["-m", "fitting", "plan", "--goal=binge=0.25", *with_report[3:]],
             "later fit with a report": with_report,
             "--help": ["-m", "fitting", "--help"],
         }
+        released = cache / "released"
+        released.mkdir()
+        subprocess.run(
+            ["git", "archive", FIRST_RELEASE, "-o", cache / "r.tar"], cwd=ROOT, check=True
+        )
+        subprocess.run(["tar", "-xf", cache / "r.tar"], cwd=released, check=True)
+        measure(with_report, cache / "warm", released)
         for _ in range(ROUNDS):
+            runs.setdefault(RELEASED, []).append(measure(with_report, cache / "warm", released))
             for name, arguments in jobs.items():
                 runs.setdefault(name, []).append(measure(arguments, cache / "warm"))
         print(f"A report with its explorer: {(cache / 'report.html').stat().st_size / 1e6:.2f} MB")
@@ -56,10 +68,9 @@ def main() -> None:
     for name, seconds in medians.items():
         memory = max(run[1] for run in runs[name])
         ratio = seconds / medians[IMPORTS]
-        print(f"{name:28} {seconds:5.2f} s  {ratio:5.2f} × the imports  {memory:4.0f} MB")
-    print(
-        "Targets: a first fit under 20 s, a later fit at most 1.5 ×, a report under 5 s and 2 MB."
-    )
+        print(f"{name:30} {seconds:5.2f} s  {ratio:5.2f} × the imports  {memory:4.0f} MB")
+    ratio = medians["later fit with a report"] / medians[RELEASED]
+    print(f"A later fit with a report takes {ratio:.2f} × the release's. The target is 1.75.")
 
 
 if __name__ == "__main__":
