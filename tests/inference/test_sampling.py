@@ -20,7 +20,7 @@ class Banana:
     """
 
     structure_axes, noise_axes = (Axis(-4, 4, 0, 14),), (Axis(-4, 4, 0, 14),)
-    latent_size, informed_size = 3, 1
+    latent_size = 3
 
     def __init__(self, guide=1.0):
         self.guide = guide

@@ -65,7 +65,7 @@ class OwnRatesProblem(_SurveyProblem):
     def __init__(self, survey: Survey, prior: CampusPrior) -> None:
         super().__init__(survey, prior)
         self.noise_axes = [_half_normal_axis(priors.YEARLY_NOISE_SD, cells=50)]
-        self.latent_size, self.informed_size = prior.size + 1, len(survey.columns) - 1
+        self.latent_size = prior.size + 1
         self._residuals = DirichletMultinomialResiduals(survey.counts)
 
     def log_likelihood(self, hyper: Floats, latent: Floats) -> Floats:
@@ -92,7 +92,7 @@ class ChangeProblem(_SurveyProblem):
             _half_normal_axis(priors.YEARLY_NOISE_SD, cells=30),
             _half_normal_axis(priors.WETNESS_SWING_SD, cells=14),
         ]
-        self.latent_size, self.informed_size = prior.size + 2, len(survey.columns)
+        self.latent_size = prior.size + 2
         # Each survey's stage: 0 before the change, then 1 in its first year, and so on.
         self._stages = (np.array(survey.years) - change_year + 1).clip(0, _RESPONSE_YEARS)
         self._by_stage = {

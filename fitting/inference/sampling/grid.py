@@ -36,10 +36,10 @@ class Grid:
     def peak(self) -> Floats:
         return np.asarray(self.points[np.argmax(self.chances)])
 
-    def modes_near(self, points: Floats) -> Floats:
-        """The latent variables' mode in the cell nearest to each point."""
+    def distances(self, points: Floats) -> Floats:
+        """Point × cell, in cells' widths."""
         gaps = (points[:, None] - self.points)[..., self.columns] / self.widths
-        return np.asarray(self.latent.mean[np.sum(gaps**2, axis=2).argmin(axis=1)])
+        return np.asarray(np.linalg.norm(gaps, axis=2))
 
     def draw(
         self, chances: Floats, count: int, random: np.random.Generator
@@ -52,7 +52,7 @@ class Grid:
     def adapted(self, cells: Indices, weights: Floats) -> Floats:
         """Chances that lean toward the cells where earlier proposals found weight."""
         found = np.bincount(cells, weights, self.chances.size) ** _TEMPERING
-        return np.asarray((self.chances + found / found.sum()) / 2)
+        return (self.chances + found / found.sum()) / 2 if found.any() else self.chances
 
 
 def fit_grids(problem: HierarchicalProblem) -> tuple[Grid, Grid]:
@@ -64,6 +64,11 @@ def fit_grids(problem: HierarchicalProblem) -> tuple[Grid, Grid]:
     coarse = _grid(problem, halved, first, start, None)
     of_noise = _grid(problem, noise, last, coarse.peak, coarse)
     return _grid(problem, structure, first, of_noise.peak, coarse), of_noise
+
+
+def refit_structure(problem: HierarchicalProblem, earlier: Grid, held: Floats) -> Grid:
+    """The structure grid again, with the noise as it is in `held`."""
+    return _grid(problem, problem.structure_axes, earlier.columns, held, earlier)
 
 
 def _grid(
@@ -80,7 +85,7 @@ def _grid(
 
     zeros = np.zeros((count, size))
     every_direction = np.broadcast_to(np.eye(size), (count, size, size))
-    start = earlier.modes_near(points) if earlier else zeros
+    start = earlier.latent.mean[earlier.distances(points).argmin(axis=1)] if earlier else zeros
     latent = laplace(problem, points, zeros, every_direction, start)
     at_mode = problem.log_likelihood(points, latent.mean) - np.sum(latent.mean**2, axis=1) / 2
     log_prior = problem.log_prior(points)

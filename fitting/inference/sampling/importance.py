@@ -14,13 +14,18 @@ from scipy import special
 
 from fitting.arrays import Floats, Indices
 from fitting.errors import ComputationError
-from fitting.inference.sampling.grid import Grid, fit_grids
+from fitting.inference.sampling.grid import Grid
 from fitting.inference.sampling.laplace import laplace
 from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.inference.sampling.proposal import Proposal, Proposed
 from fitting.inference.sampling.weights import effective_sample_size, systematic_resample
 
 _BATCH = 2_000
 MOST_PROPOSALS_PER_DRAW = 20
+# After these batches, weights this uneven call for another structure grid, at the heaviest draw.
+_REVIEWED_BATCHES, _POOR_EFFICIENCY = (1, 2, 4), 0.15
+# A direction is informed if the data raise its precision from the prior's 1 to over this.
+_INFORMED_PRECISION = 1.5
 # Student's t has heavier tails than the Laplace approximation, which keeps the weights bounded.
 _DEGREES_OF_FREEDOM = 8
 # An interval's end is as precise as the number of draws beyond it allows.
@@ -51,34 +56,45 @@ def sample(problem: HierarchicalProblem, level: float, random: np.random.Generat
 
     While the weights are too uneven it proposes more, and moves the proposals toward the weight.
     """
-    (structure, noise), count = fit_grids(problem), draws_for(level)
-    chances, batches = [(structure.chances, noise.chances)], []
-    for _ in range(math.ceil(count * MOST_PROPOSALS_PER_DRAW / _BATCH)):
-        cells, structural = structure.draw(chances[-1][0], _BATCH, random)
-        noise_cells, noisy = noise.draw(chances[-1][1], _BATCH, random)
-        hyper = np.hstack([structural, noisy])
-        batches.append(
-            (cells, noise_cells, hyper, *_propose(problem, structure, cells, hyper, random))
-        )
-        cells, noise_cells, hyper, latent, log_ratios = map(
-            np.concatenate, zip(*batches, strict=True)
-        )
+    count, proposals, batches = draws_for(level), [Proposal.first(problem)], []
+    for number in range(1, 1 + math.ceil(count * MOST_PROPOSALS_PER_DRAW / _BATCH)):
+        batches.append(_batch(problem, proposals[-1], random))
+        *parts, latent, log_ratios = map(np.concatenate, zip(*batches, strict=True))
         if not np.isfinite(log_ratios).any():
             raise ComputationError("the model cannot be solved at any rates that fit the data.")
         # Against the mixture of all batches' proposals, which tames a lucky early draw.
-        mixture = sum(first[cells] * second[noise_cells] for first, second in chances)
+        proposed = Proposed(*parts)
+        mixture = sum(proposal.chance_of(proposed) for proposal in proposals)
         weights = special.softmax(log_ratios - np.log(mixture))
-        if effective_sample_size(weights) >= count:
+        if (effective := effective_sample_size(weights)) >= count:
             break
-        chances.append((structure.adapted(cells, weights), noise.adapted(noise_cells, weights)))
+        proposal = proposals[-1]
+        if number in _REVIEWED_BATCHES and effective < _POOR_EFFICIENCY * weights.size:
+            proposal = proposal.with_structure_at(problem, proposed.hyper[np.argmax(weights)])
+        proposals.append(proposal.adapted(proposed, weights))
+    hyper = proposed.hyper
     # In order of the first hyperparameter, resampling adds next to no error to its quantiles.
     order = np.argsort(hyper[:, 0])
     kept = order[systematic_resample(weights[order], count, random)]
-    effective = round(effective_sample_size(np.bincount(kept)))
-    return Posterior(hyper[kept], latent[kept], effective, effective >= _effective_needed(level))
+    worth = round(effective_sample_size(np.bincount(kept)))
+    return Posterior(hyper[kept], latent[kept], worth, worth >= _effective_needed(level))
 
 
-def _propose(
+def _batch(
+    problem: HierarchicalProblem, proposal: Proposal, random: np.random.Generator
+) -> tuple[Floats, Indices, Indices, Floats, Floats]:
+    """The parts of a Proposed, and then what `_draw_latent` gives for them."""
+    proposed = proposal.draw(_BATCH, random)
+    served = proposal.served_by(proposed.noise_cells)
+    latent, log_ratios = np.empty((_BATCH, problem.latent_size)), np.empty(_BATCH)
+    for index in np.unique(served):
+        rows, grid = served == index, proposal.structures[index]
+        found = _draw_latent(problem, grid, proposed.cells[rows], proposed.hyper[rows], random)
+        latent[rows], log_ratios[rows] = found
+    return *proposed, latent, log_ratios
+
+
+def _draw_latent(
     problem: HierarchicalProblem,
     structure: Grid,
     cells: Indices,
@@ -86,9 +102,12 @@ def _propose(
     random: np.random.Generator,
 ) -> tuple[Floats, Floats]:
     """Latent variables for these hyperparameters, and the log of the target over their proposal."""
-    size, df = problem.informed_size, _DEGREES_OF_FREEDOM
+    count, df = len(hyper), _DEGREES_OF_FREEDOM
     modes, precisions = structure.latent
-    basis = np.linalg.eigh(precisions)[1].swapaxes(1, 2)[cells, -size:]
+    strengths, directions = np.linalg.eigh(precisions)
+    typical = np.exp(structure.chances @ np.log(strengths))
+    size = max(int(np.sum(typical > _INFORMED_PRECISION)), 1)
+    basis = directions.swapaxes(1, 2)[cells, -size:]
 
     def coordinates(latent: Floats) -> Floats:
         return np.asarray(np.einsum("pdl,pl->pd", basis, latent))
@@ -96,11 +115,11 @@ def _propose(
     def combination(amounts: Floats) -> Floats:
         return np.asarray(np.einsum("pdl,pd->pl", basis, amounts))
 
-    from_prior = random.standard_normal((_BATCH, problem.latent_size))
+    from_prior = random.standard_normal((count, problem.latent_size))
     uninformed = from_prior - combination(coordinates(from_prior))
     ridge = laplace(problem, hyper, uninformed, basis, coordinates(modes[cells]))
 
-    t = random.standard_normal((_BATCH, size)) / np.sqrt(random.chisquare(df, (_BATCH, 1)) / df)
+    t = random.standard_normal((count, size)) / np.sqrt(random.chisquare(df, (count, 1)) / df)
     roots = np.linalg.cholesky(ridge.precision).swapaxes(1, 2)
     informed = ridge.mean + np.linalg.solve(roots, t[..., None])[..., 0]
     latent = uninformed + combination(informed)

@@ -36,10 +36,6 @@ class HierarchicalProblem(Protocol):
     @property
     def latent_size(self) -> int: ...
 
-    @property
-    def informed_size(self) -> int:
-        """How many combinations of the latent variables the data can fix."""
-
     def log_prior(self, hyper: Floats) -> Floats:
         """The hyperparameters' log density, up to a constant."""
 
