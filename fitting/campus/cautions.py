@@ -23,24 +23,21 @@ ONLY_DRINKERS = (
     "abstainers: the model needs all students, and without them the campus looks far too wet."
 )
 FEW_POSTERIOR_DRAWS = (
-    "The sampler fell short of the draws that intervals at this level need, even with extra work. "
-    "The figures are rough: run it with another seed to see how far they move."
+    "The sampler fell short of the draws that intervals at this level need, so the figures are "
+    "rough. Another seed will show how far they move. If the level is over 99%, lower it."
 )
 COVARIATE_ASSUMED = (
-    "The campus's own {} is not given, so the study's mean stands in for it. To use its own, add "
-    "that column to its survey."
+    "The campus's own {} is not given, so the study's mean stands in for it. To use its own, give "
+    "a survey that has that column."
 )
 EXTRAPOLATED = "A scenario takes {} beyond the study's range, where the regression is untested."
 SUBSET_REGRESSION = "The regression is for campuses where {}. It may not hold for others."
 
 DOES_NOT_FIT = (
     "The shared scale does not fit this survey: no wetness on it gives this mix of drinkers, so "
-    "its intervals are too narrow. Go by the own-rates figures, which allow for that."
+    "its figures are unreliable. A fit with the campus's own rates allows for that."
 )
-UNDETERMINED = (
-    "On the shared scale this survey rules out neither a wetness of 0 nor one of 1. Go by the "
-    "own-rates figures."
-)
+UNDETERMINED = "On the shared scale this survey rules out neither a wetness of 0 nor one of 1."
 AT_DRY_END = (
     "The estimate is on the lower bound of the scale, so its interval is one-sided. The campus may "
     "be drier than the scale can show."
@@ -72,6 +69,9 @@ SHORT_STAY = (
 TINY_PERCENTAGE = "A percentage below 1, as in {}, changes next to nothing. For a fifth, give 20."
 TINY_PERCENTILE = "A percentile below 1 is the very driest campus. For the driest quarter, give 25."
 WETTER_TARGET = "The campus is already drier than a target, so that scenario makes it wetter."
+MAYBE_WETTER_TARGET = (
+    "The campus may already be drier than a target, so that scenario could make it wetter."
+)
 CAPPED = "A scenario would take wetness past 1, the end of the scale, so it was held at 1."
 NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."
 SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a real campus."
@@ -116,11 +116,11 @@ SAMPLE_TOO_SMALL = (
 )
 CHANGE_DOES_NOT_FIT = (
     "The shared scale does not fit this survey on one side of the change, so its test is "
-    "unreliable. Go by the own-rates figures."
+    "unreliable. A fit with own rates allows for that."
 )
 COMPARISON_DOES_NOT_FIT = (
     "The shared scale does not fit the survey of the campus compared with, so its test is "
-    "unreliable. Go by the own-rates figures."
+    "unreliable. A fit with own rates allows for that."
 )
 PERIOD_UNDETERMINED = (
     "On one side of the change, the shared scale rules out neither a wetness of 0 nor one of 1."

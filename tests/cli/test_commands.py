@@ -342,3 +342,15 @@ def test_a_plot_is_written_and_a_bad_name_refused_first(run, tmp_path, command):
     code, _, _ = run(*command.split(), SCHOOL_17, "--plot", tmp_path / "a.png")
     assert (code, (tmp_path / "a.png").read_bytes()[:4]) == (0, b"\x89PNG")
     assert run(*command.split(), SCHOOL_17, "--plot", tmp_path / "a.csv")[:2] == (2, "")
+
+
+def test_a_thin_survey_claims_neither_a_standing_nor_usual_rates(run, write):
+    output = " ".join(run("fit", write(HEADER + "1,1,2,1,1,2"))[1].split())
+    assert "So few respondents cannot show whether its rates are unusual" in output
+    assert "nearly any wetness fits" in output
+    assert "published campuses" not in output
+
+
+def test_the_shared_scale_also_speaks_of_the_sum_that_a_survey_counts(run):
+    output = run("whatif", "42% binge, n = 800", "--cut=20", "--no-own-rates")[1]
+    assert re.search(r"Problem\+binge share.*\n.*\nCut wetness by 20% +42\.0% ->", output)

@@ -47,10 +47,10 @@ def test_the_first_screen_has_the_survey_one_wetness_and_each_policy(visit, scho
     assert page.locator(".answer").all_inner_texts() == ["30% binge", f"{wetness:.2f}", "Usual"]
     text = page.locator(".answers").inner_text()
     assert re.findall(r"0\.\d\d to 0\.\d\d", text) == [f"{low:.2f} to {high:.2f}"]
-    assert re.search(r"wetter than roughly 2\d to 31 of the 31 other published", text)
+    assert re.search(r"wetter than 2\d or more of the 31 other published", text)
     assert page.locator(".caveats li").count() == 3
     assert "not measured effects" in text
-    shown = page.locator(".policies [data-label^=Share]").all_inner_texts()
+    shown = page.locator(".policies [data-label$=share]").all_inner_texts()
     shares = sorted(scenario.own.share["binge"] for scenario in projected.scenarios)
     assert sorted(numbers_in(cell.split()[-1] for cell in shown)) == pytest.approx(shares, abs=5e-4)
     assert all(one in page.inner_text(".methods") for one in ("0.47 to 0.65", "0.45 to 0.70"))

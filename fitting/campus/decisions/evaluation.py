@@ -114,6 +114,7 @@ class Evaluation:
 
     These figures take the campus to have exactly the scale's rates, and its wetness to hold still
     on each side, so the test gives too many false alarms. `own` allows for both: prefer it.
+    The JSON's `own_change` is not from `own`: it is `history.change`, before any netting out.
     """
 
     history: History

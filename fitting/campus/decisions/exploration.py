@@ -28,7 +28,7 @@ def explore(campus: Campus, own_rates: bool) -> Exploration | None:
     if not (own_rates or campus.known):
         return None
     ensemble = campus.draws() if own_rates else campus.cases()
-    group = binge_group(campus.fit.survey if own_rates and campus.fit else None)
+    group = binge_group(campus.fit.survey if campus.fit else None)
     penalties = [None, *map(policies.penalty, policies.PENALTIES)]
     effects = [
         [run_policy(ensemble, _policy(cut, one), (group,), campus.enrolment)[0] for cut in CUTS]

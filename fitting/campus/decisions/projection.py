@@ -132,17 +132,26 @@ class CampusProjection(Campus):
     def outlook(self, own_rates: bool) -> Outlook:
         if own_rates:
             return self._own.value
-        return Outlook(self.scenarios, "binge", self.warnings, own_rates=False, known=self.known)
+        group = binge_group(self.fit.survey if self.fit else None)
+        effects: Sequence[Effect] = self.scenarios
+        if group not in GROUPS:
+            effects = _on_shared_scale(self, [one.policy for one in effects], group)
+        return Outlook(tuple(effects), group, self.warnings, own_rates=False, known=self.known)
 
 
 def project(campus: Campus, policies: Sequence[Policy]) -> CampusProjection:
-    cases = campus.cases(uncertain_sizes=any(policy.error_df for policy in policies))
-    own = Lazy(_own_outlook, campus, policies)
-    effects, scores = _run(cases, policies, GROUPS, "binge", campus.enrolment)
-    if campus.known and not np.isnan(scores).any():
-        effects = _ranked_by_cases(effects, scores, cases)
+    own, effects = Lazy(_own_outlook, campus, policies), _on_shared_scale(campus, policies, "binge")
     scenarios = tuple(Scenario(**vars(effect), _own=own) for effect in effects)
     return CampusProjection(**vars(campus), scenarios=scenarios, _own=own)
+
+
+def _on_shared_scale(campus: Campus, policies: Sequence[Policy], ranked_by: str) -> list[Effect]:
+    cases = campus.cases(uncertain_sizes=any(policy.error_df for policy in policies))
+    groups = tuple(dict.fromkeys((*GROUPS, ranked_by)))
+    effects, scores = _run(cases, policies, groups, ranked_by, campus.enrolment)
+    if campus.known and not np.isnan(scores).any():
+        return _ranked_by_cases(effects, scores, cases)
+    return effects
 
 
 def _own_outlook(campus: Campus, policies: Sequence[Policy]) -> Outlook:
@@ -153,7 +162,7 @@ def _own_outlook(campus: Campus, policies: Sequence[Policy]) -> Outlook:
     if scores.size:
         effects = _ranked_within_draws(effects, scores, draws)
     wetness, of_fit = (own.wetness, own.warnings) if own else (campus.wetness, ())
-    warnings = _warnings(campus, effects, wetness, of_fit)
+    warnings = _warnings(campus, effects, wetness, of_fit, own.interval[0] if own else wetness)
     return Outlook(tuple(effects), group, warnings, own_rates=True, fit=own)
 
 
@@ -204,7 +213,11 @@ def _ranked_within_draws(
 
 
 def _warnings(
-    campus: Campus, effects: Sequence[Effect], wetness: float | None, of_fit: Sequence[str]
+    campus: Campus,
+    effects: Sequence[Effect],
+    wetness: float | None,
+    of_fit: Sequence[str],
+    driest: float = 1.0,
 ) -> tuple[str, ...]:
     policies = [effect.policy for effect in effects]
     tiny = [p.name for p in policies if any(0 < abs(c.percent or 0) < 1 for c in p.changes)]
@@ -217,6 +230,8 @@ def _warnings(
         **{cautions.TINY_PERCENTAGE.format(quoted(name)): True for name in tiny},
         cautions.TINY_PERCENTILE: any(0 < (one.percentile or 0) < 1 for one in targets),
         cautions.WETTER_TARGET: wetness is not None and any(t.wetness > wetness for t in targets),
+        cautions.MAYBE_WETTER_TARGET: wetness is not None
+        and any(driest < target.wetness <= wetness for target in targets),
         cautions.CAPPED: any(effect.capped for effect in effects),
         **{text: True for p in policies if isinstance(p, Association) for text in p.warnings},
     }

@@ -39,7 +39,7 @@ class Proposal:
     def served_by(self, noise_cells: Indices) -> Indices:
         """The structure grid for each of these."""
         held = np.array([grid.points[0] for grid in self.structures])
-        return self.noise.distances(held).argmin(axis=0)[noise_cells]
+        return np.asarray(self.noise.distances(held).argmin(axis=0)[noise_cells])
 
     def draw(self, count: int, random: np.random.Generator) -> Proposed:
         noise_cells, noisy = self.noise.draw(self.noise_chances, count, random)

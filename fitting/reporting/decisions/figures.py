@@ -22,7 +22,6 @@ from fitting.reporting import figures, style
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION, finish, key, panels
 from fitting.reporting.views import evaluate, whatif
 from fitting.reporting.views import plan as plan_view
-from fitting.tables.survey import GROUPS
 
 _COLOURS = (BLUE, VERMILION, style.GREEN, style.ORANGE, style.PURPLE, SKY, INK)
 _MARKERS = "os^Dv"
@@ -84,8 +83,9 @@ def plot_projection(campus: Campus, outlook: Outlook) -> Figure:
         title += f"\nThe best {MOST_LINES} of {len(outlook.effects)} policies"
     if not outlook.known:
         title += "\nThe wetness is unknown, so only the bands mean anything"
-    figure, drawn = panels(len(GROUPS) + 1, _titled(title, outlook.own_rates))
-    for axes, group in zip(drawn, GROUPS, strict=False):
+    groups = whatif.shown_groups(outlook)
+    figure, drawn = panels(len(groups) + 1, _titled(title, outlook.own_rates))
+    for axes, group in zip(drawn, groups, strict=False):
         draw_policies(axes, outlook, group)
     draw_policy_key(drawn[-1], outlook)
     return figure

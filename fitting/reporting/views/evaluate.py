@@ -8,6 +8,7 @@ from fitting.reporting import sentences as say
 from fitting.reporting.views import fit as fit_view
 from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table, sentences
 
+_SIGNIFICANCE = 0.05
 _SCALE_CAVEAT = "The size of a change holds only on this scale."
 
 
@@ -43,7 +44,7 @@ def _years(period: Period) -> str:
 
 
 def _course(history: History, own: OwnChange | None) -> str:
-    return "{} went from {} to {}".format(history.survey.campus, *_sides(history, own))
+    return "{}'s wetness went from {} to {}".format(history.survey.campus, *_sides(history, own))
 
 
 def headline(evaluation: Evaluation, own: OwnChange | None) -> str:
@@ -74,13 +75,19 @@ def answers(
         "no clear change": f"There is no clear change in wetness{when}. That does not show that "
         "there was none: any change in the interval fits the surveys.",
     }.get(found, f"The campus became {found}{when}, by more than years vary by themselves.")
+    seen = evaluation.history.survey_p_value
+    if found == "no clear change" and not other and seen is not None and seen < _SIGNIFICANCE:
+        verdict = (
+            f"The mix of drinkers differs{when}, but not clearly in the way that a change in "
+            "wetness would move it. Any change in the interval fits the surveys."
+        )
     courses = _course(evaluation.history, own)
     courses += f", while {_course(other, own and own.comparison)}" if other else ""
     ranged = f"{say.level(evaluation.level)} interval {span(interval(evaluation, own))}"
     size, meaning = change(evaluation, own).capitalize(), f"{courses}, where 0 is dry and 1 is wet."
     label = "Net change" if other else "Change"
     return [
-        surveys_answer(evaluation.history, evaluation.level, withheld),
+        surveys_answer(evaluation.history, withheld),
         Answer("Answer", "Did wetness change?", found.capitalize(), verdict),
         Answer(
             label, "By how much?", size, f"{size} ({ranged}). {meaning}", f"{ranged}. {meaning}"
@@ -88,27 +95,29 @@ def answers(
     ]
 
 
-def surveys_answer(history: History, level: float, withheld: Collection[str] = ()) -> Answer:
+def surveys_answer(history: History, withheld: Collection[str] = ()) -> Answer:
     """What the counts say with no model. No figure is given for a group in `withheld`."""
     group = next(name for name in history.survey.columns if "binge" in name.split("+"))
     before, after = (say.percent(one.shares[group], 1) for one in history.periods)
     first, second = map(_years, history.periods)
     shown = group not in withheld
-    moved = f"The {group} share went from {before} in {first} to {after} in {second}." * shown
-    text = sentences(moved, _difference(history, 1 - level))
+    who = "drinkers" if say.group(group) == "drinkers" else say.drinkers(group)
+    moved = f"The share of {who} went from {before} in {first} to {after} in {second}." * shown
+    text = sentences(moved, _difference(history))
     return Answer("Surveys", "What do the surveys show?", f"{before} → {after}" * shown, text)
 
 
-def _difference(history: History, significance: float) -> str:
+def _difference(history: History) -> str:
     sampling, scattered = history.sampling_p_value, history.survey_p_value
     if sampling is None or scattered is None:
         return ""
-    if sampling >= significance:
-        return f"The two sides differ no more than sampling explains ({say.p_value(sampling)})."
-    differ = f"The years differ by more than sampling explains ({say.p_value(sampling)})"
+    over_all, p = "Over all groups, the years differ", say.p_value(sampling)
+    if sampling >= _SIGNIFICANCE:
+        return f"{over_all} no more than sampling explains ({p})."
+    differ = f"{over_all} by more than sampling explains ({p})"
     if len(history.survey.years) == 2:
         return f"{differ}, but one survey on each side cannot rule out a swing between years."
-    if scattered >= significance:
+    if scattered >= _SIGNIFICANCE:
         return f"{differ}, but swings between years could explain that ({say.p_value(scattered)})."
     return f"{differ}, and by more than years on the same side do ({say.p_value(scattered)})."
 

@@ -1,6 +1,5 @@
 """One campus's wetness, for a health officer first and then method by method."""
 
-import math
 from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
@@ -19,6 +18,7 @@ from fitting.tables.survey import HEAVY_DRINKERS, Survey
 WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."
 _UNINFORMATIVE_WIDTH = 0.75
 _PROBABLY = 0.75
+_FEWEST_TO_TELL = 100
 
 
 def leading(fit: CampusFit, own: OwnFit | None) -> tuple[float | None, Interval]:
@@ -57,7 +57,7 @@ def answers(fit: CampusFit, own: OwnFit | None, withheld: Collection[str] = ()) 
         reason = f"{verdict}. {say.fit_reason(fit, withheld)}"
         return [*found, Answer("Shared scale", "Does the shared scale fit?", verdict, reason)]
     kind = "Unusual" if own.unusual else "Usual"
-    kind = "Cannot tell" if len(fit.survey.columns) == 2 and not own.unusual else kind
+    kind = "Cannot tell" if _too_little_to_tell(fit, own) else kind
     return [*found, Answer("Own rates", "Is its mix of drinkers usual?", kind, rates(fit, own))]
 
 
@@ -73,7 +73,7 @@ def survey_answer(survey: Survey, withheld: Collection[str] = ()) -> Answer:
         return Answer("Survey", "What does the survey show?", "", text)
     if column in ("binge", HEAVY_DRINKERS):
         figure = f"{say.percent(shares[column])} binge"
-        text += " Here “binge” takes in problem drinkers too." * (column != "binge")
+        text += " Problem and binge drinkers are counted as one." * (column != "binge")
     else:
         name = min(shares, key=len)
         text += " It does not count those who binge, so their share below is the model's alone."
@@ -107,6 +107,12 @@ def standing(fit: CampusFit, own: OwnFit | None) -> str:
     others = f"the {among} {'other ' * member}{peers}"
     if fewest == among or most == 0:
         return f"It is probably {'wetter' if fewest else 'drier'} than any of {others}."
+    if (fewest, most) == (0, among):
+        return f"It cannot be placed among {others}."
+    if fewest == 0:
+        return f"It is probably drier than {among - most} or more of {others}."
+    if most == among:
+        return f"It is probably wetter than {fewest} or more of {others}."
     return f"It is wetter than roughly {_places(place)} of {others}."
 
 
@@ -121,27 +127,35 @@ def _places(place: RankInterval) -> str:
     return " to ".join(map(str, dict.fromkeys((place.fewest_drier, place.most_drier))))
 
 
+def _too_little_to_tell(fit: CampusFit, own: OwnFit) -> bool:
+    """Whether the spread only repeats its prior."""
+    thin = len(fit.survey.columns) == 2 or fit.survey.counts.sum() < _FEWEST_TO_TELL
+    return bool(thin and not own.unusual)
+
+
 def rates(fit: CampusFit, own: OwnFit) -> str:
-    if len(fit.survey.columns) == 2 and not own.unusual:
-        return (
-            "Two groups cannot show whether its rates differ from the scale's, so the usual "
-            "differences are allowed for."
-        )
-    size = f"about {own.spread:.0%}"
+    if _too_little_to_tell(fit, own):
+        what = "Two groups" if len(fit.survey.columns) == 2 else "So few respondents"
+        return f"{what} cannot show whether its rates are unusual. The intervals allow for that."
+    low, high = own.spread_interval
+    size = f"about {own.spread:.0%} ({low:.0%} to {high:.0%})"
     if own.spread >= 0.5:
-        size = f"a factor of about {math.exp(own.spread):.1f}"
-    by_chance = sorted(own.rates, key=lambda name: own.rates[name].chance_faster)
-    leanings = {
-        f"Probably faster: {rate_label(fit.scale, by_chance[-1])}.": (
-            own.rates[by_chance[-1]].chance_faster >= _PROBABLY
-        ),
-        f"Probably slower: {rate_label(fit.scale, by_chance[0])}.": (
-            own.rates[by_chance[0]].chance_faster <= 1 - _PROBABLY
-        ),
-    }
+        size = "a factor of about {:.1f} ({:.1f} to {:.1f})".format(
+            *np.exp([own.spread, low, high])
+        )
+    chances = {name: rate.chance_faster for name, rate in own.rates.items()}
+    slowest, fastest = (pick(chances, key=chances.__getitem__) for pick in (min, max))
+    leanings = [
+        f"“{rate_label(fit.scale, name)}” is probably {pace}"
+        for name, pace, chance in (
+            (fastest, "faster", chances[fastest]),
+            (slowest, "slower", 1 - chances[slowest]),
+        )
+        if chance >= _PROBABLY
+    ]
     return sentences(
-        f"Its rates of moving between groups differ from the scale's by {size}.",
-        *[text for text, holds in leanings.items() if holds] or ["No single rate stands out."],
+        f"Students change groups at rates that differ by {size} from the usual at this wetness.",
+        f"The move {', and '.join(leanings)}." if leanings else "No single rate stands out.",
     )
 
 
@@ -227,6 +241,10 @@ def overview(
         )
     level = f"{say.level(fits[0].level)} interval"
     notes = [WETNESS]
+    if any("binge" not in fit.survey.columns for fit in fits):
+        notes.append(
+            "A survey's binge figure includes problem drinkers unless it counts them apart."
+        )
     if any(row[4] for row in rows):
         notes[0] += " “Wetter than” counts the other campuses measured on this scale, roughly."
     headings = ["Campus", "Survey", "Wetness", level, "Wetter than", "Note"]

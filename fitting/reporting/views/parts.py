@@ -10,7 +10,7 @@ from fitting.errors import listed, quoted
 _MOST_NAMED = 5
 NO_OWN_RATES = (
     "Own rates were not computed, so these intervals take each campus to have exactly the scale's "
-    "rates, and are too narrow. Own rates can be asked for, at about a second a campus."
+    "rates, and are too narrow. Add --own-rates, which takes about a second a campus."
 )
 
 

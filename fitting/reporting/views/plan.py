@@ -68,7 +68,7 @@ def answer(plan: Plan, own: OwnPlan | None) -> str:
     return sentences(
         f"Cut wetness by {cut(needed)} ({level} {cut_span(interval)}).",
         "That size has an even chance of being enough." * bool(own),
-        "Even the largest cut may not be." * open_ended,
+        "Even the largest cut may not be enough." * open_ended,
     )
 
 
@@ -184,6 +184,7 @@ def overview(plans: Sequence[Plan], owns: Sequence[OwnPlan | None]) -> Table:
         for plan, own in zip(plans, owns, strict=True)
     ]
     level = f"{say.level(plans[0].fit.level)} interval"
-    headings = ["Campus", "Wetness", *["Reachable"] * sampled, "Goal", level, "Survey", "Note"]
-    note = f"“Survey” is what it takes to show the change, with {design(plans[0])}."
+    headings = ["Campus", "Wetness", *["Chance"] * sampled, "Answer", level, "Survey", "Note"]
+    note = "“Chance” is that of some cut meeting the goal. " * sampled
+    note += f"“Survey” is what it takes to show the change, with {design(plans[0])}."
     return Table(f"How much is enough for {goal(plans[0].goal)}?", headings, rows, [note])

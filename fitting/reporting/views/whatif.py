@@ -45,12 +45,8 @@ class Calendar:
         return cls(origin, math.floor(start) + 1, max(policy.years for policy in policies))
 
     @property
-    def subject(self) -> str:
-        return "policy" if self.origin else "run"
-
-    @property
     def label(self) -> str:
-        return f"Year of the {self.subject}"
+        return "Year of the policy" if self.origin else "Year of the run"
 
     def years(self, most: int) -> list[int]:
         """Evenly spaced, with the first and the last."""
@@ -112,6 +108,7 @@ def _steps(policy: Policy, calendar: Calendar, campus: Campus) -> str:
     return sentences(
         _association(policy) if isinstance(policy, Association) else "",
         *[_step(one, calendar.origin) for one in changes] or ["Nothing changes."],
+        f"It is followed to year {policy.years - calendar.origin}.",
         _LEAVING_NOTE * any((one.percent or 0) > 0 for one in policy.changes_to(LEAVING)),
         _INTAKE_NOTE * bool(policy.from_file and policy.changes_to(INTAKE)),
         _PERCENTILE_NOTE * (by_percentile and campus.scale.study is None),
@@ -152,13 +149,14 @@ def definitions(campus: Campus, outlook: Outlook) -> list[tuple[str, str]]:
 
 
 def introduction(outlook: Outlook) -> str:
+    return sentences("Shares are the model's: without the policy, and with it.", kinds(outlook))
+
+
+def kinds(outlook: Outlook) -> str:
     """When the figures are for, and what the built-in policies stand for."""
-    calendar = Calendar.of(outlook)
-    lengths = sorted({effect.policy.years - calendar.origin for effect in outlook.effects})
-    years = listed(map(str, lengths), "or")
     built_in = [effect.policy for effect in outlook.effects if not effect.policy.from_file]
     return sentences(
-        f"Figures compare year {years} of the {calendar.subject} with no policy, in the model.",
+        "Figures are for each policy's last year.",
         "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
         "Penalties make heavy drinkers leave sooner, so their number falls more than their share."
         * any(one.changes_to(LEAVING) for one in built_in),
@@ -196,9 +194,15 @@ def policies(campus: Campus, outlook: Outlook) -> Table:
         if counted and effect.students_change:
             row += [_ranged(gain(effect.students_change[group]), students_span(effect, group))]
         rows.append(row)
-    headings = ["Policy", *["Rank"] * ranked, "Share who binge", level, "Change in number"]
+    headings = [
+        "Policy",
+        *["Rank"] * ranked,
+        f"{group.capitalize()} share",
+        f"{level}, with it",
+        "Change in number",
+    ]
     return Table(
-        question(outlook), headings + ["Students"] * counted, rows, [introduction(outlook)]
+        question(outlook), headings + ["In students"] * counted, rows, [introduction(outlook)]
     )
 
 
@@ -216,11 +220,19 @@ def lead(outlook: Outlook) -> str:
         return ""
     first, second = outlook.ranked[:2]
     gap, ends = second.difference[first.name]
-    low, high = (f"{100 * end:z.1f}" for end in ends)
+    low, high = (f"{end:z.1%}" for end in ends)
     return (
-        f"Compared on the same plausible campuses, “{first.policy.title}” lowers their number by "
-        f"{100 * gap:z.1f} percentage points more than “{second.policy.title}” ({low} to {high})."
+        f"“{first.policy.title}” leaves fewer {say.drinkers(outlook.group)} than "
+        f"“{second.policy.title}”, by {gap:z.1%} ({low} to {high}) of their number with no policy."
     )
+
+
+def shown_groups(outlook: Outlook) -> list[str]:
+    return list(dict.fromkeys((*GROUPS, outlook.group)))
+
+
+def _medians_note(outlook: Outlook) -> list[str]:
+    return ["Each figure is a median of its own, so they need not add up."] * outlook.own_rates
 
 
 def by_group(outlook: Outlook) -> Table:
@@ -229,10 +241,12 @@ def by_group(outlook: Outlook) -> Table:
         gained = f", {gain(students[group])}" if students else ""
         return _ranged(change_in(effect, group) + gained, change_span(effect, group), outlook.known)
 
+    groups = shown_groups(outlook)
     return Table(
         "Change in the number of students in each group, in the last year",
-        ["Policy", *(group.capitalize() for group in GROUPS)],
-        [[one.policy.title, *(cell(one, group) for group in GROUPS)] for one in outlook.ranked],
+        ["Policy", *(group.capitalize() for group in groups)],
+        [[one.policy.title, *(cell(one, group) for group in groups)] for one in outlook.ranked],
+        _medians_note(outlook),
     )
 
 
@@ -241,10 +255,10 @@ def each_group(campus: Campus, outlook: Outlook) -> Table:
     rows = []
     for effect in outlook.ranked:
         students = effect.students_change if outlook.known else None
-        for group in reversed(GROUPS):
+        for group in reversed(shown_groups(outlook)):
             rows.append(
                 [
-                    effect.name * (group == GROUPS[-1]),
+                    effect.name * (group == shown_groups(outlook)[-1]),
                     group,
                     change_in(effect, group) if outlook.known else "unknown",
                     change_span(effect, group),
@@ -253,8 +267,8 @@ def each_group(campus: Campus, outlook: Outlook) -> Table:
                 ]
             )
     level = f"{say.level(campus.level)} interval"
-    headings = ["Policy", "Group", "Change", level, "Share", "Students"]
-    return Table("Each group, in the last year", headings, rows)
+    headings = ["Policy", "Group", "Change", level, "Share", "In students"]
+    return Table("Each group, in the last year", headings, rows, _medians_note(outlook))
 
 
 def _shares(effect: Effect, group: str) -> str:
@@ -306,4 +320,4 @@ def overview(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook
     ]
     headings = ["Campus", "Group", *(effect.policy.title for effect in outlooks[0].effects)]
     title = "What would each policy do to the number who binge?"
-    return Table(title, headings, rows, [introduction(outlooks[0])])
+    return Table(title, headings, rows, [kinds(outlooks[0])])

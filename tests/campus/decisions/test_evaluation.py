@@ -168,7 +168,7 @@ def test_a_change_that_a_lasting_misfit_hides_from_the_model_shows_in_the_survey
     assert record["survey_p_value"] == pytest.approx(stats.chi2_contingency(pooled).pvalue)
     assert [one["shares"]["binge"] for one in record["periods"]] == [331 / 1166, 252 / 1133]
     assert result.p_value > 0.05
-    assert "by more than years on the same side" in surveys_answer(result[0].history, 0.95).text
+    assert "by more than years on the same side" in surveys_answer(result[0].history).text
 
 
 @pytest.mark.parametrize("concentration", [1e9, 100])

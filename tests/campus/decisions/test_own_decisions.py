@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import fitting
+from fitting.campus import cautions
 from fitting.campus.assumptions import assume
 from fitting.campus.decisions.ensembles import DrawEnsemble
 from fitting.campus.decisions.scenario_file import load_scenarios
@@ -14,7 +15,7 @@ from fitting.campus.published import load_scale
 from fitting.campus.wetness.posterior import campuses_of_wetness
 from fitting.campus.wetness.priors import CampusPrior
 from fitting.campus.wetness.problems import ChangeProblem
-from fitting.reporting.views.evaluate import surveys_answer
+from fitting.reporting.views.evaluate import answers, surveys_answer
 from tests import reference
 from tests.simulated_campuses import DRY, EVEN, WET, around_a_change, named
 from tests.support import SCHOOL_17, table
@@ -156,10 +157,27 @@ def test_a_large_swing_is_said_to_be_one():
     (found,) = fitting.evaluate(table(counts, MERGED), change_year=2)
     pearson = stats.chi2_contingency([counts[0], counts[1:].sum(axis=0)]).pvalue
     assert found.history.sampling_p_value == pytest.approx(pearson)
-    text = surveys_answer(found.history, 0.95).text
-    assert "The years differ by more than sampling explains (p < 0.001)" in text
+    text = surveys_answer(found.history).text
+    assert "the years differ by more than sampling explains (p < 0.001)" in text
     assert "swings between years could explain that (p = 0.18)" in text
     assert not found.own.detected
+
+
+def test_a_target_within_the_interval_of_wetness_may_make_the_campus_wetter():
+    warnings = [fitting.what_if(SCHOOL_17, to_wetness=w).to_dict() for w in (0.3, 0.45, 0.7)]
+    assert [record["campuses"][0]["own"]["warnings"] for record in warnings] == [
+        [],
+        [cautions.MAYBE_WETTER_TARGET],
+        [cautions.WETTER_TARGET],
+    ]
+
+
+@pytest.mark.slow
+def test_a_change_that_is_either_noise_or_odd_rates_is_sampled_and_said():
+    counts = [[900, 1100, 1000], [905, 1095, 1000], [905, 1395, 700], [900, 1400, 700]]
+    (found,) = fitting.evaluate(table(counts, MERGED), change_year=3)
+    assert (found.own.converged, found.own.change_interval[0] < -0.4) == (True, True)
+    assert answers(found, found.own)[1].text.startswith("The mix of drinkers differs from year 3")
 
 
 @pytest.mark.slow
