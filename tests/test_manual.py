@@ -12,12 +12,17 @@ from fitting.cli.commands import app
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = {"calibrate.md", "policies.md", "python.md", "reproduce.md", "scale-out.md"}
 
 
 def examples(language):
     fence = re.compile(rf"```{language}\n(.*?)```", re.DOTALL)
     found = {page.name: fence.findall(page.read_text(encoding="utf-8")) for page in PAGES}
-    return [pytest.param(blocks, id=name) for name, blocks in found.items() if blocks]
+    return [
+        pytest.param(blocks, id=name, marks=[pytest.mark.slow] * (name in SLOW_PAGES))
+        for name, blocks in found.items()
+        if blocks
+    ]
 
 
 @pytest.fixture(autouse=True)

@@ -201,6 +201,7 @@ def test_a_start_on_the_other_side_of_the_threshold_is_pointed_out():
     assert "a case makes 4 new ones" in result.warnings[1]
 
 
+@pytest.mark.slow
 def test_a_large_model_has_the_equilibrium_that_a_run_reaches():
     ring = coupled(45)
     (found,) = (one.state for one in fitting.analyze(ring).equilibria if one.stable)

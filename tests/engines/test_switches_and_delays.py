@@ -85,7 +85,7 @@ def by_steps(time, tau):
     return sum((-(time - (n - 1) * tau)) ** n / math.factorial(n) for n in terms)
 
 
-@pytest.mark.parametrize("method", ["explicit", "implicit"])
+@pytest.mark.parametrize("method", ["explicit", pytest.param("implicit", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("tau", [1, 0.37, 0.003, 0, 9])
 def test_a_delay_has_its_closed_form(tau, method):
     times = [0.5, 2.5, 4.2]

@@ -78,6 +78,7 @@ def test_it_prints_within_the_page(visit, school):
     assert 2 <= page.pdf(format="A4").count(b"/Type /Page\n") <= 6
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_file(school, tmp_path):
     fitting.fit_wetness(SCHOOL_17).write_report(tmp_path / "again.html")
     assert (tmp_path / "again.html").read_bytes() == school.read_bytes()

@@ -109,6 +109,7 @@ def as_study(result):
 
 @settings(max_examples=400)
 @given(st.data())
+@pytest.mark.slow
 def test_any_layout_in_any_format(data):
     study = data.draw(studies())
     result = fitting.tabulate(io.BytesIO(data.draw(saved(data.draw(grids(study))))))

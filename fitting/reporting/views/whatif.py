@@ -158,7 +158,7 @@ def kinds(outlook: Outlook) -> str:
     return sentences(
         "Figures are for each policy's last year.",
         "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
-        "Penalties make heavy drinkers leave sooner, so their number falls more than their share."
+        "Penalties make heavy drinkers leave sooner: their number can fall while their share holds."
         * any(one.changes_to(LEAVING) for one in built_in),
     )
 
@@ -190,20 +190,19 @@ def policies(campus: Campus, outlook: Outlook) -> Table:
         shares = (effect.share_interval or {}).get(group)
         row = [effect.policy.title, *[rank(effect)] * ranked]
         row += [share if outlook.known else "unknown", say.percent_span(shares) if shares else ""]
-        row += [ranged_change(effect, group, outlook.known)]
         if counted and effect.students_change:
             row += [_ranged(gain(effect.students_change[group]), students_span(effect, group))]
+        else:
+            row += [ranged_change(effect, group, outlook.known)]
         rows.append(row)
     headings = [
         "Policy",
         *["Rank"] * ranked,
         f"{group.capitalize()} share",
         f"{level}, with it",
-        "Change in number",
+        "Change in students" if counted else "Change in number",
     ]
-    return Table(
-        question(outlook), headings + ["In students"] * counted, rows, [introduction(outlook)]
-    )
+    return Table(question(outlook), headings, rows, [introduction(outlook)])
 
 
 def ranged_change(effect: Effect, group: str, known: bool) -> str:

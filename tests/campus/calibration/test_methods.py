@@ -48,7 +48,7 @@ def calibrate(frame, folds=0, **options):
     return fitting.calibrate(frame, folds=folds, **KNOWN | options)
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("method", MAIN)
 def test_from_the_initial_ranges(method, seed):
     frame = study(seed)
@@ -62,7 +62,7 @@ def test_from_the_initial_ranges(method, seed):
     assert_allclose([wetness.mean(), wetness.std()], [first.mean(), first.std()], atol=0.01)
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("method", MAIN)
 def test_from_the_true_ranges(method, seed):
     result = calibrate(study(seed), method=method)
@@ -85,6 +85,7 @@ def test_intervals_cover_the_truth_in_ten_studies_with_lasting_misfit():
 
 
 @pytest.mark.parametrize("method", MAIN)
+@pytest.mark.slow
 def test_calibrating_helps_on_campuses_left_out_when_the_start_is_wrong(method):
     frame = study(0, factor_seed=0)
     scores = calibrate(frame, method=method, folds=3).cross_validation
@@ -143,6 +144,7 @@ def test_the_simpler_methods_are_diagnosed(method, seen):
     assert result.ranges_frame().low.isna().all()
 
 
+@pytest.mark.slow
 def test_what_only_echoes_the_start_follows_a_change_in_it(write):
     """Two starts that differ in one rate: how much of that is left must be what the result says."""
     frame = study(0, size=2000)

@@ -49,6 +49,7 @@ def test_the_spreads_prior_is_the_studys(calibration):
     assert vars(fitting.fit_wetness(SCHOOL, ranges=calibration).own.spread_prior) == spread
 
 
+@pytest.mark.slow
 def test_a_study_of_like_campuses_still_lets_another_differ():
     alike = fitting.calibrate(study_with(0, 12), folds=0, intake=EVEN)
     assert alike.to_dict()["spread"]["median"] < 0.08

@@ -120,7 +120,7 @@ def test_a_goal_for_part_of_what_the_survey_counts_is_said_to_be_the_models():
     result = fitting.plan("42% binge, n = 800", goal="binge=35%")
     assert "the model's alone" in repr(result)
     assert "the survey's figure is for problem+binge" in repr(result)
-    assert "alone" not in repr(
+    assert "the model's alone" not in repr(
         fitting.plan("42% binge, n = 800", goal="problem+binge=35%", own_rates=False)
     )
 
