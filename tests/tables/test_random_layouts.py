@@ -5,6 +5,7 @@ import gzip
 import io
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -107,9 +108,9 @@ def as_study(result):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.data())
-@pytest.mark.slow
 def test_any_layout_in_any_format(data):
     study = data.draw(studies())
     result = fitting.tabulate(io.BytesIO(data.draw(saved(data.draw(grids(study))))))
