@@ -53,7 +53,8 @@ def planned_change(random: np.random.Generator) -> list[Outcome]:
         if plan.respondents_per_year:
             after, size = wetness * (1 - plan.cut_percent / 100), plan.respondents_per_year
             later = around_a_change(np.random.default_rng(seed), wetness, after, size, **campus)
-            outcomes.append(outcome(later, after - wetness))
+            # Without n, counts that sum to about 100 would be refused as percentages.
+            outcomes.append(outcome(later.assign(n=size), after - wetness))
     return outcomes
 
 
