@@ -6,10 +6,10 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import fitting
-from fitting.campus.assumptions import assume
-from fitting.campus.decisions.evaluation import ChangeFit
-from fitting.campus.decisions.own_evaluation import Subject
-from fitting.campus.published import load_scale
+from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
+from fitting.campus.decisions.evaluation.shared_scale import ChangeFit
+from fitting.campus.model.assumptions import assume
+from fitting.campus.model.published import load_scale
 from fitting.tables.survey import GROUPS, Survey
 from tests import reference
 from tests.support import SCHOOL_17
@@ -37,7 +37,7 @@ def trials(
                 shares = np.array([generator.dirichlet(concentration * year) for year in shares])
             counts = generator.multinomial(respondents, shares).astype(float)
             survey = Survey("simulated", tuple(range(sum(years))), GROUPS, counts)
-            subjects.append(Subject(survey, assume(survey, None, None if intake else EVEN)))
+            subjects.append(SurveyedCampus(survey, assume(survey, None, None if intake else EVEN)))
         yield ChangeFit(subjects, scale, years[0], 0.95)
 
 
@@ -48,7 +48,7 @@ def swinging(respondents: int, runs: int, generator: np.random.Generator) -> Ite
     for _ in range(runs):
         counts = generator.multinomial(respondents, shares_at(generator.normal(0.35, 0.03, 4)))
         survey = Survey("simulated", (0, 1, 2, 3), GROUPS, counts.astype(float))
-        subject = Subject(survey, assume(survey, None, EVEN))
+        subject = SurveyedCampus(survey, assume(survey, None, EVEN))
         yield ChangeFit([subject], load_scale("published"), 2, 0.95)
 
 

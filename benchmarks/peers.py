@@ -12,7 +12,7 @@ import sympy
 from scipy.integrate import odeint, solve_ivp
 
 import fitting
-from fitting.arrays import Floats
+from fitting.support.arrays import Floats
 from tests import reference
 
 YEARS, GROUPS = 9, 5

@@ -15,7 +15,7 @@ import pandas as pd
 import fitting
 from benchmarks import peers
 from benchmarks.peers import MODEL, RATES, YEARS, Solve
-from fitting.arrays import Floats
+from fitting.support.arrays import Floats
 from tests import reference
 from tests.support import SCHOOL_17
 

@@ -11,19 +11,20 @@ from fitting.errors import ComputationError, InputError
 from fitting.version import __version__
 
 if TYPE_CHECKING:
+    from fitting.api.analysis import AnalysisResult, analyze
+    from fitting.api.catalogue import ModelsResult, models
     from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
     from fitting.api.decisions import evaluate, plan, what_if
-    from fitting.api.jobs import fit_wetness, wetness_residuals
-    from fitting.api.models.analysis import AnalysisResult, analyze
-    from fitting.api.models.catalogue import ModelsResult, models
-    from fitting.api.models.estimation import EstimationResult, estimate, model_residuals
-    from fitting.api.models.simulation import simulate
+    from fitting.api.estimation import estimate, model_residuals
+    from fitting.api.estimation_result import EstimationResult
     from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
     from fitting.api.results import WetnessResult
+    from fitting.api.simulation import simulate
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
-    from fitting.api.tables import TabulationResult, suggest_rules, tabulate
-    from fitting.engines.ode import OdeSolver
+    from fitting.api.tabulation import TabulationResult, suggest_rules, tabulate
+    from fitting.api.wetness import fit_wetness, wetness_residuals
+    from fitting.engines.ode.solver import OdeSolver
     from fitting.language.loader import load_model
     from fitting.papers.job import ReproductionResult, reproduce
 
@@ -64,35 +65,35 @@ __all__ = [
 ]
 
 _HOMES = {
-    "AnalysisResult": "api.models.analysis",
+    "AnalysisResult": "api.analysis",
     "CalibrationResult": "api.study_results",
     "EnsembleResult": "api.models.simulation_results",
-    "EstimationResult": "api.models.estimation",
+    "EstimationResult": "api.estimation_result",
     "EvaluationResult": "api.decision_results",
-    "ModelsResult": "api.models.catalogue",
-    "OdeSolver": "engines.ode",
+    "ModelsResult": "api.catalogue",
+    "OdeSolver": "engines.ode.solver",
     "PlanResult": "api.decision_results",
     "ReproductionResult": "papers.job",
     "SimulatedStudy": "api.study_results",
     "SimulationResult": "api.models.simulation_results",
-    "TabulationResult": "api.tables",
+    "TabulationResult": "api.tabulation",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.decision_results",
-    "analyze": "api.models.analysis",
+    "analyze": "api.analysis",
     "calibrate": "api.studies",
-    "estimate": "api.models.estimation",
+    "estimate": "api.estimation",
     "evaluate": "api.decisions",
-    "fit_wetness": "api.jobs",
+    "fit_wetness": "api.wetness",
     "load_model": "language.loader",
-    "model_residuals": "api.models.estimation",
-    "models": "api.models.catalogue",
+    "model_residuals": "api.estimation",
+    "models": "api.catalogue",
     "plan": "api.decisions",
     "reproduce": "papers.job",
-    "simulate": "api.models.simulation",
-    "suggest_rules": "api.tables",
+    "simulate": "api.simulation",
+    "suggest_rules": "api.tabulation",
     "synthesize": "api.studies",
-    "tabulate": "api.tables",
-    "wetness_residuals": "api.jobs",
+    "tabulate": "api.tabulation",
+    "wetness_residuals": "api.wetness",
     "what_if": "api.decisions",
 }
 

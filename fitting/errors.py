@@ -1,17 +1,112 @@
-"""The two ways a job can fail, and helpers for wording them."""
+"""The two ways a job can fail, and helpers for wording them.
+
+Messages are shared by every front, so none spells a command-line flag. An option is written as a
+Python caller would write it, in backticks: `free=`, `engine="ode"` or `own_rates=True`. The command
+turns those into its flags (see `cli/wording.py`). Warnings and notes follow the same rule.
+"""
 
 import difflib
 from collections.abc import Iterable
+from typing import Any, Self
 
 UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
 
 
-class InputError(ValueError):
-    """A file or a setting is wrong. The message names the place and the remedy."""
+class Location(str):
+    """Where a fault lies: in a file, at a place within it, or in an option.
+
+    It is also the text that names the spot, such as 'survey.xlsx, sheet "Counts", cell D5'.
+    """
+
+    file: str | None
+    place: str | None
+    option: str | None
+
+    def __new__(
+        cls, file: str | None = None, place: str | None = None, option: str | None = None
+    ) -> Self:
+        parts = (option and f"`{option}=`", file, place)
+        location = super().__new__(cls, ", ".join(filter(None, parts)))
+        location.file, location.place, location.option = file, place, option
+        return location
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.file, self.place, self.option)
+
+    def at(self, place: str) -> "Location":
+        """A narrower spot, such as a cell of this sheet."""
+        return Location(self.file, f"{self.place}, {place}" if self.place else place, self.option)
 
 
-class ComputationError(RuntimeError):
-    """The input was valid but the computation failed. The message names the cause."""
+class _Error(Exception):
+    """A failure whose parts are fields, so that each front can word it in its own way."""
+
+    def __init__(
+        self,
+        problem: str = "",
+        remedy: str | None = None,
+        location: Location | None = None,
+        *,
+        option: str | None = None,
+    ) -> None:
+        location = Location(option=option) if location is None else location
+        self.problem, self.remedy, self.location = problem, remedy or None, location
+        self.file, self.place, self.option = location.file, location.place, location.option
+        said = f"{problem} {remedy}" if remedy else problem
+        super().__init__(f"{location}: {said}" if location else said)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problem, self.remedy, self.location), vars(self)
+
+    def at(self, place: str) -> Self:
+        """The same error, also naming the campus, run or scenario in which it arose."""
+        return type(self)(self.problem, self.remedy, self.location.at(place))
+
+
+class InputError(_Error, ValueError):
+    """A file or an option is wrong. The message names the place and the remedy.
+
+    Attributes
+    ----------
+    problem : str
+        What is wrong.
+    remedy : str or None
+        What to do about it.
+    file : str or None
+        The name of the file at fault.
+    place : str or None
+        Where in that file, such as 'sheet "Counts", cell D5'.
+    option : str or None
+        The keyword argument at fault, such as "level".
+    location : str
+        The option, file and place as one text.
+
+    Examples
+    --------
+    >>> try:
+    ...     fitting.fit_wetness("data/school17.csv", level=95)
+    ... except fitting.InputError as error:
+    ...     print(error.option, "|", error.remedy)
+    level | Give one from 0.5 to below 1, such as 0.95.
+    """
+
+
+class ComputationError(_Error, RuntimeError):
+    """The input was valid but the computation failed. The message names the cause.
+
+    Attributes
+    ----------
+    problem, remedy, file, place, option, location
+        As for `InputError`.
+
+    Examples
+    --------
+    >>> try:
+    ...     fitting.simulate("relapse", 5, set={"S": 0, "D": 0})
+    ... except fitting.ComputationError as error:
+    ...     print(error.file)
+    relapse.toml
+    """
 
 
 def quoted(text: object, limit: int = 80) -> str:

@@ -12,10 +12,11 @@ os.environ["MPLBACKEND"] = "agg"
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):
-    """The tests compile afresh, and leave the user's cache alone."""
+    """The tests compile afresh, and leave the user's cache alone, unless given a folder to keep."""
     base = tmp_path_factory.getbasetemp()
     shared_by_workers = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    os.environ["CAMPUSFIT_CACHE"] = str(shared_by_workers / "cache")
+    kept = os.environ.get("CAMPUSFIT_TEST_CACHE")
+    os.environ["CAMPUSFIT_CACHE"] = kept or str(shared_by_workers / "cache")
 
 
 @pytest.fixture

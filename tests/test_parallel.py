@@ -9,9 +9,9 @@ import time
 import pytest
 
 import fitting
-from fitting import files
-from fitting.journal import Journal
-from fitting.parallel import Crew
+from fitting.support import files
+from fitting.support.checkpoint import Checkpoint
+from fitting.support.executor import Executor
 from tests.support import RELAPSE_COUNTS, model
 
 STUDY = fitting.synthesize(campuses=7).to_frame()
@@ -20,15 +20,19 @@ OWN = model(
     'down = "D -> : k * D^2 / top"'
 )
 JOBS = {
-    "fit": lambda **crew: fitting.fit_wetness(STUDY, **crew),
-    "evaluate": lambda **crew: fitting.evaluate(STUDY[:8], change_year=3, **crew),
-    "calibrate": lambda **crew: fitting.calibrate(STUDY, folds=2, bootstrap=3, seed=4, **crew),
-    "estimate": lambda **crew: fitting.estimate(
-        OWN, RELAPSE_COUNTS, "k,top", starts=4, bootstrap=21, seed=4, **crew
+    "fit": lambda **executor: fitting.fit_wetness(STUDY, **executor),
+    "evaluate": lambda **executor: fitting.evaluate(STUDY[:8], change_year=3, **executor),
+    "calibrate": lambda **executor: fitting.calibrate(
+        STUDY, folds=2, bootstrap=3, seed=4, **executor
     ),
-    "gillespie": lambda **crew: fitting.simulate(OWN, 5, engine="gillespie", runs=33, **crew),
-    "network": lambda **crew: fitting.simulate(
-        "relapse_network", 9, engine="network", runs=5, sweep="rewire=0,0.5", **crew
+    "estimate": lambda **executor: fitting.estimate(
+        OWN, RELAPSE_COUNTS, "k,top", starts=4, bootstrap=21, seed=4, **executor
+    ),
+    "gillespie": lambda **executor: fitting.simulate(
+        OWN, 5, engine="gillespie", runs=33, **executor
+    ),
+    "network": lambda **executor: fitting.simulate(
+        "relapse_network", 9, engine="network", runs=5, sweep="rewire=0,0.5", **executor
     ),
 }
 
@@ -45,7 +49,7 @@ def test_the_first_fault_is_the_one_raised():
             raise fitting.ComputationError(f"at {number}")
 
     with pytest.raises(fitting.ComputationError, match="at 3"):
-        list(Crew(workers=2).each("Trying", work, range(9)))
+        list(Executor(workers=2).each("Trying", work, range(9)))
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +94,7 @@ def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(cluster):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
-    monkeypatch.setattr("fitting.parallel._PATIENCE_SECONDS", 1)
+    monkeypatch.setattr("fitting.support.executor._PATIENCE_SECONDS", 1)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
@@ -119,7 +123,7 @@ def test_an_interrupted_bootstrap_resumes(job, stop_at, count, monkeypatch, tmp_
 
 
 def test_other_data_do_not_resume_a_bootstrap():
-    first, second = (Crew().for_job(checksum) for checksum in "ab")
-    Journal(first.job).add(0, "kept")
+    first, second = (Executor().for_job(checksum) for checksum in "ab")
+    Checkpoint(first.job).add(0, "kept")
     assert second.draws("Drawing", str, 2) == ["0", "1"]
     assert first.draws("Drawing", str, 2) == ["kept", "1"]

@@ -9,8 +9,8 @@ import numpy as np
 
 from fitting.analysis.continuation import Point, Traced
 from fitting.analysis.equilibria import stability
-from fitting.analysis.reproduction import NextGeneration, Undefined
-from fitting.arrays import Floats
+from fitting.analysis.next_generation import NextGeneration, Undefined
+from fitting.support.arrays import Floats
 
 _SCANNED = 41
 
@@ -30,7 +30,7 @@ class Threshold:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretch:
+class BranchSegment:
     """A part of a branch along which stability stays the same. `states` is point × compartment."""
 
     branch: int
@@ -40,12 +40,12 @@ class Stretch:
 
 
 @dataclass(frozen=True, eq=False)
-class Diagram:
+class BifurcationDiagram:
     """`stability_changes` are those away from folds and thresholds, as where cycles are born."""
 
     parameter: str
     span: tuple[float, float]
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[BranchSegment, ...]
     folds: tuple[Fold, ...]
     thresholds: tuple[Threshold, ...]
     stability_changes: tuple[float, ...]
@@ -64,7 +64,7 @@ def diagram(
     span: tuple[float, float],
     thresholds: Sequence[Threshold],
     delayed: bool,
-) -> Diagram:
+) -> BifurcationDiagram:
     stretches = [
         stretch
         for index, branch in enumerate(traced.branches)
@@ -88,7 +88,7 @@ def diagram(
         one for i, one in enumerate(changes) if all(abs(one - x) > near for x in changes[:i])
     ]
     bistable = None if delayed else tuple(_shared_ranges(stretches, near))
-    return Diagram(
+    return BifurcationDiagram(
         parameter, span, tuple(stretches), tuple(folds), tuple(thresholds), tuple(changes), bistable
     )
 
@@ -135,7 +135,7 @@ def _side_of_cases(
     return None
 
 
-def _stretches(index: int, branch: Sequence[Point], delayed: bool) -> Iterator[Stretch]:
+def _stretches(index: int, branch: Sequence[Point], delayed: bool) -> Iterator[BranchSegment]:
     verdicts = [None if delayed else stability(point.lead) for point in branch]
     known = [i for i, verdict in enumerate(verdicts) if verdict is not None]
     cuts = [a + 1 for a, b in pairwise(known) if verdicts[a] != verdicts[b]]
@@ -143,10 +143,12 @@ def _stretches(index: int, branch: Sequence[Point], delayed: bool) -> Iterator[S
         part = branch[first : last + 1]
         stable = next((one for one in verdicts[first : last + 1] if one is not None), None)
         values, states = (np.array([point[i] for point in part]) for i in range(2))
-        yield Stretch(index, stable, values, states)
+        yield BranchSegment(index, stable, values, states)
 
 
-def _shared_ranges(stretches: Sequence[Stretch], near: float) -> Iterator[tuple[float, float]]:
+def _shared_ranges(
+    stretches: Sequence[BranchSegment], near: float
+) -> Iterator[tuple[float, float]]:
     spans = [(one.values.min(), one.values.max()) for one in stretches if one.stable]
     edges = sorted({float(edge) for span in spans for edge in span})
     found: list[list[float]] = []

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.analysis.balance import Balance, newton_step
 from fitting.analysis.equilibria import find_states
-from fitting.arrays import Floats
+from fitting.analysis.steady_state import Balance, newton_step
+from fitting.support.arrays import Floats
 
 # The shares of the range at which branches are looked for. Uneven, to miss round special values.
 _SEEDS = (0.0, 1.0, 0.507, 0.253, 0.759, 0.113, 0.887, 0.379, 0.631, 0.031)

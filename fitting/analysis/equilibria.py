@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.analysis.balance import Balance
-from fitting.arrays import Floats, Mask
+from fitting.analysis.steady_state import Balance
 from fitting.engines.overrides import starting_state
+from fitting.support.arrays import Floats, Mask
 
 _MOST_STARTS, _FEWEST_STARTS, _WORK = 600, 24, 100_000
 _SMALL, _RUN_STEPS = 6, 250

@@ -7,12 +7,12 @@ import numpy as np
 import sympy
 from sympy.printing.str import StrPrinter
 
-from fitting.analysis.balance import Balance
-from fitting.analysis.reproduction import NextGeneration
-from fitting.arrays import Floats
-from fitting.engines.symbolic import FUNCTIONS, RATIONAL
+from fitting.analysis.next_generation import NextGeneration
+from fitting.analysis.steady_state import Balance
+from fitting.engines.codegen.symbolic import FUNCTIONS, RATIONAL
 from fitting.language.model import Model
 from fitting.language.tree import TIME, Apply, Expression, Name, Number, walk
+from fitting.support.arrays import Floats
 
 _MOST_NODES, _MOST_INFECTED, _MOST_SOLVED = 1_500, 8, 6
 _MOST_OPERATIONS, _MOST_FACTORED, _LARGEST_POWER = 600, 14, 6

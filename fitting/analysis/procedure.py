@@ -8,30 +8,30 @@ from typing import TypeVar
 import numpy as np
 
 from fitting.analysis import bifurcations, equilibria
-from fitting.analysis.balance import Balance
 from fitting.analysis.continuation import Tracer
 from fitting.analysis.equilibria import Equilibrium
-from fitting.analysis.field import Field
-from fitting.analysis.reproduction import NextGeneration, Undefined
-from fitting.arrays import Floats
-from fitting.engines.evaluation import Evaluator, parameter_duals
-from fitting.engines.lowering import lower
+from fitting.analysis.next_generation import NextGeneration, Undefined
+from fitting.analysis.steady_state import Balance
+from fitting.analysis.vector_field import Field
+from fitting.engines.codegen.lowering import lower
+from fitting.engines.expressions import Evaluator, parameter_duals
 from fitting.engines.overrides import default_values, starting_state
 from fitting.errors import ComputationError, shortlist
 from fitting.language.model import Model
+from fitting.support.arrays import Floats
 
 Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True)
-class Varied:
+class VariedParameter:
     parameter: str
     low: float
     high: float
 
 
 @dataclass(frozen=True)
-class Total:
+class ConservedTotal:
     """A weighted sum of compartments that never changes."""
 
     weights: dict[str, float]
@@ -51,13 +51,13 @@ class Analysis:
     model: Model
     applies: bool = True
     r0: R0 | None = None
-    conserved: tuple[Total, ...] = ()
+    conserved: tuple[ConservedTotal, ...] = ()
     equilibria: tuple[Equilibrium, ...] = ()
-    diagram: bifurcations.Diagram | None = None
+    diagram: bifurcations.BifurcationDiagram | None = None
     warnings: tuple[str, ...] = ()
 
 
-def analyse(model: Model, varied: Varied | None) -> Analysis:
+def analyse(model: Model, varied: VariedParameter | None) -> Analysis:
     if reason := _obstacle(model):
         return Analysis(model, applies=False, warnings=(reason,))
     values, start = default_values(model), starting_state(model)
@@ -97,7 +97,9 @@ def analyse(model: Model, varied: Varied | None) -> Analysis:
             "ever, or the search may have missed it. Simulate to see."
         )
     totals = tuple(
-        Total({name: w for name, w in zip(dynamics.names, law.tolist(), strict=True) if w}, total)
+        ConservedTotal(
+            {name: w for name, w in zip(dynamics.names, law.tolist(), strict=True) if w}, total
+        )
         for law, total in zip(balance.laws, balance.totals(values).tolist(), strict=True)
     )
     analysis = Analysis(model, True, r0, totals, tuple(found), None, tuple(warnings))
@@ -150,7 +152,7 @@ def _without(model: Model, names: Collection[str]) -> Model:
     )
 
 
-def _is_delayed(model: Model, values: Floats, varied: Varied | None) -> bool:
+def _is_delayed(model: Model, values: Floats, varied: VariedParameter | None) -> bool:
     lengths = [lag.length for lag in lower(model).lags]
     if varied and varied.parameter in model.names_behind(lengths):
         return True
@@ -206,7 +208,9 @@ def _family_words(names: tuple[str, ...], family: list[Floats]) -> str:
     )
 
 
-def _with_diagram(analysis: Analysis, balance: Balance, varied: Varied, delayed: bool) -> Analysis:
+def _with_diagram(
+    analysis: Analysis, balance: Balance, varied: VariedParameter, delayed: bool
+) -> Analysis:
     model, span = analysis.model, (varied.low, varied.high)
     values, index = default_values(model), list(model.parameters).index(varied.parameter)
     inner = np.linspace(*span, 5)[1:-1]

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from fitting import files
-from fitting.api.heading import heading
+from fitting.api.common.metadata import run_metadata
 from fitting.campus.record import CampusRecord
 from fitting.errors import InputError, quoted, suggestion
 from fitting.reporting.provenance import input_record
+from fitting.support import files
 from fitting.tables.reader import Provenance
 from fitting.tables.respondents.tally import Tally
 
@@ -82,7 +82,7 @@ class Result(ABC, Generic[Campus]):
         """The object that `--json` prints."""
         source = self._provenance and input_record(self._provenance)
         return {
-            **heading(self._command, source, {"ranges_sha256": None, **self._settings}),
+            **run_metadata(self._command, source, {"ranges_sha256": None, **self._settings}),
             "campuses": [self._record(campus) for campus in self.campuses],
         }
 

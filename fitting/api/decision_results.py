@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fitting import files
 from fitting.api.sampled import SampledResult
-from fitting.campus.decisions.evaluation import Evaluation, OwnEvaluation
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import CampusProjection, Scenario
+from fitting.campus.decisions.evaluation.shared_scale import Evaluation, OwnEvaluation
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.whatif.projection import CampusProjection, Scenario
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.reporting import sentences as say
 from fitting.reporting.decisions import records
 from fitting.reporting.records import Record
 from fitting.reporting.views import evaluate, plan, whatif
+from fitting.support import files
 from fitting.tables.writer import as_csv
 
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class WhatIfResult(SampledResult[CampusProjection]):
         return self._render("report", show_small_counts, **content)
 
 
-class PlanResult(SampledResult[Plan]):
+class PlanResult(SampledResult[GoalPlan]):
     """What a goal asks of each campus. With one campus, its headline figures are here too.
 
     Those take the campus to have exactly the scale's rates, so their intervals are too narrow.
@@ -178,7 +178,7 @@ class PlanResult(SampledResult[Plan]):
 
         return plot_plan(one := self._one(campus), self._own_of(one))
 
-    def _describe(self, campus: Plan) -> list[str]:
+    def _describe(self, campus: GoalPlan) -> list[str]:
         own = self._own_of(campus)
         return [
             f"{campus.campus}: a goal of {plan.goal(campus.goal)}",
@@ -186,7 +186,7 @@ class PlanResult(SampledResult[Plan]):
             *(f"  {answer.text}" for answer in plan.answers(campus, own)),
         ]
 
-    def _record(self, campus: Plan) -> Record:
+    def _record(self, campus: GoalPlan) -> Record:
         return records.plan_record(campus, self._own_of(campus))
 
     def _print(self) -> None:

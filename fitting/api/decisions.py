@@ -5,27 +5,40 @@ import re
 from collections.abc import Mapping
 from typing import Unpack
 
-from fitting.api.campuses import each_campus, fit_each
+from fitting.api.common.campuses import each_campus, fit_each
+from fitting.api.common.settings import ByGroup, Ranges, check_settings
+from fitting.api.common.validation import (
+    Numbers,
+    Pairs,
+    by_name,
+    make_executor,
+    number,
+    numbers,
+    texts,
+    whole,
+)
 from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
-from fitting.api.given import Numbers, Pairs, by_name, crew, number, numbers, texts, whole
-from fitting.api.settings import ByGroup, Ranges, check_settings
-from fitting.campus.decisions import covariates, policies
-from fitting.campus.decisions.changes import Policy
-from fitting.campus.decisions.evaluation import check_sides, evaluate_campus
-from fitting.campus.decisions.goals import read_goal
-from fitting.campus.decisions.own_evaluation import Subject
-from fitting.campus.decisions.planning import plan_campus
-from fitting.campus.decisions.power import Design
-from fitting.campus.decisions.projection import Campus, project
-from fitting.campus.decisions.scenario_file import ScenarioFile, ScenarioSource, load_scenarios
+from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
+from fitting.campus.decisions.evaluation.shared_scale import check_sides, evaluate_campus
+from fitting.campus.decisions.planning.goals import read_goal
+from fitting.campus.decisions.planning.power import SurveyDesign
+from fitting.campus.decisions.planning.shared_scale import plan_campus
+from fitting.campus.decisions.policies import covariates, presets
+from fitting.campus.decisions.policies.changes import Policy
+from fitting.campus.decisions.policies.scenario_file import (
+    ScenarioFile,
+    ScenarioSource,
+    load_scenarios,
+)
+from fitting.campus.decisions.whatif.projection import CampusBaseline, project
 from fitting.errors import InputError, quoted
-from fitting.progress import Progress
+from fitting.support.progress import Progress
 from fitting.tables.formats.book import TableSource
-from fitting.tables.numbers import read_number
-from fitting.tables.options import Reading, ReadingOptions
 from fitting.tables.reader import pick_survey, read_surveys
 from fitting.tables.survey import Survey
-from fitting.tables.years import YEAR_REMEDY, read_years
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.options import Reading, ReadingOptions
+from fitting.tables.values.years import YEAR_REMEDY, read_years
 
 _MOST_STUDENTS = 10**8
 _MOST_YEARS = 50
@@ -92,7 +105,7 @@ def what_if(
         If the model cannot be solved under a scenario.
     """
     settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
-    team = crew(workers, cluster, progress)
+    executor = make_executor(workers, cluster, progress)
     lists = {
         "cut": cut,
         "penalty": _strengths(penalty),
@@ -103,17 +116,17 @@ def what_if(
     file = ScenarioFile((), None) if scenario is None else load_scenarios(scenario, settings.scale)
     levers = covariates.read_changes(_covariate_pairs(covariate), settings.scale)
     common = [
-        *map(policies.cut, asked["cut"]),
-        *map(policies.penalty, asked["penalty"]),
-        *map(policies.to_wetness, asked["to_wetness"]),
-        *(policies.to_percentile(rank, settings.scale) for rank in asked["to_percentile"]),
+        *map(presets.cut, asked["cut"]),
+        *map(presets.penalty, asked["penalty"]),
+        *map(presets.to_wetness, asked["to_wetness"]),
+        *(presets.to_percentile(rank, settings.scale) for rank in asked["to_percentile"]),
         *file.policies,
     ]
-    policies.distinct(common)
+    presets.distinct(common)
 
     def chosen(survey: Survey | None) -> tuple[Policy, ...]:
         associations = [lever.policy_for(survey) for lever in levers]
-        return policies.distinct([*common, *associations] or policies.published_policies())
+        return presets.distinct([*common, *associations] or presets.published_policies())
 
     if isinstance(enrolment, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", enrolment):
         enrolment = re.sub(r"\D", "", enrolment)  # students come whole, so these are thousands
@@ -131,10 +144,10 @@ def what_if(
     }
     if given is not None:
         name, assumed = f"wetness {given:g}", settings.assumptions(None)
-        subject = Campus(
+        subject = CampusBaseline(
             name, given, settings.scale, assumed, settings.level, size, None, settings.seed
         )
-        return WhatIfResult((project(subject, chosen(None)),), None, recorded, team)
+        return WhatIfResult((project(subject, chosen(None)),), None, recorded, executor)
     assert survey is not None
     table = read_surveys(survey, settings.reading, campus)
     if size and len(table.surveys) > 1:
@@ -143,9 +156,12 @@ def what_if(
             "one enrolment cannot be that of them all. Name one with --campus."
         )
     projections = fit_each(
-        table, settings, team, lambda fit: project(Campus.fitted(fit, size), chosen(fit.survey))
+        table,
+        settings,
+        executor,
+        lambda fit: project(CampusBaseline.fitted(fit, size), chosen(fit.survey)),
     )
-    return WhatIfResult(projections, table.provenance, recorded, team)
+    return WhatIfResult(projections, table.provenance, recorded, executor)
 
 
 def plan(
@@ -193,20 +209,20 @@ def plan(
         If the model cannot be solved.
     """
     settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
-    team = crew(workers, cluster, progress)
+    executor = make_executor(workers, cluster, progress)
     aim = read_goal(goal)
-    design = Design(
+    design = SurveyDesign(
         whole(years_before, "years-before", 1, _MOST_YEARS),
         whole(years_after, "years-after", 1, _MOST_YEARS),
     )
     table = read_surveys(survey, settings.reading, campus)
-    plans = fit_each(table, settings, team, lambda fit: plan_campus(fit, aim, design))
+    plans = fit_each(table, settings, executor, lambda fit: plan_campus(fit, aim, design))
     asked = {
         "campus": campus,
         "goal": f"{aim.name}{'>' if aim.at_least else '<'}={aim.share}",
         **vars(design),
     }
-    return PlanResult(plans, table.provenance, {**settings.sampling_record(), **asked}, team)
+    return PlanResult(plans, table.provenance, {**settings.sampling_record(), **asked}, executor)
 
 
 def evaluate(
@@ -255,7 +271,7 @@ def evaluate(
         If the model cannot be solved.
     """
     settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
-    team = crew(workers, cluster, progress)
+    executor = make_executor(workers, cluster, progress)
     year = _change_year(change_year, settings.reading)
     table = read_surveys(survey, settings.reading)
     source = table.provenance.origin.name
@@ -271,18 +287,22 @@ def evaluate(
         check_sides(one, year, source, ", or pick another with --campus" * (len(surveys) > 1))
     for one in controls:
         check_sides(one, year, source, ", or compare with another campus")
-    compared = [Subject(one, settings.assumptions(one)) for one in controls]
+    compared = [SurveyedCampus(one, settings.assumptions(one)) for one in controls]
     evaluations = each_campus(
         surveys,
         settings,
-        team,
+        executor,
         lambda one, assumed: evaluate_campus(
-            [Subject(one, assumed), *compared], settings.scale, year, settings.level, settings.seed
+            [SurveyedCampus(one, assumed), *compared],
+            settings.scale,
+            year,
+            settings.level,
+            settings.seed,
         ),
     )
     asked = {"campus": campus, "change_year": year, "compare": compare}
     return EvaluationResult(
-        evaluations, table.provenance, {**settings.sampling_record(), **asked}, team
+        evaluations, table.provenance, {**settings.sampling_record(), **asked}, executor
     )
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from fitting.campus.decisions.exploration import explore
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import Campus, CampusProjection
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.whatif.exploration import explore
+from fitting.campus.decisions.whatif.projection import CampusBaseline, CampusProjection
 from fitting.reporting import html
 from fitting.reporting.decisions.explorer import Explorer, lay_out
 
@@ -20,16 +20,18 @@ def projection_content(
     }
 
 
-def plan_content(plans: Sequence[Plan], owns: Sequence[OwnPlan | None]) -> dict[str, object]:
+def plan_content(plans: Sequence[GoalPlan], owns: Sequence[OwnPlan | None]) -> dict[str, object]:
     explorers = [
-        _explorer(Campus.fitted(plan.fit), len(plans), own is not None, (own or plan).cut_percent)
+        _explorer(
+            CampusBaseline.fitted(plan.fit), len(plans), own is not None, (own or plan).cut_percent
+        )
         for plan, own in zip(plans, owns, strict=True)
     ]
     return {"plans": plans, "owns": owns, "explorers": explorers}
 
 
 def _explorer(
-    campus: Campus, campuses: int, own_rates: bool, opening_cut: float | None = None
+    campus: CampusBaseline, campuses: int, own_rates: bool, opening_cut: float | None = None
 ) -> Explorer | None:
     exploration = explore(campus, own_rates) if campuses <= html.MOST_CHARTED else None
     return lay_out(exploration, opening_cut) if exploration else None

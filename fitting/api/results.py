@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fitting.api.sampled import SampledResult
-from fitting.campus.decisions.policies import published_policies
-from fitting.campus.decisions.projection import Campus, CampusProjection, project
+from fitting.campus.decisions.policies.presets import published_policies
+from fitting.campus.decisions.whatif.projection import CampusBaseline, CampusProjection, project
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import records
@@ -89,7 +89,9 @@ class WetnessResult(SampledResult[CampusFit]):
     def _projections(self) -> list[CampusProjection]:
         """Of the paper's five policies, for the terminal and the report."""
         self._sample()
-        projections = [project(Campus.fitted(fit), published_policies()) for fit in self.campuses]
+        projections = [
+            project(CampusBaseline.fitted(fit), published_policies()) for fit in self.campuses
+        ]
         self._sample(campuses=projections)
         return projections
 

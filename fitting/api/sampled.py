@@ -7,10 +7,10 @@ from typing import Any, Protocol, TypeVar
 from fitting.api.base import Result
 from fitting.campus.record import CampusRecord
 from fitting.errors import ComputationError, quoted
-from fitting.lazy import Lazy
-from fitting.parallel import Crew
-from fitting.progress import Progress
 from fitting.reporting.views.parts import CampusWarnings, distinct_warnings
+from fitting.support.executor import Executor
+from fitting.support.lazy import Lazy
+from fitting.support.progress import Progress
 
 MOST_SAMPLED_UNASKED = 100
 
@@ -27,11 +27,11 @@ Campus = TypeVar("Campus", bound=Sampled)
 class SampledResult(Result[Campus]):
     """Its JSON, repr, plots and report lead with own rates, unless the job's settings say not."""
 
-    _crew: Crew
+    _executor: Executor
 
     def __post_init__(self) -> None:
         # A progress bar ends with its job, and would not pickle.
-        object.__setattr__(self, "_crew", replace(self._crew, progress=None))
+        object.__setattr__(self, "_executor", replace(self._executor, progress=None))
         if not self._with_own:
             object.__setattr__(self, "_settings", {**self._settings, "seed": None})
 
@@ -52,8 +52,8 @@ class SampledResult(Result[Campus]):
         if not self._with_own:
             return
         pending = [one for one in campuses or self.campuses if not one._own.ready]
-        crew = replace(self._crew, progress=progress)
-        found = crew.each("Fitting own rates", _compute, [(c.campus, c._own) for c in pending])
+        executor = replace(self._executor, progress=progress)
+        found = executor.each("Fitting own rates", _compute, [(c.campus, c._own) for c in pending])
         for value, campus in zip(found, pending, strict=True):
             campus._own.fill(value)
 

@@ -6,21 +6,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from fitting.api.given import Numbers, crew, number, numbers, seed_from, texts, whole
-from fitting.api.settings import ByGroup, Ranges, check_settings
+from fitting.api.common.settings import ByGroup, Ranges, check_settings
+from fitting.api.common.validation import (
+    Numbers,
+    make_executor,
+    number,
+    numbers,
+    seed_from,
+    texts,
+    whole,
+)
 from fitting.api.study_results import CalibrationResult, SimulatedStudy
 from fitting.campus import synthesis
-from fitting.campus.calibration import explain as regression
-from fitting.campus.calibration import procedure
-from fitting.campus.calibration.findings import Plan
+from fitting.campus.calibration import procedure, regression
+from fitting.campus.calibration.findings import CalibrationSettings
 from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT
-from fitting.campus.college import with_model
+from fitting.campus.model.college import with_model
 from fitting.errors import InputError, quoted, suggestion
-from fitting.progress import Progress
+from fitting.support.progress import Progress
 from fitting.tables.formats.book import TableSource
-from fitting.tables.options import ReadingOptions
 from fitting.tables.reader import read_surveys
 from fitting.tables.survey import MAX_YEAR_SPAN
+from fitting.tables.values.options import ReadingOptions
 
 _USUAL_ITERATIONS = {"iterative": 15, "joint": 100}
 _MOST_DRAWS, _MOST_ITERATIONS, _MOST_CAMPUSES = 10_000, 10_000, 100_000
@@ -67,14 +74,14 @@ def calibrate(
 
     source = table.provenance.origin.name
     read = (table.provenance.origin, table.provenance.rules)
-    team = crew(workers, cluster, progress).for_job(
+    executor = make_executor(workers, cluster, progress).for_job(
         [one and one.sha256 for one in read],
         settings.record(),
         start.model_text,
         replace(plan, bootstrap=0),
     )
     calibration = procedure.calibrate(
-        table.surveys, settings.assumptions, start, plan, source, team
+        table.surveys, settings.assumptions, start, plan, source, executor
     )
     found = calibration.scale.study
     assert found is not None
@@ -111,7 +118,7 @@ def _plan(
     bootstrap: int,
     seed: int,
     level: float,
-) -> Plan:
+) -> CalibrationSettings:
     if method not in procedure.METHODS:
         raise InputError(
             f"method: unknown {quoted(method)}. {suggestion(str(method), procedure.METHODS)}"
@@ -128,7 +135,7 @@ def _plan(
             raise InputError(f"{option}: 1 is too few. Give 0 for none, or more than 1.")
     if iterations is None:
         iterations = _USUAL_ITERATIONS.get(method, 1)
-    return Plan(
+    return CalibrationSettings(
         method=method,
         restraint=strength,
         iterations=whole(iterations, "iterations", 1, _MOST_ITERATIONS),
@@ -170,7 +177,7 @@ def synthesize(
         raise InputError(
             f"wetness: give one value from 0 to 1, or one for each of the {count} campuses."
         )
-    design = synthesis.Design(
+    design = synthesis.StudyDesign(
         wetness=given * (count // len(given)) if given else synthesis.like_published(count),
         years=whole(years, "years", 1, MAX_YEAR_SPAN),
         respondents=whole(respondents, "respondents", 1, 10**9),

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fitting import files
 from fitting.api.base import Result
 from fitting.api.results import fits_frame
-from fitting.api.tables import TabulationResult
-from fitting.campus.calibration.explain import Explanation
+from fitting.api.tabulation import TabulationResult
 from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.regression import Regression
 from fitting.campus.calibration.resampling import CrossValidation
-from fitting.campus.scale import Misfit, Scale
-from fitting.campus.scale_file import ranges_record, scale_record
+from fitting.campus.model.scale import ModelDiscrepancy, Scale
+from fitting.campus.model.scale_file import ranges_record, scale_record
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import records, study_records, study_sentences
 from fitting.reporting.records import Record
 from fitting.reporting.views import fit as fit_view
+from fitting.support import files
 from fitting.tables.survey import SIMULATED_DATA
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class CalibrationResult(Result[CampusFit]):
     """A calibrated scale, and the fit of each campus on it."""
 
     _calibration: Calibration
-    explanation: Explanation | None
+    explanation: Regression | None
     _other_inputs: tuple[Path, ...]
     _command = "calibrate"
 
@@ -44,7 +44,7 @@ class CalibrationResult(Result[CampusFit]):
         return self._calibration.outcome.converged
 
     @property
-    def misfit(self) -> Misfit:
+    def misfit(self) -> ModelDiscrepancy:
         return self._calibration.misfit
 
     @property

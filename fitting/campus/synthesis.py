@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.campus import cautions
-from fitting.campus.assumptions import Assumptions
 from fitting.campus.calibration.outcome import rate_bounds
-from fitting.campus.comparison import SETTLING_YEARS
-from fitting.campus.dynamics import Conditions, Dynamics
-from fitting.campus.published import published_wetness
-from fitting.campus.scale import Scale, Study
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.dynamics import Conditions, Dynamics
+from fitting.campus.model.published import published_wetness
+from fitting.campus.model.scale import Scale, Study
+from fitting.campus.wetness import cautions
+from fitting.campus.wetness.likelihood import SETTLING_YEARS
 from fitting.tables.survey import GROUPS, SIMULATED, Survey
 
 # Invented, so that --explain has something to find: outlets per square mile rise with wetness.
@@ -20,7 +20,7 @@ _RESIDENTIAL_SHARE = 20 / 32
 
 
 @dataclass(frozen=True)
-class Design:
+class StudyDesign:
     """`noise` and `misfit` are the sd of lognormal factors: yearly ones, and lasting ones."""
 
     wetness: Sequence[float]
@@ -41,7 +41,7 @@ def like_published(campuses: int) -> list[float]:
 
 
 def simulate(
-    design: Design, scale: Scale, assumptions: Assumptions, seed: int
+    design: StudyDesign, scale: Scale, assumptions: Assumptions, seed: int
 ) -> tuple[list[Survey], Scale]:
     """The surveys, and the true scale with each campus's true wetness."""
     scale_stream, *streams = np.random.default_rng(seed).spawn(1 + len(design.wetness))

@@ -4,6 +4,7 @@ import gc
 import io
 import sys
 
+from fitting.cli.wording import with_flags
 from fitting.errors import ComputationError, InputError
 
 BAD_INPUT, FAILED = 2, 1
@@ -22,7 +23,7 @@ def main() -> None:
     try:
         app(prog_name="campusfit")
     except (InputError, ComputationError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {with_flags(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
     finally:
         gc.freeze()

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import fitting
-from fitting import files
-from fitting.api.heading import heading
+from fitting.api.common.metadata import run_metadata
 from fitting.cli import decision_commands, model_commands, options, output, study_commands
 from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
+from fitting.support import files
 
 if TYPE_CHECKING:
-    from fitting.tables.options import ReadingOptions
+    from fitting.tables.values.options import ReadingOptions
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -125,7 +125,7 @@ def _suggest_rules(survey: str, reading: "ReadingOptions", out: Path | None, as_
     if as_json:
         settings = {"sheet": reading["sheet"], "encoding": reading["encoding"]}
         output.print_json(
-            {**heading("tabulate", {"name": Path(survey).name}, settings), "rules": draft}
+            {**run_metadata("tabulate", {"name": Path(survey).name}, settings), "rules": draft}
         )
     elif not out:
         files.print_text(draft)

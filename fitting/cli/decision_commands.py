@@ -11,7 +11,7 @@ from fitting.cli.reading import with_reading_options
 from fitting.errors import InputError
 
 if TYPE_CHECKING:
-    from fitting.tables.options import ReadingOptions
+    from fitting.tables.values.options import ReadingOptions
 
 _POLICIES = "Policies"
 

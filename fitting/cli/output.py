@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fitting import files
-from fitting.progress import RESUMING, Progress
+from fitting.support import files
+from fitting.support.progress import RESUMING, Progress
 
 if TYPE_CHECKING:
     from fitting.api.base import Result

@@ -10,7 +10,7 @@ from fitting.cli import options, output
 from fitting.cli.reading import with_reading_options
 
 if TYPE_CHECKING:
-    from fitting.tables.options import ReadingOptions
+    from fitting.tables.values.options import ReadingOptions
 
 _FITTING, _DOUBT, _EXPLAINING = "Fitting the scale", "Uncertainty", "Explaining wetness"
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.engines.evaluation import Evaluator, parameter_duals
+from fitting.engines.expressions import Evaluator, parameter_duals
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.model import Model, Parameter
 from fitting.language.tree import Name
+from fitting.support.arrays import Floats
 
 _PRECISION = 1e-12
 

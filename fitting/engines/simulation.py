@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.engines import overrides
-from fitting.engines.curves import Curves
+from fitting.engines.ode.curves import Curves
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.language.model import Model
 from fitting.language.tree import Name
+from fitting.support.arrays import Floats
 
 MAX_TIMES = 1_000_001
 MAX_SETTINGS = 10_000
@@ -23,7 +23,7 @@ _ROUNDING = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class SweepRun:
     """One setting of the swept parameters, and its `values` as time × column."""
 
     setting: dict[str, float]
@@ -35,7 +35,7 @@ class Simulation:
     model: Model
     times: Floats
     columns: tuple[str, ...]
-    cases: tuple[Case, ...]
+    cases: tuple[SweepRun, ...]
     warnings: tuple[str, ...]
 
 
@@ -88,7 +88,7 @@ def solve_cases(
     cases = []
     for setting in settings:
         try:
-            cases.append(Case(setting, run(values_under(model, setting))))
+            cases.append(SweepRun(setting, run(values_under(model, setting))))
         except ComputationError as error:
             raise ComputationError(f"{error}{under(setting)}") from None
     return Simulation(model, times, columns, tuple(cases), _warnings(model, times, columns, cases))
@@ -100,7 +100,7 @@ def _curves(model: Model, times: Floats, shown: Sequence[str]) -> Callable[[Floa
 
 
 def _solver(model: Model, times: Floats, shown: Sequence[str]) -> Callable[[Floats], Floats]:
-    from fitting.engines.ode import OdeSolver
+    from fitting.engines.ode.solver import OdeSolver
 
     atol = overrides.absolute_tolerance(model)
     solver = OdeSolver(model, times, start=times[0], outputs=shown, rtol=_RTOL, atol=atol)
@@ -114,7 +114,7 @@ def _solver(model: Model, times: Floats, shown: Sequence[str]) -> Callable[[Floa
 
 
 def _warnings(
-    model: Model, times: Floats, columns: Sequence[str], cases: Sequence[Case]
+    model: Model, times: Floats, columns: Sequence[str], cases: Sequence[SweepRun]
 ) -> tuple[str, ...]:
     found: dict[str, str] = {}
     for case in cases:

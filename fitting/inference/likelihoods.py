@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats
+from fitting.support.arrays import Floats
 
 _LOG_CONCENTRATIONS = np.linspace(-2, 21, 116)
 _FIXED_POINT_ITERATIONS = 40

@@ -6,8 +6,8 @@ import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from fitting import charsets
 from fitting.errors import InputError, quoted, suggestion
+from fitting.support import charsets
 
 MAX_MEGABYTES = 1
 

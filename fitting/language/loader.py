@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from fitting import bundled, files
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language import checks, sections
 from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.model import Model
 from fitting.language.parser import NAME
 from fitting.language.tree import TIME
+from fitting.support import bundled, files
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fitting import bundled
 from fitting.api.decisions import what_if
-from fitting.api.jobs import fit_wetness
 from fitting.api.studies import calibrate, synthesize
+from fitting.api.wetness import fit_wetness
 from fitting.campus.calibration.findings import Calibration
 from fitting.papers.claims import Claim, Drawing, Paper, Sharing, above, near
+from fitting.support import bundled
 from fitting.tables.survey import GROUPS
 
 if TYPE_CHECKING:

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fitting import files
-from fitting.api import given
-from fitting.api.given import Names
-from fitting.api.jobs import fit_wetness
+from fitting.api.common import validation
+from fitting.api.common.validation import Names
 from fitting.api.models.base import ModelResult
+from fitting.api.wetness import fit_wetness
 from fitting.errors import InputError, quoted, suggestion
 from fitting.papers import awareness, college, media, pages, relapse
 from fitting.papers.claims import VERDICTS, Paper, Sharing
-from fitting.progress import Progress
 from fitting.reporting.models.view import Grid, Section, View
+from fitting.support import files
+from fitting.support.progress import Progress
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,11 +109,11 @@ def reproduce(
 
     The result's `.save(folder)` writes the pages.
     """
-    names, seed = given.names(papers) or list(_PAPERS), given.seed_from(seed)
+    names, seed = validation.names(papers) or list(_PAPERS), validation.seed_from(seed)
     for name in set(names).difference(_PAPERS):
         raise InputError(f"papers: unknown {quoted(name)}. {suggestion(name, _PAPERS)}")
-    crew, found = given.crew(workers, cluster, progress), {}
+    executor, found = validation.make_executor(workers, cluster, progress), {}
     for done, name in enumerate(names):
-        crew.report(f"Recomputing {name}", done, len(names))
+        executor.report(f"Recomputing {name}", done, len(names))
         found[name] = _PAPERS[name](seed, Sharing(workers=workers, cluster=cluster))
     return ReproductionResult({}, {"papers": names, "seed": seed}, (), found)

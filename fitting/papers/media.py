@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from fitting.api.models.analysis import analyze
-from fitting.api.models.simulation import simulate
+from fitting.api.analysis import analyze
+from fitting.api.simulation import simulate
 from fitting.language.loader import load_model
 from fitting.papers.claims import Drawing, Paper, Sharing, above, below, near
 from fitting.papers.lines import plot_lines

@@ -5,13 +5,13 @@ Each panel is an image of its own, so that a phone can stack them at a size that
 
 from functools import partial
 
-from fitting.arrays import Floats, Mask
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import figures
 from fitting.reporting import sentences as say
 from fitting.reporting.images import Chart, chart
 from fitting.reporting.views import fit as view
+from fitting.support.arrays import Floats, Mask
 from fitting.tables.survey import Survey
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.arrays import Floats, Mask
+from fitting.support.arrays import Floats, Mask
 
 SMALLEST_SHOWN = 5
 

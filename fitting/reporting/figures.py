@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
-from fitting.arrays import Floats, Mask
-from fitting.campus.published import other_campuses
+from fitting.campus.model.published import other_campuses
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION, finish, key, panels
 from fitting.reporting.views import fit as view
+from fitting.support.arrays import Floats, Mask
 from fitting.tables.survey import Survey
 
 _USUAL_LEVEL = 0.95

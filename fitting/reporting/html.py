@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Mask
-from fitting.campus import cautions
-from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
-from fitting.campus.decisions.evaluation import History
+from fitting.campus.calibration.regression import Regression
+from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter
+from fitting.campus.wetness import cautions
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import charts, sentences, study_charts, study_sentences
 from fitting.reporting.decisions import charts as decision_charts
@@ -19,6 +18,7 @@ from fitting.reporting.templating import new_environment
 from fitting.reporting.views import evaluate, whatif
 from fitting.reporting.views import fit as fit_view
 from fitting.reporting.views import plan as plan_view
+from fitting.support.arrays import Mask
 from fitting.tables.reader import Provenance
 from fitting.tables.survey import Survey
 
@@ -37,7 +37,7 @@ class _Shown:
 
 def render_study(
     calibration: Calibration,
-    explanation: Explanation | None,
+    explanation: Regression | None,
     provenance: Provenance | None,
     show_small_counts: bool,
 ) -> str:
@@ -83,7 +83,7 @@ def _hidden(survey: Survey, show_small_counts: bool) -> Mask:
     return hidden_cells(survey.counts) & (not show_small_counts)
 
 
-def _shown(fit: CampusFit | History, show_small_counts: bool) -> _Shown:
+def _shown(fit: CampusFit | BeforeAndAfter, show_small_counts: bool) -> _Shown:
     survey = fit.survey
     hidden = _hidden(survey, show_small_counts)
     new = np.zeros(1) if survey.new_students is None else survey.new_students

@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from fitting import files
 from fitting.reporting.style import PANEL_INCHES, WIDE_INCHES
+from fitting.support import files
 
 _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
 # Text stays text, so that the browser's fonts draw any script, and files are a third of the size.

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, TypeAlias, TypeVar
 
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.diagnostics import Check
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.wetness.diagnostics import ChiSquareTest
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.tables.survey import GROUPS
@@ -106,7 +106,7 @@ def estimate_record(fit: CampusFit | None) -> Record:
     }
 
 
-def check_record(check: Check | None) -> Record | None:
+def check_record(check: ChiSquareTest | None) -> Record | None:
     return asdict(check) if check else None
 
 

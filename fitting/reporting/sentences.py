@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.diagnostics import SIGNIFICANCE, TOLERATED_MISS
-from fitting.campus.scale import Scale
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.scale import Scale
+from fitting.campus.wetness.diagnostics import SIGNIFICANCE, TOLERATED_MISS
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import listed
 from fitting.tables.survey import GROUPS, Survey

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
-from fitting.campus.scale_file import ENDS
+from fitting.campus.calibration.regression import Regression
+from fitting.campus.model.scale_file import ENDS
 from fitting.reporting import study_figures as figures
 from fitting.reporting import study_sentences as tell
 from fitting.reporting.images import Chart, chart
@@ -48,7 +48,7 @@ def round_charts(calibration: Calibration) -> list[Chart]:
     ]
 
 
-def explanation_charts(explanation: Explanation) -> list[Chart]:
+def explanation_charts(explanation: Regression) -> list[Chart]:
     return [
         chart(
             partial(figures.draw_explanation, explanation=explanation, column=column),

@@ -7,8 +7,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.regression import Regression
 from fitting.reporting import sentences as say
 from fitting.reporting import study_sentences as tell
 from fitting.reporting.style import (
@@ -94,7 +94,7 @@ def draw_ends_by_round(axes: Axes, calibration: Calibration, end: int) -> None:
     _by_round(axes, ("Dry ends", "Wet ends")[end], "Change, of the rate's size")
 
 
-def draw_explanation(axes: Axes, explanation: Explanation, column: int) -> None:
+def draw_explanation(axes: Axes, explanation: Regression, column: int) -> None:
     values = explanation.values[:, column]
     along = np.linspace(values.min(), values.max(), 41)
     line, reach = explanation.line(column, along)
@@ -105,7 +105,7 @@ def draw_explanation(axes: Axes, explanation: Explanation, column: int) -> None:
     finish(axes, f"R² = {explanation.r_squared:.2f}", list(explanation.slopes)[column], "Wetness")
 
 
-def plot_calibration(calibration: Calibration, explanation: Explanation | None) -> Figure:
+def plot_calibration(calibration: Calibration, explanation: Regression | None) -> Figure:
     rates, covariates = len(calibration.scale.rates), len(explanation.slopes) if explanation else 0
     title = f"Scale calibrated on {tell.campuses(calibration)}"
     figure, drawn = panels(rates + 1 + covariates, title, across=4)

@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 import numpy as np
 
-from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
-from fitting.campus.scale_file import ENDS, ranges_record
+from fitting.campus.calibration.regression import Regression
+from fitting.campus.model.scale_file import ENDS, ranges_record
 from fitting.reporting.records import Record
 
 
-def findings(calibration: Calibration, explanation: Explanation | None) -> Record:
+def findings(calibration: Calibration, explanation: Regression | None) -> Record:
     outcome, determination = calibration.outcome, calibration.determination
     validation = calibration.cross_validation
     evidence: dict[str, Record] = {}
@@ -78,7 +78,7 @@ def range_rows(calibration: Calibration) -> list[Record]:
     return rows
 
 
-def _explanation(explanation: Explanation) -> Record:
+def _explanation(explanation: Regression) -> Record:
     return {
         "where": explanation.where,
         "campuses": len(explanation.wetness),

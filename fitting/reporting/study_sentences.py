@@ -3,15 +3,15 @@
 import itertools
 import math
 
-from fitting.arrays import Mask
-from fitting.campus.calibration.explain import Explanation, Slope
 from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.regression import Coefficient, Regression
 from fitting.campus.calibration.uncertainty import INFORMED_FROM
-from fitting.campus.scale_file import ENDS
+from fitting.campus.model.scale_file import ENDS
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import listed
 from fitting.reporting import sentences as say
 from fitting.reporting.records import Record
+from fitting.support.arrays import Mask
 
 NOT_A_CAUSE = "This is an association among campuses, and does not show cause."
 ZERO_AND_UNIT = (
@@ -37,7 +37,7 @@ def headline(calibration: Calibration) -> str:
     )
 
 
-def summary(calibration: Calibration, explanation: Explanation | None) -> list[tuple[str, str]]:
+def summary(calibration: Calibration, explanation: Regression | None) -> list[tuple[str, str]]:
     lines = [
         ("Search", f"{calibration.outcome.stop} {progress(calibration)}"),
         ("Tested", cross_validation(calibration)),
@@ -125,8 +125,8 @@ def end_span(row: Record) -> str:
     return "" if row["low"] is None else f"{row['low']:z.2f} to {row['high']:z.2f}"
 
 
-def explained(explanation: Explanation) -> str:
-    def worded(name: str, slope: Slope) -> str:
+def explained(explanation: Regression) -> str:
+    def worded(name: str, slope: Coefficient) -> str:
         low, high = slope.interval
         places = max(1 - math.floor(math.log10(high - low or 1)), 0)
         return (

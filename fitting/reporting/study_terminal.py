@@ -1,7 +1,7 @@
 """A calibration for a terminal."""
 
-from fitting.campus.calibration.explain import Explanation
 from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.regression import Regression
 from fitting.reporting import sentences as say
 from fitting.reporting import study_sentences as tell
 from fitting.reporting.screen import console, facts, table
@@ -10,7 +10,7 @@ from fitting.reporting.study_records import range_rows
 _MOST_LISTED = 40
 
 
-def print_calibration(calibration: Calibration, explanation: Explanation | None) -> None:
+def print_calibration(calibration: Calibration, explanation: Regression | None) -> None:
     screen = console()
     screen.print(f"{tell.headline(calibration)}\n", style="bold")
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from fitting.campus.decisions.evaluation import Evaluation
-from fitting.campus.decisions.own_evaluation import OwnChange
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import CampusProjection, Outlook
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.decisions.evaluation.shared_scale import Evaluation
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.whatif.projection import CampusProjection, PolicyComparison
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
@@ -21,7 +21,7 @@ _MOST_YEARS = 8
 _DETAILS = "For one campus in full, add --campus NAME."
 
 
-def print_fit(projection: CampusProjection, outlook: Outlook) -> None:
+def print_fit(projection: CampusProjection, outlook: PolicyComparison) -> None:
     screen, fit = console(), projection.fit
     assert fit is not None
     _print_first_screen(screen, projection, outlook)
@@ -37,7 +37,7 @@ def print_fits(
     fits: Sequence[CampusFit],
     owns: Sequence[OwnFit | None],
     projections: Sequence[CampusProjection],
-    outlooks: Sequence[Outlook],
+    outlooks: Sequence[PolicyComparison],
 ) -> None:
     """There are no projections where they would make too long a list."""
     screen = console()
@@ -58,7 +58,9 @@ def print_fits(
     )
 
 
-def print_projections(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]) -> None:
+def print_projections(
+    projections: Sequence[CampusProjection], outlooks: Sequence[PolicyComparison]
+) -> None:
     screen = console()
     if len(projections) > 1:
         _print_each_campus(screen, projections, outlooks)
@@ -81,7 +83,7 @@ def print_projections(projections: Sequence[CampusProjection], outlooks: Sequenc
 
 
 def _print_each_campus(
-    screen: Console, projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]
+    screen: Console, projections: Sequence[CampusProjection], outlooks: Sequence[PolicyComparison]
 ) -> None:
     for projection, outlook in zip(projections, outlooks, strict=True):
         shown = whatif.policies(projection, outlook)
@@ -91,7 +93,9 @@ def _print_each_campus(
     _print_caveats(screen, whatif.caveats(outlooks[0]))
 
 
-def _print_first_screen(screen: Console, projection: CampusProjection, outlook: Outlook) -> None:
+def _print_first_screen(
+    screen: Console, projection: CampusProjection, outlook: PolicyComparison
+) -> None:
     if fit := projection.fit:
         title = f"{fit.campus}: {say.sample(fit.survey)}"
         _print_answers(screen, title, fit_view.answers(fit, outlook.fit))
@@ -101,7 +105,7 @@ def _print_first_screen(screen: Console, projection: CampusProjection, outlook: 
     _print_caveats(screen, whatif.caveats(outlook))
 
 
-def print_plans(plans: Sequence[Plan], owns: Sequence[OwnPlan | None]) -> None:
+def print_plans(plans: Sequence[GoalPlan], owns: Sequence[OwnPlan | None]) -> None:
     screen, first, own = console(), plans[0], owns[0]
     if len(plans) > 1:
         _print_table(screen, plan.overview(plans, owns))

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.arrays import Floats, Mask
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.conditions import parse_condition
 from fitting.language.tree import names_in
-from fitting.tables.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
+from fitting.support.arrays import Floats, Mask
 from fitting.tables.respondents.answers import Answers
 from fitting.tables.respondents.logic import Logic
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.wording import YES_NO, means_no_answer
 from fitting.tables.survey import Survey
+from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
 
 
 def covariate(surveys: Sequence[Survey], name: str, place: str) -> Floats:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fitting.errors import InputError, listed, quoted
-from fitting.tables.labels import OTHER, Label
 from fitting.tables.survey import GROUPS
+from fitting.tables.values.labels import OTHER, Label
 
 BINGE_HOLDS_PROBLEM = (
     'The survey has "binge" but no "problem", so "binge" was read as "problem+binge": a survey '

@@ -5,22 +5,22 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fitting.charsets import DAMAGED
 from fitting.errors import InputError, quoted, suggestion
+from fitting.support.charsets import DAMAGED
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.finding import find_layout
 from fitting.tables.formats.book import Book, TableSource, open_book
 from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
-from fitting.tables.options import Reading
 from fitting.tables.respondents import surveys as from_respondents
 from fitting.tables.respondents.classify import classify
 from fitting.tables.respondents.export import read_export
+from fitting.tables.respondents.lint import likely_slips
 from fitting.tables.respondents.rules import load_rules
-from fitting.tables.respondents.slips import likely_slips
 from fitting.tables.respondents.tally import Tally
 from fitting.tables.survey import Survey
-from fitting.tables.text import tidy
+from fitting.tables.values.options import Reading
+from fitting.tables.values.text import tidy
 
 UNNAMED_CAMPUS = "campus"
 _LONG_GAP = 25

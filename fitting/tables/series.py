@@ -7,16 +7,16 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.errors import InputError, listed, quoted, suggestion
-from fitting.tables.dates import DATE_REMEDY, SPREADSHEET_2000, read_dates
+from fitting.support.arrays import Floats
 from fitting.tables.formats.book import TableSource, open_book
-from fitting.tables.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
-from fitting.tables.options import Reading
+from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.respondents.wording import means_no_answer
-from fitting.tables.sheet import Row, Sheet
-from fitting.tables.text import as_text, folded, unescaped
-from fitting.tables.years import SPREADSHEET_DATES
+from fitting.tables.values.dates import DATE_REMEDY, SPREADSHEET_2000, read_dates
+from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
+from fitting.tables.values.options import Reading
+from fitting.tables.values.text import as_text, folded, unescaped
+from fitting.tables.values.years import SPREADSHEET_DATES
 
 MAX_ROWS = 200_000
 # Headings that name the time, the surest first.

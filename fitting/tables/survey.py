@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.errors import listed, quoted
+from fitting.support.arrays import Floats
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
 HEAVY_DRINKERS = "problem+binge"

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 from fitting.tables.counts.cells import whole_of
 from fitting.tables.groups import in_order
-from fitting.tables.labels import INTAKE_COLUMNS
-from fitting.tables.numbers import read_number
 from fitting.tables.survey import Survey
-from fitting.tables.text import escaped, number_as_text
+from fitting.tables.values.labels import INTAKE_COLUMNS
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import escaped, number_as_text
 
 _DECIMALS = 6
 

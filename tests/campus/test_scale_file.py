@@ -10,7 +10,7 @@ from scipy import stats
 
 import fitting
 from fitting import InputError
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from tests import reference
 from tests.support import GROUPS, ROOT, SCHOOL_17
 

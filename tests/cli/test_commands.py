@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from tests.support import GROUPS, HEADER, ROOT, SCHOOL_17, strict_json
 
 
@@ -156,7 +156,7 @@ def test_a_bad_option_exits_2(run, arguments, message):
 
 
 def test_a_failed_computation_exits_1_and_names_the_campus(run, monkeypatch):
-    from fitting.campus import dynamics
+    from fitting.campus.model import dynamics
 
     def hurried(model, years, changes):
         return fitting.OdeSolver(fitting.load_model("college"), range(1, years + 1), max_steps=5)

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import fitting
-from fitting.engines.chance import markov
+from fitting.engines.stochastic import markov
 from tests.support import ROOT, model
 
 BIRTH_DEATH = '[flows];birth = "X -> 2 X: 0.1 * X";death = "X -> : 0.11 * X"'

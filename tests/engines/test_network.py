@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import fitting
-from fitting.engines.chance import network
+from fitting.engines.stochastic import network
 from tests.support import model
 
 WAVE = model(

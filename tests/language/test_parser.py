@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from fitting import InputError
-from fitting.engines.evaluation import Dual, Evaluator
+from fitting.engines.expressions import Dual, Evaluator
 from fitting.language.parser import parse
 from fitting.language.tree import Apply, Name, Number, names_in
 from tests.support import model

@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from fitting.cli.commands import app
 from fitting.reporting import html
 from tests.support import HOSTILE, LAPTOP, PHONE, SCHOOL_17, table

@@ -16,7 +16,7 @@ import fitting
 from fitting import InputError
 from fitting.tables.formats import bulk, source
 from fitting.tables.formats.delimited import Delimited
-from fitting.tables.sheet import Coded, Request, Sheet
+from fitting.tables.formats.sheet import Coded, Request, Sheet
 from tests.support import GROUPS, SCHOOL_17
 
 FRAME = pd.read_csv(SCHOOL_17)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fitting
-from fitting.tables.dates import days_of
+from fitting.tables.values.dates import days_of
 from tests.support import model
 
 LEVEL = model('[parameters];a = 1;[definitions];level = "a + 0 * t"')

@@ -1,8 +1,8 @@
 import pytest
 
 from fitting import InputError
-from fitting.tables.options import Reading
-from fitting.tables.years import read_years
+from fitting.tables.values.options import Reading
+from fitting.tables.values.years import read_years
 
 
 def years(*texts, **options):

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from fitting import files
-from fitting.api.heading import heading
+from fitting.api.common.metadata import run_metadata
 from fitting.language.model import Model
 from fitting.reporting.models.view import View, print_view, view_text
+from fitting.support import files
 from fitting.tables.formats.source import Origin
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class ModelResult(ABC):
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         read = {key: {"name": one.name, "sha256": one.sha256} for key, one in self._sources.items()}
-        start = heading(self._command, read.get("input", read.get("model")), self._settings)
+        start = run_metadata(self._command, read.get("input", read.get("model")), self._settings)
         return {**start, **read, **self._record(), "warnings": list(self.warnings)}
 
     @abstractmethod

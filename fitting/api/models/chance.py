@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from fitting.api import given
-from fitting.arrays import Floats
+from fitting.api.common import validation
 from fitting.engines import overrides
-from fitting.engines.chance import graphs
-from fitting.engines.chance.network import NEIGHBOURS, REWIRE, NetworkProcess, SmallWorld
-from fitting.engines.lowering import lower
+from fitting.engines.codegen.lowering import lower
+from fitting.engines.stochastic import graphs
+from fitting.engines.stochastic.network import NEIGHBOURS, REWIRE, NetworkProcess, SmallWorld
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.model import Model, Network
 from fitting.language.tree import Apply, Number
+from fitting.support.arrays import Floats
+from fitting.tables.edge_list import read_edge_list
 from fitting.tables.formats.book import TableSource
 from fitting.tables.formats.source import Origin
-from fitting.tables.options import Reading
-from fitting.tables.ties import read_ties
+from fitting.tables.values.options import Reading
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -77,9 +77,9 @@ class NetworkSetup:
     def _small_world(self, model: Model, swept: Mapping[str, Sequence[float]]) -> SmallWorld:
         usual = model.network or Network()
         neighbours = usual.neighbours if self.neighbours is None else self.neighbours
-        rewire = usual.rewire if self.rewire is None else given.number(self.rewire, REWIRE)
+        rewire = usual.rewire if self.rewire is None else validation.number(self.rewire, REWIRE)
         for count in swept.get(NEIGHBOURS, [neighbours]):
-            if given.whole(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
+            if validation.whole(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
                 raise InputError(
                     f"neighbours: {count:g} is odd, but a small world starts as a ring with as "
                     "many on each side. Give an even number."
@@ -98,7 +98,7 @@ class NetworkSetup:
                 "The graph is directed, but each tie was taken to run both ways."
             ] * source.is_directed()
         else:
-            ties = read_ties(source, self.reading)
+            ties = read_edge_list(source, self.reading)
             graph, self.origin = graphs.from_pairs(ties.nodes, ties.pairs), ties.origin
             self.notes += ties.notes
         dropped = {"self_ties": graph.self_ties, "repeated_ties": graph.repeated_ties}

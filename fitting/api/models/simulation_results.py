@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fitting.api.models.base import ModelResult
-from fitting.arrays import Floats
-from fitting.engines.chance.ensemble import Ensemble
 from fitting.engines.simulation import Simulation
+from fitting.engines.stochastic.ensemble import Ensemble
 from fitting.reporting.models import ensemble_view, simulation_view
 from fitting.reporting.models.view import View, csv_text
+from fitting.support.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

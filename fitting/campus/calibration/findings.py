@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats
 from fitting.campus.calibration import resampling, uncertainty
-from fitting.campus.calibration.outcome import Outcome, rate_bounds, rate_sizes
-from fitting.campus.scale import Misfit, Scale
+from fitting.campus.calibration.outcome import ScaleFit, rate_bounds, rate_sizes
+from fitting.campus.model.scale import ModelDiscrepancy, Scale
 from fitting.campus.wetness.shared_scale import CampusFit
+from fitting.support.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Plan:
+class CalibrationSettings:
     method: str
     restraint: float
     iterations: int
@@ -28,14 +28,14 @@ class Plan:
 class Calibration:
     """`members` shaped the scale. `left_out` has the other campuses, each with the reason."""
 
-    plan: Plan
+    plan: CalibrationSettings
     start: Scale = field(repr=False)
     scale: Scale
-    outcome: Outcome = field(repr=False)
+    outcome: ScaleFit = field(repr=False)
     members: tuple[str, ...] = field(repr=False)
     left_out: Mapping[str, str]
-    misfit: Misfit
-    determination: uncertainty.Determination | None = field(repr=False)
+    misfit: ModelDiscrepancy
+    determination: uncertainty.Identifiability | None = field(repr=False)
     cross_validation: resampling.CrossValidation | None
     fits: tuple[CampusFit, ...] = field(repr=False)
     simulated: bool

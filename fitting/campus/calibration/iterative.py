@@ -9,27 +9,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member
-from fitting.campus.calibration.outcome import Controls, Outcome, Round, rate_bounds, search_bounds
+from fitting.campus.calibration.members import StudyCampus
+from fitting.campus.calibration.outcome import Controls, Round, ScaleFit, rate_bounds, search_bounds
 from fitting.campus.calibration.rate_fits import fit_rates, share_errors
-from fitting.campus.comparison import WETNESS
-from fitting.campus.scale import Scale
+from fitting.campus.model.scale import Scale
+from fitting.campus.wetness.likelihood import WETNESS
 from fitting.errors import ComputationError, quoted
-from fitting.estimation.least_squares import minimise, nearest_minimum
-from fitting.estimation.residuals import Residuals
+from fitting.inference.optimise.least_squares import minimise, nearest_minimum
+from fitting.inference.residuals import Residuals
+from fitting.support.arrays import Floats
 
 # Ranges creep in directions that the data barely see, so they cannot be what has to settle.
 SETTLED = 0.001
 _PRECISION = 1e-4
 
 
-def step_a_starting_ranges(members: Sequence[Member], start: Scale) -> Round:
+def step_a_starting_ranges(members: Sequence[StudyCampus], start: Scale) -> Round:
     """(a) Take ranges of a reasonable size, and see how they fit."""
     return _assess(members, start, np.array([member.wetness for member in members]))
 
 
-def step_b_wetness(member: Member, scale: Scale, previous: float) -> float:
+def step_b_wetness(member: StudyCampus, scale: Scale, previous: float) -> float:
     """(b) Find the wetness that fits one campus best, by least squares."""
     comparison = member.on(scale)
     residuals = Residuals(lambda at: share_errors(member, comparison.by_wetness(at[0])), WETNESS)
@@ -40,7 +40,11 @@ def step_b_wetness(member: Member, scale: Scale, previous: float) -> float:
 
 
 def step_c_own_rates(
-    member: Member, scale: Scale, wetness: float, bounds: tuple[Floats, Floats], restraint: float
+    member: StudyCampus,
+    scale: Scale,
+    wetness: float,
+    bounds: tuple[Floats, Floats],
+    restraint: float,
 ) -> Floats:
     """(c) Fit all the rates to one campus, starting from those of its wetness."""
     return fit_rates([member], scale, scale.at(wetness), bounds, restraint).rates
@@ -63,7 +67,7 @@ def step_d_lines(wetness: Floats, own_rates: Floats, bounds: tuple[Floats, Float
     return ends
 
 
-def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+def step_e_repeat(members: Sequence[StudyCampus], start: Scale, controls: Controls) -> ScaleFit:
     """(e) Repeat (b) to (d) until wetness and the fitted shares stand still."""
     literal = controls.restraint == 0
     searched = search_bounds(start)
@@ -86,7 +90,7 @@ def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -
             latest = _assess(members, scale.with_ends(ends), wetness)
         except ComputationError as error:
             stop = f"Broke down in round {number}, so the ranges are those before it: {error}"
-            return Outcome(rounds, False, stop, own_rates)
+            return ScaleFit(rounds, False, stop, own_rates)
         own_rates = fitted
         controls.add(rounds, latest)
         moved = float(np.abs(latest.wetness - wetness).max())
@@ -94,15 +98,15 @@ def step_e_repeat(members: Sequence[Member], start: Scale, controls: Controls) -
         shifted = max(np.abs(new - old).max() for new, old in pairs)
         if max(moved, shifted) < SETTLED:
             stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
-            return Outcome(rounds, True, stop, own_rates)
+            return ScaleFit(rounds, True, stop, own_rates)
     stop = (
         f"Stopped at the limit of {controls.iterations} round(s) without settling: in the last, a "
         f"wetness moved by {moved:.4f} and a fitted share by {shifted:.4f}."
     )
-    return Outcome(rounds, False, stop, own_rates)
+    return ScaleFit(rounds, False, stop, own_rates)
 
 
-def pinned(wetness: Floats, members: Sequence[Member]) -> Floats:
+def pinned(wetness: Floats, members: Sequence[StudyCampus]) -> Floats:
     """Any shift or stretch of wetness fits as well, so it keeps its first mean and sd."""
     first = np.array([member.wetness for member in members])
     if not wetness.std():
@@ -110,7 +114,7 @@ def pinned(wetness: Floats, members: Sequence[Member]) -> Floats:
     return np.asarray(first.mean() + (wetness - wetness.mean()) * first.std() / wetness.std())
 
 
-def _assess(members: Sequence[Member], scale: Scale, previous: Floats) -> Round:
+def _assess(members: Sequence[StudyCampus], scale: Scale, previous: Floats) -> Round:
     wetness = []
     for member, own in zip(members, previous, strict=True):
         try:

@@ -6,19 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member
-from fitting.campus.calibration.outcome import Controls, Outcome, Round, end_spreads, search_bounds
-from fitting.campus.scale import Scale
-from fitting.estimation.blocks import Block, Normal, descend
-from fitting.estimation.least_squares import nearest_minimum
+from fitting.campus.calibration.members import StudyCampus
+from fitting.campus.calibration.outcome import Controls, Round, ScaleFit, end_spreads, search_bounds
+from fitting.campus.model.scale import Scale
+from fitting.inference.optimise.blocks import Block, Normal, descend
+from fitting.inference.optimise.least_squares import nearest_minimum
+from fitting.support.arrays import Floats
 
 # The mean and sd of wetness may stray this far, for one unit of deviance from each campus.
 _PIN_SLACK = 0.002
 _ROUNDS_TO_AIM = 15
 
 
-def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+def fit_jointly(members: Sequence[StudyCampus], start: Scale, controls: Controls) -> ScaleFit:
     centre = start.ends.ravel()
     weights = 1 / end_spreads(start, controls.restraint) if controls.restraint else 0 * centre
     low, high = (np.tile(bound, 2) for bound in search_bounds(start))
@@ -56,21 +56,21 @@ def fit_jointly(members: Sequence[Member], start: Scale, controls: Controls) -> 
             break
     last = len(rounds) - 1
     if settled:
-        return Outcome(rounds, True, f"Converged in round {last}: no step improves the fit.")
+        return ScaleFit(rounds, True, f"Converged in round {last}: no step improves the fit.")
     if last == controls.iterations:
-        return Outcome(
+        return ScaleFit(
             rounds, False, f"Stopped at the limit of {last} round(s), while still improving."
         )
-    return Outcome(rounds, False, f"Stuck after round {last}, short of the best fit.")
+    return ScaleFit(rounds, False, f"Stuck after round {last}, short of the best fit.")
 
 
-def _as_round(members: Sequence[Member], scale: Scale, near: Floats) -> Round:
+def _as_round(members: Sequence[StudyCampus], scale: Scale, near: Floats) -> Round:
     guesses = zip(members, near.tolist(), strict=True)
     wetness = [nearest_minimum(member.on(scale).likelihood(), guess) for member, guess in guesses]
     return Round.of(members, scale, wetness)
 
 
-def evidence(members: Sequence[Member], scale: Scale, wetness: Floats) -> Normal:
+def evidence(members: Sequence[StudyCampus], scale: Scale, wetness: Floats) -> Normal:
     """The surveys' deviance, each divided by its dispersion, as normal equations."""
     blocks = (
         Block(*(part / math.sqrt(member.dispersion) for part in member.on(scale).by_ends(own)))

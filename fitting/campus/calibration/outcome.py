@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member, total_sse
-from fitting.campus.college import college_model
-from fitting.campus.scale import Scale
+from fitting.campus.calibration.members import StudyCampus, total_sse
+from fitting.campus.model.college import college_model
+from fitting.campus.model.scale import Scale
+from fitting.support.arrays import Floats
 from fitting.tables.survey import GROUPS
 
 DEFAULT_RESTRAINT = 0.1
@@ -31,13 +31,13 @@ class Round:
     sse: float
 
     @classmethod
-    def of(cls, members: Sequence[Member], scale: Scale, wetness: Sequence[float]) -> "Round":
+    def of(cls, members: Sequence[StudyCampus], scale: Scale, wetness: Sequence[float]) -> "Round":
         shares = [member.shares(scale, own) for member, own in zip(members, wetness, strict=True)]
         return cls(scale, np.array(wetness), shares, total_sse(members, shares))
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ScaleFit:
     """The first round is the start. `own_rates` is campus × rate, where the method fits those."""
 
     rounds: list[Round]
@@ -68,7 +68,7 @@ class Controls:
             self.on_round(len(rounds) - 1, latest)
 
 
-Method: TypeAlias = Callable[[Sequence[Member], Scale, Controls], Outcome]
+Method: TypeAlias = Callable[[Sequence[StudyCampus], Scale, Controls], ScaleFit]
 
 
 def rate_sizes(scale: Scale) -> Floats:

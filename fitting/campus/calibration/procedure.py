@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus import cautions
-from fitting.campus.assumptions import Assumptions
 from fitting.campus.calibration import iterative, joint, resampling, simple, uncertainty
-from fitting.campus.calibration.findings import Calibration, Plan
-from fitting.campus.calibration.members import Member, check_enough, check_unalike, enrol
-from fitting.campus.calibration.outcome import Controls, Method, Outcome, Round, rate_bounds
+from fitting.campus.calibration.findings import Calibration, CalibrationSettings
+from fitting.campus.calibration.members import StudyCampus, check_enough, check_unalike, enrol
+from fitting.campus.calibration.outcome import Controls, Method, Round, ScaleFit, rate_bounds
 from fitting.campus.calibration.spread import spread_prior
-from fitting.campus.diagnostics import TOLERATED_MISS, beyond_chance
-from fitting.campus.scale import Misfit, Scale, Standing, Study
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.scale import ModelDiscrepancy, Rank, Scale, Study
+from fitting.campus.wetness import cautions
+from fitting.campus.wetness.diagnostics import TOLERATED_MISS, beyond_chance
 from fitting.campus.wetness.shared_scale import CampusFit, fit_campus
 from fitting.errors import ComputationError, InputError, listed, quoted
-from fitting.parallel import Crew
+from fitting.support.arrays import Floats
+from fitting.support.executor import Executor
 from fitting.tables.survey import Survey
 
 METHODS: dict[str, Method] = {
@@ -37,24 +37,24 @@ def calibrate(
     surveys: Sequence[Survey],
     assume: Callable[[Survey], Assumptions],
     start: Scale,
-    plan: Plan,
+    plan: CalibrationSettings,
     source: str,
-    crew: Crew,
+    executor: Executor,
 ) -> Calibration:
     left_out: dict[str, str] = {}
     assumed, members = _enrol_all(surveys, assume, start, left_out)
     check_enough(members, source, len(left_out))
-    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, crew)
+    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, executor)
     check_unalike(members, source)  # again, now that the lasting misfit is known
     notes: list[str] = []
-    validation = _cross_validate(members, start, plan, notes, crew)
+    validation = _cross_validate(members, start, plan, notes, executor)
     simulated = any(survey.simulated for survey in surveys)
     of_scale = _scale_warnings(plan, start, outcome, simulated)
     study = Study(
         wetness={},
         misfit=misfit,
         covariance=determination.covariance if determination else None,
-        draws=_bootstrap(members, start, plan, notes, crew),
+        draws=_bootstrap(members, start, plan, notes, executor),
         warnings=of_scale,
         spread=spread_prior(
             members, outcome, determination.effective_parameters if determination else 0
@@ -62,7 +62,7 @@ def calibrate(
     )
     # A method that fails at once returns the start itself, with its file's checksum.
     scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
-    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, crew)
+    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, executor)
     notes += [
         f"{quoted(campus)} was left out of the calibration: {why}"
         for campus, why in left_out.items()
@@ -88,7 +88,7 @@ def _enrol_all(
     assume: Callable[[Survey], Assumptions],
     start: Scale,
     left_out: dict[str, str],
-) -> tuple[dict[Survey, Assumptions], list[Member]]:
+) -> tuple[dict[Survey, Assumptions], list[StudyCampus]]:
     assumed, members = {}, []
     for survey in surveys:
         try:
@@ -104,12 +104,16 @@ def _enrol_all(
 
 
 def _fit_scale(
-    members: list[Member], start: Scale, plan: Plan, left_out: dict[str, str], crew: Crew
-) -> tuple[list[Member], Outcome, uncertainty.Determination | None, Misfit]:
+    members: list[StudyCampus],
+    start: Scale,
+    plan: CalibrationSettings,
+    left_out: dict[str, str],
+    executor: Executor,
+) -> tuple[list[StudyCampus], ScaleFit, uncertainty.Identifiability | None, ModelDiscrepancy]:
     def show(number: int, latest: Round) -> None:
-        crew.report(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
+        executor.report(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
 
-    def fit() -> Outcome:
+    def fit() -> ScaleFit:
         return METHODS[plan.method](members, start, Controls(plan.restraint, plan.iterations, show))
 
     if plan.method not in MAIN_METHODS:
@@ -125,10 +129,12 @@ def _fit_scale(
     left_out |= dict.fromkeys((member.survey.campus for member in far), cautions.OUTLIER)
     if far != suspects:
         members = [member for member in everyone if member not in far]
-        crew.report("Starting again, having judged which campuses are outlying", 0, plan.iterations)
+        executor.report(
+            "Starting again, having judged which campuses are outlying", 0, plan.iterations
+        )
         outcome = fit()
 
-    def assess() -> tuple[uncertainty.Determination | None, Misfit]:
+    def assess() -> tuple[uncertainty.Identifiability | None, ModelDiscrepancy]:
         found = uncertainty.determine(members, start, outcome, plan.restraint or _NEXT_TO_NONE)
         misfit = uncertainty.measure_misfit(members, outcome, found.effective_parameters)
         return (found if plan.restraint else None), misfit
@@ -136,13 +142,17 @@ def _fit_scale(
     _, misfit = assess()
     members = [replace(member, dispersion=misfit.of(member.survey)) for member in members]
     if plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING:
-        crew.report("Starting again, allowing for the lasting misfit", 0, plan.iterations)
+        executor.report("Starting again, allowing for the lasting misfit", 0, plan.iterations)
         outcome = fit()
     return members, outcome, *assess()
 
 
 def _cross_validate(
-    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], crew: Crew
+    members: Sequence[StudyCampus],
+    start: Scale,
+    plan: CalibrationSettings,
+    notes: list[str],
+    executor: Executor,
 ) -> resampling.CrossValidation | None:
     folds = min(plan.folds, len(members))
     if not folds:
@@ -154,7 +164,7 @@ def _cross_validate(
             start,
             Controls(plan.restraint, plan.iterations),
             folds,
-            crew,
+            executor,
         )
     except ComputationError as error:
         notes.append(f"Cross-validation failed: {error}")
@@ -168,7 +178,11 @@ def _cross_validate(
 
 
 def _bootstrap(
-    members: Sequence[Member], start: Scale, plan: Plan, notes: list[str], crew: Crew
+    members: Sequence[StudyCampus],
+    start: Scale,
+    plan: CalibrationSettings,
+    notes: list[str],
+    executor: Executor,
 ) -> Floats | None:
     draws = resampling.bootstrap(
         METHODS[plan.method],
@@ -177,7 +191,7 @@ def _bootstrap(
         Controls(plan.restraint, plan.iterations),
         plan.bootstrap,
         plan.seed,
-        crew,
+        executor,
     )
     if failed := plan.bootstrap - len(draws):
         notes.append(f"{failed} of the {plan.bootstrap} bootstrap draws could not be fitted.")
@@ -186,7 +200,9 @@ def _bootstrap(
     return np.array(draws) if len(draws) > 1 else None
 
 
-def _scale_warnings(plan: Plan, start: Scale, outcome: Outcome, simulated: bool) -> tuple[str, ...]:
+def _scale_warnings(
+    plan: CalibrationSettings, start: Scale, outcome: ScaleFit, simulated: bool
+) -> tuple[str, ...]:
     scale = outcome.scale
     low, high = rate_bounds(scale)
     outside = np.compress(((scale.ends < low) | (scale.ends > high)).any(axis=0), scale.rates)
@@ -208,7 +224,7 @@ def _fit_all(
     study: Study,
     level: float,
     left_out: dict[str, str],
-    crew: Crew,
+    executor: Executor,
 ) -> tuple[Scale, tuple[CampusFit, ...]]:
     """The scale with its campuses' wetness, and their fits with their standing in it."""
 
@@ -218,7 +234,7 @@ def _fit_all(
         except ComputationError as error:
             return f"it cannot be fitted on the new scale: {error}"
 
-    fits, found = [], crew.each("Fitting each campus", attempt, list(assumed.items()))
+    fits, found = [], executor.each("Fitting each campus", attempt, list(assumed.items()))
     for fit, survey in zip(found, assumed, strict=True):
         if isinstance(fit, str):
             left_out.setdefault(survey.campus, fit)
@@ -231,15 +247,13 @@ def _fit_all(
         replace(
             fit,
             scale=scale,
-            standing=Standing.of(fit.wetness, values, "study")
-            if fit.determined and wetness
-            else None,
+            standing=Rank.of(fit.wetness, values, "study") if fit.determined and wetness else None,
         )
         for fit in fits
     )
 
 
-def _poor_fit(fits: Sequence[CampusFit], misfit: Misfit) -> list[str]:
+def _poor_fit(fits: Sequence[CampusFit], misfit: ModelDiscrepancy) -> list[str]:
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
     lasting = beyond_chance(misfit.df * misfit.dispersion, misfit.df)
     large = bool(gaps) and statistics.median(gaps) > TOLERATED_MISS

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member
+from fitting.campus.calibration.members import StudyCampus
 from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes
-from fitting.campus.scale import Scale
+from fitting.campus.model.scale import Scale
 from fitting.errors import ComputationError
-from fitting.estimation import noise
-from fitting.estimation.least_squares import search
-from fitting.estimation.residuals import Linearised, Residuals
+from fitting.inference import noise
+from fitting.inference.optimise.least_squares import search
+from fitting.inference.residuals import Linearised, Residuals
 from fitting.language.model import Parameter
+from fitting.support.arrays import Floats
 
 _MOST_EVALUATIONS = 60
 _TOLERANCE = 1e-5
@@ -28,7 +28,7 @@ class RateFit(NamedTuple):
     converged: bool
 
 
-def share_errors(member: Member, sizes: Linearised) -> Linearised:
+def share_errors(member: StudyCampus, sizes: Linearised) -> Linearised:
     """Rescaled means minus surveyed shares. A larger survey weighs more."""
     survey = member.survey
     errors = noise.differences(noise.rescaled(sizes), survey.shares)
@@ -37,7 +37,7 @@ def share_errors(member: Member, sizes: Linearised) -> Linearised:
 
 
 def fit_rates(
-    members: Sequence[Member],
+    members: Sequence[StudyCampus],
     scale: Scale,
     first: Floats,
     bounds: tuple[Floats, Floats],

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Floats, stream
-from fitting.campus.calibration.members import Member, total_sse
+from fitting.campus.calibration.members import StudyCampus, total_sse
 from fitting.campus.calibration.outcome import (
     Controls,
     Method,
     doubted_spreads,
     search_bounds,
 )
-from fitting.campus.scale import Scale
+from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.shared_scale import SCAN
 from fitting.errors import ComputationError
-from fitting.estimation.profile import Profile
-from fitting.parallel import Crew
+from fitting.inference.optimise.scan import Profile
+from fitting.support.arrays import Floats, stream
+from fitting.support.executor import Executor
 
 
 @dataclass(frozen=True)
@@ -48,11 +48,11 @@ class CrossValidation:
 
 def cross_validate(
     method: Method,
-    members: Sequence[Member],
+    members: Sequence[StudyCampus],
     start: Scale,
     controls: Controls,
     folds: int,
-    crew: Crew,
+    executor: Executor,
 ) -> CrossValidation:
     # Dealt out in order of wetness, so that every fold spans the scale and no seed is needed.
     ranked = sorted(members, key=lambda member: member.wetness)
@@ -62,26 +62,26 @@ def cross_validate(
         scale = method(kept, start, controls).scale
         return [(_score(member, start), _score(member, scale)) for member in ranked[fold::folds]]
 
-    table = np.concatenate(list(crew.each("Cross-validating", scores, range(folds))))
+    table = np.concatenate(list(executor.each("Cross-validating", scores, range(folds))))
     gains = table[:, 0, 0] - table[:, 1, 0]
     before, after = (Score(*totals) for totals in table.sum(axis=0).tolist())
     stderr = float(gains.std(ddof=1) * np.sqrt(len(gains)))
     return CrossValidation(folds, before, after, stderr, len(gains), int(np.sum(gains > 0)))
 
 
-def _score(member: Member, scale: Scale) -> tuple[float, float]:
+def _score(member: StudyCampus, scale: Scale) -> tuple[float, float]:
     best = Profile(member.on(scale).likelihood(), SCAN).best
     return best.score, total_sse([member], [member.shares(scale, best.value)])
 
 
 def bootstrap(
     method: Method,
-    members: Sequence[Member],
+    members: Sequence[StudyCampus],
     start: Scale,
     controls: Controls,
     count: int,
     seed: int,
-    crew: Crew,
+    executor: Executor,
 ) -> list[Floats]:
     """The ends from each resampled study that could be fitted.
 
@@ -99,4 +99,4 @@ def bootstrap(
                 return list(method(drawn, start.with_ends(guess), controls).scale.ends.tolist())
         return None
 
-    return [np.array(ends) for ends in crew.draws("Bootstrapping", draw, count) if ends]
+    return [np.array(ends) for ends in executor.draws("Bootstrapping", draw, count) if ends]

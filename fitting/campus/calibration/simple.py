@@ -6,28 +6,28 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats, Mask
-from fitting.campus.calibration.members import Member
+from fitting.campus.calibration.members import StudyCampus
 from fitting.campus.calibration.outcome import (
     USUAL_SURVEY,
     Controls,
-    Outcome,
     Round,
+    ScaleFit,
     rate_sizes,
     search_bounds,
 )
 from fitting.campus.calibration.rate_fits import RateFit, fit_rates
-from fitting.campus.scale import Scale
-from fitting.campus.scale_file import ranges_record
+from fitting.campus.model.scale import Scale
+from fitting.campus.model.scale_file import ranges_record
 from fitting.campus.wetness.shared_scale import SCAN
-from fitting.estimation.profile import Profile
+from fitting.inference.optimise.scan import Profile
+from fitting.support.arrays import Floats, Mask
 from fitting.tables.survey import GROUPS
 
 _LEVEL = 0.95
 _SDS = 3
 
 
-def fit_each_campus(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+def fit_each_campus(members: Sequence[StudyCampus], start: Scale, controls: Controls) -> ScaleFit:
     """Each rate's range runs from its least to its greatest among the campuses' own fits."""
     fits = [_own_fit(member, start, member.wetness) for member in members]
     rates = np.array([fit.rates for fit in fits])
@@ -56,10 +56,10 @@ def fit_each_campus(members: Sequence[Member], start: Scale, controls: Controls)
         ),
     }
     rounds = _rounds(members, start, scale, controls)
-    return Outcome(rounds, not unsettled, stop, rates, diagnosis, details)
+    return ScaleFit(rounds, not unsettled, stop, rates, diagnosis, details)
 
 
-def fit_pooled(members: Sequence[Member], start: Scale, controls: Controls) -> Outcome:
+def fit_pooled(members: Sequence[StudyCampus], start: Scale, controls: Controls) -> ScaleFit:
     """Each rate's range is its confidence interval in one fit to all the campuses."""
     bounds, sizes = search_bounds(start), rate_sizes(start)
     middle = start.at(float(np.mean([member.wetness for member in members])))
@@ -89,11 +89,11 @@ def fit_pooled(members: Sequence[Member], start: Scale, controls: Controls) -> O
         "pooled_sse": float(errors @ errors),
     }
     rounds = _rounds(members, start, scale, controls)
-    return Outcome(rounds, fit.converged, stop, None, diagnosis, details)
+    return ScaleFit(rounds, fit.converged, stop, None, diagnosis, details)
 
 
 @functools.lru_cache(maxsize=1024)  # cross-validation meets each campus again
-def _own_fit(member: Member, start: Scale, wetness: float) -> RateFit:
+def _own_fit(member: StudyCampus, start: Scale, wetness: float) -> RateFit:
     return fit_rates([member], start, start.at(wetness), search_bounds(start), 0.0)
 
 
@@ -108,7 +108,9 @@ def _oriented(start: Scale, low: Floats, high: Floats, rises: Mask) -> Scale:
     return start.with_ends(np.where(rises, [low, high], [high, low]))
 
 
-def _rounds(members: Sequence[Member], start: Scale, end: Scale, controls: Controls) -> list[Round]:
+def _rounds(
+    members: Sequence[StudyCampus], start: Scale, end: Scale, controls: Controls
+) -> list[Round]:
     rounds: list[Round] = []
     for scale in (start, end):
         wetness = [Profile(member.on(scale).likelihood(), SCAN).best.value for member in members]

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import linalg, special
 
-from fitting.arrays import Floats
-from fitting.campus.calibration.members import Member, yearly_dispersion
-from fitting.campus.calibration.outcome import Outcome
-from fitting.campus.scale import Scale, SpreadPrior
+from fitting.campus.calibration.members import StudyCampus, yearly_dispersion
+from fitting.campus.calibration.outcome import ScaleFit
+from fitting.campus.model.scale import Scale, SpreadPrior
 from fitting.campus.wetness.priors import DEFAULT_SPREAD, LARGEST_SPREAD
-from fitting.estimation import noise
+from fitting.inference import noise
+from fitting.support.arrays import Floats
 
 _LOG_SPREADS = np.linspace(math.log(0.005), math.log(LARGEST_SPREAD), 81)
 _LOG_SDS = np.linspace(0.1, 2.0, 20)
 
 
-def spread_prior(members: Sequence[Member], outcome: Outcome, spent: float) -> SpreadPrior:
+def spread_prior(members: Sequence[StudyCampus], outcome: ScaleFit, spent: float) -> SpreadPrior:
     """The predictive distribution of a hierarchical model, in which log spreads are normal.
 
     Their mean has the default prior, and their sd a half-normal one of the default's width.
@@ -46,7 +46,7 @@ def spread_prior(members: Sequence[Member], outcome: Outcome, spent: float) -> S
     return SpreadPrior(math.exp(centre), math.sqrt(posterior @ ((means - centre) ** 2 + sds**2)))
 
 
-def _lasting_misses(member: Member, scale: Scale, wetness: float) -> tuple[Floats, Floats]:
+def _lasting_misses(member: StudyCampus, scale: Scale, wetness: float) -> tuple[Floats, Floats]:
     """The pooled counts' misses that no wetness mends, as independent standardised residuals.
 
     Also the variance that a spread of 1 would add to each, to first order.

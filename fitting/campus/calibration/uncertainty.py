@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats, Mask
 from fitting.campus.calibration.joint import evidence, moments, pin
-from fitting.campus.calibration.members import LEAST_CAMPUSES, Member
+from fitting.campus.calibration.members import LEAST_CAMPUSES, StudyCampus
 from fitting.campus.calibration.outcome import (
     DEFAULT_RESTRAINT,
-    Outcome,
+    ScaleFit,
     doubted_spreads,
     end_spreads,
     rate_sizes,
 )
-from fitting.campus.scale import Misfit, Scale
-from fitting.estimation.least_squares import nearest_minimum
-from fitting.estimation.noise import pearson_residuals
+from fitting.campus.model.scale import ModelDiscrepancy, Scale
+from fitting.inference.noise import pearson_residuals
+from fitting.inference.optimise.least_squares import nearest_minimum
+from fitting.support.arrays import Floats, Mask
 
 # The data must at least halve the doubt, as an sd, that the restraint starts with.
 DETERMINED_FROM = 0.75
@@ -28,7 +28,7 @@ _OUTLYING = 15
 
 
 @dataclass(frozen=True, eq=False)
-class Determination:
+class Identifiability:
     """`from_data` is end × rate: the share of each end's starting variance that the data remove.
 
     A direction is seen if a change as large as the rates themselves would show, and decided if the
@@ -48,8 +48,8 @@ class Determination:
 
 
 def determine(
-    members: Sequence[Member], start: Scale, outcome: Outcome, restraint: float
-) -> Determination:
+    members: Sequence[StudyCampus], start: Scale, outcome: ScaleFit, restraint: float
+) -> Identifiability:
     wetness = outcome.wetness
     normal, everyone = evidence(members, outcome.scale, wetness), np.ones(len(members), dtype=bool)
 
@@ -65,7 +65,7 @@ def determine(
     doubt = np.diag(left) * np.maximum(spreads / usual, 1) ** 2
     wide = doubted_spreads(start, restraint)
     pinned, _ = remaining(pin(normal, wetness, moments(wetness)).information(everyone), wide)
-    return Determination(
+    return Identifiability(
         from_data=(1 - np.diag(left)).clip(0).reshape(2, -1),
         determined=(1 - doubt >= DETERMINED_FROM).reshape(2, -1),
         directions_seen=int(np.sum(strengths > (spreads[0] / rate_sizes(start)[0]) ** 2)),
@@ -75,7 +75,9 @@ def determine(
     )
 
 
-def measure_misfit(members: Sequence[Member], outcome: Outcome, spent: float) -> Misfit:
+def measure_misfit(
+    members: Sequence[StudyCampus], outcome: ScaleFit, spent: float
+) -> ModelDiscrepancy:
     """`spent` is the degrees of freedom that fitting the scale used up."""
     chi_squares, dfs, sizes = _pooled_misses(members, outcome.scale, outcome.wetness.tolist())
     df = max(float(dfs.sum()) - spent, 1.0)
@@ -83,10 +85,12 @@ def measure_misfit(members: Sequence[Member], outcome: Outcome, spent: float) ->
     usual_size = float(np.average(sizes, weights=dfs))
     # The largest campuses show most of a lasting misfit, so unequal sizes measure it less well.
     evenness = usual_size**2 / float(np.average(sizes**2, weights=dfs))
-    return Misfit(dispersion, max(dispersion - 1, 0.0) / usual_size, max(df * evenness, 1.0))
+    return ModelDiscrepancy(
+        dispersion, max(dispersion - 1, 0.0) / usual_size, max(df * evenness, 1.0)
+    )
 
 
-def outliers(members: Sequence[Member], scale: Scale) -> list[Member]:
+def outliers(members: Sequence[StudyCampus], scale: Scale) -> list[StudyCampus]:
     """None, if too few campuses would be left."""
     wetness = [nearest_minimum(one.on(scale).likelihood(), one.wetness) for one in members]
     chi_squares, dfs, sizes = _pooled_misses(members, scale, wetness)
@@ -99,7 +103,9 @@ def outliers(members: Sequence[Member], scale: Scale) -> list[Member]:
     return [member for member, is_far in zip(members, far, strict=True) if is_far]
 
 
-def _pooled_misses(members: Sequence[Member], scale: Scale, wetness: Sequence[float]) -> Floats:
+def _pooled_misses(
+    members: Sequence[StudyCampus], scale: Scale, wetness: Sequence[float]
+) -> Floats:
     """X² of each campus's counts pooled over its years, its df, and its respondents."""
     rows = []
     for member, own in zip(members, wetness, strict=True):

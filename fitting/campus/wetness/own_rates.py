@@ -6,13 +6,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus import cautions, diagnostics
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.published import other_campuses, peers
-from fitting.campus.scale import Scale, SpreadPrior
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.published import other_campuses, peers
+from fitting.campus.model.scale import Scale, SpreadPrior
+from fitting.campus.wetness import cautions, diagnostics
 from fitting.campus.wetness.posterior import campus_posterior
 from fitting.inference.sampling.summaries import estimate
+from fitting.support.arrays import Floats
 from fitting.tables.survey import GROUPS, Survey, membership_of, reported_groups
 
 Interval: TypeAlias = tuple[float, float]

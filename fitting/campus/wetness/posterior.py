@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from fitting.arrays import Floats, stream
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.scale import Scale
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.priors import LARGEST_SPREAD, CampusDraws, CampusPrior
 from fitting.campus.wetness.problems import OwnRatesProblem
 from fitting.inference.sampling.importance import draws_for, sample
+from fitting.support.arrays import Floats, stream
 from fitting.tables.survey import Survey
 
 DEFAULT_SEED = 1

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats
-from fitting.campus.assumptions import DRY_INTAKE, Assumptions
-from fitting.campus.college import college_model
-from fitting.campus.comparison import SETTLING_YEARS
-from fitting.campus.dynamics import Dynamics
-from fitting.campus.scale import Scale, SpreadPrior
+from fitting.campus.model.assumptions import DRY_INTAKE, Assumptions
+from fitting.campus.model.college import college_model
+from fitting.campus.model.dynamics import Dynamics
+from fitting.campus.model.scale import Scale, SpreadPrior
+from fitting.campus.wetness.likelihood import SETTLING_YEARS
+from fitting.support.arrays import Floats
 
 # The published campuses' SSEs match a spread of 0.1, and other questionnaires need 0.25 or more.
 DEFAULT_SPREAD = SpreadPrior(median=0.2, log_sd=0.7)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats
-from fitting.campus.comparison import SETTLING_YEARS
 from fitting.campus.wetness import priors
+from fitting.campus.wetness.likelihood import SETTLING_YEARS
 from fitting.campus.wetness.priors import CampusDraws, CampusPrior
 from fitting.inference.likelihoods import DirichletMultinomialResiduals, dirichlet_multinomial
 from fitting.inference.sampling.problem import Axis
+from fitting.support.arrays import Floats
 from fitting.tables.survey import Survey
 
 _LEAST_SHARE = 1e-12

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus import cautions, diagnostics
-from fitting.campus.assumptions import Assumptions
-from fitting.campus.comparison import Comparison
-from fitting.campus.diagnostics import Cell, Check
-from fitting.campus.published import peers
-from fitting.campus.scale import Misfit, Scale, Standing
-from fitting.campus.scale_doubt import ScaleDoubt, scale_doubt
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.published import peers
+from fitting.campus.model.scale import ModelDiscrepancy, Rank, Scale
+from fitting.campus.wetness import cautions, diagnostics
+from fitting.campus.wetness.calibration_uncertainty import CalibrationUncertainty, scale_doubt
+from fitting.campus.wetness.diagnostics import CellResidual, ChiSquareTest
+from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.campus.wetness.own_rates import OwnFit, fit_own_rates
 from fitting.campus.wetness.posterior import DEFAULT_SEED
-from fitting.estimation import noise
-from fitting.estimation.profile import Profile
-from fitting.lazy import Lazy
+from fitting.inference import noise
+from fitting.inference.optimise.scan import Profile
+from fitting.support.arrays import Floats
+from fitting.support.lazy import Lazy
 from fitting.tables.survey import Survey
 
 
@@ -33,7 +33,7 @@ SCAN = wetness_grid(17).tolist()
 
 
 @dataclass(frozen=True)
-class Likelihood:
+class LikelihoodEstimate:
     """The likelihood estimate under one set of assumptions.
 
     The interval spans every wetness whose deviance is within `allowance` of the least. On a
@@ -56,7 +56,7 @@ class Likelihood:
 
 
 @dataclass(frozen=True)
-class LeastSquares:
+class LeastSquaresEstimate:
     """The published method. No standard error is given on a bound, or if it exceeds the scale."""
 
     wetness: float
@@ -87,15 +87,15 @@ class CampusFit:
     scale: Scale
     level: float
     assumptions: Assumptions
-    likelihood: Likelihood
-    least_squares: LeastSquares
+    likelihood: LikelihoodEstimate
+    least_squares: LeastSquaresEstimate
     alternatives: tuple[Alternative, ...]
     expected: Floats
-    fit_check: Check | None
-    change_check: Check | None
-    worst_cells: tuple[Cell, ...]
-    standing: Standing | None
-    scale_doubt: ScaleDoubt
+    fit_check: ChiSquareTest | None
+    change_check: ChiSquareTest | None
+    worst_cells: tuple[CellResidual, ...]
+    standing: Rank | None
+    scale_doubt: CalibrationUncertainty
     interval_on_fixed_scale: tuple[float, float]
     seed: int
 
@@ -177,7 +177,7 @@ class CampusFit:
 
     def deviance_curve(self, low: float = 0.0, high: float = 1.0) -> tuple[Floats, Floats]:
         """Wetness values, and how far the deviance at each lies above the least."""
-        residuals = Comparison(self.survey, self.scale, self.assumptions).likelihood()
+        residuals = WetnessLikelihood(self.survey, self.scale, self.assumptions).likelihood()
         grid = np.union1d(wetness_grid(81, low, high), [self.wetness, *self.interval])
         deviance = np.array([np.sum(residuals.at([wetness]).values ** 2) for wetness in grid])
         return grid, deviance - self.likelihood.deviance
@@ -186,7 +186,7 @@ class CampusFit:
 def fit_campus(
     survey: Survey, scale: Scale, assumptions: Assumptions, level: float, seed: int = DEFAULT_SEED
 ) -> CampusFit:
-    comparison = Comparison(survey, scale, assumptions)
+    comparison = WetnessLikelihood(survey, scale, assumptions)
     misfit = scale.study.misfit if scale.study else None
     likelihood = _likelihood(survey, comparison, level, misfit)
     doubt = scale_doubt(survey, scale, assumptions, likelihood.wetness)
@@ -197,7 +197,7 @@ def fit_campus(
     expected = comparison.expected_counts(likelihood.wetness)
     alternatives = []
     for name, other in assumptions.alternatives().items():
-        estimate = _likelihood(survey, Comparison(survey, scale, other), level, misfit)
+        estimate = _likelihood(survey, WetnessLikelihood(survey, scale, other), level, misfit)
         interval = doubt.widened(estimate.wetness, estimate.interval, level)
         alternatives.append(Alternative(name, other, estimate.wetness, interval))
     return CampusFit(
@@ -219,18 +219,20 @@ def fit_campus(
     )
 
 
-def _standing(scale: Scale, likelihood: Likelihood, least_squares: LeastSquares) -> Standing | None:
+def _standing(
+    scale: Scale, likelihood: LikelihoodEstimate, least_squares: LeastSquaresEstimate
+) -> Rank | None:
     if not (others := peers(scale)):
         return None
     if scale.study:
-        return Standing.of(likelihood.wetness, others, "study")
+        return Rank.of(likelihood.wetness, others, "study")
     # The published values are least-squares estimates, so only such an estimate compares.
-    return Standing.of(least_squares.wetness, others, "published")
+    return Rank.of(least_squares.wetness, others, "published")
 
 
 def _likelihood(
-    survey: Survey, comparison: Comparison, level: float, misfit: Misfit | None
-) -> Likelihood:
+    survey: Survey, comparison: WetnessLikelihood, level: float, misfit: ModelDiscrepancy | None
+) -> LikelihoodEstimate:
     profile = Profile(comparison.likelihood(), SCAN)
     expected = comparison.expected_counts(profile.best.value)
     chi_square = float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
@@ -242,7 +244,7 @@ def _likelihood(
         own = noise.deviance_allowance(level, None, 0) * (dispersion or 1)
         allowance = max(own, noise.deviance_allowance(level, misfit.of(survey), misfit.df))
     interval = profile.interval(allowance)
-    return Likelihood(
+    return LikelihoodEstimate(
         wetness=profile.best.value,
         interval=(interval.low, interval.high),
         at_bound=profile.at_bound,
@@ -255,7 +257,7 @@ def _likelihood(
     )
 
 
-def _least_squares(comparison: Comparison) -> LeastSquares:
+def _least_squares(comparison: WetnessLikelihood) -> LeastSquaresEstimate:
     residuals = comparison.least_squares()
     profile = Profile(residuals, SCAN)
     wetness, sse, _ = profile.best
@@ -263,4 +265,4 @@ def _least_squares(comparison: Comparison) -> LeastSquares:
     information = float(slopes @ slopes)
     variance = sse / (slopes.size - 1) / information if information else math.inf
     stderr = math.sqrt(variance) if variance < 1 and not profile.at_bound else None
-    return LeastSquares(wetness, stderr, sse, profile.at_bound)
+    return LeastSquaresEstimate(wetness, stderr, sse, profile.at_bound)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats, Indices
 from fitting.errors import ComputationError
 from fitting.inference.sampling.laplace import Gaussians, laplace
 from fitting.inference.sampling.problem import Axis, HierarchicalProblem
 from fitting.inference.sampling.weights import systematic_resample
+from fitting.support.arrays import Floats, Indices
 
 # A proposal must be wider than its target, so each cell's probability is raised to this power.
 _TEMPERING = 0.8

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fitting.arrays import Floats, Indices
 from fitting.errors import ComputationError
 from fitting.inference.sampling.grid import Grid
 from fitting.inference.sampling.laplace import laplace
 from fitting.inference.sampling.problem import HierarchicalProblem
 from fitting.inference.sampling.proposal import Proposal, Proposed
 from fitting.inference.sampling.weights import effective_sample_size, systematic_resample
+from fitting.support.arrays import Floats, Indices
 
 _BATCH = 2_000
 MOST_PROPOSALS_PER_DRAW = 20

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.support.arrays import Floats
 
 # Long enough to stand clear of an ODE solver's error. Latent variables have a prior sd of 1.
 _DIFFERENCE_STEP = 0.03

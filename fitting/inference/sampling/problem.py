@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
-from fitting.arrays import Floats
+from fitting.support.arrays import Floats
 
 
 class Axis(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats, Indices
 from fitting.inference.sampling.grid import Grid, fit_grids, refit_structure
 from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.support.arrays import Floats, Indices
 
 
 class Proposed(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats
+from fitting.support.arrays import Floats
 
 
 class Estimate(NamedTuple):

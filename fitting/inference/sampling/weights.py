@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fitting.arrays import Floats, Indices
+from fitting.support.arrays import Floats, Indices
 
 
 def effective_sample_size(weights: Floats | Indices) -> float:

@@ -2,24 +2,24 @@
 
 from functools import partial
 
-from fitting.arrays import Mask
-from fitting.campus.decisions.evaluation import Evaluation, History
-from fitting.campus.decisions.own_evaluation import OwnChange
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import Outlook
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter, Evaluation
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.whatif.projection import PolicyComparison
 from fitting.errors import listed
 from fitting.reporting.charts import group_alt
 from fitting.reporting.decisions import figures
 from fitting.reporting.images import Chart, chart
 from fitting.reporting.views import evaluate, whatif
 from fitting.reporting.views import plan as plan_view
+from fitting.support.arrays import Mask
 from fitting.tables.survey import GROUPS
 
 MOST_LINES = figures.MOST_LINES
 
 
-def policy_charts(outlook: Outlook) -> list[Chart]:
+def policy_charts(outlook: PolicyComparison) -> list[Chart]:
     """For the group that ranks the policies, and then each group outside it."""
     drawn, charts = outlook.ranked[:MOST_LINES], []
     others = [group for group in reversed(GROUPS) if group not in outlook.group.split("+")]
@@ -31,12 +31,12 @@ def policy_charts(outlook: Outlook) -> list[Chart]:
     return [chart(partial(figures.draw_policy_key, outlook=outlook), key), *charts]
 
 
-def plan_chart(plan: Plan, own: OwnPlan | None) -> Chart:
+def plan_chart(plan: GoalPlan, own: OwnPlan | None) -> Chart:
     alt = f"The {plan.goal.name} share as wetness falls. {plan_view.answer(plan, own)}"
     return chart(partial(figures.draw_plan, plan=plan, own=own), alt)
 
 
-def history_charts(evaluation: Evaluation, history: History, hidden: Mask) -> list[Chart]:
+def history_charts(evaluation: Evaluation, history: BeforeAndAfter, hidden: Mask) -> list[Chart]:
     draw = partial(figures.draw_history, evaluation=evaluation, history=history, hidden=hidden)
     charts = [
         chart(partial(draw, column=column), group_alt(history.survey, column, hidden, None))

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import TypedDict
 
-from fitting.arrays import Floats
-from fitting.campus.decisions.changes import Policy
-from fitting.campus.decisions.exploration import CUT_STEP, CUTS, Exploration
-from fitting.campus.decisions.outcomes import Effect
-from fitting.campus.decisions.policies import POLICY_START
+from fitting.campus.decisions.policies.changes import Policy
+from fitting.campus.decisions.policies.presets import POLICY_START
+from fitting.campus.decisions.whatif.effects import Effect
+from fitting.campus.decisions.whatif.exploration import CUT_STEP, CUTS, Exploration
 from fitting.reporting import sentences as say
 from fitting.reporting.views import whatif
+from fitting.support.arrays import Floats
 
 _USUAL_CUT = 20
 _TICK_STEPS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5)

@@ -10,18 +10,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from fitting.arrays import Mask
-from fitting.campus.decisions.changes import WETNESS
-from fitting.campus.decisions.evaluation import Evaluation, History
-from fitting.campus.decisions.outcomes import Effect
-from fitting.campus.decisions.own_evaluation import OwnChange
-from fitting.campus.decisions.own_plan import CUTS, OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import Campus, Outlook
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter, Evaluation
+from fitting.campus.decisions.planning.own_rates import CUTS, OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.policies.changes import WETNESS
+from fitting.campus.decisions.whatif.effects import Effect
+from fitting.campus.decisions.whatif.projection import CampusBaseline, PolicyComparison
 from fitting.reporting import figures, style
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION, finish, key, panels
 from fitting.reporting.views import evaluate, whatif
 from fitting.reporting.views import plan as plan_view
+from fitting.support.arrays import Mask
 
 _COLOURS = (BLUE, VERMILION, style.GREEN, style.ORANGE, style.PURPLE, SKY, INK)
 _MARKERS = "os^Dv"
@@ -30,7 +30,7 @@ _MOST_MARKERS = 12
 _KEY_WIDTH = 34
 
 
-def draw_policies(axes: Axes, outlook: Outlook, group: str) -> None:
+def draw_policies(axes: Axes, outlook: PolicyComparison, group: str) -> None:
     """One group's change under each policy, from the last year without any."""
     calendar = whatif.Calendar.of(outlook)
     axes.axhline(0, color=GREY, linewidth=1)
@@ -49,7 +49,7 @@ def draw_policies(axes: Axes, outlook: Outlook, group: str) -> None:
     finish(axes, group, calendar.label, "Change in students")
 
 
-def draw_policy_key(axes: Axes, outlook: Outlook) -> None:
+def draw_policy_key(axes: Axes, outlook: PolicyComparison) -> None:
     lines = _lines(outlook)
     labels = [textwrap.fill(_shortened(one.policy.title), _KEY_WIDTH) for one, _ in lines]
     key(axes, zip(labels, (Line2D([], [], **line) for _, line in lines), strict=True))
@@ -60,7 +60,7 @@ def _shortened(title: str) -> str:
     return title if len(title) < 1.7 * _KEY_WIDTH else f"{title[:28]} ... {title[-24:]}"
 
 
-def _lines(outlook: Outlook) -> list[tuple[Effect, dict[str, Any]]]:
+def _lines(outlook: PolicyComparison) -> list[tuple[Effect, dict[str, Any]]]:
     """The best-ranked scenarios. Those that leave wetness alone are dashed."""
     styles = zip(outlook.ranked, _COLOURS, itertools.cycle(_MARKERS), strict=False)
     return [
@@ -77,7 +77,7 @@ def _lines(outlook: Outlook) -> list[tuple[Effect, dict[str, Any]]]:
     ]
 
 
-def plot_projection(campus: Campus, outlook: Outlook) -> Figure:
+def plot_projection(campus: CampusBaseline, outlook: PolicyComparison) -> Figure:
     title = f"Projections for {whatif.headline(campus, outlook)}"
     if len(outlook.effects) > MOST_LINES:
         title += f"\nThe best {MOST_LINES} of {len(outlook.effects)} policies"
@@ -91,7 +91,7 @@ def plot_projection(campus: Campus, outlook: Outlook) -> Figure:
     return figure
 
 
-def draw_plan(axes: Axes, plan: Plan, own: OwnPlan | None) -> None:
+def draw_plan(axes: Axes, plan: GoalPlan, own: OwnPlan | None) -> None:
     axes.axhline(plan.goal.share, color=GREY, linestyle="--", linewidth=1)
     highest = _draw_share_by_cut(axes, plan, own) if own else _draw_share_by_wetness(axes, plan)
     axes.set_ylim(0, 1.2 * max(highest, plan.goal.share, 0.01))
@@ -100,7 +100,7 @@ def draw_plan(axes: Axes, plan: Plan, own: OwnPlan | None) -> None:
     finish(axes, plan.goal.name, "Cut in wetness" if own else "Wetness", "Share of students")
 
 
-def _draw_share_by_cut(axes: Axes, plan: Plan, own: OwnPlan) -> float:
+def _draw_share_by_cut(axes: Axes, plan: GoalPlan, own: OwnPlan) -> float:
     shares, (low, high) = own.share_by_cut
     axes.fill_between(CUTS, low, high, color=SKY, alpha=0.3, linewidth=0)
     axes.plot(CUTS, shares, color=BLUE)
@@ -111,7 +111,7 @@ def _draw_share_by_cut(axes: Axes, plan: Plan, own: OwnPlan) -> float:
     return float(high.max())
 
 
-def _draw_share_by_wetness(axes: Axes, plan: Plan) -> float:
+def _draw_share_by_wetness(axes: Axes, plan: GoalPlan) -> float:
     wetness, shares = plan.share_curve()
     axes.axvspan(*plan.fit.interval, color=SKY, alpha=0.25, linewidth=0)
     axes.plot(wetness, shares, color=BLUE)
@@ -129,7 +129,7 @@ def _draw_share_by_wetness(axes: Axes, plan: Plan) -> float:
     return float(shares.max())
 
 
-def plot_plan(plan: Plan, own: OwnPlan | None) -> Figure:
+def plot_plan(plan: GoalPlan, own: OwnPlan | None) -> Figure:
     title = f"{plan.campus}: {plan_view.goal(plan.goal)}, {plan_view.status(plan, own)}"
     figure, (drawn,) = panels(1, _titled(title, own is not None), across=1)
     figure.set_size_inches(2 * figure.get_figwidth(), 1.5 * figure.get_figheight())
@@ -138,7 +138,7 @@ def plot_plan(plan: Plan, own: OwnPlan | None) -> Figure:
 
 
 def draw_history(
-    axes: Axes, evaluation: Evaluation, history: History, column: int, hidden: Mask
+    axes: Axes, evaluation: Evaluation, history: BeforeAndAfter, column: int, hidden: Mask
 ) -> None:
     axes.axvline(evaluation.change_year - 0.5, color=VERMILION, linestyle="--", linewidth=1)
     figures.draw_group(axes, history.survey, column, hidden, evaluation.level)

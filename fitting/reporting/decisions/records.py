@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
-from fitting.campus.decisions.changes import Change
-from fitting.campus.decisions.evaluation import Evaluation, History
-from fitting.campus.decisions.outcomes import Effect
-from fitting.campus.decisions.own_evaluation import OwnChange
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.projection import CampusProjection, Outlook, Scenario
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter, Evaluation
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
+from fitting.campus.decisions.policies.changes import Change
+from fitting.campus.decisions.whatif.effects import Effect
+from fitting.campus.decisions.whatif.projection import CampusProjection, PolicyComparison, Scenario
 from fitting.reporting.records import (
     Record,
     assumptions_record,
@@ -46,7 +46,7 @@ _OWN_CHANGE = (
 )
 
 
-def projection_record(projection: CampusProjection, own: Outlook | None) -> Record:
+def projection_record(projection: CampusProjection, own: PolicyComparison | None) -> Record:
     scenarios = [_scenario(scenario, projection.fits) for scenario in projection.scenarios]
     for record, effect in zip(scenarios, own.effects if own else (), strict=False):
         record["own"] = _own_effect(effect, own.group if own else "")
@@ -117,7 +117,7 @@ def projection_rows(projection: CampusProjection, yearly: bool, own: bool) -> li
     return rows
 
 
-def plan_record(plan: Plan, own: OwnPlan | None) -> Record:
+def plan_record(plan: GoalPlan, own: OwnPlan | None) -> Record:
     return {
         "campus": plan.campus,
         "fits": plan.fit.fits,
@@ -139,13 +139,13 @@ def _attributes(source: object, names: tuple[str, ...], prefix: str = "") -> Rec
     return {prefix + name: listed_tuples(getattr(source, name)) for name in names}
 
 
-def plan_row(plan: Plan, own: bool) -> Record:
+def plan_row(plan: GoalPlan, own: bool) -> Record:
     start = {"campus": plan.campus, "fits": plan.fit.fits, "wetness": plan.fit.wetness}
     added = _attributes(plan.own, _OWN_PLAN, "own_rates_") if own else {}
     return _flat(start | _plan_figures(plan) | added)
 
 
-def _plan_figures(plan: Plan) -> Record:
+def _plan_figures(plan: GoalPlan) -> Record:
     return {
         "share_now": plan.share_now,
         "survey_share": plan.survey_share,
@@ -211,14 +211,14 @@ def _evaluation_figures(evaluation: Evaluation) -> Record:
     }
 
 
-def _history_figures(history: History) -> Record:
+def _history_figures(history: BeforeAndAfter) -> Record:
     record: Record = {}
     for side, period in zip(("before", "after"), history.periods, strict=True):
         record |= {side: period.wetness, f"{side}_interval": list(period.interval)}
     return record | {"survey_p_value": history.survey_p_value}
 
 
-def _history_details(history: History) -> Record:
+def _history_details(history: BeforeAndAfter) -> Record:
     periods = [
         {
             "years": list(period.years),

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from fitting.analysis.bifurcations import Diagram
+from fitting.analysis.bifurcations import BifurcationDiagram
 from fitting.analysis.procedure import Analysis
 from fitting.reporting import style
 from fitting.reporting.models.analysis_view import BRANCHES, REPRODUCTION
@@ -43,7 +43,9 @@ def panels(analysis: Analysis) -> Panels:
     return found
 
 
-def _draw_branches(axes: Axes, diagram: Diagram, names: list[str], summed: tuple[str, ...]) -> None:
+def _draw_branches(
+    axes: Axes, diagram: BifurcationDiagram, names: list[str], summed: tuple[str, ...]
+) -> None:
     columns, entries = [names.index(name) for name in summed], dict[str, Artist]()
     for stretch in sorted(diagram.stretches, key=lambda one: not one.stable):
         label, colour, dashes = _LINES[stretch.stable]

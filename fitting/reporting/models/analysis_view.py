@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-from fitting.analysis.bifurcations import Diagram
+from fitting.analysis.bifurcations import BifurcationDiagram
 from fitting.analysis.equilibria import Equilibrium
-from fitting.analysis.procedure import R0, Analysis, Total
+from fitting.analysis.procedure import R0, Analysis, ConservedTotal
 from fitting.errors import listed
 from fitting.language.model import Model
 from fitting.reporting.models.description import appendix
@@ -108,7 +108,7 @@ def _grid(analysis: Analysis) -> Grid:
     return Grid(("Equilibrium", *numbers), [("Stability", *map(verdict, found)), *rows])
 
 
-def _total(total: Total) -> str:
+def _total(total: ConservedTotal) -> str:
     terms = (
         f"{'+' if weight > 0 else '-'} {f'{abs(weight):g} ' * (abs(weight) != 1)}{name}"
         for name, weight in total.weights.items()
@@ -116,7 +116,7 @@ def _total(total: Total) -> str:
     return f"{' '.join(terms).removeprefix('+ ')} = {figure(total.value)}"
 
 
-def _findings(diagram: Diagram) -> Iterator[tuple[str, str]]:
+def _findings(diagram: BifurcationDiagram) -> Iterator[tuple[str, str]]:
     name = diagram.parameter
     yield "Varied", f"{name} from {figure(diagram.span[0])} to {figure(diagram.span[1])}"
     kinds = {

@@ -9,8 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from fitting.arrays import Floats
-from fitting.engines.chance.ensemble import Ensemble
+from fitting.engines.stochastic.ensemble import Ensemble
 from fitting.reporting import style
 from fitting.reporting.models.ensemble_view import (
     ACROSS_THE_SWEEP,
@@ -23,6 +22,7 @@ from fitting.reporting.models.simulation_figures import evenly_chosen, setting_k
 from fitting.reporting.models.simulation_view import COURSE
 from fitting.reporting.models.view import figure, percent
 from fitting.reporting.style import BLUE, GREY, SKY, VERMILION
+from fitting.support.arrays import Floats
 
 _MOST_COLUMNS, _POINTS_OF_A_RUN = 6, 100
 

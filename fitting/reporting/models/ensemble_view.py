@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fitting.engines.chance.ensemble import Ensemble, Runs, Spread
-from fitting.engines.chance.network import NetworkProcess
+from fitting.engines.stochastic.ensemble import Ensemble, Runs, RunStatistics
+from fitting.engines.stochastic.network import NetworkProcess
 from fitting.errors import listed
 from fitting.reporting.models.description import appendix
 from fitting.reporting.models.simulation_view import COURSE
@@ -35,7 +35,7 @@ def summary_table(ensemble: Ensemble, given_survival: bool) -> tuple[list[str], 
         for row, time in enumerate(ensemble.times)
         for column, name in enumerate(ensemble.columns)
     ]
-    return ["time", "name", *Spread._fields, *ensemble.cases[0].setting], found
+    return ["time", "name", *RunStatistics._fields, *ensemble.cases[0].setting], found
 
 
 def extinction_table(ensemble: Ensemble) -> tuple[list[str], list[list[Any]]]:
@@ -59,7 +59,7 @@ def record(ensemble: Ensemble) -> dict[str, Any]:
 
 
 def _case_record(ensemble: Ensemble, case: Runs) -> dict[str, Any]:
-    def by_name(spread: Spread) -> dict[str, Any]:
+    def by_name(spread: RunStatistics) -> dict[str, Any]:
         return {
             name: {key: nulled(values[:, column]) for key, values in spread._asdict().items()}
             for column, name in enumerate(ensemble.columns)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from fitting.arrays import Floats
-from fitting.estimation.series.outcome import Bands, Estimation, ParameterEstimate
+from fitting.inference.estimation.outcome import Bands, Estimation, ParameterEstimate
 from fitting.reporting.models.estimate_view import FIT, PROFILES, RESIDUALS
 from fitting.reporting.models.panels import Panel, Panels, finish
 from fitting.reporting.models.view import MOST_PANELS, figure
 from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION
+from fitting.support.arrays import Floats
 
 # With more points than this, they are drawn as pixels, to keep the page small.
 _MANY = 400

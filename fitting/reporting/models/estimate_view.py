@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fitting.errors import shortlist
-from fitting.estimation.series.outcome import Estimation, ParameterEstimate
+from fitting.inference.estimation.outcome import Estimation, ParameterEstimate
 from fitting.reporting.models.description import appendix
 from fitting.reporting.models.view import MOST_PANELS, Grid, Section, View, figure, or_null, percent
 

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from fitting.arrays import Floats, Indices
 from fitting.engines.simulation import Simulation
 from fitting.reporting import style
 from fitting.reporting.models.panels import Panel, Panels, finish, line_style
 from fitting.reporting.models.simulation_view import COURSE
 from fitting.reporting.models.view import MOST_PANELS, assignments, figure
+from fitting.support.arrays import Floats, Indices
 
 _MOST_LINES = 10
 Setting = TypeVar("Setting")

@@ -11,9 +11,9 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from fitting.arrays import Floats
 from fitting.reporting.screen import console, facts, table
-from fitting.tables.text import escaped, tidy
+from fitting.support.arrays import Floats
+from fitting.tables.values.text import escaped, tidy
 
 # More would make a report slow, and a figure too long to read.
 MOST_PANELS = 12

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
-from fitting.campus.decisions.evaluation import Evaluation, History, Period
-from fitting.campus.decisions.own_evaluation import OwnChange
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter, Evaluation, Period
 from fitting.reporting import sentences as say
 from fitting.reporting.views import fit as fit_view
 from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table, sentences
@@ -32,7 +32,7 @@ def interval(evaluation: Evaluation, own: OwnChange | None) -> tuple[float, floa
     return own.change_interval if own else evaluation.cautious_change_interval
 
 
-def _sides(history: History, own: OwnChange | None) -> list[str]:
+def _sides(history: BeforeAndAfter, own: OwnChange | None) -> list[str]:
     if own:
         return [f"{own.before:.2f}", f"{own.after:.2f}"]
     return [f"{one.wetness:.2f}" if one.determined else "unknown" for one in history.periods]
@@ -43,7 +43,7 @@ def _years(period: Period) -> str:
     return f"year {first}" if first == last else f"years {first} to {last}"
 
 
-def _course(history: History, own: OwnChange | None) -> str:
+def _course(history: BeforeAndAfter, own: OwnChange | None) -> str:
     return "{}'s wetness went from {} to {}".format(history.survey.campus, *_sides(history, own))
 
 
@@ -95,7 +95,7 @@ def answers(
     ]
 
 
-def surveys_answer(history: History, withheld: Collection[str] = ()) -> Answer:
+def surveys_answer(history: BeforeAndAfter, withheld: Collection[str] = ()) -> Answer:
     """What the counts say with no model. No figure is given for a group in `withheld`."""
     group = next(name for name in history.survey.columns if "binge" in name.split("+"))
     before, after = (say.percent(one.shares[group], 1) for one in history.periods)
@@ -107,7 +107,7 @@ def surveys_answer(history: History, withheld: Collection[str] = ()) -> Answer:
     return Answer("Surveys", "What do the surveys show?", f"{before} → {after}" * shown, text)
 
 
-def _difference(history: History) -> str:
+def _difference(history: BeforeAndAfter) -> str:
     sampling, scattered = history.sampling_p_value, history.survey_p_value
     if sampling is None or scattered is None:
         return ""

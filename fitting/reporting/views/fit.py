@@ -4,15 +4,15 @@ from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
-from fitting.arrays import Floats
-from fitting.campus.college import college_model
-from fitting.campus.decisions.own_evaluation import OwnChange
-from fitting.campus.scale import Scale
+from fitting.campus.decisions.evaluation.own_rates import OwnChange
+from fitting.campus.model.college import college_model
+from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.own_rates import Interval, OwnFit, RankInterval
 from fitting.campus.wetness.priors import DEFAULT_SPREAD
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting import sentences as say
 from fitting.reporting.views.parts import Answer, Table, sentences
+from fitting.support.arrays import Floats
 from fitting.tables.survey import HEAVY_DRINKERS, Survey
 
 WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."

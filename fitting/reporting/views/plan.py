@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from fitting.campus.decisions.goals import Goal
-from fitting.campus.decisions.own_plan import OwnPlan
-from fitting.campus.decisions.planning import Plan
-from fitting.campus.decisions.power import POWER
+from fitting.campus.decisions.planning.goals import Goal
+from fitting.campus.decisions.planning.own_rates import OwnPlan
+from fitting.campus.decisions.planning.power import POWER
+from fitting.campus.decisions.planning.shared_scale import GoalPlan
 from fitting.reporting import sentences as say
 from fitting.reporting.views import fit as fit_view
 from fitting.reporting.views.parts import NO_OWN_RATES, Answer, Table, sentences
@@ -31,11 +31,11 @@ def cut_span(interval: tuple[float, float] | None) -> str:
     return " to ".join(map(cut, interval)) if interval and interval[1] else ""
 
 
-def _interval(plan: Plan, own: OwnPlan | None) -> tuple[float, float] | None:
+def _interval(plan: GoalPlan, own: OwnPlan | None) -> tuple[float, float] | None:
     return own.cut_interval if own else plan.cautious_cut_interval
 
 
-def status(plan: Plan, own: OwnPlan | None) -> str:
+def status(plan: GoalPlan, own: OwnPlan | None) -> str:
     if own is None and plan.reachable is None:
         return "unknown"
     needed, interval = (own or plan).cut_percent, _interval(plan, own)
@@ -47,7 +47,7 @@ def status(plan: Plan, own: OwnPlan | None) -> str:
     return f"cut {cut(needed)}"
 
 
-def answer(plan: Plan, own: OwnPlan | None) -> str:
+def answer(plan: GoalPlan, own: OwnPlan | None) -> str:
     if own is None and plan.reachable is None:
         return "The survey cannot tell the wetness, so it cannot tell what the goal needs."
     chosen, interval = own or plan, _interval(plan, own)
@@ -72,7 +72,7 @@ def answer(plan: Plan, own: OwnPlan | None) -> str:
     )
 
 
-def answers(plan: Plan, own: OwnPlan | None, withheld: Collection[str] = ()) -> list[Answer]:
+def answers(plan: GoalPlan, own: OwnPlan | None, withheld: Collection[str] = ()) -> list[Answer]:
     share = (own or plan).share_now
     wetness = f"Wetness is {fit_view.with_interval(plan.fit, own.fit if own else None)}."
     found = [
@@ -97,7 +97,7 @@ def answers(plan: Plan, own: OwnPlan | None, withheld: Collection[str] = ()) -> 
     return found
 
 
-def _now(plan: Plan, own: OwnPlan | None, withhold: bool) -> str:
+def _now(plan: GoalPlan, own: OwnPlan | None, withhold: bool) -> str:
     share, years = (own or plan).share_now, plan.fit.survey.years
     if share is None:
         return ""
@@ -113,7 +113,7 @@ def _now(plan: Plan, own: OwnPlan | None, withhold: bool) -> str:
     return f"{modelled} The survey had {say.percent(plan.survey_share, 1)}{overall}{latest}."
 
 
-def respondents(plan: Plan, own: OwnPlan | None) -> str:
+def respondents(plan: GoalPlan, own: OwnPlan | None) -> str:
     """Empty where there is no change to show."""
     chosen = own or plan
     if not chosen.cut_percent:
@@ -122,12 +122,12 @@ def respondents(plan: Plan, own: OwnPlan | None) -> str:
     return "more years" if needed is None else f"{needed:,} a year"
 
 
-def design(plan: Plan) -> str:
+def design(plan: GoalPlan) -> str:
     before, after = plan.design.years_before, plan.design.years_after
     return f"{say.plural(before, 'yearly survey')} before the change and {after} after"
 
 
-def _survey_advice(plan: Plan, own: OwnPlan | None) -> str:
+def _survey_advice(plan: GoalPlan, own: OwnPlan | None) -> str:
     needed, power = (own or plan).respondents_per_year, say.percent(POWER)
     if needed is None:
         return (
@@ -141,8 +141,8 @@ def _survey_advice(plan: Plan, own: OwnPlan | None) -> str:
     )
 
 
-def methods(plan: Plan, own: OwnPlan | None) -> Table:
-    def row(name: str, figures: Plan | OwnPlan, span: str, needed: int | None) -> list[str]:
+def methods(plan: GoalPlan, own: OwnPlan | None) -> Table:
+    def row(name: str, figures: GoalPlan | OwnPlan, span: str, needed: int | None) -> list[str]:
         if figures.cut_percent is None:
             return [name, "unknown" if figures.share_now is None else "out of reach", span, ""]
         surveyed = "" if not figures.cut_percent else "none enough" if not needed else f"{needed:,}"
@@ -169,7 +169,7 @@ def methods(plan: Plan, own: OwnPlan | None) -> Table:
     return Table("Comparison of methods", headings, rows, [note])
 
 
-def overview(plans: Sequence[Plan], owns: Sequence[OwnPlan | None]) -> Table:
+def overview(plans: Sequence[GoalPlan], owns: Sequence[OwnPlan | None]) -> Table:
     sampled = owns[0] is not None
     rows = [
         [

@@ -4,11 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fitting.campus.decisions.changes import INTAKE, LEAVING, Change, Policy
-from fitting.campus.decisions.covariates import Association
-from fitting.campus.decisions.outcomes import Effect
-from fitting.campus.decisions.policies import POLICY_START, Target
-from fitting.campus.decisions.projection import Campus, CampusProjection, Outlook
+from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, Change, Policy
+from fitting.campus.decisions.policies.covariates import Association
+from fitting.campus.decisions.policies.presets import POLICY_START, Target
+from fitting.campus.decisions.whatif.effects import Effect
+from fitting.campus.decisions.whatif.projection import (
+    CampusBaseline,
+    CampusProjection,
+    PolicyComparison,
+)
 from fitting.errors import listed
 from fitting.reporting import sentences as say
 from fitting.reporting.views import fit as fit_view
@@ -38,7 +42,7 @@ class Calendar:
     last: int
 
     @classmethod
-    def of(cls, outlook: Outlook) -> "Calendar":
+    def of(cls, outlook: PolicyComparison) -> "Calendar":
         policies = [effect.policy for effect in outlook.effects]
         origin = 0 if any(policy.from_file for policy in policies) else POLICY_START
         start = min((policy.start for policy in policies if policy.changes), default=0)
@@ -54,7 +58,7 @@ class Calendar:
         return [*range(self.first, self.last, step), self.last]
 
 
-def headline(campus: Campus, outlook: Outlook) -> str:
+def headline(campus: CampusBaseline, outlook: PolicyComparison) -> str:
     if campus.fit:
         return fit_view.headline(campus.fit, outlook.fit)
     return f"A campus of {campus.campus}"
@@ -102,7 +106,7 @@ def rank(effect: Effect) -> str:
     return str(effect.rank) + (f" ({best}-{worst})" if best != worst else "")
 
 
-def _steps(policy: Policy, calendar: Calendar, campus: Campus) -> str:
+def _steps(policy: Policy, calendar: Calendar, campus: CampusBaseline) -> str:
     changes = sorted(policy.changes, key=lambda one: one.at)
     by_percentile = isinstance(policy, Target) and policy.percentile is not None
     return sentences(
@@ -142,17 +146,17 @@ def _years(length: float) -> str:
     return f"{length:g} year{'' if length == 1 else 's'}"
 
 
-def definitions(campus: Campus, outlook: Outlook) -> list[tuple[str, str]]:
+def definitions(campus: CampusBaseline, outlook: PolicyComparison) -> list[tuple[str, str]]:
     """Each policy's title, and what it changes."""
     calendar = Calendar.of(outlook)
     return [(one.policy.title, _steps(one.policy, calendar, campus)) for one in outlook.effects]
 
 
-def introduction(outlook: Outlook) -> str:
+def introduction(outlook: PolicyComparison) -> str:
     return sentences("Shares are the model's: without the policy, and with it.", kinds(outlook))
 
 
-def kinds(outlook: Outlook) -> str:
+def kinds(outlook: PolicyComparison) -> str:
     """When the figures are for, and what the built-in policies stand for."""
     built_in = [effect.policy for effect in outlook.effects if not effect.policy.from_file]
     return sentences(
@@ -163,7 +167,7 @@ def kinds(outlook: Outlook) -> str:
     )
 
 
-def caveats(outlook: Outlook) -> list[str]:
+def caveats(outlook: PolicyComparison) -> list[str]:
     policies = [effect.policy for effect in outlook.effects]
     applies = {
         PROJECTION_CAVEAT: True,
@@ -175,11 +179,11 @@ def caveats(outlook: Outlook) -> list[str]:
     return [text for text, holds in applies.items() if holds][:_MOST_CAVEATS]
 
 
-def question(outlook: Outlook) -> str:
+def question(outlook: PolicyComparison) -> str:
     return f"What would each policy do to {listed(outlook.group.split('+'))} drinking?"
 
 
-def policies(campus: Campus, outlook: Outlook) -> Table:
+def policies(campus: CampusBaseline, outlook: PolicyComparison) -> Table:
     """The first screen's table, from the policy that does most."""
     group, level = outlook.group, f"{say.level(campus.level)} interval"
     ranked = len(outlook.effects) > 1 and outlook.effects[0].rank is not None
@@ -213,7 +217,7 @@ def _ranged(value: str, span: str, known: bool = True) -> str:
     return (value if known else "unknown") + (f" ({span})" if span else "")
 
 
-def lead(outlook: Outlook) -> str:
+def lead(outlook: PolicyComparison) -> str:
     """How far the best policy is ahead of the next, which overlapping intervals do not show."""
     if len(outlook.effects) < 2 or not outlook.effects[0].difference:
         return ""
@@ -226,15 +230,15 @@ def lead(outlook: Outlook) -> str:
     )
 
 
-def shown_groups(outlook: Outlook) -> list[str]:
+def shown_groups(outlook: PolicyComparison) -> list[str]:
     return list(dict.fromkeys((*GROUPS, outlook.group)))
 
 
-def _medians_note(outlook: Outlook) -> list[str]:
+def _medians_note(outlook: PolicyComparison) -> list[str]:
     return ["Each figure is a median of its own, so they need not add up."] * outlook.own_rates
 
 
-def by_group(outlook: Outlook) -> Table:
+def by_group(outlook: PolicyComparison) -> Table:
     def cell(effect: Effect, group: str) -> str:
         students = effect.students_change if outlook.known else None
         gained = f", {gain(students[group])}" if students else ""
@@ -249,7 +253,7 @@ def by_group(outlook: Outlook) -> Table:
     )
 
 
-def each_group(campus: Campus, outlook: Outlook) -> Table:
+def each_group(campus: CampusBaseline, outlook: PolicyComparison) -> Table:
     """The same with a row for each group, for a narrow screen."""
     rows = []
     for effect in outlook.ranked:
@@ -274,7 +278,7 @@ def _shares(effect: Effect, group: str) -> str:
     return f"{effect.share_without[group]:.1%} → {effect.share[group]:.1%}"
 
 
-def by_year(outlook: Outlook, most_years: int) -> Table:
+def by_year(outlook: PolicyComparison, most_years: int) -> Table:
     calendar = Calendar.of(outlook)
     years = calendar.years(most_years)
     rows = [
@@ -291,7 +295,7 @@ def by_year(outlook: Outlook, most_years: int) -> Table:
     return Table(title, ["Policy", *(str(year - calendar.origin) for year in years)], rows)
 
 
-def methods(projection: CampusProjection, outlook: Outlook) -> Table:
+def methods(projection: CampusProjection, outlook: PolicyComparison) -> Table:
     """For binge drinkers alone, since the shared scale has no intervals for merged groups."""
     shared = {scenario.name: scenario for scenario in projection.scenarios}
     rows = [
@@ -308,7 +312,9 @@ def methods(projection: CampusProjection, outlook: Outlook) -> Table:
     return Table(title, ["Policy", "Own rates", "Shared scale"], rows)
 
 
-def overview(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook]) -> Table:
+def overview(
+    projections: Sequence[CampusProjection], outlooks: Sequence[PolicyComparison]
+) -> Table:
     rows = [
         [
             projection.campus,
@@ -317,6 +323,6 @@ def overview(projections: Sequence[CampusProjection], outlooks: Sequence[Outlook
         ]
         for projection, outlook in zip(projections, outlooks, strict=True)
     ]
-    headings = ["Campus", "Group", *(effect.policy.title for effect in outlooks[0].effects)]
+    headings = ["CampusBaseline", "Group", *(effect.policy.title for effect in outlooks[0].effects)]
     title = "What would each policy do to the number who binge?"
     return Table(title, headings, rows, [kinds(outlooks[0])])

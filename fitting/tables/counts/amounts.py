@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.arrays import Floats
 from fitting.errors import InputError, quoted
-from fitting.tables import numbers
+from fitting.support.arrays import Floats
 from fitting.tables.counts.cells import (
     PERCENT,
     PROPORTION,
@@ -24,8 +23,9 @@ from fitting.tables.counts.layout import Entry, Layout
 from fitting.tables.counts.marks import decimal_mark
 from fitting.tables.counts.titles import SAYS_SHARES
 from fitting.tables.groups import unnamed_groups
-from fitting.tables.labels import DRINKERS, OTHER, STATED_SIZE, Label
-from fitting.tables.options import MAX_COUNT, Reading
+from fitting.tables.values import numbers
+from fitting.tables.values.labels import DRINKERS, OTHER, STATED_SIZE, Label
+from fitting.tables.values.options import MAX_COUNT, Reading
 
 REST = Label("group", (OTHER,), name="the rest", text="the rest")
 NEEDS_SIZE = 'Give the number of students surveyed, in a column "n", as "n = 800", or with --n.'

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fitting.errors import InputError
-from fitting.tables.labels import STATED_SIZE, read_label
-from fitting.tables.numbers import read_number
-from fitting.tables.sheet import Row, Sheet
-from fitting.tables.years import looks_like_year
+from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.values.labels import STATED_SIZE, read_label
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.years import looks_like_year
 
 PERCENT, PROPORTION = 100, 1
 # Five percentages, each rounded to a whole number, can miss 100 by this share of it.

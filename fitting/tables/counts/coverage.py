@@ -9,8 +9,8 @@ from typing import TypeAlias
 from fitting.errors import closest, listed, quoted
 from fitting.tables.counts.cells import Cell, is_figure
 from fitting.tables.counts.layout import Entry
-from fitting.tables.labels import DRINKERS, OTHER, Label, could_be_a_group
 from fitting.tables.survey import GROUPS
+from fitting.tables.values.labels import DRINKERS, OTHER, Label, could_be_a_group
 
 Groups: TypeAlias = tuple[str, ...]
 _SLIP_LIKENESS = 0.8

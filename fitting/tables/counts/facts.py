@@ -6,11 +6,11 @@ from dataclasses import replace
 from fitting.errors import listed, quoted
 from fitting.tables.counts.cells import Cell, read_figure
 from fitting.tables.counts.layout import Entry
-from fitting.tables.labels import INTAKE_COLUMNS
-from fitting.tables.numbers import is_ambiguous, read_number
 from fitting.tables.survey import Survey
-from fitting.tables.text import number_as_text, unescaped
 from fitting.tables.turnover import checked_intake, checked_leaving
+from fitting.tables.values.labels import INTAKE_COLUMNS
+from fitting.tables.values.numbers import is_ambiguous, read_number
+from fitting.tables.values.text import number_as_text, unescaped
 
 
 def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:

@@ -11,7 +11,7 @@ from fitting.tables.counts.tall_blocks import find_group_column
 from fitting.tables.counts.wide import read_wide
 from fitting.tables.counts.wide_header import find_header
 from fitting.tables.formats.book import Book
-from fitting.tables.sheet import Sheet
+from fitting.tables.formats.sheet import Sheet
 from fitting.tables.survey import GROUPS
 
 MAX_ROWS = 1_000_000

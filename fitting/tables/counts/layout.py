@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from fitting.errors import InputError, quoted
 from fitting.tables.counts.cells import Cell
-from fitting.tables.labels import Label
-from fitting.tables.sheet import Row, Sheet
+from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.values.labels import Label
 
 RULES_HINT = "If the file has a row for each respondent, add --rules."
 _MOST_NOTES = 8

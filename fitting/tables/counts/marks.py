@@ -3,10 +3,10 @@
 import statistics
 from collections.abc import Sequence
 
-from fitting.tables import numbers
 from fitting.tables.counts.cells import PERCENT, read_figure
 from fitting.tables.counts.layout import Layout
-from fitting.tables.labels import Label
+from fitting.tables.values import numbers
+from fitting.tables.values.labels import Label
 
 _FIGURE_KINDS = ("group", "size", "total", "unanswered")
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from fitting.errors import quoted
 from fitting.tables.counts.cells import Cell
 from fitting.tables.counts.layout import Entry, Layout
-from fitting.tables.labels import OTHER, STATED_SIZE, Label, read_label
-from fitting.tables.sheet import HEAD_ROWS, Sheet
+from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.survey import GROUPS
-from fitting.tables.years import year_within
+from fitting.tables.values.labels import OTHER, STATED_SIZE, Label, read_label
+from fitting.tables.values.years import year_within
 
 _WHOLE = r"(\d{1,3}(?:,\d{3})+|\d+)"
 _PERCENT = re.compile(r"(\d*[.,]\d+|\d+) ?(?:%|per ?cent\b)", re.IGNORECASE)

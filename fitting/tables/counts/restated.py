@@ -6,7 +6,7 @@ from dataclasses import replace
 from fitting.errors import quoted
 from fitting.tables.counts.cells import PERCENT, is_suppressed, read_figure
 from fitting.tables.counts.layout import Entry, Layout
-from fitting.tables.labels import Label
+from fitting.tables.values.labels import Label
 
 
 def surveys_and_totals(layout: Layout) -> list[Entry]:

@@ -13,11 +13,11 @@ from fitting.tables.counts.coverage import check_for_lost_groups, coverage_of
 from fitting.tables.counts.facts import campus_facts
 from fitting.tables.counts.layout import RULES_HINT, Entry, Layout
 from fitting.tables.groups import in_order, resolve_groups
-from fitting.tables.labels import without_units
-from fitting.tables.options import Reading
 from fitting.tables.survey import MAX_YEAR_SPAN, Survey
-from fitting.tables.text import unescaped
-from fitting.tables.years import YEAR_REMEDY, read_years
+from fitting.tables.values.labels import without_units
+from fitting.tables.values.options import Reading
+from fitting.tables.values.text import unescaped
+from fitting.tables.values.years import YEAR_REMEDY, read_years
 
 
 def surveys_of(layout: Layout, reading: Reading, default_name: str) -> list[Survey]:

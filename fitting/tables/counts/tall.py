@@ -16,10 +16,10 @@ from fitting.tables.counts.layout import RULES_HINT, Entry, Layout
 from fitting.tables.counts.tall_blocks import Block, find_blocks, is_table_row
 from fitting.tables.counts.tall_columns import Columns, Series, read_columns
 from fitting.tables.counts.titles import Titled, read_titles
-from fitting.tables.labels import OTHER, Label, names_a_total, read_label
-from fitting.tables.sheet import Row, Sheet
+from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.survey import GROUPS
-from fitting.tables.text import folded
+from fitting.tables.values.labels import OTHER, Label, names_a_total, read_label
+from fitting.tables.values.text import folded
 
 
 def read_tall(sheet: Sheet, rows: Sequence[Row], group_column: int) -> Layout:

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fitting.tables.counts.cells import Cell, as_title, is_figure, is_group, is_remark
-from fitting.tables.labels import Label, read_label
-from fitting.tables.sheet import Row, Sheet
-from fitting.tables.years import looks_like_year
+from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.values.labels import Label, read_label
+from fitting.tables.values.years import looks_like_year
 
 _HEADER_ROWS = 3
 

@@ -9,9 +9,15 @@ from fitting.tables.counts.cells import Cell, are_shares, is_figure, spread_down
 from fitting.tables.counts.layout import RULES_HINT, best_named, check_no_repeats, unheaded
 from fitting.tables.counts.titles import note_campuses
 from fitting.tables.counts.wide_header import could_name_campuses
-from fitting.tables.labels import INTAKE_COLUMNS, Label, names_a_total, read_label, without_units
-from fitting.tables.sheet import Row, Sheet, spread_right
-from fitting.tables.years import is_year, looks_like_year
+from fitting.tables.formats.sheet import Row, Sheet, spread_right
+from fitting.tables.values.labels import (
+    INTAKE_COLUMNS,
+    Label,
+    names_a_total,
+    read_label,
+    without_units,
+)
+from fitting.tables.values.years import is_year, looks_like_year
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from fitting.errors import listed, quoted
 from fitting.tables.counts.cells import Cell
 from fitting.tables.counts.layout import Layout
-from fitting.tables.labels import without_units
-from fitting.tables.years import year_within
+from fitting.tables.values.labels import without_units
+from fitting.tables.values.years import year_within
 
 SAYS_SHARES = re.compile(r"(?<![\d ]) ?(percent|per cent|proportion|%)", re.IGNORECASE)
 _SAME_TABLE = re.compile(r"\b(continued|cont|page \d+)\b", re.IGNORECASE)

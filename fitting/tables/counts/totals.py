@@ -8,7 +8,7 @@ from fitting.errors import quoted
 from fitting.tables.counts.amounts import Amount, Amounts, Counted
 from fitting.tables.counts.cells import PERCENT, Cell, whole_of
 from fitting.tables.counts.layout import Entry
-from fitting.tables.labels import Label
+from fitting.tables.values.labels import Label
 
 _TOTAL_OF = re.compile(r"^(sub)?total,? (for )?|,? (sub)?total$", re.IGNORECASE)
 _SHARE_SLACK = 0.011  # the parts and the total may each be rounded to a whole percentage

@@ -17,9 +17,9 @@ from fitting.tables.counts.cells import (
 from fitting.tables.counts.layout import Entry, Layout, unheaded
 from fitting.tables.counts.titles import Titled, read_titles
 from fitting.tables.counts.wide_header import Header, named_groups, read_header
-from fitting.tables.labels import Label, names_a_total, read_label
-from fitting.tables.sheet import Row, Sheet
-from fitting.tables.years import is_year
+from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.values.labels import Label, names_a_total, read_label
+from fitting.tables.values.years import is_year
 
 
 class _Table(NamedTuple):

@@ -12,9 +12,9 @@ from fitting.tables.counts.cells import (
     is_remark,
 )
 from fitting.tables.counts.layout import best_named, check_no_repeats
-from fitting.tables.labels import Label, names_a_total, read_label, without_units
-from fitting.tables.sheet import HEAD_ROWS, Row, Sheet, spread_right
-from fitting.tables.years import looks_like_year
+from fitting.tables.formats.sheet import HEAD_ROWS, Row, Sheet, spread_right
+from fitting.tables.values.labels import Label, names_a_total, read_label, without_units
+from fitting.tables.values.years import looks_like_year
 
 _LOOK_AHEAD = 20
 

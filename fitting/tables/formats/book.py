@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, TypeAlias
 
-from fitting import charsets
 from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.support import charsets
 from fitting.tables.formats import labelled, workbook
 from fitting.tables.formats.delimited import ways_to_split
 from fitting.tables.formats.frame import FrameSheet, TabularResult
+from fitting.tables.formats.sheet import Sheet
 from fitting.tables.formats.source import Origin, read_source
-from fitting.tables.options import Reading
-from fitting.tables.sheet import Sheet
-from fitting.tables.text import folded
+from fitting.tables.values.options import Reading
+from fitting.tables.values.text import folded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from fitting.arrays import Indices
+from fitting.support.arrays import Indices
 from fitting.tables.formats.frame import coded
-from fitting.tables.numbers import decimal_mark, read_number
-from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Column, Request, Row
-from fitting.tables.text import folded
+from fitting.tables.formats.sheet import HEAD_ROWS, Body, Coded, Column, Request, Row
+from fitting.tables.values.numbers import decimal_mark, read_number
+from fitting.tables.values.text import folded
 
 # Below this, importing pandas costs more than it saves.
 SMALLEST_BYTES = 2**20

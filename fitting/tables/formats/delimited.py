@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from fitting.errors import InputError
 from fitting.tables.formats.bulk import read_in_bulk
-from fitting.tables.sheet import HEAD_ROWS, Body, Request, Row, Sheet
-from fitting.tables.text import tidy
+from fitting.tables.formats.sheet import HEAD_ROWS, Body, Request, Row, Sheet
+from fitting.tables.values.text import tidy
 
 _SNIFFED_BYTES = 2**16
 _MAX_LINE = 2**24

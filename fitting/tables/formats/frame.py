@@ -7,9 +7,17 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 import numpy as np
 
 from fitting.errors import InputError
-from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Column, Request, Sheet, without_times
-from fitting.tables.text import as_text
-from fitting.tables.years import SPREADSHEET_DATES, looks_like_year
+from fitting.tables.formats.sheet import (
+    HEAD_ROWS,
+    Body,
+    Coded,
+    Column,
+    Request,
+    Sheet,
+    without_times,
+)
+from fitting.tables.values.text import as_text
+from fitting.tables.values.years import SPREADSHEET_DATES, looks_like_year
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,9 @@ from typing import Any
 
 from fitting.errors import InputError
 from fitting.tables.formats.frame import FrameSheet
-from fitting.tables.numbers import read_number
-from fitting.tables.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
-from fitting.tables.text import as_text, tidy
+from fitting.tables.formats.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import as_text, tidy
 
 # By the name of pyreadstat's reader: what the format is called, and how its files start.
 _FORMATS = {

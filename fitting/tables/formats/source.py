@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from fitting import files
 from fitting.errors import InputError, listed, quoted
-from fitting.tables.text import tidy
+from fitting.support import files
+from fitting.tables.values.text import tidy
 
 MAX_MEGABYTES = 1024
 MAX_UNPACKED_MEGABYTES = 2048

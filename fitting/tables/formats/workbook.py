@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from fitting.errors import InputError, quoted
+from fitting.tables.formats.sheet import Sheet
 from fitting.tables.formats.source import ZIP
-from fitting.tables.sheet import Sheet
-from fitting.tables.text import tidy
+from fitting.tables.values.text import tidy
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook

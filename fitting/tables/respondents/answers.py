@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.arrays import Floats, Indices, Mask
 from fitting.errors import InputError, listed, quoted
-from fitting.tables import numbers
-from fitting.tables.options import Reading
+from fitting.support.arrays import Floats, Indices, Mask
+from fitting.tables.formats.sheet import Coded, Column
 from fitting.tables.respondents.labelled import labelled_values, mapped_keys
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import key_of
 from fitting.tables.respondents.wording import YES_NO, is_mangled_range
-from fitting.tables.sheet import Coded, Column
-from fitting.tables.years import SPREADSHEET_DATES, YEAR_REMEDY, looks_like_year, read_years
+from fitting.tables.values import numbers
+from fitting.tables.values.options import Reading
+from fitting.tables.values.years import SPREADSHEET_DATES, YEAR_REMEDY, looks_like_year, read_years
 
 _MOST_LISTED = 8
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.arrays import Indices, Mask
 from fitting.errors import InputError, listed, quoted
 from fitting.language.tree import names_in
+from fitting.support.arrays import Indices, Mask
 from fitting.tables.respondents.export import Export
 from fitting.tables.respondents.logic import UNDEFINED, Logic
 from fitting.tables.respondents.rules import SPECIAL, Condition

@@ -4,17 +4,17 @@ import functools
 import re
 from dataclasses import dataclass, replace
 
-from fitting.arrays import Indices, Mask
 from fitting.errors import InputError
+from fitting.support.arrays import Indices, Mask
 from fitting.tables.formats.book import Book
-from fitting.tables.labels import read_label
-from fitting.tables.options import Reading
+from fitting.tables.formats.sheet import HEAD_ROWS, Coded, Column, Request, Sheet
 from fitting.tables.respondents.answers import Answers, read_answers
 from fitting.tables.respondents.headings import Header, best_header, locate
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import Rules
-from fitting.tables.sheet import HEAD_ROWS, Coded, Column, Request, Sheet
-from fitting.tables.years import read_years
+from fitting.tables.values.labels import read_label
+from fitting.tables.values.options import Reading
+from fitting.tables.values.years import read_years
 
 _WHEN_ANSWERED = re.compile(r"timestamp|(start|recorded).?(date|time)", re.IGNORECASE)
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fitting.errors import InputError, closest, listed, quoted, suggestion
-from fitting.tables.numbers import read_number
+from fitting.tables.formats.sheet import Row, Sheet, spread_right
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.wording import amount_in
-from fitting.tables.sheet import Row, Sheet, spread_right
-from fitting.tables.text import folded
-from fitting.tables.years import looks_like_year
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import folded
+from fitting.tables.values.years import looks_like_year
 
 _MOST_TITLE_ROWS = 50
 _MOST_HEADER_ROWS = 3

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from fitting.arrays import Floats, Indices, Mask
 from fitting.language.conditions import Matches
 from fitting.language.tree import Apply, Expression, Name, Number, names_in
+from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.respondents.answers import Answers
 
 EVERYONE = slice(None)

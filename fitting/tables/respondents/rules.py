@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from fitting import bundled, files
 from fitting.errors import InputError, quoted, suggestion
 from fitting.language.conditions import Matches, parse_condition
 from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.parser import NAME
 from fitting.language.tree import Expression, names_in, walk
+from fitting.support import bundled, files
 from fitting.tables.formats.source import Origin
 from fitting.tables.groups import resolve_groups
-from fitting.tables.labels import OTHER, read_label
-from fitting.tables.numbers import read_number
 from fitting.tables.survey import GROUPS
-from fitting.tables.text import folded, tidy
+from fitting.tables.values.labels import OTHER, read_label
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import folded, tidy
 
 FORMAT_VERSION = 1
 SPECIAL = ("campus", "year", "weight")

@@ -13,8 +13,7 @@ import numpy as np
 from fitting.errors import InputError
 from fitting.language.conditions import RESERVED
 from fitting.tables.formats.book import Book
-from fitting.tables.labels import read_label
-from fitting.tables.numbers import read_number
+from fitting.tables.formats.sheet import Coded, Request, Sheet
 from fitting.tables.respondents.headings import Header, possible_headers
 from fitting.tables.respondents.rules import FORMAT_VERSION, SPECIAL
 from fitting.tables.respondents.wording import (
@@ -24,9 +23,10 @@ from fitting.tables.respondents.wording import (
     likely_codes,
     means_no_answer,
 )
-from fitting.tables.sheet import Coded, Request, Sheet
-from fitting.tables.text import folded, number_as_text
-from fitting.tables.years import looks_like_year
+from fitting.tables.values.labels import read_label
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import folded, number_as_text
+from fitting.tables.values.years import looks_like_year
 
 _MOST_CHOICES = 25
 _WIDTH = 96

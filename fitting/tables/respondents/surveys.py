@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fitting.arrays import Floats, Indices
 from fitting.errors import InputError
+from fitting.support.arrays import Floats, Indices
 from fitting.tables.groups import in_order
 from fitting.tables.respondents.classify import Classified
 from fitting.tables.respondents.export import Export

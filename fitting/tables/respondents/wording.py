@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from fitting.tables.options import month_number
-from fitting.tables.text import folded
-from fitting.tables.years import SPREADSHEET_DATES
+from fitting.tables.values.options import month_number
+from fitting.tables.values.text import folded
+from fitting.tables.values.years import SPREADSHEET_DATES
 
 YES_NO = {
     **dict.fromkeys(("yes", "y", "true", "checked"), 1.0),

@@ -11,11 +11,11 @@ from scipy import optimize, stats
 
 import fitting
 from fitting import InputError
-from fitting.campus import cautions
-from fitting.campus.assumptions import assume
 from fitting.campus.calibration.iterative import step_d_lines
-from fitting.campus.comparison import Comparison
-from fitting.campus.published import load_scale
+from fitting.campus.model.assumptions import assume
+from fitting.campus.model.published import load_scale
+from fitting.campus.wetness import cautions
+from fitting.campus.wetness.likelihood import WetnessLikelihood
 from tests import reference
 from tests.support import GROUPS, ROOT, SCHOOL_17
 
@@ -106,11 +106,15 @@ def test_the_jacobian_by_the_ends_matches_differences():
     scale, assumed = load_scale("published"), assume(survey, None, None)
 
     def residuals(point):
-        return Comparison(survey, scale.with_ends(point[:-1]), assumed).by_ends(point[-1]).residuals
+        return (
+            WetnessLikelihood(survey, scale.with_ends(point[:-1]), assumed)
+            .by_ends(point[-1])
+            .residuals
+        )
 
     point = np.append(scale.ends, 0.4)
     differences = [(residuals(point + h) - residuals(point - h)) / 2e-3 for h in 1e-3 * np.eye(29)]
-    _, by_ends, by_wetness = Comparison(survey, scale, assumed).by_ends(0.4)
+    _, by_ends, by_wetness = WetnessLikelihood(survey, scale, assumed).by_ends(0.4)
     assert_allclose(np.column_stack([by_ends, by_wetness]), np.transpose(differences), 1e-3, 1e-3)
 
 
@@ -244,14 +248,14 @@ def test_one_bad_campus_is_named_and_changes_nothing(method, counts, leaving, in
 
 
 def test_a_campus_whose_solve_fails_is_named(monkeypatch):
-    solve = Comparison.by_wetness
+    solve = WetnessLikelihood.by_wetness
 
     def fail_for_one(self, wetness):
         if self._survey.campus == "Campus 3":
             raise fitting.ComputationError("too many steps.")
         return solve(self, wetness)
 
-    monkeypatch.setattr(Comparison, "by_wetness", fail_for_one)
+    monkeypatch.setattr(WetnessLikelihood, "by_wetness", fail_for_one)
     result = calibrate(study(0, truth=TRUTH[:10]))
     assert (len(result), result.to_dict()["left_out"]) == (9, {"Campus 3": "too many steps."})
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from fitting.campus.wetness.priors import DEFAULT_SPREAD
 from tests.simulated_campuses import EVEN, own_ends, settled
 from tests.support import SCHOOL_17, table

@@ -7,11 +7,11 @@ from scipy import optimize, special, stats
 
 import fitting
 from benchmarks.decisions import cautious_detections, detections, swinging, trials
-from fitting.campus import cautions
-from fitting.campus.assumptions import assume
-from fitting.campus.comparison import Comparison
-from fitting.campus.diagnostics import step_p_value
-from fitting.campus.published import load_scale
+from fitting.campus.model.assumptions import assume
+from fitting.campus.model.published import load_scale
+from fitting.campus.wetness import cautions
+from fitting.campus.wetness.diagnostics import step_p_value
+from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.reporting.views.evaluate import surveys_answer
 from tests import reference
 from tests.support import SCHOOL_17, table
@@ -60,7 +60,9 @@ def approx(*values):
 def test_the_interval_and_test_match_a_search_by_brute_force(survey):
     (found,) = fitting.evaluate(survey, change_year=2, **KNOWN)
     counts = found.history.survey.counts
-    model = Comparison(found.history.survey, load_scale("published"), assume(None, None, None))
+    model = WetnessLikelihood(
+        found.history.survey, load_scale("published"), assume(None, None, None)
+    )
 
     def deviance(before, after):
         sizes = model.by_change(2, before, after).values

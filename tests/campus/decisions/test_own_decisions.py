@@ -7,11 +7,11 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import fitting
-from fitting.campus import cautions
-from fitting.campus.assumptions import assume
-from fitting.campus.decisions.ensembles import DrawEnsemble
-from fitting.campus.decisions.scenario_file import load_scenarios
-from fitting.campus.published import load_scale
+from fitting.campus.decisions.policies.scenario_file import load_scenarios
+from fitting.campus.decisions.whatif.ensembles import DrawEnsemble
+from fitting.campus.model.assumptions import assume
+from fitting.campus.model.published import load_scale
+from fitting.campus.wetness import cautions
 from fitting.campus.wetness.posterior import campuses_of_wetness
 from fitting.campus.wetness.priors import CampusPrior
 from fitting.campus.wetness.problems import ChangeProblem

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from fitting.reporting.views import plan as view
 from tests import reference
 from tests.support import SCHOOL_17, table

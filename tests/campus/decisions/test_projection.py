@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from tests import reference
 from tests.support import GROUPS, ROOT, SCHOOL_17, table
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from tests import reference
 from tests.support import ROOT
 

@@ -8,8 +8,7 @@ import pytest
 
 import fitting
 from fitting.api import sampled
-from fitting.campus import cautions
-from fitting.campus.wetness import own_rates
+from fitting.campus.wetness import cautions, own_rates
 from fitting.inference.sampling import importance
 from tests import metropolis, reference
 from tests.simulated_campuses import EVEN, from_the_prior, with_spread

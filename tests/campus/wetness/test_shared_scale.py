@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import fitting
-from fitting.campus import cautions
+from fitting.campus.wetness import cautions
 from tests import reference
 from tests.support import GROUPS, SCHOOL_17, table
 

@@ -1,0 +1,113 @@
+"""Wetness regressed on what else is known of the campuses."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fitting.errors import InputError, listed, quoted
+from fitting.support.arrays import Floats
+from fitting.tables.covariates import campuses_where, covariate
+from fitting.tables.survey import Survey
+
+
+@dataclass(frozen=True)
+class Covariates:
+    """The values of each campus that has them all and meets `where`. `lacking` have not all."""
+
+    names: tuple[str, ...]
+    where: str | None
+    values: Mapping[str, Floats]
+    lacking: int
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    slope: float
+    interval: tuple[float, float]
+    p_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`values` is campus × covariate, for the campuses used."""
+
+    where: str | None
+    level: float
+    slopes: Mapping[str, Coefficient]
+    intercept: float
+    r_squared: float
+    lacking: int
+    values: Floats = field(repr=False)
+    wetness: Floats = field(repr=False)
+    covariance: Floats = field(repr=False)
+
+    def line(self, column: int, along: Floats) -> tuple[Floats, Floats]:
+        """Wetness along one covariate with the others at their means, and its band's half-width."""
+        from scipy import special
+
+        design = np.tile([1, *self.values.mean(axis=0)], (len(along), 1))
+        design[:, 1 + column] = along
+        coefficients = [self.intercept, *(one.slope for one in self.slopes.values())]
+        stderr = np.sqrt(np.sum(design @ self.covariance * design, axis=1).clip(0))
+        df = len(self.wetness) - len(coefficients)
+        return design @ coefficients, special.stdtrit(df, 0.5 + self.level / 2) * stderr
+
+
+def gather(surveys: Sequence[Survey], names: Sequence[str], where: str | None) -> Covariates:
+    """Checked now, so that a slip does not cost the calibration."""
+    table = np.column_stack([covariate(surveys, name, "explain") for name in names])
+    chosen = campuses_where(surveys, where, "where") if where else np.ones(len(surveys), dtype=bool)
+    complete = ~np.isnan(table).any(axis=1)
+    values = {
+        surveys[index].campus: table[index] for index in np.flatnonzero(chosen & complete).tolist()
+    }
+    covariates = Covariates(tuple(names), where, values, int(np.sum(chosen & ~complete)))
+    _design(covariates, list(values))
+    return covariates
+
+
+def explain(covariates: Covariates, wetness: Mapping[str, float], level: float) -> Regression:
+    from statsmodels.regression.linear_model import OLS
+
+    campuses = [campus for campus in covariates.values if campus in wetness]
+    design = _design(covariates, campuses)
+    response = np.array([wetness[campus] for campus in campuses])
+    if not np.ptp(response):
+        raise InputError("explain: these campuses all have one wetness. Use more of them.")
+    fit = OLS(response, design, hasconst=True).fit()
+    rows = zip(
+        fit.params.tolist(), fit.conf_int(1 - level).tolist(), fit.pvalues.tolist(), strict=True
+    )
+    _, *slopes = (Coefficient(slope, (low, high), p) for slope, (low, high), p in rows)
+    return Regression(
+        where=covariates.where,
+        level=level,
+        slopes=dict(zip(covariates.names, slopes, strict=True)),
+        intercept=float(fit.params[0]),
+        r_squared=float(fit.rsquared),
+        lacking=covariates.lacking,
+        values=design[:, 1:],
+        wetness=response,
+        covariance=fit.cov_params(),
+    )
+
+
+def _design(covariates: Covariates, campuses: Sequence[str]) -> Floats:
+    names = listed(map(quoted, covariates.names))
+    among = f" where {covariates.where}" if covariates.where else ""
+    least = len(covariates.names) + 3
+    if len(campuses) < least:
+        raise InputError(
+            f"explain: only {len(campuses)} campus(es){among} have {names}. Give at least {least}."
+        )
+    values = np.array([covariates.values[campus] for campus in campuses])
+    spread = np.ptp(values, axis=0)
+    if not spread.all() or np.linalg.matrix_rank((values - values.mean(axis=0)) / spread) < len(
+        spread
+    ):
+        raise InputError(
+            f"explain: among the campuses{among}, {names} must each vary in a way of its own. Drop "
+            "one that is constant, or that the others determine."
+        )
+    return np.column_stack([np.ones(len(values)), values])

@@ -1,0 +1,163 @@
+"""A policy's changes, as phases in which every parameter of the model is constant."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, WETNESS, Change, Policy
+from fitting.campus.model import college
+from fitting.campus.model.assumptions import Assumptions
+from fitting.campus.model.dynamics import Conditions, Dynamics
+from fitting.engines.ode.timeline import distinct_times
+from fitting.errors import InputError
+from fitting.support.arrays import Floats
+from fitting.tables.survey import GROUPS
+from fitting.tables.turnover import INTAKE_SLACK
+
+# A change that phases in over a year takes this many steps, each at its midpoint's strength. The
+# error goes as step² / years, so other lengths take steps in proportion to their root.
+_STEPS_IN_A_YEAR = 128
+
+
+class Schedule:
+    """Changes act in order of their start, each on what the earlier ones left.
+
+    Each is linear in what it changes, so one `gain` and `shift` serve any wetness and any scale.
+    The first phase is the campus as it starts, even where a change comes at time 0.
+    """
+
+    def __init__(self, policy: Policy, assumptions: Assumptions, names: Sequence[str]) -> None:
+        self._policy, self._assumptions = policy, assumptions
+        edges = _edges(policy)
+        self.change_times = tuple(edges[:-1].tolist())
+        middles = np.r_[-1.0, (edges[:-1] + edges[1:]) / 2]
+        self.phases = middles.size
+        column_of = {name: column for column, name in enumerate([*names, WETNESS])}
+        gain, shift = (
+            np.ones((middles.size, len(column_of))),
+            np.zeros((middles.size, len(column_of))),
+        )
+        changes = sorted(policy.changes, key=lambda change: change.at)
+        for change in changes:
+            if change.what != INTAKE:
+                columns = [column_of[name] for name in _changed_names(change)]
+                factor, addition = _linear(change, middles)
+                gain[:, columns] *= factor
+                shift[:, columns] = shift[:, columns] * factor + addition
+        # New students arrive at the start of a year, under the changes in force at that moment.
+        self._intake_columns = [column_of[name] for name in college.INTAKE]
+        on_intake = [change for change in changes if change.what == INTAKE]
+        self._intake = _IntakeChanges(on_intake, np.floor(middles))
+        self._intake.check(assumptions.intake)
+        gain[:, self._intake_columns] = 0
+        shift[:, self._intake_columns] = self._intake.shares(np.array(assumptions.intake))
+        self._gain, self._shift = gain[:, :-1], shift[:, :-1]
+        self._wetness_gain, self._wetness_shift = gain[:, -1], shift[:, -1]
+        self._wetness_stderr = sum(change.stderr * change.strength(middles) for change in changes)
+
+    def wetness(self, start: float | Floats, error: float | Floats = 0.0) -> Floats:
+        """In each phase, were the scale to go on past its ends. `error` is in standard errors."""
+        return start * self._wetness_gain + self._wetness_shift + error * self._wetness_stderr
+
+    def passes_one(self, start: float) -> bool:
+        return bool(self.wetness(start).max() > 1 + 1e-12)
+
+    def yearly_means(self, dynamics: Dynamics, start: float, error: float = 0.0) -> Floats:
+        """Year × group."""
+        wetness = self.wetness(start, error).clip(0, 1)
+        conditions = Conditions(start, self._assumptions.leaving, self._assumptions.intake)
+        parameters = dynamics.parameters_along(conditions, wetness) * self._gain + self._shift
+        return dynamics.phased_means(self._policy.years, self.change_times, parameters)
+
+    def applied_to_draws(self, parameters: Floats) -> Floats:
+        """Draw × phase × parameter, after all changes but those to wetness."""
+        intake = parameters[:, :1, self._intake_columns]
+        changed = parameters * self._gain + self._shift
+        changed[..., self._intake_columns] = self._intake.shares(intake)
+        return changed
+
+
+def _edges(policy: Policy) -> Floats:
+    """The times from which the parameters change, and last the horizon."""
+    moments = [float(policy.years)]
+    for change in policy.changes:
+        end = min(change.at + change.over, change.until or math.inf, policy.years)
+        moments += [change.at, end, min(change.until or math.inf, policy.years)]
+        if change.over or change.what == INTAKE:
+            last = policy.years if change.what == INTAKE else end
+            moments += range(math.ceil(change.at), math.ceil(last))
+    phased = [change for change in policy.changes if change.over and change.what != INTAKE]
+    pieces = [np.array([float(policy.years)])]
+    for start, end in pairwise(distinct_times(np.array(moments)).tolist()):
+        middle = (start + end) / 2
+        shortest = min(
+            (change.over for change in phased if 0 < middle - change.at < change.over),
+            default=math.inf,
+        )
+        steps = max(math.ceil((end - start) * _STEPS_IN_A_YEAR / math.sqrt(shortest)), 1)
+        pieces.append(np.linspace(start, end, steps, endpoint=False))
+    return distinct_times(np.concatenate(pieces))
+
+
+def _changed_names(change: Change) -> list[str]:
+    if change.what == LEAVING:
+        return [college.LEAVING[GROUPS.index(group)] for group in change.groups]
+    return [change.what]
+
+
+def _linear(change: Change, times: Floats) -> tuple[Floats, Floats]:
+    """The factor and the addition that the change applies at each time, as columns."""
+    strength = change.strength(times)[:, None]
+    if change.by is not None:
+        return np.ones_like(strength), strength * change.by
+    if change.percent is None:
+        return 1 - strength, strength * np.array(change.to)
+    return 1 + strength * change.percent / 100, np.zeros_like(strength)
+
+
+class _IntakeChanges:
+    """The groups that no change in force names make the shares of new students sum to 1.
+
+    They share freed places equally, as in the paper. They give up places in proportion to their
+    size, so that a small group is not driven below zero.
+    """
+
+    def __init__(self, changes: Sequence[Change], times: Floats) -> None:
+        self._changes, self._times = changes, times
+        shape = (times.size, len(GROUPS))
+        self._gain, self._shift, self._named = np.ones(shape), np.zeros(shape), np.zeros(shape)
+        for change in changes:
+            columns = [GROUPS.index(group) for group in change.groups]
+            factor, addition = _linear(change, times)
+            self._gain[:, columns] *= factor
+            self._shift[:, columns] = self._shift[:, columns] * factor + addition
+            self._named[np.ix_(change.strength(times) > 0, np.array(columns))] = 1
+
+    def check(self, intake: Sequence[float]) -> None:
+        totals = np.sum((np.array(intake) * self._gain + self._shift) * self._named, axis=1)
+        for time, named, row in zip(self._times, totals, self._named, strict=True):
+            everyone = row.all()
+            if named > 1 + INTAKE_SLACK or (everyone and named < 1 - INTAKE_SLACK):
+                last = [one for one in self._changes if one.strength(np.array([time]))][-1]
+                fault = "not 1" if everyone else "so the others' would be negative"
+                remedy = (
+                    "Make them, or leave a group out" if everyone else "Make the change smaller"
+                )
+                raise InputError(
+                    f"{last.place}: at year {time:g} the shares of the groups named sum to "
+                    f"{named:.4g}, {fault}. {remedy}."
+                )
+
+    def shares(self, intake: Floats) -> Floats:
+        """Time × group, after any leading axes. Named shares that pass 1 are scaled down."""
+        if not self._changes:
+            return np.asarray(intake / intake.sum(axis=-1, keepdims=True))
+        shares, free = intake * self._gain + self._shift, 1 - self._named
+        others = np.einsum("...g,...g->...", shares, free)[..., None]
+        spare = 1 - np.einsum("...g->...", shares)[..., None]
+        gained = spare / np.maximum(free.sum(axis=1, keepdims=True), 1)
+        lost = shares * np.maximum(spare / np.maximum(others, 1e-300), -1)
+        shares = shares + free * np.where(spare >= 0, gained, lost)
+        return np.asarray(shares / np.einsum("...g->...", shares)[..., None])

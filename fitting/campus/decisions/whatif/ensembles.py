@@ -1,0 +1,85 @@
+"""Many versions of one campus, on which every policy is run so that comparisons are paired."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from fitting.campus.decisions.policies.changes import Policy
+from fitting.campus.decisions.policies.schedule import Schedule
+from fitting.campus.wetness.posterior import Stream
+from fitting.campus.wetness.priors import RESPONSE_LOG_SD, CampusDraws
+from fitting.errors import ComputationError
+from fitting.inference.sampling.summaries import median_and_ends
+from fitting.support.arrays import Floats, stream
+
+# Bounds the memory that a long policy of many phases takes.
+_MOST_PHASES_AT_ONCE = 50_000
+
+
+class Band(NamedTuple):
+    low: Floats
+    high: Floats
+
+
+class PairedRun(NamedTuple):
+    """Version × year × group, with a policy and without. `capped`: it took wetness past 1."""
+
+    changed: Floats
+    without: Floats
+    capped: bool
+
+
+class CampusEnsemble(Protocol):
+    def run(self, policy: Policy) -> PairedRun: ...
+
+    def summarise(
+        self, values: Floats, least: float = 0.0, most: float = np.inf
+    ) -> tuple[Floats, Band | None]:
+        """An estimate and its interval, from a value within these limits for each version."""
+
+
+class DrawEnsemble:
+    """Draws of a campus with its own rates. A policy keeps each draw's departures from the scale.
+
+    When wetness changes by Δ, a rate sees it change by Δ times that rate's own response.
+    """
+
+    def __init__(self, campuses: CampusDraws, level: float, seed: int) -> None:
+        self._campuses, self._level, self._seed = campuses, level, seed
+        self._dynamics = campuses.prior.dynamics
+        random = stream(seed, Stream.RESPONSES)
+        self._responses = random.lognormal(0, RESPONSE_LOG_SD, campuses.factors.shape)
+        self._unchanged: dict[int, Floats] = {}
+
+    def run(self, policy: Policy) -> PairedRun:
+        everyone = self._campuses
+        schedule = Schedule(policy, everyone.prior.assumptions, self._dynamics.names)
+        errors = np.zeros(len(everyone))
+        if policy.error_df:
+            errors = stream(self._seed, Stream.REGRESSION).standard_t(policy.error_df, errors.size)
+        step, parts = max(_MOST_PHASES_AT_ONCE // schedule.phases, 16), []
+        for first in range(0, len(everyone), step):
+            rows = slice(first, first + step)
+            campuses = everyone[rows]
+            start = campuses.wetness[:, None]
+            change = schedule.wetness(start, errors[rows, None]).clip(0, 1) - start
+            seen = start[..., None] + change[..., None] * self._responses[rows, None]
+            parameters = schedule.applied_to_draws(campuses.parameters(seen.clip(0, 1)))
+            parts.append(self._solved(policy.years, schedule.change_times, parameters))
+        if policy.years not in self._unchanged:
+            self._unchanged[policy.years] = self._solved(policy.years, (), everyone.parameters())
+        capped = schedule.passes_one(float(np.median(everyone.wetness)))
+        return PairedRun(np.concatenate(parts), self._unchanged[policy.years], capped)
+
+    def summarise(
+        self, values: Floats, least: float = 0.0, most: float = np.inf
+    ) -> tuple[Floats, Band]:
+        median, low, high = median_and_ends(values, self._level)
+        return median, Band(low, high)
+
+    def _solved(self, years: int, change_times: tuple[float, ...], parameters: Floats) -> Floats:
+        means = self._dynamics.means_of_draws(years, change_times, parameters)
+        # A few failures, which summaries leave out, cannot move the end of an interval far.
+        if np.isnan(means[:, -1, 0]).mean() > (1 - self._level) / 10:
+            raise ComputationError("The solver fails on many plausible versions of the campus.")
+        return means

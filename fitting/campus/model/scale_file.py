@@ -1,0 +1,170 @@
+"""Calibration files: a scale, and what its study found, as JSON."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+
+from fitting.campus.model import published
+from fitting.campus.model.college import INTAKE, LEAVING, college_model
+from fitting.campus.model.scale import ModelDiscrepancy, Scale, SpreadPrior, Study
+from fitting.campus.wetness.priors import LARGEST_SPREAD
+from fitting.errors import InputError, quoted, suggestion
+from fitting.language.entries import Entry, decode_document
+from fitting.support import files
+from fitting.support.arrays import Floats
+from fitting.tables.values.text import tidy
+
+FORMAT_VERSION = 1
+MAX_MEGABYTES = 50
+ENDS = ("dry", "wet")
+_RANGES_EXAMPLE = '"ranges": {"r25": {"dry": 2.4, "wet": 15.1}}'
+_AGAIN = "Write the file again with calibrate --out"
+
+
+@runtime_checkable
+class Calibrated(Protocol):
+    """The result of a calibration, whose record is that of its file."""
+
+    @property
+    def ranges(self) -> dict[str, dict[str, float]]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def load_scale(ranges: str | os.PathLike[str] | Calibrated) -> Scale:
+    """A published scale by name, a calibration file, or a calibration."""
+    if isinstance(ranges, Calibrated):
+        return _parse(json.dumps(ranges.to_dict()).encode(), "calibration")
+    if not isinstance(ranges, str | os.PathLike):
+        raise InputError(
+            f"ranges: a {type(ranges).__name__} is no scale. Give a name, a path or a calibration."
+        )
+    if ranges in published.NAMES:
+        return published.load_scale(str(ranges))
+    path = Path(ranges)
+    if not path.suffix and not os.path.lexists(path):
+        remedy = 'Give "published", "initial" or a calibration file.'
+        remedy = suggestion(str(ranges), published.NAMES, remedy)
+        raise InputError(f"ranges: unknown scale {quoted(ranges)}. {remedy}")
+    return _parse(files.read_bytes(path, MAX_MEGABYTES), tidy(path.name))
+
+
+def _parse(content: bytes, name: str) -> Scale:
+    text = decode_document(content, name)
+    try:
+        document = Entry(json.loads(text), name)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not valid JSON ({error}). {_AGAIN}.") from None
+    return _read_scale(document, hashlib.sha256(content).hexdigest())
+
+
+def scale_record(scale: Scale) -> dict[str, Any]:
+    study = scale.study or Study({})
+    return {
+        "format_version": FORMAT_VERSION,
+        "ranges": ranges_record(scale),
+        "misfit": study.misfit and asdict(study.misfit),
+        "spread": study.spread and asdict(study.spread),
+        "wetness": dict(study.wetness),
+        "scale_warnings": list(study.warnings),
+        "model": scale.model_text,
+        "rates": list(scale.rates),
+        "covariance": None if study.covariance is None else study.covariance.tolist(),
+        "draws": None if study.draws is None else study.draws.tolist(),
+    }
+
+
+def ranges_record(scale: Scale) -> dict[str, dict[str, float]]:
+    pairs = zip(scale.rates, scale.ends.T.tolist(), strict=True)
+    return {rate: dict(zip(ENDS, ends, strict=True)) for rate, ends in pairs}
+
+
+def _read_scale(document: Entry, sha256: str) -> Scale:
+    top = {k: e for k, e in document.table(f"{{{_RANGES_EXAMPLE}}}").items() if e.value is not None}
+    if "format_version" in top:
+        top["format_version"].check_version("calibration", FORMAT_VERSION)
+    if "ranges" not in top:
+        raise document.error(f'no "ranges", so this is no calibration. {_AGAIN}.')
+    text = top["model"].text() if "model" in top else None
+    model = college_model(text, f"{document.place}, its model") if text else college_model()
+    known = [name for name in model.parameters if name not in LEAVING + INTAKE]
+    ranges = top["ranges"].table(_RANGES_EXAMPLE, known, "rate")
+    # JSON tools may sort keys, so a list gives the order of the covariance and the draws.
+    rates = (
+        [item.text() for item in top["rates"].items('["s12"]')] if "rates" in top else list(ranges)
+    )
+    needed = rates if text else published.load_scale(published.PUBLISHED).rates
+    if absent := [rate for rate in (*needed, *rates) if rate not in ranges]:
+        raise top["ranges"].error(f"{quoted(absent[0])} has no range. Add it.")
+    if not ranges or sorted(rates) != sorted(ranges):
+        raise top["ranges"].error(f'these are not the "rates" of the file. {_AGAIN}.')
+    dry, wet = zip(*(_numbers(ranges[rate], ENDS) for rate in rates), strict=True)
+
+    size = 2 * len(rates)
+    warnings = top["scale_warnings"].value if "scale_warnings" in top else []
+    wetness = top["wetness"].table('{"Elm": 0.4}') if "wetness" in top else {}
+    study = Study(
+        wetness={campus: entry.number() for campus, entry in wetness.items()},
+        misfit=_read_misfit(top["misfit"]) if "misfit" in top else None,
+        covariance=_array(top["covariance"], (size, size)) if "covariance" in top else None,
+        draws=_array(top["draws"], (2, len(rates)), stacked=True) if "draws" in top else None,
+        warnings=tuple(tidy(i.text()) for i in top["scale_warnings"].items("[]"))
+        if warnings
+        else (),
+        spread=_read_spread(top["spread"]) if "spread" in top else None,
+        regression=top.get("explanation"),
+        level=_level(top.get("settings")),
+    )
+    # The literal algorithm can leave the bounds. Its file says so in a warning, and still opens.
+    if "restraint" not in top or top["restraint"].number():
+        for rate, *ends in zip(rates, dry, wet, strict=True):
+            limits = model.parameters[rate]
+            if not all(limits.min <= end <= limits.max for end in ends):
+                raise ranges[rate].error(
+                    f"outside the model's bounds, {limits.min:g} to {limits.max:g}. Correct it."
+                )
+    return Scale(document.place, tuple(rates), dry, wet, text or None, study, sha256)
+
+
+def _numbers(entry: Entry, keys: tuple[str, ...]) -> list[float]:
+    given = entry.table("{" + ", ".join(f'"{key}": 1' for key in keys) + "}")
+    if absent := [key for key in keys if key not in given]:
+        raise entry.error(f"{quoted(absent[0])} is missing. Add it.")
+    return [given[key].number() for key in keys]
+
+
+def _read_misfit(entry: Entry) -> ModelDiscrepancy:
+    misfit = ModelDiscrepancy(*_numbers(entry, ("dispersion", "per_respondent", "df")))
+    if misfit.per_respondent < 0 or misfit.df < 1:
+        raise entry.error(f"a misfit cannot be negative, nor have under 1 df. {_AGAIN}.")
+    return misfit
+
+
+def _read_spread(entry: Entry) -> SpreadPrior:
+    spread = SpreadPrior(*_numbers(entry, ("median", "log_sd")))
+    if not (1e-4 <= spread.median <= LARGEST_SPREAD and 0.1 <= spread.log_sd <= 5):
+        raise entry.error(
+            f"give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.1 to 5, or "
+            "remove it."
+        )
+    return spread
+
+
+def _level(settings: Entry | None) -> float:
+    level = settings.value.get("level") if settings and isinstance(settings.value, dict) else None
+    return level if isinstance(level, float) and 0 < level < 1 else Study.level
+
+
+def _array(entry: Entry, shape: tuple[int, int], stacked: bool = False) -> Floats:
+    try:
+        values = np.array(entry.value, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        values = np.array(np.nan)
+    if values.shape[stacked:] != shape or not np.isfinite(values).all():
+        raise entry.error(f"these numbers do not match the ranges. {_AGAIN}.")
+    return values

@@ -1,0 +1,189 @@
+"""Many runs of one model, and what they add up to."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from fitting.engines.expressions import Dual, Evaluator, parameter_duals
+from fitting.engines.simulation import solve_cases, sweep_settings, under, values_under
+from fitting.engines.stochastic.hazards import well_mixed
+from fitting.engines.stochastic.markov import MarkovChain
+from fitting.engines.stochastic.network import NetworkProcess
+from fitting.errors import ComputationError, InputError, quoted
+from fitting.language.model import Model
+from fitting.language.tree import TIME, Name
+from fitting.support.arrays import Floats, Indices, Mask
+from fitting.support.executor import Executor
+
+Engine: TypeAlias = MarkovChain | NetworkProcess
+
+_MOST_BINS = 30
+# Runs are handed out in pieces, so that short ones do not drown in the handling.
+_MOST_PIECES, _LONGEST_PIECE = 200, 100
+
+
+class ExtinctionProbability(NamedTuple):
+    """The share of runs that died out, with its Wilson interval."""
+
+    extinct: int
+    probability: float
+    interval: tuple[float, float]
+
+
+class RunStatistics(NamedTuple):
+    """Across runs. `low` and `high` are the quantiles that hold the level between them."""
+
+    mean: Floats
+    sd: Floats
+    low: Floats
+    median: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """One setting's `values`, as run × time × column. The `watched` columns can die out."""
+
+    setting: dict[str, float]
+    values: Floats = field(repr=False)
+    watched: tuple[int, ...]
+    level: float
+
+    @cached_property
+    def spread(self) -> RunStatistics:
+        """Time × column."""
+        return _spread(self.values, self.level)
+
+    @property
+    def survived(self) -> Mask:
+        return np.asarray(self.values[:, -1, list(self.watched)].any(axis=1))
+
+    @cached_property
+    def extinction(self) -> ExtinctionProbability | None:
+        from statsmodels.stats.proportion import proportion_confint
+
+        if not self.watched:
+            return None
+        runs, extinct = len(self.values), int(np.sum(~self.survived))
+        low, high = proportion_confint(extinct, runs, 1 - self.level, "wilson")
+        ends = (float(low) if extinct else 0.0, float(high) if extinct < runs else 1.0)
+        return ExtinctionProbability(extinct, extinct / runs, ends)
+
+    @cached_property
+    def given_survival(self) -> RunStatistics | None:
+        return _spread(self.values[self.survived], self.level) if self.survived.any() else None
+
+    def histogram(self, column: int) -> tuple[Indices, Floats]:
+        """Of the last values: counts, and the edges of bins that split no whole number."""
+        last = self.values[:, -1, column]
+        last = last[np.isfinite(last)]
+        if not last.size or (last % 1).any():
+            # Values that differ by rounding alone leave no room for bins between them.
+            margin = 1e-6 * np.abs(last).max(initial=1e-300)
+            ends = (last.min(initial=np.inf) - margin, last.max(initial=-np.inf) + margin)
+            return np.histogram(last, _MOST_BINS, ends if last.size else None)
+        width = np.ceil((np.ptp(last) + 1) / _MOST_BINS)
+        return np.histogram(last, np.arange(last.min() - 0.5, last.max() + width, width))
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    engine: Engine
+    columns: tuple[str, ...]
+    cases: tuple[Runs, ...]
+
+    @property
+    def model(self) -> Model:
+        return self.engine.model
+
+    @property
+    def times(self) -> Floats:
+        return self.engine.times
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        defined = np.all([np.isfinite(case.values).all(axis=(0, 1)) for case in self.cases], axis=0)
+        return tuple(
+            f"{quoted(name)} is undefined in some runs. Such cells, and their summaries, are empty."
+            for name, always in zip(self.columns, defined, strict=True)
+            if not always
+        )
+
+    def without_chance(self, case: Runs) -> Floats | None:
+        """The compartments by the model's ODE, well mixed if it is on a network."""
+        model, engine = self.model, self.engine
+        if isinstance(engine, NetworkProcess):
+            model = well_mixed(model, engine.degree(case.setting))
+        sweep = {name: [value] for name, value in case.setting.items()}
+        try:
+            return solve_cases(model, self.times, (), sweep).cases[0].values
+        except ComputationError:
+            return None
+
+
+class _Runner:
+    """Prepared where it runs, since compiled code has another address in each process."""
+
+    def __init__(
+        self, engine: Engine, settings: Sequence[Mapping[str, float]], several: bool
+    ) -> None:
+        self._engine, self._settings, self._several = engine, settings, several
+
+    @cached_property
+    def _prepared(self) -> list[Callable[[int], Floats]]:
+        return [self._engine.prepared(setting) for setting in self._settings]
+
+    def __call__(self, numbers: range) -> Floats:
+        """Setting × run × time × compartment."""
+        found = []
+        for number in numbers:
+            for setting, run in zip(self._settings, self._prepared, strict=True):
+                try:
+                    found.append(run(number))
+                except (ComputationError, InputError) as error:
+                    where = f" That is in run {number + 1}." * self._several + under(setting)
+                    raise type(error)(f"{error}{where}") from None
+        return np.reshape(found, (len(numbers), -1, *found[0].shape)).swapaxes(0, 1)
+
+
+def run_ensemble(
+    engine: Engine,
+    runs: int,
+    sweep: Mapping[str, Sequence[float]],
+    shown: Sequence[str],
+    watched: Sequence[str],
+    level: float,
+    executor: Executor,
+) -> Ensemble:
+    """A run has the same luck under every setting, so that they can be compared."""
+    model, times = engine.model, engine.times
+    columns, size = (*model.compartments, *shown), len(model.compartments)
+    settings = sweep_settings(sweep, runs * times.size * len(columns))
+    length = min(math.ceil(runs / _MOST_PIECES), _LONGEST_PIECE)
+    pieces = [range(first, min(first + length, runs)) for first in range(0, runs, length)]
+    values = np.empty((len(settings), runs, times.size, len(columns)))
+    found = executor.each("Simulating", _Runner(engine, settings, runs > 1), pieces)
+    for states, piece in zip(found, pieces, strict=True):
+        values[:, piece.start : piece.stop, :, :size] = states
+    for setting, own in zip(settings, values, strict=True):
+        if shown:
+            given = {**parameter_duals(model, values_under(model, setting)), TIME: Dual(times)}
+            given |= {name: Dual(own[..., i]) for i, name in enumerate(model.compartments)}
+            defined = Evaluator(model, [Name(name) for name in shown])
+            own[..., size:] = defined.stacked(given, own.shape[:2], 0)[0]
+    indices = tuple(map(columns.index, watched))
+    cases = (
+        Runs(setting, own, indices, level) for setting, own in zip(settings, values, strict=True)
+    )
+    return Ensemble(engine, columns, tuple(cases))
+
+
+def _spread(values: Floats, level: float) -> RunStatistics:
+    with np.errstate(invalid="ignore"):
+        sd = values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)
+        ends = np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)
+        return RunStatistics(values.mean(axis=0), sd, *ends)

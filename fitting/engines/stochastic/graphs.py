@@ -1,0 +1,74 @@
+"""Who is tied to whom, in the form that the compiled loop reads."""
+
+import hashlib
+import itertools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitting.errors import InputError
+from fitting.support.arrays import Indices
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MAX_NODES, MAX_TIES = 1_000_000, 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Node i's neighbours are `ties[offsets[i]:offsets[i + 1]]`. The counts are of ties dropped."""
+
+    offsets: NDArray[np.uint32]
+    ties: NDArray[np.uint32]
+    self_ties: int = 0
+    repeated_ties: int = 0
+
+    @property
+    def nodes(self) -> int:
+        return self.offsets.size - 1
+
+    @property
+    def degrees(self) -> NDArray[np.uint32]:
+        return np.diff(self.offsets)
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.offsets.tobytes() + self.ties.tobytes()).hexdigest()
+
+
+def check_size(nodes: float, ties: float) -> None:
+    if not 1 <= nodes <= MAX_NODES or ties > MAX_TIES:
+        raise InputError(
+            f"the network has {nodes:,.0f} nodes and {ties:,.0f} ties. Give one with 1 to "
+            f"{MAX_NODES:,} nodes, and up to {MAX_TIES:,} ties."
+        )
+
+
+def from_pairs(nodes: int, pairs: Indices) -> Graph:
+    """Ties run both ways. Nobody is their own neighbour, or another's twice."""
+    check_size(nodes, len(pairs))
+    one, other = pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int64).T
+    codes = np.sort(np.r_[one * nodes + other, other * nodes + one])
+    codes = codes[np.diff(codes, prepend=-1) > 0]
+    offsets = np.searchsorted(codes, nodes * np.arange(nodes + 1))
+    ties = (codes % nodes).astype(np.uint32)
+    return Graph(offsets.astype(np.uint32), ties, len(pairs) - one.size, one.size - codes.size // 2)
+
+
+def from_networkx(graph: "nx.Graph[Any]") -> Graph:
+    place = {node: index for index, node in enumerate(graph)}
+    ends = map(place.__getitem__, itertools.chain.from_iterable(graph.edges()))
+    return from_pairs(len(place), np.fromiter(ends, np.intp).reshape(-1, 2))
+
+
+def small_world(nodes: int, neighbours: int, rewire: float, random: np.random.Generator) -> Graph:
+    """Watts and Strogatz's. With too few nodes for that many neighbours, all are tied to all."""
+    import networkx as nx
+
+    if neighbours >= nodes - 1:
+        return from_networkx(nx.complete_graph(nodes))
+    seed = int(random.integers(2**63))
+    return from_networkx(nx.watts_strogatz_graph(nodes, neighbours, rewire, seed))

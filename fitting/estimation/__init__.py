@@ -1,1 +1,0 @@
-"""Residual functions, likelihoods and minimisation. Nothing here knows about campuses."""

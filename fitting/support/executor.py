@@ -1,0 +1,171 @@
+"""Independent pieces of work, done here, in local processes, or on a Dask cluster.
+
+A piece's result must depend on its item alone, so that it is the same wherever it is done.
+"""
+
+import contextlib
+import math
+import pickle
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from fitting.errors import ComputationError, InputError, quoted
+from fitting.support.checkpoint import Checkpoint
+from fitting.support.progress import RESUMING, Progress
+from fitting.version import __version__
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+# Several batches a worker even out their loads, and small ones lose little when interrupted.
+_BATCHES_EACH, _LARGEST_BATCH = 8, 16
+_PATIENCE_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Executor:
+    """`job` names all that the results depend on, so that an interrupted run can be found again."""
+
+    workers: int = 1
+    cluster: str | None = None
+    progress: Progress | None = None
+    job: str | None = None
+
+    def for_job(self, *inputs: object) -> "Executor":
+        return replace(self, job=repr((__version__, *inputs)))
+
+    def report(self, stage: str, done: int, total: int) -> None:
+        if self.progress:
+            self.progress(stage, done, total)
+
+    def each(
+        self, stage: str, work: Callable[[Item], Outcome], items: Sequence[Item]
+    ) -> Iterator[Outcome]:
+        """The results in order. Of several faults, the first item's is raised."""
+        for done, outcome in enumerate(self._outcomes(work, items), 1):
+            yield outcome
+            self.report(stage, done, len(items))
+
+    def draws(self, stage: str, draw: Callable[[int], Any], count: int) -> list[Any]:
+        """Numbered draws whose results are JSON. Each is kept on disk until all are done."""
+        journal = Checkpoint(self.job if count else None)
+        found = journal.read()[:count]
+        if found:
+            self.report(f"{RESUMING} after {len(found):,} finished draws", len(found), count)
+        for outcome in self._outcomes(draw, range(len(found), count)):
+            found.append(outcome)
+            journal.add(len(found) - 1, outcome)
+            self.report(stage, len(found), count)
+        journal.remove()
+        return found
+
+    def _outcomes(
+        self, work: Callable[[Item], Outcome], items: Sequence[Item]
+    ) -> Iterator[Outcome]:
+        if not items or (not self.cluster and min(self.workers, len(items)) == 1):
+            yield from map(work, items)
+            return
+        import cloudpickle
+
+        packed = cloudpickle.dumps(work)
+        batches = (
+            _on_cluster(self.cluster, packed, items)
+            if self.cluster
+            else _here(self.workers, packed, items)
+        )
+        with contextlib.closing(batches):
+            for outcomes, fault in batches:
+                yield from outcomes
+                if fault:
+                    raise fault
+
+
+Batch = tuple[list[Any], Exception | None]
+
+
+def _do(version: str, packed: bytes, items: Sequence[Any]) -> Batch:
+    """Each batch unpacks its own copy of the work, so threads share nothing."""
+    outcomes: list[Any] = []
+    if version != __version__:
+        return [], InputError(f"cluster: a worker has campusfit {__version__}. Install {version}.")
+    try:
+        work = pickle.loads(packed)
+        for item in items:
+            outcomes.append(work(item))
+    except (InputError, ComputationError) as fault:
+        return outcomes, fault
+    return outcomes, None
+
+
+def _batches(items: Sequence[Item], workers: int) -> list[Sequence[Item]]:
+    size = min(math.ceil(len(items) / (workers * _BATCHES_EACH)), _LARGEST_BATCH)
+    return [items[first : first + size] for first in range(0, len(items), size)]
+
+
+def _here(workers: int, packed: bytes, items: Sequence[Any]) -> Generator[Batch, None, None]:
+    import joblib
+    from joblib.externals.loky import BrokenProcessPool
+
+    # Its workers are new processes, not forks, which compiled code would not survive.
+    pool = joblib.Parallel(min(workers, len(items)), "loky", return_as="generator", batch_size=1)
+    results = pool(
+        joblib.delayed(_do)(__version__, packed, one) for one in _batches(items, workers)
+    )
+    try:
+        for batch in results:  # noqa: UP028
+            yield batch
+    except BrokenProcessPool:
+        raise ComputationError(
+            "a worker process was ended, perhaps for want of memory. Try fewer --workers."
+        ) from None
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that results go unused, after a fault
+            results.close()
+
+
+def _on_cluster(address: str, packed: bytes, items: Sequence[Any]) -> Generator[Batch, None, None]:
+    client = _connect(address)
+    try:
+        # As a task and not scattered data, it is made again if its worker is lost.
+        shared = client.submit(bytes, packed, pure=False)
+        batches = _batches(items, max(sum(client.nthreads().values()), 1))
+        pending = [client.submit(_do, __version__, shared, one, pure=False) for one in batches]
+        while pending:
+            yield pending.pop(0).result()
+    except Exception as error:
+        # Dask's own failures are of many kinds, and each ends the job.
+        raise ComputationError(
+            f"the cluster at {quoted(address)} could not finish: {type(error).__name__}, "
+            f"{quoted(error, 200)}. Check that its scheduler is up, and that each worker has "
+            f"campusfit {__version__} and enough memory."
+        ) from error
+    finally:
+        client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'cluster: this needs Dask. In campusfit\'s folder, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, AssertionError):
+        raise InputError(
+            f"cluster: no Dask scheduler answered at {quoted(address)}. Check that one is running, "
+            "and give the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    try:
+        client.wait_for_workers(1, 2 * _PATIENCE_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(
+            f"cluster: the scheduler at {quoted(address)} has no workers. Start some with: dask "
+            "worker ADDRESS"
+        ) from None
+    return client

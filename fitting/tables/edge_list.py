@@ -1,0 +1,158 @@
+"""An edge list: a row for each tie, which starts with the two people that it joins."""
+
+import re
+from dataclasses import dataclass
+from unicodedata import normalize
+
+import numpy as np
+
+from fitting.errors import InputError, quoted
+from fitting.support.arrays import Indices
+from fitting.tables.formats.book import TableSource, open_book
+from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.formats.source import Origin
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.options import Reading
+from fitting.tables.values.text import folded
+
+_HEADING = re.compile(
+    r"(source|target|from|to|ego|alter|sender|receiver|head|tail|src|dst|respondent|nominee"
+    r"|node|vertex|person|student|friend|id|name)[ _]?(id|name|[12ab])?"
+)
+_ENDS = (("source", "target"), ("from", "to"), ("ego", "alter"))
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
+_REMEDY = (
+    'Write each tie as two names or numbers, as in "ann,bo", under the heading "source,target".'
+)
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeList:
+    """`pairs` is tie × 2, with the nodes numbered as they first appear."""
+
+    origin: Origin
+    nodes: int
+    pairs: Indices
+    notes: tuple[str, ...]
+
+
+def read_edge_list(source: TableSource, reading: Reading) -> EdgeList:
+    """A row with one name is somebody with no ties."""
+    book = open_book(source, reading)
+    sheet = book.choose(_share_of_pairs, enough=0.5)
+    rows, notes = [row for row in map(_trimmed, sheet.rows()) if row], list[str]()
+    _refuse_matrix(sheet, rows)
+    rows = _without_header(sheet, rows, notes)
+    places: dict[str, int] = {}
+    pairs, unanswered = [], 0
+    for row in rows:
+        if not row.cell(0) or (not row.cell(1) and len(row.cells) > 2):
+            raise InputError(f"{sheet.place(row.number)}: one end of this tie is empty. {_REMEDY}")
+        # A survey's "no answer" would otherwise become the best-connected person of all.
+        named = [name for name in row.cells[:2] if not _is_missing(name)]
+        unanswered += len(named) < len(row.cells[:2])
+        ends = [places.setdefault(_spelt(name), len(places)) for name in named]
+        pairs += ends if len(ends) == 2 else []
+    if not pairs:
+        raise InputError(f"{sheet.source}: no tie was found. {_REMEDY}")
+    if any(row.cell(2) not in ("", "{}") for row in rows):
+        notes.append("Only the first two columns of the graph were used: all ties count alike.")
+    if unanswered:
+        notes.append(f"{unanswered:,} row(s) with an end such as NA were taken as no tie.")
+    worded = [name for name in places if read_number(name) is None]
+    if 0 < len(worded) <= 2 < len(places) / 3:
+        notes.append(f"Among numbered people, {quoted(worded[0])} was taken as one more.")
+    spellings: dict[str, str] = {}
+    for name in places:
+        if (other := spellings.setdefault(folded(name), name)) != name:
+            notes.append(f"{quoted(other)} and {quoted(name)} were taken as two people.")
+            break
+    return EdgeList(book.origin, len(places), np.array(pairs).reshape(-1, 2), tuple(notes))
+
+
+def _spelt(name: str) -> str:
+    """pandas writes 2 as 2.0 in a column that has a gap."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", normalize("NFKC", name))
+
+
+def _is_missing(name: str) -> bool:
+    return name in ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "-", ".") or bool(
+        _ERROR.fullmatch(name)
+    )
+
+
+def _trimmed(row: Row) -> Row | None:
+    cells = list(row.cells)
+    while not cells[-1]:
+        cells.pop()
+    return (
+        None
+        if re.match(r"[#%](\D|$)|```", cells[0]) and not _is_missing(cells[0])
+        else Row(row.number, tuple(cells))
+    )
+
+
+def _share_of_pairs(sheet: Sheet) -> float:
+    """networkx writes a tie's attributes in braces, with commas that separate nothing."""
+    rows = [row for row in map(_trimmed, sheet.head) if row]
+    paired = sum(bool(row.cell(1)) and "{" not in row.cell(0) for row in rows)
+    return paired / max(len(rows), 1)
+
+
+def _refuse_matrix(sheet: Sheet, rows: list[Row]) -> None:
+    square = len(rows) > 3 and all(abs(len(row.cells) - len(rows)) <= 1 for row in rows)
+    if square and all(set(row.cells[1:]) <= {"0", "1", ""} for row in rows[1:]):
+        raise InputError(f"{sheet.source}: this looks like a matrix of ties. {_REMEDY}")
+
+
+def _without_header(sheet: Sheet, rows: list[Row], notes: list[str]) -> list[Row]:
+    if sheet.separator == " ":  # a short first row is padded on the left, as if it were a header
+        rows = [Row(row.number, tuple(filter(None, row.cells))) for row in rows]
+    first = next((index for index, row in enumerate(rows) if row.cell(1)), None)
+    if isinstance(sheet, FrameSheet):
+        headings = sheet.head[0].cells if sheet.head else ()
+        return _under(headings, [row for row in rows if row.number > 1])
+    if first is None:
+        return rows
+    headings, body = rows[first].cells, rows[first + 1 :]
+    ends, others = (
+        set(map(_spelt, headings[:2])),
+        {_spelt(n) for row in body for n in row.cells[:2]},
+    )
+    numbered = [read_number(name) is not None for name in others if name]
+    # R and pandas leave the heading of their row numbers empty, and pandas numbers its columns.
+    if not headings[0] or (headings == ("0", "1") and body and not any(numbered)):
+        return _under(headings, body)
+    if others & ends or any(read_number(end) is not None for end in ends):
+        if headings == ("0", "1") and "0" not in others:
+            notes.append(
+                'The first row, "0" and "1", was taken as a tie. If it is a header, remove it.'
+            )
+        return rows
+    if (
+        (numbered and all(numbered))
+        or all(_HEADING.fullmatch(folded(end)) for end in ends)
+        or _named(headings)
+    ):
+        return _under(headings, body)
+    notes.append(
+        f"The graph's first row was taken as a tie between {quoted(headings[0])} and "
+        f'{quoted(headings[1])}. If it is a header, write "source,target" there.'
+    )
+    return rows
+
+
+def _named(headings: tuple[str, ...]) -> list[int]:
+    """The two columns of a tie, if the header says which they are."""
+    places = {folded(heading): index for index, heading in enumerate(headings)}
+    return next(([places[a], places[b]] for a, b in _ENDS if a in places and b in places), [])
+
+
+def _under(headings: tuple[str, ...], rows: list[Row]) -> list[Row]:
+    """With the two ends of each tie first, and any row numbers gone."""
+    ends = _named(headings) or ([1, 2] if headings[:1] == ("",) else [0, 1])
+    if ends == [0, 1]:
+        return rows
+    picked = (Row(row.number, tuple(map(row.cell, ends))) for row in rows)
+    return [Row(row.number, row.cells[: 1 + bool(row.cells[1])]) for row in picked]

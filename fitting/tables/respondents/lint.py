@@ -1,0 +1,88 @@
+"""Notes on rules that work but may not do what was meant. They quote no respondent."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fitting.errors import closest, quoted
+from fitting.language.tree import names_in
+from fitting.tables.formats.frame import FrameSheet
+from fitting.tables.respondents.answers import Answers
+from fitting.tables.respondents.export import Export
+from fitting.tables.respondents.rules import key_of
+from fitting.tables.respondents.wording import YES_NO, likely_codes
+from fitting.tables.values.labels import read_label
+from fitting.tables.values.numbers import read_number
+
+_MOST_COMPARED = 500
+
+
+def likely_slips(export: Export) -> list[str]:
+    deciding = {name for one in export.rules.groups.values() for name in names_in(one.expression)}
+    notes = list(_pooled(export))
+    for name, answers in export.answers.items():
+        notes += [*answers.notes, *_never_matched(answers)]
+        notes += _unlisted_codes(answers) if name in deciding else []
+        notes += _lost_to_pandas(answers) if isinstance(export.sheet, FrameSheet) else []
+    return notes
+
+
+def _pooled(export: Export) -> Iterator[str]:
+    rules = export.rules
+    headings = [names[0] for names in export.header.names if names]
+    campus = next((text for text in headings if read_label(text).kind == "campus"), None)
+    for kind, heading in (("year", export.unused_years), ("campus", campus)):
+        if heading and kind not in rules.columns and heading not in rules.headings.values():
+            yield (
+                f"The rules name no {kind}, so all rows were taken as one {kind}. To tell them "
+                f"apart, add {kind} = {quoted(heading)} under [columns]."
+            )
+
+
+def _never_matched(answers: Answers) -> Iterator[str]:
+    """One may be absent by chance, so it takes a near miss too, or answers of another kind."""
+    question = answers.question
+    given = [text for text, given in zip(answers.shown, answers.given, strict=True) if given]
+    given = given[:_MOST_COMPARED]
+    numeric = all(read_number(text) is not None for text in given)
+    yes_or_no = all(text.lower() in YES_NO for text in given)
+    compared: list[str | float] = [*question.texts.values(), *question.codes]
+    for answer in compared if given else ():
+        if 1 in answers.outcomes(answer):
+            continue
+        if not isinstance(answer, str):
+            doubtful = yes_or_no and answer not in (0, 1)
+        else:
+            near = closest(answer, given, 0.8)
+            miss = near is not None and key_of(near) not in question.texts
+            doubtful = miss or (numeric and read_number(answer) is None)
+        if doubtful:
+            shown = quoted(answer) if isinstance(answer, str) else f"{answer:g}"
+            yield (
+                f"The rules compare {question.name} with {shown}, which nobody answered. Check "
+                "the spelling, and whether the file has codes or words."
+            )
+
+
+def _unlisted_codes(answers: Answers) -> list[str]:
+    question = answers.question
+    values = np.unique(answers.values if answers.codes is None else answers.numbers)
+    whole = values[values == np.floor(values)].tolist()
+    if not set(likely_codes(whole)) - {*question.mapped.values(), *question.codes}:
+        return []
+    return [
+        f"Some answers to {question.name} are negative, or like 99, and were taken as numbers. If "
+        "they are codes for no answer, add them to the list missing = [...]."
+    ]
+
+
+def _lost_to_pandas(answers: Answers) -> list[str]:
+    question = answers.question
+    expected = "none" in question.mapped or "none" in question.texts
+    if not expected or "none" in map(key_of, answers.shown) or not answers.absent().any():
+        return []
+    return [
+        f'No answer to {question.name} is "None", but some are missing. pandas reads "None" as '
+        "missing, which loses the abstainers: pass the file's path, or read it with "
+        "keep_default_na=False."
+    ]

@@ -1,0 +1,117 @@
+"""How to read a table, where the file itself does not say."""
+
+import codecs
+import os
+import re
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TypedDict
+
+from fitting.errors import InputError, quoted
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.text import as_text
+
+MONTHS = (
+    "january", "february", "march", "april", "may", "june",
+    "july", "august", "september", "october", "november", "december",
+)  # fmt: skip
+MAX_COUNT = 1e9
+
+
+class ReadingOptions(TypedDict, total=False):
+    """The keywords of every job that takes a table."""
+
+    rules: str | os.PathLike[str] | None
+    sheet: str | int | None
+    n: float | str | list[float] | tuple[float, ...] | None
+    year_starts: int | str | None
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Those options, checked."""
+
+    rules: str | None = None
+    sheet: str | None = None
+    n: tuple[float, ...] | None = None
+    year_starts: int = 8
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def record(self) -> dict[str, object]:
+        """For a result that may be passed on, so without the user's folders."""
+        rules = self.rules and Path(self.rules).name
+        return {**asdict(self), "rules": rules, "n": self.n and list(self.n)}
+
+
+def check_reading(options: ReadingOptions) -> Reading:
+    for name in options.keys() - ReadingOptions.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {name!r}")
+    rules, sheet = options.get("rules"), options.get("sheet")
+    if not isinstance(rules, str | os.PathLike | None):
+        raise InputError(f"rules: a {type(rules).__name__} is not a file. Give a path.")
+    if rules is not None and options.get("n") is not None:
+        raise InputError("n: with rules, the respondents are counted. Leave this out.")
+    return Reading(
+        rules=None if rules is None else os.fspath(rules),
+        sheet=None if sheet is None else str(sheet),
+        n=_sample_sizes(options.get("n")),
+        year_starts=_month(options.get("year_starts")),
+        date_order=_one_of("date-order", options.get("date_order"), "dmy", "mdy"),
+        decimal=_one_of("decimal", options.get("decimal"), ".", ","),
+        encoding=_encoding(options.get("encoding")),
+    )
+
+
+def _sample_sizes(given: object) -> tuple[float, ...] | None:
+    if given is None:
+        return None
+    texts = given.split(",") if isinstance(given, str) else given
+    sizes = [as_text(size) for size in (texts if hasattr(texts, "__iter__") else [texts])]
+    numbers = tuple(read_number(size) or 0 for size in sizes)
+    has_thousands = re.fullmatch(r"\d,\d{3}|.*,0\d\d|\d+\.\d{3}", ",".join(sizes))
+    if has_thousands or not numbers or not all(2 <= size <= MAX_COUNT for size in numbers):
+        raise InputError(
+            f"n: {quoted(given)} is not a sample size. Give the number of students surveyed, with "
+            "no thousands mark: one for every survey, or one each in the table's order."
+        )
+    return numbers
+
+
+def month_number(word: str) -> int | None:
+    """From an English name, or its first three letters or more."""
+    named = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word.lower()))
+    return next(named, None) if len(word) >= 3 else None
+
+
+def _month(given: int | str | None) -> int:
+    if given is None:
+        return Reading.year_starts
+    month = month_number(str(given)) or read_number(str(given))
+    if month is None or month not in range(1, 13):
+        raise InputError(
+            f"year-starts: {quoted(given)} is not a month. Give its name, or a number from 1 to 12."
+        )
+    return int(month)
+
+
+def _one_of(option: str, given: str | None, first: str, second: str) -> str | None:
+    if given is not None and str(given).lower() not in (first, second):
+        raise InputError(f'{option}: unknown {quoted(given)}. Give "{first}" or "{second}".')
+    return given and given.lower()
+
+
+def _encoding(given: str | None) -> str | None:
+    if given is None:
+        return None
+    try:
+        "text".encode(given)  # refuses codecs that are not for text, such as zlib
+        return codecs.lookup(given).name
+    except (LookupError, ValueError, TypeError):
+        raise InputError(
+            f"encoding: unknown {quoted(given)}. Give one such as utf-8, cp1252 or shift_jis."
+        ) from None
