@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-from tests.support import ROOT, needs
+from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,8 +21,10 @@ def _own_cache(tmp_path_factory):
 
 @pytest.fixture
 def shared():
+    """The folder of public test sets. If it exists, a file missing from it fails the test."""
     folder = ROOT.parent / "shared"
-    needs(folder.is_dir(), "other people's data, in ../shared, is absent")
+    if not folder.is_dir():
+        pytest.skip("the public test sets, in ../shared, are absent")
     return folder
 
 
