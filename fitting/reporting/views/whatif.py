@@ -323,6 +323,6 @@ def overview(
         ]
         for projection, outlook in zip(projections, outlooks, strict=True)
     ]
-    headings = ["CampusBaseline", "Group", *(effect.policy.title for effect in outlooks[0].effects)]
+    headings = ["Campus", "Group", *(effect.policy.title for effect in outlooks[0].effects)]
     title = "What would each policy do to the number who binge?"
     return Table(title, headings, rows, [kinds(outlooks[0])])
