@@ -1,0 +1,4 @@
+"""A document as terminal text, as HTML for a report or a notebook, or as a matplotlib figure.
+
+The renderers know no job. They may import only the document model and `support`.
+"""

@@ -1,0 +1,105 @@
+"""A document's charts as matplotlib figures: all in one, or each as an image for a page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from fitting.errors import InputError
+from fitting.reporting.document import Block, Chart, Charts, Document, Section
+
+PANEL_INCHES, WIDE_INCHES = (3.4, 2.6), (6.4, 4.0)
+_MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
+# Text stays text, so that the browser's fonts draw any script, and files are a third of the size.
+_SVG = {"svg.hashsalt": "campusfit", "svg.fonttype": "none"}
+
+
+def as_figure(document: Document) -> Figure:
+    """Every chart of the document: small panels in a grid, and wide ones underneath."""
+    charts = list(_charts(document.blocks))
+    if not charts:
+        raise InputError("this result has nothing to draw.", "Leave out the plot.")
+    small, wide = ([one for one in charts if one.wide == kind] for kind in (False, True))
+    across = {0: 2, 1: 2, 2: 2, 4: 2}.get(len(small), 3 if len(small) <= 12 else 4)
+    title = "\n".join(filter(None, (document.title, document.subtitle)))
+    figure, panels = new_figure(title, len(small), across, len(wide))
+    for chart, axes in zip((*small, *wide), panels, strict=True):
+        chart.draw(axes)
+    return figure
+
+
+def new_figure(title: str, small: int, across: int = 3, wide: int = 0) -> tuple[Figure, list[Axes]]:
+    """Wide panels lie in a subfigure, so that their long labels leave the columns above alone."""
+    from matplotlib import pyplot
+
+    down = -(-small // across)
+    heights = [height for height in (down * PANEL_INCHES[1], wide * WIDE_INCHES[1]) if height]
+    figure = pyplot.figure(
+        figsize=(across * PANEL_INCHES[0], sum(heights) + 0.3), layout="constrained"
+    )
+    figure.suptitle(title, parse_math=False)
+    top, bottom = (
+        figure.subfigures(2, squeeze=False, height_ratios=heights).flat
+        if small and wide
+        else (figure, figure)
+    )
+    panels = [top.add_subplot(down, across, index + 1) for index in range(small)]
+    return figure, panels + [bottom.add_subplot(wide, 1, index + 1) for index in range(wide)]
+
+
+def image_bytes(plot: Callable[[], Figure], suffix: str, dots_per_inch: int = 150) -> bytes:
+    """The content of an image file of the kind that `suffix` names."""
+    from matplotlib import pyplot
+
+    image = io.BytesIO()
+    with _fixed_style():
+        figure = plot()
+        figure.savefig(image, format=suffix.lower().removeprefix("."), dpi=dots_per_inch)
+    pyplot.close(figure)
+    return image.getvalue()
+
+
+def data_url(chart: Chart) -> str:
+    """One chart as an SVG image that a page can hold within itself."""
+    image, wide = io.BytesIO(), chart.wide
+    with _fixed_style():
+        figure = Figure(WIDE_INCHES, layout="constrained") if wide else Figure(PANEL_INCHES)
+        axes = figure.subplots(gridspec_kw={} if wide else _MARGINS)
+        chart.draw(axes)
+        figure.savefig(
+            image,
+            format="svg",
+            metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
+            # A key has no axes to line up with its neighbours', so it takes only the room it needs.
+            bbox_inches=None if axes.axison or wide else _key_box(figure, axes),
+        )
+    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+
+
+def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:
+    for block in blocks:
+        if isinstance(block, Section):
+            yield from _charts(block.blocks)
+        elif isinstance(block, Charts):
+            yield from block.items
+
+
+@contextmanager
+def _fixed_style() -> Iterator[None]:
+    """The same input then gives the same image, whatever the machine's settings."""
+    with matplotlib.style.context(["default", _SVG]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def _key_box(figure: Figure, axes: Axes) -> Bbox:
+    legend = axes.get_legend()
+    assert legend is not None
+    extent = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
+    return Bbox([[0, extent.y0], [PANEL_INCHES[0], extent.y1]])
