@@ -13,7 +13,7 @@ from fitting.campus.decisions.whatif.projection import CampusProjection, Scenari
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.reporting import sentences as say
 from fitting.reporting.decisions import records
-from fitting.reporting.records import Record
+from fitting.reporting.records.wetness import Record
 from fitting.reporting.views import evaluate, plan, whatif
 from fitting.support import files
 from fitting.tables.writer import as_csv

@@ -9,8 +9,8 @@ from fitting.campus.decisions.policies.presets import published_policies
 from fitting.campus.decisions.whatif.projection import CampusBaseline, CampusProjection, project
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
-from fitting.reporting import records
-from fitting.reporting.records import Record
+from fitting.reporting.records import wetness as records
+from fitting.reporting.records.wetness import Record
 from fitting.reporting.views import fit as view
 
 if TYPE_CHECKING:

@@ -15,8 +15,9 @@ from fitting.campus.calibration.resampling import CrossValidation
 from fitting.campus.model.scale import ModelDiscrepancy, Scale
 from fitting.campus.model.scale_file import ranges_record, scale_record
 from fitting.campus.wetness.shared_scale import CampusFit
-from fitting.reporting import records, study_records, study_sentences
-from fitting.reporting.records import Record
+from fitting.reporting import study_records, study_sentences
+from fitting.reporting.records import wetness as records
+from fitting.reporting.records.wetness import Record
 from fitting.reporting.views import fit as fit_view
 from fitting.support import files
 from fitting.tables.survey import SIMULATED_DATA

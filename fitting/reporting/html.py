@@ -9,7 +9,8 @@ from fitting.campus.calibration.regression import Regression
 from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter
 from fitting.campus.wetness import cautions
 from fitting.campus.wetness.shared_scale import CampusFit
-from fitting.reporting import charts, sentences, study_charts, study_sentences
+from fitting.reporting import old_charts as charts
+from fitting.reporting import sentences, study_charts, study_sentences
 from fitting.reporting.decisions import charts as decision_charts
 from fitting.reporting.disclosure import SMALLEST_SHOWN, hidden_cells
 from fitting.reporting.provenance import rows_in_words

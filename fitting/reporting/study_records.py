@@ -7,7 +7,7 @@ import numpy as np
 from fitting.campus.calibration.findings import Calibration
 from fitting.campus.calibration.regression import Regression
 from fitting.campus.model.scale_file import ENDS, ranges_record
-from fitting.reporting.records import Record
+from fitting.reporting.records.wetness import Record
 
 
 def findings(calibration: Calibration, explanation: Regression | None) -> Record:

@@ -10,7 +10,7 @@ from fitting.campus.model.scale_file import ENDS
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import listed
 from fitting.reporting import sentences as say
-from fitting.reporting.records import Record
+from fitting.reporting.records.wetness import Record
 from fitting.support.arrays import Mask
 
 NOT_A_CAUSE = "This is an association among campuses, and does not show cause."

@@ -8,9 +8,9 @@ from fitting.campus.decisions.planning.own_rates import OwnPlan
 from fitting.campus.decisions.planning.shared_scale import GoalPlan
 from fitting.campus.decisions.whatif.projection import PolicyComparison
 from fitting.errors import listed
-from fitting.reporting.charts import group_alt
 from fitting.reporting.decisions import figures
 from fitting.reporting.images import Chart, chart
+from fitting.reporting.old_charts import group_alt
 from fitting.reporting.views import evaluate, whatif
 from fitting.reporting.views import plan as plan_view
 from fitting.support.arrays import Mask

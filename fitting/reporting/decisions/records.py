@@ -9,7 +9,7 @@ from fitting.campus.decisions.planning.shared_scale import GoalPlan
 from fitting.campus.decisions.policies.changes import Change
 from fitting.campus.decisions.whatif.effects import Effect
 from fitting.campus.decisions.whatif.projection import CampusProjection, PolicyComparison, Scenario
-from fitting.reporting.records import (
+from fitting.reporting.records.wetness import (
     Record,
     assumptions_record,
     check_record,

@@ -1,0 +1,5 @@
+"""Functions that draw numbers on matplotlib axes: one module for each job, and `style`.
+
+They compute nothing and write no sentences. They use only the methods of the axes that they are
+given, and import matplotlib for type checking alone, so a view that is printed as text stays quick.
+"""

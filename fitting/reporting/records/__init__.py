@@ -1,0 +1,4 @@
+"""Results as plain data, for JSON, CSV and DataFrames: one module for each job.
+
+Their keys are promises to users. They compute nothing, and import no view, chart or renderer.
+"""
