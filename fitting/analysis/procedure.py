@@ -62,7 +62,7 @@ def analyse(model: Model, varied: VariedParameter | None) -> Analysis:
         return Analysis(model, applies=False, warnings=(reason,))
     values, start = default_values(model), starting_state(model)
     if not np.isfinite(start).all():
-        raise ComputationError(f"{model.source}: a starting value is undefined. Check its formula.")
+        raise ComputationError("a starting value is undefined.", "Check its formula.", model.source)
     dynamics, scale = Field(model), float(np.abs(start).sum()) or 1.0
     balance = Balance(dynamics, dynamics.conservation_laws([values], scale), scale)
     if tallies := _tallies(model, balance.laws):

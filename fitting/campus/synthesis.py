@@ -14,7 +14,7 @@ from fitting.campus.wetness import cautions
 from fitting.campus.wetness.likelihood import SETTLING_YEARS
 from fitting.tables.survey import GROUPS, SIMULATED, Survey
 
-# Invented, so that --explain has something to find: outlets per square mile rise with wetness.
+# Invented, so that `explain=` has something to find: outlets per square mile rise with wetness.
 _OUTLETS_AT_DRY, _OUTLETS_PER_WETNESS, _OUTLET_SCATTER = 10, 40, 0.4
 _RESIDENTIAL_SHARE = 20 / 32
 

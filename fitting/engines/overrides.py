@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.engines.expressions import Evaluator, parameter_duals
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.model import Model, Parameter
 from fitting.language.tree import Name
 from fitting.support.arrays import Floats
@@ -37,15 +37,16 @@ def parameter_name(model: Model, name: str, option: str) -> str:
         return name
     if name.removesuffix("(0)") in model.compartments:
         return f"{name.removesuffix('(0)')}(0)"
+    location = Location(model.source.file, model.source.place, option)
     if name in model.definitions:
         raise InputError(
-            f"{option}: {quoted(name)} is a definition in {model.source}, worked out from other "
-            "names. Name a parameter, or a compartment for its starting value."
+            f"{quoted(name)} is a definition, worked out from other names.",
+            "Name a parameter, or a compartment for its starting value.",
+            location,
         )
     known = [*(one for one in model.parameters if "(" not in one), *model.compartments]
     raise InputError(
-        f"{option}: {model.source} has no parameter or compartment {quoted(name)}. "
-        f"{suggestion(name, known)}"
+        f"it has no parameter or compartment {quoted(name)}.", suggestion(name, known), location
     )
 
 
@@ -84,6 +85,8 @@ def with_values(
 def check_value(name: str, parameter: Parameter, value: float, option: str) -> None:
     if not (math.isfinite(value) and parameter.min <= value <= parameter.max):
         raise InputError(
-            f"{option}: {value:g} is outside the bounds of {quoted(name)}, {parameter.min:g} to "
-            f"{parameter.max:g}. Give a finite value within them, or change the model file."
+            f"{value:g} is outside the bounds of {quoted(name)}, {parameter.min:g} to "
+            f"{parameter.max:g}.",
+            "Give a finite value within them, or change the model file.",
+            option=option,
         )

@@ -42,14 +42,19 @@ class Simulation:
 def time_grid(start: float, until: float, step: float) -> Floats:
     """From `start` in even steps, ending on `until` even if the last step is shorter."""
     if not (math.isfinite(start) and start < until < math.inf):
-        raise InputError(f"until: {until:g} is not after the start, {start:g}. Give a later time.")
+        raise InputError(
+            f"{until:g} is not after the start, {start:g}.", "Give a later time.", option="until"
+        )
     if not 0 < step < math.inf:
-        raise InputError(f"step: {step:g} is not a length of time. Give a number above 0.")
+        raise InputError(
+            f"{step:g} is not a length of time.", "Give a number above 0.", option="step"
+        )
     steps = (until - start) / step
     if steps >= MAX_TIMES or step < 1e-9 * max(abs(start), abs(until)):
         raise InputError(
-            f"step: {step:g} is too short for this run, which may have up to {MAX_TIMES - 1:,} "
-            "steps. Give a longer one."
+            f"{step:g} is too short for this run, which may have up to {MAX_TIMES - 1:,} steps.",
+            "Give a longer one.",
+            option="step",
         )
     # Rounded, so that three steps of 0.1 are 0.3.
     digits = 12 - math.ceil(math.log10(max(abs(start), abs(until))))
@@ -63,8 +68,8 @@ def sweep_settings(sweep: Mapping[str, Sequence[float]], values: int) -> list[di
     if count > MAX_SETTINGS or count * values > MAX_VALUES:
         raise InputError(
             f"the result would have {count * values:,} values from {count:,} setting(s), over the "
-            f"limit of {MAX_VALUES:,} values or {MAX_SETTINGS:,} settings. Give a longer step, or "
-            "fewer runs or values to sweep."
+            f"limit of {MAX_VALUES:,} values or {MAX_SETTINGS:,} settings.",
+            "Give a longer `step=`, or fewer `runs=` or values to `sweep=`.",
         )
     return [dict(zip(sweep, values, strict=True)) for values in itertools.product(*sweep.values())]
 
@@ -73,10 +78,10 @@ def values_under(model: Model, setting: Mapping[str, float]) -> Floats:
     return np.array([setting.get(name, one.value) for name, one in model.parameters.items()])
 
 
-def under(setting: Mapping[str, float]) -> str:
-    """Words to end a message about one setting of a sweep."""
+def describe(setting: Mapping[str, float]) -> str:
+    """One setting of a sweep in words, such as "with beta = 1". Empty if nothing is swept."""
     values = [f"{name} = {value:g}" for name, value in setting.items()]
-    return f" That is with {listed(values)}." if values else ""
+    return f"with {listed(values)}" if values else ""
 
 
 def solve_cases(
@@ -90,7 +95,7 @@ def solve_cases(
         try:
             cases.append(SweepRun(setting, run(values_under(model, setting))))
         except ComputationError as error:
-            raise ComputationError(f"{error}{under(setting)}") from None
+            raise (error.at(describe(setting)) if setting else error) from None
     return Simulation(model, times, columns, tuple(cases), _warnings(model, times, columns, cases))
 
 
@@ -129,6 +134,6 @@ def _warnings(
                 time, fault, remedy = times[0], "starts below zero", "Check its starting value."
             else:
                 continue
-            said = f"{quoted(name)} {fault} at t = {time:g}.{under(case.setting)} {remedy}"
-            found.setdefault(name, said)
+            when = f"t = {time:g} {describe(case.setting)}".strip()
+            found.setdefault(name, f"{quoted(name)} {fault} at {when}. {remedy}")
     return tuple(found.values())

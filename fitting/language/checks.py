@@ -30,7 +30,7 @@ def checked(model: Model) -> Model:
 
 
 def _error(formula: Formula, fault: str, remedy: str) -> InputError:
-    return InputError(f"{formula.place}: {fault} in {quoted(formula.text)}. {remedy}")
+    return InputError(f"{fault} in {quoted(formula.text)}.", remedy, formula.location)
 
 
 def _check_names_are_known(model: Model) -> None:

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.language.parser import MAX_LENGTH, TOKEN, Parser
 from fitting.language.tree import (
     ARITHMETIC,
@@ -48,14 +48,16 @@ class Matches(Apply):
     answer: str | float
 
 
-def parse_condition(text: str, place: str) -> Expression:
-    """The tree of `text`. `place` opens any error message."""
+def parse_condition(text: str, location: Location) -> Expression:
+    """The tree of `text`, which was written at `location`."""
     if bare := _UNQUOTED_RANGE.search(re.sub(_TEXT, "", text[:MAX_LENGTH])):
         raise InputError(
-            f"{place}: {bare[1]} would be a subtraction. Put an answer in single quotes, and "
-            "compare dates by their academic year, as in year >= 2023."
+            f"{bare[1]} would be a subtraction.",
+            "Put an answer in single quotes, and compare dates by their academic year, as in year "
+            ">= 2023.",
+            location,
         )
-    return _ConditionParser(text, place).whole()
+    return _ConditionParser(text, location).whole()
 
 
 class _ConditionParser(Parser):

@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support import charsets
 
 MAX_MEGABYTES = 1
@@ -15,10 +15,10 @@ MAX_MEGABYTES = 1
 @dataclass(frozen=True)
 class Entry:
     value: object
-    place: str
+    location: Location
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.place}: {message}")
+    def error(self, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, self.location)
 
     def table(
         self, example: str, keys: Collection[str] | None = None, kind: str = "key"
@@ -29,14 +29,14 @@ class Entry:
         for key in self.value if keys is not None else ():
             self.check_known(key, keys or (), kind)
         return {
-            key: Entry(value, f"{self.place}, {kind} {quoted(key)}")
+            key: Entry(value, self.location.at(f"{kind} {quoted(key)}"))
             for key, value in self.value.items()
         }
 
     def items(self, example: str) -> list["Entry"]:
         if not isinstance(self.value, list) or not self.value:
             raise self.wrong_type("a list with something in it", f"Write it like {example}")
-        return [Entry(value, self.place) for value in self.value]
+        return [Entry(value, self.location) for value in self.value]
 
     def text(self) -> str:
         if not isinstance(self.value, str):
@@ -48,25 +48,26 @@ class Entry:
             raise self.wrong_type("a number", "Write one without quotes, such as 0.5")
         too_long = isinstance(self.value, int) and self.value.bit_length() > 1000
         if too_long or math.isnan(self.value) or (math.isinf(self.value) and not infinite):
-            raise self.error("not a finite number. Write one such as 0.5.")
+            raise self.error("not a finite number.", "Write one such as 0.5.")
         return float(self.value)
 
     def check_version(self, kind: str, readable: int) -> None:
-        if self.number() != readable:
+        version = self.value.get("format_version") if isinstance(self.value, dict) else None
+        if version is not None and Entry(version, self.location).number() != readable:
             raise self.error(
-                f"this campusfit reads {kind} format {readable}. Upgrade it to read later ones."
+                f"this campusfit reads {kind} format {readable}.", "Upgrade it to read later ones."
             )
 
     def check_known(self, name: str, known: Collection[str], kind: str) -> str:
         if name not in known:
-            raise self.error(f"unknown {kind} {quoted(name)}. {suggestion(name, known)}")
+            raise self.error(f"unknown {kind} {quoted(name)}.", suggestion(name, known))
         return name
 
     def wrong_type(self, wanted: str, remedy: str) -> InputError:
-        return self.error(f"{quoted(self.value)} is not {wanted}. {remedy}.")
+        return self.error(f"{quoted(self.value)} is not {wanted}.", f"{remedy}.")
 
 
-def decode_document(content: bytes, source: str) -> str:
+def decode_document(content: bytes, source: Location) -> str:
     return charsets.decode(content, source, "Save it as UTF-8 text.").utf8.decode()
 
 
@@ -78,16 +79,17 @@ def _loaded(text: str) -> object:
         return tomllib.loads(re.sub("[\u00a0\u2000-\u200a\u202f\u3000]", " ", text))
 
 
-def parse_document(text: str, source: str) -> Entry:
+def parse_document(text: str, source: Location) -> Entry:
     try:
         return Entry(_loaded(text), source)
     except RecursionError:
-        raise InputError(f"{source}: brackets are nested too deeply. Flatten them.") from None
+        raise InputError("brackets are nested too deeply.", "Flatten them.", source) from None
     except ValueError as error:
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().split("\n")[-1]
         raise InputError(
-            f"{source}: not valid TOML in {quoted(line.strip())}: {error}. Put straight quotes "
-            "round expressions, and round names with spaces or signs. Give each name once, "
-            "and put commas between the items of a list."
+            f"not valid TOML in {quoted(line.strip())}: {error}.",
+            "Put straight quotes round expressions, and round names with spaces or signs. Give "
+            "each name once, and put commas between the items of a list.",
+            source.at(f"line {found[1]}") if found else source,
         ) from None

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language import checks, sections
 from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.model import Model
@@ -40,15 +40,15 @@ def load_model(model: str | os.PathLike[str]) -> Model:
         path = bundled.MODELS / f"{model}.toml"
     elif re.fullmatch(NAME, str(model)) and not path.exists():
         raise InputError(
-            f"{quoted(model)} is neither a file nor a bundled model. "
-            f"{suggestion(str(model), names)}"
+            f"{quoted(model)} is neither a file nor a bundled model.", suggestion(str(model), names)
         )
+    source = Location(path.name)
     if path.suffix.lower() in _TABLE_SUFFIXES:
         raise InputError(
-            f"{path.name}: a table, not a model. Name the model first, and then any data."
+            "a table, not a model.", "Name the model first, and then any data.", source
         )
     content = files.read_bytes(path, MAX_MEGABYTES)
-    parsed = parse_model(decode_document(content, path.name), path.name)
+    parsed = parse_model(decode_document(content, source), source)
     return replace(parsed, path=path.absolute(), sha256=hashlib.sha256(content).hexdigest())
 
 
@@ -61,14 +61,14 @@ def as_model(model: ModelSource) -> Model:
 
 
 def parse_model(text: str, source: str) -> Model:
+    source = source if isinstance(source, Location) else Location(source)
     document = parse_document(text, source)
+    document.check_version("model", FORMAT_VERSION)
     top = document.table("[flows]", _TOP_LEVEL, "section")
-    if "format_version" in top:
-        top["format_version"].check_version("model", FORMAT_VERSION)
     named = {name: _named_entries(top, name, source) for name in _NAMED_SECTIONS}
     compartments, flows = named["compartments"], named["flows"]
     if not compartments and not named["definitions"]:
-        raise document.error("the model is empty. Add [compartments] or [definitions].")
+        raise document.error("the model is empty.", "Add [compartments] or [definitions].")
     _check_declarations(named)
 
     model = Model(
@@ -98,16 +98,16 @@ def parse_model(text: str, source: str) -> Model:
     return checks.checked(model)
 
 
-def _named_entries(top: Mapping[str, Entry], section: str, source: str) -> dict[str, Entry]:
+def _named_entries(top: Mapping[str, Entry], section: str, source: Location) -> dict[str, Entry]:
     if section not in top:
         return {}
     kind, example = _NAMED_SECTIONS[section]
     entries = top[section].table(f"[{section}], then {example}")
     limit = MAX_COMPARTMENTS if section == "compartments" else MAX_ENTRIES
     if len(entries) > limit:
-        raise top[section].error(f"over the limit of {limit:,} entries. Use fewer.")
+        raise top[section].error(f"over the limit of {limit:,} entries.", "Use fewer.")
     return {
-        name: Entry(entry.value, f"{source}, {kind} {quoted(name)}")
+        name: Entry(entry.value, source.at(f"{kind} {quoted(name)}"))
         for name, entry in entries.items()
     }
 
@@ -117,9 +117,9 @@ def _check_declarations(named: Mapping[str, Mapping[str, Entry]]) -> None:
     for section in ("compartments", "parameters", "definitions"):
         for name, entry in named[section].items():
             if not re.fullmatch(NAME, name):
-                raise entry.error("not a name. Use letters, digits and _, and no digit first.")
+                raise entry.error("not a name.", "Use letters, digits and _, and no digit first.")
             if name == TIME:
-                raise entry.error('"t" always means time. Choose another name.')
+                raise entry.error('"t" always means time.', "Choose another name.")
             if name in declared_in:
-                raise entry.error(f"already named in [{declared_in[name]}]. Rename one of them.")
+                raise entry.error(f"already named in [{declared_in[name]}].", "Rename one of them.")
             declared_in[name] = section

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from fitting.errors import Location
 from fitting.language.tree import Expression, names_in, rewritten, uses
+from fitting.support.aliases import alias
 
 
 @dataclass(frozen=True)
@@ -14,7 +16,9 @@ class Formula:
 
     tree: Expression
     text: str
-    place: str
+    location: Location
+
+    place = alias("location")
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class Network:
 class Model:
     """A model file's content. Each definition comes after those that it uses."""
 
-    source: str
+    source: Location
     title: str
     compartments: Mapping[str, Formula] = field(repr=False)
     parameters: Mapping[str, Parameter] = field(repr=False)

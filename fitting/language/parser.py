@@ -15,7 +15,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
-from fitting.errors import UNDEFINED, InputError, quoted, suggestion
+from fitting.errors import UNDEFINED, InputError, Location, quoted, suggestion
 from fitting.language.tree import (
     ARITHMETIC,
     COMPARISONS,
@@ -25,6 +25,7 @@ from fitting.language.tree import (
     Name,
     Number,
 )
+from fitting.support.locations import as_location
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 40
@@ -49,9 +50,9 @@ class _Token(NamedTuple):
 _END = _Token("end", "")
 
 
-def parse(text: str, place: str) -> Expression:
-    """The tree of `text`. `place` opens any error message."""
-    return Parser(text, place).whole()
+def parse(text: str, location: Location) -> Expression:
+    """The tree of `text`, which was written at `location`."""
+    return Parser(text, location).whole()
 
 
 class Parser:
@@ -61,13 +62,14 @@ class Parser:
     _functions: ClassVar[Mapping[str, int | None]] = FUNCTIONS
     _to_shorten = "Move parts of it to [definitions]."
 
-    def __init__(self, text: str, place: str) -> None:
+    def __init__(self, text: str, location: str) -> None:
+        self._text, self._location = text.strip(), as_location(location)
         if len(text) > MAX_LENGTH:
             raise InputError(
-                f"{place}: longer than the limit of {MAX_LENGTH:,} characters. {self._to_shorten}"
+                f"longer than the limit of {MAX_LENGTH:,} characters.",
+                self._to_shorten,
+                self._location,
             )
-        self._text = text.strip()
-        self._place = place
         found = self._token.finditer(text.translate(_TYPESET_SIGNS))
         self._tokens = [_Token(str(match.lastgroup), match.group()) for match in found] + [_END]
         self._position = 0
@@ -160,10 +162,7 @@ class Parser:
         except OverflowError:
             value = math.inf
         except (ValueError, ZeroDivisionError):
-            raise self._error(
-                "undefined arithmetic",
-                UNDEFINED,
-            ) from None
+            raise self._error("undefined arithmetic", UNDEFINED) from None
         if not math.isfinite(value):
             raise self._error("too large a number", "Keep numbers below 1e308.")
         return Number(value)
@@ -210,4 +209,4 @@ class Parser:
         return self._error(f"unexpected {quoted(token.text)}", remedy)
 
     def _error(self, fault: str, remedy: str) -> InputError:
-        return InputError(f"{self._place}: {fault} in {quoted(self._text)}. {remedy}")
+        return InputError(f"{fault} in {quoted(self._text)}.", remedy, self._location)

@@ -16,10 +16,10 @@ _FLOW_TERM = re.compile(rf"(?:([1-9][0-9]{{0,5}})\s*(?:\*\s*)?)?({NAME})")
 
 def read_formula(entry: Entry) -> Formula:
     if isinstance(entry.value, str):
-        return Formula(parse(entry.value, entry.place), entry.value.strip(), entry.place)
+        return Formula(parse(entry.value, entry.location), entry.value.strip(), entry.location)
     if isinstance(entry.value, list | dict):
         raise entry.wrong_type("a number or an expression", 'Write one such as "2 * beta"')
-    return Formula(Number(entry.number()), str(entry.value), entry.place)
+    return Formula(Number(entry.number()), str(entry.value), entry.location)
 
 
 def read_parameter(entry: Entry) -> Parameter:
@@ -28,7 +28,7 @@ def read_parameter(entry: Entry) -> Parameter:
     example = "{ value = 1.2, min = 0 }"
     keys = entry.table(example, ("value", "min", "max", "about"))
     if "value" not in keys:
-        raise entry.error(f"no value. Write it like {example}.")
+        raise entry.error("no value.", f"Write it like {example}.")
     parameter = Parameter(
         keys["value"].number(),
         about=keys["about"].text() if "about" in keys else "",
@@ -37,7 +37,8 @@ def read_parameter(entry: Entry) -> Parameter:
     if not parameter.min <= parameter.value <= parameter.max:
         raise entry.error(
             f"the value {parameter.value:g} is not between min {parameter.min:g} and max "
-            f"{parameter.max:g}. Change the value or the bounds."
+            f"{parameter.max:g}.",
+            "Change the value or the bounds.",
         )
     return parameter
 
@@ -47,13 +48,13 @@ def read_flow(entry: Entry, compartments: Collection[str]) -> Flow:
     route, colon, rate = text.partition(":")
     sides = route.replace("→", "->").split("->")
     if len(sides) != 2:
-        raise entry.error(f'{quoted(text)} needs one "->" before the rate. {_FLOW_EXAMPLE}')
+        raise entry.error(f'{quoted(text)} needs one "->" before the rate.', _FLOW_EXAMPLE)
     if not colon:
-        raise entry.error(f'{quoted(text)} needs a ":" and then the rate. {_FLOW_EXAMPLE}')
+        raise entry.error(f'{quoted(text)} needs a ":" and then the rate.', _FLOW_EXAMPLE)
     sources, targets = (_read_side(entry, side, compartments) for side in sides)
     if not sources and not targets:
-        raise entry.error(f"{quoted(text)} names no compartment. {_FLOW_EXAMPLE}")
-    return Flow(sources, targets, read_formula(Entry(rate, entry.place)))
+        raise entry.error(f"{quoted(text)} names no compartment.", _FLOW_EXAMPLE)
+    return Flow(sources, targets, read_formula(Entry(rate, entry.location)))
 
 
 def _read_side(entry: Entry, side: str, compartments: Collection[str]) -> dict[str, int]:
@@ -62,8 +63,8 @@ def _read_side(entry: Entry, side: str, compartments: Collection[str]) -> dict[s
         match = _FLOW_TERM.fullmatch(term.strip())
         if match is None:
             raise entry.error(
-                f"cannot read {quoted(side.strip())} as compartments. Each side of the arrow is "
-                'empty, a name, or a sum such as "2 P + Q".'
+                f"cannot read {quoted(side.strip())} as compartments.",
+                'Each side of the arrow is empty, a name, or a sum such as "2 P + Q".',
             )
         amounts[entry.check_known(match[2], compartments, "compartment")] += int(match[1] or 1)
     return dict(amounts)
@@ -73,16 +74,16 @@ def read_impulse(entry: Entry, compartments: Collection[str]) -> Impulse:
     additions_example = 'add = { S = "1000 - N" }'
     keys = entry.table(f"[impulses.intake], every = 1, {additions_example}", ("every", "at", "add"))
     if ("every" in keys) == ("at" in keys):
-        raise entry.error("give its times in one way: either every = 1 or at = [2, 5].")
+        raise entry.error("its times must be given in one way.", "Write every = 1 or at = [2, 5].")
     if "add" not in keys:
-        raise entry.error(f"nothing is added. Write {additions_example}.")
+        raise entry.error("nothing is added.", f"Write {additions_example}.")
     every = keys["every"].number() if "every" in keys else None
     if every is not None and every <= 0:
-        raise keys["every"].error(f"{every:g} is not a period. Give a number above 0.")
+        raise keys["every"].error(f"{every:g} is not a period.", "Give a number above 0.")
     times = [time.number() for time in keys["at"].items("[2, 5]")] if "at" in keys else []
     if len(set(times)) < len(times) or any(time < 0 for time in times):
-        raise keys["at"].error("a time is repeated or negative. List each once, from 0 on.")
-    additions = Entry(keys["add"].value, entry.place).table(
+        raise keys["at"].error("a time is repeated or negative.", "List each once, from 0 on.")
+    additions = Entry(keys["add"].value, entry.location).table(
         additions_example, compartments, "compartment"
     )
     formulas = {name: read_formula(addition) for name, addition in additions.items()}
@@ -95,7 +96,7 @@ def read_reproduction(
     example = 'infected = ["D"] and new_cases = ["contagion"]'
     keys = entry.table(example, ("infected", "new_cases"))
     if len(keys) < 2:
-        raise entry.error(f"it needs both keys. Write {example}.")
+        raise entry.error("it needs both keys.", f"Write {example}.")
 
     def names(key: str, known: Collection[str], kind: str) -> tuple[str, ...]:
         items = keys[key].items(example)
@@ -111,7 +112,7 @@ def read_network(entry: Entry) -> Network:
     neighbours = keys["neighbours"].number() if "neighbours" in keys else Network.neighbours
     rewire = keys["rewire"].number() if "rewire" in keys else Network.rewire
     if neighbours < 1 or neighbours % 1:
-        raise keys["neighbours"].error(f"{neighbours:g} is not a count. Give one such as 6.")
+        raise keys["neighbours"].error(f"{neighbours:g} is not a count.", "Give one such as 6.")
     if not 0 <= rewire <= 1:
-        raise keys["rewire"].error(f"{rewire:g} is not a probability. Give one from 0 to 1.")
+        raise keys["rewire"].error(f"{rewire:g} is not a probability.", "Give one from 0 to 1.")
     return Network(int(neighbours), rewire)

@@ -5,7 +5,7 @@ import itertools
 import re
 from typing import NamedTuple
 
-from fitting.errors import InputError
+from fitting.errors import InputError, Location
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -30,7 +30,7 @@ class Decoded(NamedTuple):
     guessed: str | None  # the code page, where it had to be guessed
 
 
-def decode(content: bytes, source: str, remedy: str, encoding: str | None = None) -> Decoded:
+def decode(content: bytes, source: Location, remedy: str, encoding: str | None = None) -> Decoded:
     known = _marked_encoding(content) or encoding
     guessed = None
     utf8 = _to_utf8(content, known or "utf-8")
@@ -42,10 +42,10 @@ def decode(content: bytes, source: str, remedy: str, encoding: str | None = None
         utf8 = _to_utf8(content, guessed)
     if utf8 is None or content.startswith(_BINARY_SIGNATURES) or b"\0" in utf8[:64]:
         told = f"the encoding {known}" if known else "an encoding that can be told"
-        raise InputError(f"{source}: not a text file in {told}. {remedy}")
+        raise InputError(f"not a text file in {told}.", remedy, source)
     if (null := utf8.find(b"\0")) >= 0:
         line = utf8.count(b"\n", 0, null) + 1
-        raise InputError(f"{source}, line {line}: a zero byte, which is not text. {remedy}")
+        raise InputError("a zero byte, which is not text.", remedy, source.at(f"line {line}"))
     while utf8.startswith(codecs.BOM_UTF8):
         utf8 = utf8[len(codecs.BOM_UTF8) :]
     if b"\r" in utf8:

@@ -89,7 +89,9 @@ def _do(version: str, packed: bytes, items: Sequence[Any]) -> Batch:
     """Each batch unpacks its own copy of the work, so threads share nothing."""
     outcomes: list[Any] = []
     if version != __version__:
-        return [], InputError(f"cluster: a worker has campusfit {__version__}. Install {version}.")
+        return [], InputError(
+            f"a worker has campusfit {__version__}.", f"Install {version}.", option="cluster"
+        )
     try:
         work = pickle.loads(packed)
         for item in items:
@@ -118,7 +120,7 @@ def _here(workers: int, packed: bytes, items: Sequence[Any]) -> Generator[Batch,
             yield batch
     except BrokenProcessPool:
         raise ComputationError(
-            "a worker process was ended, perhaps for want of memory. Try fewer --workers."
+            "a worker process was ended, perhaps for want of memory.", "Use fewer `workers=`."
         ) from None
     finally:
         with warnings.catch_warnings():
@@ -139,8 +141,9 @@ def _on_cluster(address: str, packed: bytes, items: Sequence[Any]) -> Generator[
         # Dask's own failures are of many kinds, and each ends the job.
         raise ComputationError(
             f"the cluster at {quoted(address)} could not finish: {type(error).__name__}, "
-            f"{quoted(error, 200)}. Check that its scheduler is up, and that each worker has "
-            f"campusfit {__version__} and enough memory."
+            f"{quoted(error, 200)}.",
+            f"Check that its scheduler is up, and that each worker has campusfit {__version__} "
+            "and enough memory.",
         ) from error
     finally:
         client.close()
@@ -151,21 +154,26 @@ def _connect(address: str) -> Any:
         import distributed
     except ImportError:
         raise InputError(
-            'cluster: this needs Dask. In campusfit\'s folder, run: pip install ".[cluster]"'
+            "this needs Dask.",
+            'In campusfit\'s folder, run: pip install ".[cluster]"',
+            option="cluster",
         ) from None
     try:
         client = distributed.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, AssertionError):
         raise InputError(
-            f"cluster: no Dask scheduler answered at {quoted(address)}. Check that one is running, "
-            "and give the address that it prints, such as tcp://127.0.0.1:8786."
+            f"no Dask scheduler answered at {quoted(address)}.",
+            "Check that one is running, and give the address that it prints, such as "
+            "tcp://127.0.0.1:8786.",
+            option="cluster",
         ) from None
     try:
         client.wait_for_workers(1, 2 * _PATIENCE_SECONDS)
     except TimeoutError:
         client.close()
         raise InputError(
-            f"cluster: the scheduler at {quoted(address)} has no workers. Start some with: dask "
-            "worker ADDRESS"
+            f"the scheduler at {quoted(address)} has no workers.",
+            "Start some with: dask worker ADDRESS",
+            option="cluster",
         ) from None
     return client

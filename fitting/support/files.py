@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
-from fitting.errors import InputError, closest, quoted
+from fitting.errors import InputError, Location, closest, quoted
 
 _PIECE = 2**22
 
@@ -23,32 +23,35 @@ def cache_folder() -> Path:
 def read_bytes(path: Path, limit_megabytes: int) -> bytes:
     """A file's content. No more than the limit is ever read."""
     try:
-        check_size(path.stat().st_size, str(path), limit_megabytes)
+        check_size(path.stat().st_size, Location(str(path)), limit_megabytes)
         with path.open("rb") as file:
-            return read_stream(file, str(path), limit_megabytes)
+            return read_stream(file, Location(str(path)), limit_megabytes)
     except FileNotFoundError:
         match = closest(path.name, (near.name for near in path.parent.glob("*")), 0.8)
         remedy = f"Did you mean {quoted(match)}?" if match else "Check the name and the folder."
-        raise InputError(f"{path}: no such file. {remedy}") from None
+        raise _error(path, "no such file.", remedy) from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Name a file that you may read."
+        raise _error(
+            path, f"cannot be read ({error.strerror}).", "Name a file that you may read."
         ) from None
 
 
-def read_stream(stream: IO[bytes] | io.BufferedIOBase, name: str, limit_megabytes: int) -> bytes:
+def read_stream(
+    stream: IO[bytes] | io.BufferedIOBase, source: Location, limit_megabytes: int
+) -> bytes:
     content = io.BytesIO()
     while piece := stream.read(_PIECE):
         content.write(piece)
-        check_size(content.tell(), name, limit_megabytes)
+        check_size(content.tell(), source, limit_megabytes)
     return content.getvalue()
 
 
-def check_size(size: int, name: str, limit_megabytes: int) -> None:
+def check_size(size: int, source: Location, limit_megabytes: int) -> None:
     if size > limit_megabytes * 2**20:
         raise InputError(
-            f"{name}: larger than the limit of {limit_megabytes:,} MB. Check that it is the right "
-            "file, or split it."
+            f"larger than the limit of {limit_megabytes:,} MB.",
+            "Check that it is the right file, or split it.",
+            source,
         )
 
 
@@ -56,11 +59,11 @@ def check_output(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse an output path that cannot work or would destroy an input."""
     try:
         if not path.parent.is_dir():
-            raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
+            raise _error(path, f"the folder {path.parent} does not exist.", "Create it first.")
         if path.exists() and not path.is_file():
-            raise InputError(f"{path}: a folder or a device, not a file. Give a file name.")
+            raise _error(path, "a folder or a device, not a file.", "Give a file name.")
         if path.exists() and any(_same_file(path, read) for read in inputs):
-            raise InputError(f"{path}: this is the input file. Give the output another name.")
+            raise _error(path, "this is the input file.", "Give the output another name.")
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -75,24 +78,23 @@ def _same_file(path: Path, other: Path) -> bool:
 def check_suffix(path: Path, suffix: str, inputs: Iterable[Path]) -> None:
     check_output(path, inputs)
     if path.suffix.lower() != suffix:
-        raise InputError(
-            f"{path}: the output is a {suffix} file. Give a name that ends in {suffix}."
-        )
+        raise _error(path, f"the output is a {suffix} file.", f"Give a name that ends in {suffix}.")
 
 
 def check_image(path: Path, inputs: Iterable[Path]) -> None:
     check_output(path, inputs)
     if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"{path}: a plot is an image. Give a name ending in .png, .svg or .pdf.")
+        raise _error(path, "a plot is an image.", "Give a name ending in .png, .svg or .pdf.")
 
 
 def check_report(path: Path, inputs: Iterable[Path]) -> None:
-    """A forgotten name, as in `--report other.csv`, must not cost the user that file."""
+    """If the report's name is forgotten and a data file's is taken for it, that must survive."""
     check_output(path, inputs)
     if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(
-            f"{path}: a report is a web page. Give a name that ends in .html; for a PDF, print "
-            "the page from a browser."
+        raise _error(
+            path,
+            "a report is a web page.",
+            "Give a name that ends in .html; for a PDF, print the page from a browser.",
         )
 
 
@@ -118,8 +120,12 @@ def print_text(text: str) -> None:
     sys.stdout.write(text)
 
 
+def _error(path: Path, problem: str, remedy: str) -> InputError:
+    return InputError(problem, remedy, Location(str(path)))
+
+
 def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.")
+    return _error(path, f"cannot be written ({error.strerror}).", "Choose another place.")
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

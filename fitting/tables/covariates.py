@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.conditions import parse_condition
 from fitting.language.tree import names_in
 from fitting.support.arrays import Floats, Mask
@@ -17,32 +17,36 @@ from fitting.tables.survey import Survey
 from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
 
 
-def covariate(surveys: Sequence[Survey], name: str, place: str) -> Floats:
+def covariate(surveys: Sequence[Survey], name: str, option: str) -> Floats:
     """Each campus's mean over its years, or NaN where it has none."""
-    texts = _texts(surveys, name, place)
-    values = _numbers(texts, place)
+    texts = _texts(surveys, name, option)
+    values = _numbers(texts, option)
     for survey, own, value in zip(surveys, texts, values, strict=True):
         if own and np.isnan(value):
             raise InputError(
-                f"{place}: {quoted(name)} of {quoted(survey.campus)} is {quoted(own[0])}, not a "
-                "number. Code it as numbers, or as yes and no."
+                f"{quoted(name)} of {quoted(survey.campus)} is {quoted(own[0])}, not a number.",
+                "Code it as numbers, or as yes and no.",
+                option=option,
             )
     return values
 
 
-def campuses_where(surveys: Sequence[Survey], condition: str, place: str) -> Mask:
-    expression = parse_condition(condition, place)
+def campuses_where(surveys: Sequence[Survey], condition: str, option: str) -> Mask:
+    expression = parse_condition(condition, Location(option=option))
     compared_as_text = (
         set(re.findall(r"\w+", condition)) if re.search("['\"]", condition) else set()
     )
     answers = {}
     for name in names_in(expression):
-        texts = _texts(surveys, name, place)
+        texts = _texts(surveys, name, option)
         values = (
-            _numbers(texts, place) if name in compared_as_text else covariate(surveys, name, place)
+            _numbers(texts, option)
+            if name in compared_as_text
+            else covariate(surveys, name, option)
         )
         answers[name] = Answers(
             Question(name, name, {}, frozenset(), {}, set(), closed=False, counted=False),
+            lambda _: Location(option=option),
             values,
             codes=np.arange(len(surveys)),
             shown=[own[0] if own else "" for own in texts],
@@ -53,13 +57,15 @@ def campuses_where(surveys: Sequence[Survey], condition: str, place: str) -> Mas
     return np.asarray(Logic(answers, len(surveys)).truth(expression) == 1)
 
 
-def _texts(surveys: Sequence[Survey], name: str, place: str) -> list[list[str]]:
+def _texts(surveys: Sequence[Survey], name: str, option: str) -> list[list[str]]:
     """The heading "Outlet density" goes by the name outlet_density too."""
     headings = {plain_name(heading): heading for survey in surveys for heading in survey.covariates}
     if plain_name(name) not in headings:
         remedy = "" if headings else "Add it as a column of the study."
         raise InputError(
-            f"{place}: no covariate is named {quoted(name)}. {suggestion(name, headings, remedy)}"
+            f"no covariate is named {quoted(name)}.",
+            suggestion(name, headings, remedy),
+            option=option,
         )
     heading = headings[plain_name(name)]
     return [
@@ -72,13 +78,13 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]+", "_", name.casefold()).strip("_")
 
 
-def _numbers(texts: Sequence[Sequence[str]], place: str) -> Floats:
+def _numbers(texts: Sequence[Sequence[str]], option: str) -> Floats:
     every = [text.removesuffix("%").strip() for own in texts for text in own]
     decimal = decimal_mark(every)
     # The reader has already turned any unambiguous decimal comma into a point.
     doubtful = [text for text in every if is_ambiguous(text) and "," in text]
     if doubtful and decimal is None and not any(text.isdigit() and len(text) > 2 for text in every):
-        raise InputError(f"{place}: {ambiguity(doubtful[0])}")
+        raise ambiguity(doubtful[0], Location(option=option))
 
     def number(text: str) -> float:
         value = read_number(text.removesuffix("%").strip(), ".")

@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from fitting.errors import InputError, quoted
+from fitting.errors import quoted
 from fitting.support.arrays import Indices
 from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.formats.frame import FrameSheet
@@ -48,14 +48,14 @@ def read_edge_list(source: TableSource, reading: Reading) -> EdgeList:
     pairs, unanswered = [], 0
     for row in rows:
         if not row.cell(0) or (not row.cell(1) and len(row.cells) > 2):
-            raise InputError(f"{sheet.place(row.number)}: one end of this tie is empty. {_REMEDY}")
+            raise sheet.error("one end of this tie is empty.", _REMEDY, row.number)
         # A survey's "no answer" would otherwise become the best-connected person of all.
         named = [name for name in row.cells[:2] if not _is_missing(name)]
         unanswered += len(named) < len(row.cells[:2])
         ends = [places.setdefault(_spelt(name), len(places)) for name in named]
         pairs += ends if len(ends) == 2 else []
     if not pairs:
-        raise InputError(f"{sheet.source}: no tie was found. {_REMEDY}")
+        raise sheet.error("no tie was found.", _REMEDY)
     if any(row.cell(2) not in ("", "{}") for row in rows):
         notes.append("Only the first two columns of the graph were used: all ties count alike.")
     if unanswered:
@@ -103,7 +103,7 @@ def _share_of_pairs(sheet: Sheet) -> float:
 def _refuse_matrix(sheet: Sheet, rows: list[Row]) -> None:
     square = len(rows) > 3 and all(abs(len(row.cells) - len(rows)) <= 1 for row in rows)
     if square and all(set(row.cells[1:]) <= {"0", "1", ""} for row in rows[1:]):
-        raise InputError(f"{sheet.source}: this looks like a matrix of ties. {_REMEDY}")
+        raise sheet.error("this looks like a matrix of ties.", _REMEDY)
 
 
 def _without_header(sheet: Sheet, rows: list[Row], notes: list[str]) -> list[Row]:

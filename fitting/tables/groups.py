@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import InputError, Location, listed, quoted
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import OTHER, Label
 
@@ -19,19 +19,22 @@ def unnamed_groups(labels: Sequence[Label]) -> list[str]:
     return [] if OTHER in named else [group for group in GROUPS if group not in named]
 
 
-def resolve_groups(labels: Sequence[Label], place: str) -> tuple[list[str], list[str]]:
+def resolve_groups(labels: Sequence[Label], location: Location) -> tuple[list[str], list[str]]:
     """The full name of each label's column, such as "problem+binge", and notes on the reading."""
     if missing := unnamed_groups(labels):
         raise InputError(
-            f"{place}: nothing counts {listed(map(quoted, missing))}. Add each missing group, or "
-            'name merged groups like "light+moderate", or count the rest under "other".'
+            f"nothing counts {listed(map(quoted, missing))}.",
+            'Add each missing group, or name merged groups like "light+moderate", or count the '
+            'rest under "other".',
+            location,
         )
     for group in (*GROUPS, OTHER):
         holders = [label.text for label in labels if group in label.groups]
         if len(holders) > 1:
             raise InputError(
-                f"{place}: {quoted(group)} is counted more than once, in "
-                f"{listed(map(quoted, holders))}. Keep only one of them for each campus."
+                f"{quoted(group)} is counted more than once, in {listed(map(quoted, holders))}.",
+                "Keep only one of them for each campus.",
+                location,
             )
     members = [set(label.groups) - {OTHER} for label in labels]
     notes = []
@@ -44,12 +47,13 @@ def resolve_groups(labels: Sequence[Label], place: str) -> tuple[list[str], list
         rest = set(GROUPS).difference(*members)
         if not rest:
             raise InputError(
-                f'{place}: "other" stands for the groups not named, but all five are named. '
-                "Remove it, or add its students to a group."
+                '"other" stands for the groups not named, but all five are named.',
+                "Remove it, or add its students to a group.",
+                location,
             )
         members[members.index(set())] = rest
     if len(members) < 2:
-        raise InputError(f"{place}: one group holds every student. Give at least two groups.")
+        raise InputError("one group holds every student.", "Give at least two groups.", location)
     return ["+".join(group for group in GROUPS if group in held) for held in members], notes
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support.charsets import DAMAGED
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.finding import find_layout
@@ -94,15 +94,16 @@ def _default_name(origin: Origin) -> str:
 def _encoding_notes(book: Book, surveys: list[Survey]) -> list[str]:
     for survey in surveys:
         if DAMAGED in survey.campus:
-            raise InputError(
-                f"{book.origin.name}: the campus {quoted(survey.campus)} has a letter that is not "
-                'UTF-8, unlike the rest of the file. Retype it, and save the file as "CSV UTF-8".'
+            raise book.origin.error(
+                f"the campus {quoted(survey.campus)} has a letter that is not UTF-8, unlike the "
+                "rest of the file.",
+                'Retype it, and save the file as "CSV UTF-8".',
             )
     if book.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
         return []
     return [
         f"The file is not UTF-8, so it was read as {book.guessed_encoding}. If a name looks wrong, "
-        'give --encoding, or save the file as "CSV UTF-8".'
+        'give `encoding=`, or save the file as "CSV UTF-8".'
     ]
 
 
@@ -111,7 +112,7 @@ def pick_survey(surveys: Sequence[Survey], campus: str, source: str) -> Survey:
     by_name = {survey.campus: survey for survey in surveys}
     if name not in by_name:
         raise InputError(
-            f"{source}: no campus is named {quoted(name)}. {suggestion(name, by_name)}"
+            f"no campus is named {quoted(name)}.", suggestion(name, by_name), Location(source)
         )
     return by_name[name]
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.support.arrays import Floats
 from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.formats.sheet import Row, Sheet
@@ -43,9 +43,10 @@ class SeriesTable:
         self.sheet = book.choose(lambda sheet: self._header(sheet)[0], enough=2)
         _, header = self._header(self.sheet)
         if header is None:
-            raise InputError(
-                f"{self.sheet.source}: no table was found. Start with a row of headings, such as "
-                '"time,S,D", and give a row of numbers for each time.'
+            raise self.sheet.error(
+                "no table was found.",
+                'Start with a row of headings, such as "time,S,D", and give a row of numbers for '
+                "each time.",
             )
         if self.sheet.separator == " " and header.cells[0] == "#":  # as numpy writes a header
             header = Row(header.number, header.cells[1:])
@@ -66,8 +67,9 @@ class SeriesTable:
         alike = [one for one in self.headings if plain(one) == plain(name)]
         if name not in self.headings and len(alike) != 1:
             raise InputError(
-                f"{option}: {self.sheet.source} has no column {quoted(name)}. "
-                f"{suggestion(name, self.headings)}"
+                f"it has no column {quoted(name)}.",
+                suggestion(name, self.headings),
+                Location(self.sheet.source.file, self.sheet.source.place, option),
             )
         return name if name in self.headings else alike[0]
 
@@ -79,14 +81,14 @@ class SeriesTable:
                 break
         if len(free) != 1:
             choices = f" Choose from {listed(map(quoted, free[:12]))}." if free else ""
-            raise InputError(
-                f"{self.sheet.source}: which column has the time? Name it with --time, or give it "
-                f'the heading "time".{choices}'
+            raise self.sheet.error(
+                "no one column is plainly the time.",
+                f'Name it with `time=`, or give it the heading "time".{choices}',
             )
         return free[0]
 
-    def place(self, row: int, heading: str) -> str:
-        return self.sheet.place(self._rows[row].number, self._column(heading), heading)
+    def place(self, row: int, heading: str) -> Location:
+        return self.sheet.locate(self._rows[row].number, self._column(heading), heading)
 
     def texts(self, heading: str) -> list[str]:
         column = self._column(heading)
@@ -99,13 +101,13 @@ class SeriesTable:
             place = self.sheet.row_name(self._rows.pop().number)
             self.notes.append(f"The text or total in {place} is no observation, and was left out.")
         if not self._rows:
-            raise InputError(f"{self.sheet.source}: has no rows of data. Add a row for each time.")
+            raise self.sheet.error("has no rows of data.", "Add a row for each time.")
 
     def times(self, heading: str) -> tuple[Floats, bool]:
         """Each row's time, and whether those are dates, counted in days."""
         texts = self.texts(heading)
         if "" in texts:
-            raise InputError(f"{self.place(texts.index(''), heading)}: no time. {DATE_REMEDY}")
+            raise InputError("no time.", DATE_REMEDY, self.place(texts.index(""), heading))
         if 2 * sum(read_number(text) is not None for text in texts) >= len(texts):
             times = self.numbers(heading, missing=False)
             if "date" in folded(heading) and all(int(day) in SPREADSHEET_DATES for day in times):
@@ -128,7 +130,7 @@ class SeriesTable:
                     "Write a plain number, or leave the cell empty." if missing else DATE_REMEDY
                 )
                 raise InputError(
-                    f"{self.place(row, heading)}: {quoted(text)} is not a number. {remedy}"
+                    f"{quoted(text)} is not a number.", remedy, self.place(row, heading)
                 )
         return values
 
@@ -144,13 +146,14 @@ class SeriesTable:
             return "," if has_point else "."
         if has_point and self.sheet.separator != ";":
             return "."
-        raise InputError(f"{self.place(doubtful, heading)}: {ambiguity(texts[doubtful])}")
+        raise ambiguity(texts[doubtful], self.place(doubtful, heading))
 
     def _column(self, heading: str) -> int:
         if self._headings.count(heading) > 1:
-            raise InputError(
-                f"{self.sheet.place(self._header_number)}: two columns are headed "
-                f"{quoted(heading)}. Rename or remove one."
+            raise self.sheet.error(
+                f"two columns are headed {quoted(heading)}.",
+                "Rename or remove one.",
+                self._header_number,
             )
         return self._headings.index(heading)
 
@@ -185,15 +188,17 @@ class SeriesTable:
             if self.sheet.separator and any(cells[width:]):
                 raise self.sheet.surplus_cells(number, width)
             if self.sheet.separator == " " and 1 < len(cells) < width:
-                raise InputError(
-                    f"{self.sheet.place(number)}: fewer cells than the header has names, and "
-                    "spaces do not show which is missing. Write NA in its place."
+                raise self.sheet.error(
+                    "fewer cells than the header has names, and spaces do not show which is "
+                    "missing.",
+                    "Write NA in its place.",
+                    number,
                 )
             rows.append(Row(number, cells))
             if len(rows) > MAX_ROWS:
-                raise InputError(
-                    f"{self.sheet.source}: over the limit of {MAX_ROWS:,} rows. Average or sum "
-                    "them over longer spans."
+                raise self.sheet.error(
+                    f"over the limit of {MAX_ROWS:,} rows.",
+                    "Average or sum them over longer spans.",
                 )
         return rows
 

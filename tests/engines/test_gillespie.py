@@ -127,7 +127,7 @@ def test_summaries_are_those_of_the_runs():
     [
         ("binge", fitting.InputError, 'compartment "S": starts at 0.55.*fractional'),
         ("awareness_delay", fitting.InputError, r"cannot run delay\(\)"),
-        ("relapse_network", fitting.InputError, "--engine network"),
+        ("relapse_network", fitting.InputError, '`engine="network"`'),
         (
             '[definitions];k = "2 + sin(t)";[flows];f = "X -> : k"',
             fitting.InputError,

@@ -295,7 +295,7 @@ def test_stops_do_not_use_up_the_step_limit():
 
 @pytest.mark.parametrize("times", [[], [2, 1], [1, 1], [-1], [np.nan], [[1, 2]], ["soon"]])
 def test_bad_times(times):
-    with pytest.raises(InputError, match=r"^times: "):
+    with pytest.raises(InputError, match=r"^`times=`: "):
         tank(times)
 
 
@@ -337,7 +337,7 @@ def test_one_set_of_a_batch_that_fails_is_named():
     )
     solver, rates = OdeSolver(growth, [1]), np.linspace(-3, 0.9, 20)
     assert_allclose(solver.solve_many({"k": rates}).states[:, 0, 0], 1 / (1 - rates), 1e-6)
-    with pytest.raises(ComputationError, match=r"blows up.*position 20"):
+    with pytest.raises(ComputationError, match=r"position 20: .* blows up"):
         solver.solve_many({"k": [*rates, 2]})
     with pytest.raises(InputError, match="as many numbers"):
         solver.solve_many({"k": 1})

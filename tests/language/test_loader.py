@@ -84,7 +84,11 @@ def test_an_error_names_the_file_the_entry_and_the_fix():
         ("t < tau", "D < tau", "a switch must compare t with a fixed time"),
         ("delay(D, tau)", "delay(D, R)", "a delay must be constant"),
         ("neighbours(D)", "neighbours(beta)", "must start with a compartment"),
-        ("at = [5, 2]", "at = [5, 2]\nevery = 1", 'impulse "intake": give its times in one way'),
+        (
+            "at = [5, 2]",
+            "at = [5, 2]\nevery = 1",
+            'impulse "intake": its times must be given in one',
+        ),
         ("at = [5, 2]", "every = 0", "not a period"),
         ("at = [5, 2]", "at = [2, 2]", "repeated or negative"),
         ("add = { S", "add = { X", 'impulse "intake": unknown compartment "X"'),

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from fitting import InputError
 from fitting.engines.expressions import Dual, Evaluator
+from fitting.errors import Location
 from fitting.language.parser import parse
 from fitting.language.tree import Apply, Name, Number, names_in
 from tests.support import model
@@ -31,21 +32,23 @@ from tests.support import model
     ],
 )
 def test_arithmetic_has_its_usual_meaning(text, value):
-    assert parse(text, "here").value == pytest.approx(value)
+    assert parse(text, Location("here")).value == pytest.approx(value)
 
 
 @pytest.mark.parametrize("name", ["lambda", "gamma", "I", "N", "E", "in", "None", "if", "exp", "β"])
 def test_any_identifier_is_a_name(name):
-    assert parse(f"2 * {name}", "here") == Apply("*", (Number(2), Name(name)))
+    assert parse(f"2 * {name}", Location("here")) == Apply("*", (Number(2), Name(name)))
 
 
 def test_a_switch():
     condition = Apply("<", (Name("t"), Name("tau")))
-    assert parse("a if t < tau else b", "here") == Apply("if", (condition, Name("a"), Name("b")))
+    assert parse("a if t < tau else b", Location("here")) == Apply(
+        "if", (condition, Name("a"), Name("b"))
+    )
 
 
 def test_a_long_sum_is_not_deep():
-    assert len(names_in(parse("+".join(f"x{i}" for i in range(1500)), "here"))) == 1500
+    assert len(names_in(parse("+".join(f"x{i}" for i in range(1500)), Location("here")))) == 1500
 
 
 @pytest.mark.parametrize(
@@ -82,14 +85,14 @@ def test_a_long_sum_is_not_deep():
 )
 def test_anything_else_is_refused_with_its_place(text, message):
     with pytest.raises(InputError, match=r"^here: ") as error:
-        parse(text, "here")
+        parse(text, Location("here"))
     assert message in str(error.value)
 
 
 @given(st.text("0123456789.eExS_+-*/^(), <if=else'[minlog", max_size=30) | st.text(max_size=10))
 def test_any_text_gives_a_tree_or_a_message(text):
     with contextlib.suppress(InputError):
-        assert isinstance(parse(text, "here"), Number | Name | Apply)
+        assert isinstance(parse(text, Location("here")), Number | Name | Apply)
 
 
 TERMS = st.recursive(
@@ -110,11 +113,11 @@ def test_any_formula_means_what_it_does_in_python(text):
     try:
         floating = re.sub(r"\b2\b", "2.0", text)
         expected = float(eval(floating, {**values, "cos": math.cos}))
-        tree = parse(text, "here")
+        tree = parse(text, Location("here"))
     except (ArithmeticError, TypeError, InputError):
         assume(False)
     assume(abs(expected) < 1e6)
-    assert tree == parse(f" ({text.replace('**', ' ^ ')}) ", "here")
+    assert tree == parse(f" ({text.replace('**', ' ^ ')}) ", Location("here"))
     given_values = {name: Dual(np.float64(value)) for name, value in values.items()}
     (found,) = Evaluator(model('[definitions];y = "1"'), [tree])(given_values)
     assert found.value == pytest.approx(expected, rel=1e-9, abs=1e-9)

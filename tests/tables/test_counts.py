@@ -135,7 +135,7 @@ def test_wilson_intervals_match_their_closed_form_at_zero(write):
         ("campus,year,binge,other\nA,1,1,2\nA,2,1,2\n,3,3,4", "Name the campus on every row"),
         ("binge,n\n42,800", '"42" may be a count or a percentage'),
         ("binge,n\n900,800", "more than 800"),
-        ("42% binge", 'as "n = 800", or with --n'),
+        ("42% binge", 'as "n = 800", or with `n=`'),
         ("42% binge, 10% smoke, n = 800", '"10% smoke" names no group'),
         ("binge %,other %\n42,58", "these are shares, not counts"),
         ("Percent of students\nbinge,other\n42,58", "these are shares, not counts"),
@@ -146,7 +146,7 @@ def test_wilson_intervals_match_their_closed_form_at_zero(write):
         ("year,binge,other\n1,5,6\n2,7,8\n,9,9", "If this row is no total, give its year"),
         ("year,binge,other\n1,5,6\n2O22,7,8", 'line 3, column "year": "2O22" is not a year'),
         ("year,binge,other\nFall 2021,5,6\nSpring 2022,7,8", "fall in one academic year"),
-        ("date,binge,other\n03/10/2021,5,6\n03/04/2023,7,8", "Add --date-order"),
+        ("date,binge,other\n03/10/2021,5,6\n03/04/2023,7,8", "Add `date_order="),
         (
             HEADER.strip() + ",drinkers\n1,5,5,5,5,5,21",
             '"drinkers" is 21, but its groups sum to 20',

@@ -106,7 +106,7 @@ def test_sheets(write):
     other = [["binge", "other"], [1, 2]]
     assert counts(write(xlsx(["Old"], Notes=[["Binge drinking"]], Old=other, New=ROWS))) == COUNTS
     path = write(xlsx(Men=other, Women=ROWS), "survey.xlsx")
-    with pytest.raises(InputError, match=r'"Women" and "Men" each hold a table.*--sheet "Women"'):
+    with pytest.raises(InputError, match=r'"Women" and "Men" each hold a table.*`sheet="Women"`'):
         counts(path)
     assert counts(path, sheet="women") == counts(path, sheet=3) == COUNTS
     with pytest.raises(InputError, match='Did you mean "Women"'):

@@ -305,7 +305,7 @@ def test_no_text_answer_falls_through_a_not_equal(tabulate):
         ('[groups]\nproblem+binge = "a"', "round names with spaces or signs"),
         ("[groups]\nbinge = true\nother = true", "no condition uses an answer"),
         ('[columns]\n"How many?" = "drinks"\n' + TWO_GROUPS, "Put the name first"),
-        ('[columns]\nYear = "y"\n' + TWO_GROUPS, 'write "year" in small letters'),
+        ('[columns]\nYear = "y"\n' + TWO_GROUPS, 'Write "year" in small letters'),
         ("[answers.drink]\nNone = 0\n" + TWO_GROUPS, 'Did you mean "drinks"?'),
         ('[answers.drinks]\nNone = "0"\n' + TWO_GROUPS, 'not a number or "missing"'),
         ("[answers.drinks]\nNone = 0\nnone = 1\n" + TWO_GROUPS, "given twice"),

@@ -98,7 +98,7 @@ def test_a_count_has_no_decimals(write):
         ("time,level\n1,1,204\n", "more cells than the header"),
         ("date,level\n01/02/2024,1\n01/03/2024,2\n", "day or the month first"),
         ("date,level\n2024-02-28,1\n2024-02-30,2\n", 'line 3, column "date": "2024-02-30" is not'),
-        ("year,week,level\n2024,1,2\n", "which column has the time"),
+        ("year,week,level\n2024,1,2\n", "no one column is plainly the time"),
         ("time,level,level\n1,2,3\n", 'two columns are headed "level"'),
         ("time,level\n", "no rows of data"),
         ("time,level\n1,\n", "no observation is left"),

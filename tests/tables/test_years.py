@@ -1,12 +1,13 @@
 import pytest
 
 from fitting import InputError
+from fitting.errors import Location
 from fitting.tables.values.options import Reading
 from fitting.tables.values.years import read_years
 
 
 def years(*texts, **options):
-    return read_years(texts, Reading(**options), "cell {}".format)
+    return read_years(texts, Reading(**options), lambda row: Location(place=f"cell {row}"))
 
 
 @pytest.mark.parametrize(

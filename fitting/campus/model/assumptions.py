@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.survey import GROUPS, Survey
 
 Shares: TypeAlias = tuple[float, ...]
@@ -53,9 +53,10 @@ def assume(
     )
     if survey and not any(shares[1:]) and survey.counts[:, 1:].any():
         raise InputError(
-            f"intake of {quoted(survey.campus)}: if every new student abstains, nobody in the "
-            "model ever starts to drink, yet the survey has drinkers. Give the drinking groups a "
-            "share above 0."
+            "if every new student abstains, nobody in the model ever starts to drink, yet the "
+            "survey has drinkers.",
+            "Give the drinking groups a share above 0.",
+            Location(place=f"intake of {quoted(survey.campus)}"),
         )
     return Assumptions(rates, shares, leaving_source, intake_source)
 

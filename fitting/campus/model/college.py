@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from fitting.campus.model.scale import Scale
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import InputError, Location, listed, quoted
 from fitting.language.entries import MAX_MEGABYTES, decode_document
 from fitting.language.loader import load_model, parse_model
 from fitting.language.model import Model
@@ -29,8 +29,9 @@ def college_model(text: str | None = None, source: str = "the edited model") -> 
     for section, (names, present) in needed.items():
         if absent := [quoted(name) for name in names if name not in present]:
             raise InputError(
-                f"{source}: [{section}] lacks {listed(absent)}, which a campus's survey needs. "
-                "Start from a copy of the college model, and keep those."
+                f"[{section}] lacks {listed(absent)}, which a campus's survey needs.",
+                "Start from a copy of the college model, and keep those.",
+                model.source,
             )
     return model
 
@@ -38,7 +39,7 @@ def college_model(text: str | None = None, source: str = "the edited model") -> 
 def with_model(scale: Scale, path: str | os.PathLike[str]) -> Scale:
     """The scale for an edited model. A rate that is new to it starts the same when dry and wet."""
     path = bundled.MODELS / "college.toml" if path == "college" else path
-    name = Path(path).name
+    name = Location(Path(path).name)
     text = decode_document(files.read_bytes(Path(path), MAX_MEGABYTES), name)
     ranges = dict(zip(scale.rates, scale.ends.T.tolist(), strict=True))
     ends = {
@@ -48,8 +49,9 @@ def with_model(scale: Scale, path: str | os.PathLike[str]) -> Scale:
     }
     if all(dry == wet for dry, wet in ends.values()):
         raise InputError(
-            f"{name}: none of its rates changes with wetness. Keep the names of the college "
-            f"model's rates, such as {quoted(scale.rates[0])}."
+            "none of its rates changes with wetness.",
+            f"Keep the names of the college model's rates, such as {quoted(scale.rates[0])}.",
+            name,
         )
     dry, wet = zip(*ends.values(), strict=True)
     return replace(scale, rates=tuple(ends), dry=dry, wet=wet, model_text=text)

@@ -13,7 +13,7 @@ from fitting.campus.model import published
 from fitting.campus.model.college import INTAKE, LEAVING, college_model
 from fitting.campus.model.scale import ModelDiscrepancy, Scale, SpreadPrior, Study
 from fitting.campus.wetness.priors import LARGEST_SPREAD
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.entries import Entry, decode_document
 from fitting.support import files
 from fitting.support.arrays import Floats
@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 MAX_MEGABYTES = 50
 ENDS = ("dry", "wet")
 _RANGES_EXAMPLE = '"ranges": {"r25": {"dry": 2.4, "wet": 15.1}}'
-_AGAIN = "Write the file again with calibrate --out"
+_AGAIN = "Calibrate again, and write the file with `save()`."
 
 
 @runtime_checkable
@@ -39,10 +39,12 @@ class Calibrated(Protocol):
 def load_scale(ranges: str | os.PathLike[str] | Calibrated) -> Scale:
     """A published scale by name, a calibration file, or a calibration."""
     if isinstance(ranges, Calibrated):
-        return _parse(json.dumps(ranges.to_dict()).encode(), "calibration")
+        return _parse(json.dumps(ranges.to_dict()).encode(), Location("calibration"))
     if not isinstance(ranges, str | os.PathLike):
         raise InputError(
-            f"ranges: a {type(ranges).__name__} is no scale. Give a name, a path or a calibration."
+            f"a {type(ranges).__name__} is no scale.",
+            "Give a name, a path or a calibration.",
+            option="ranges",
         )
     if ranges in published.NAMES:
         return published.load_scale(str(ranges))
@@ -50,16 +52,16 @@ def load_scale(ranges: str | os.PathLike[str] | Calibrated) -> Scale:
     if not path.suffix and not os.path.lexists(path):
         remedy = 'Give "published", "initial" or a calibration file.'
         remedy = suggestion(str(ranges), published.NAMES, remedy)
-        raise InputError(f"ranges: unknown scale {quoted(ranges)}. {remedy}")
-    return _parse(files.read_bytes(path, MAX_MEGABYTES), tidy(path.name))
+        raise InputError(f"unknown scale {quoted(ranges)}.", remedy, option="ranges")
+    return _parse(files.read_bytes(path, MAX_MEGABYTES), Location(tidy(path.name)))
 
 
-def _parse(content: bytes, name: str) -> Scale:
+def _parse(content: bytes, name: Location) -> Scale:
     text = decode_document(content, name)
     try:
         document = Entry(json.loads(text), name)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: not valid JSON ({error}). {_AGAIN}.") from None
+        raise InputError(f"not valid JSON ({error}).", _AGAIN, name) from None
     return _read_scale(document, hashlib.sha256(content).hexdigest())
 
 
@@ -86,12 +88,11 @@ def ranges_record(scale: Scale) -> dict[str, dict[str, float]]:
 
 def _read_scale(document: Entry, sha256: str) -> Scale:
     top = {k: e for k, e in document.table(f"{{{_RANGES_EXAMPLE}}}").items() if e.value is not None}
-    if "format_version" in top:
-        top["format_version"].check_version("calibration", FORMAT_VERSION)
+    document.check_version("calibration", FORMAT_VERSION)
     if "ranges" not in top:
-        raise document.error(f'no "ranges", so this is no calibration. {_AGAIN}.')
+        raise document.error('no "ranges", so this is no calibration.', _AGAIN)
     text = top["model"].text() if "model" in top else None
-    model = college_model(text, f"{document.place}, its model") if text else college_model()
+    model = college_model(text, document.location.at("its model")) if text else college_model()
     known = [name for name in model.parameters if name not in LEAVING + INTAKE]
     ranges = top["ranges"].table(_RANGES_EXAMPLE, known, "rate")
     # JSON tools may sort keys, so a list gives the order of the covariance and the draws.
@@ -100,9 +101,9 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
     )
     needed = rates if text else published.load_scale(published.PUBLISHED).rates
     if absent := [rate for rate in (*needed, *rates) if rate not in ranges]:
-        raise top["ranges"].error(f"{quoted(absent[0])} has no range. Add it.")
+        raise top["ranges"].error(f"{quoted(absent[0])} has no range.", "Add it.")
     if not ranges or sorted(rates) != sorted(ranges):
-        raise top["ranges"].error(f'these are not the "rates" of the file. {_AGAIN}.')
+        raise top["ranges"].error('these are not the "rates" of the file.', _AGAIN)
     dry, wet = zip(*(_numbers(ranges[rate], ENDS) for rate in rates), strict=True)
 
     size = 2 * len(rates)
@@ -126,22 +127,22 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
             limits = model.parameters[rate]
             if not all(limits.min <= end <= limits.max for end in ends):
                 raise ranges[rate].error(
-                    f"outside the model's bounds, {limits.min:g} to {limits.max:g}. Correct it."
+                    f"outside the model's bounds, {limits.min:g} to {limits.max:g}.", "Correct it."
                 )
-    return Scale(document.place, tuple(rates), dry, wet, text or None, study, sha256)
+    return Scale(str(document.location), tuple(rates), dry, wet, text or None, study, sha256)
 
 
 def _numbers(entry: Entry, keys: tuple[str, ...]) -> list[float]:
     given = entry.table("{" + ", ".join(f'"{key}": 1' for key in keys) + "}")
     if absent := [key for key in keys if key not in given]:
-        raise entry.error(f"{quoted(absent[0])} is missing. Add it.")
+        raise entry.error(f"{quoted(absent[0])} is missing.", "Add it.")
     return [given[key].number() for key in keys]
 
 
 def _read_misfit(entry: Entry) -> ModelDiscrepancy:
     misfit = ModelDiscrepancy(*_numbers(entry, ("dispersion", "per_respondent", "df")))
     if misfit.per_respondent < 0 or misfit.df < 1:
-        raise entry.error(f"a misfit cannot be negative, nor have under 1 df. {_AGAIN}.")
+        raise entry.error("a misfit cannot be negative, nor have under 1 df.", _AGAIN)
     return misfit
 
 
@@ -149,8 +150,9 @@ def _read_spread(entry: Entry) -> SpreadPrior:
     spread = SpreadPrior(*_numbers(entry, ("median", "log_sd")))
     if not (1e-4 <= spread.median <= LARGEST_SPREAD and 0.1 <= spread.log_sd <= 5):
         raise entry.error(
-            f"give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.1 to 5, or "
-            "remove it."
+            "this prior is out of range.",
+            f"Give a median from 0.0001 to {LARGEST_SPREAD:g} and a log_sd from 0.1 to 5, or "
+            "remove it.",
         )
     return spread
 
@@ -166,5 +168,5 @@ def _array(entry: Entry, shape: tuple[int, int], stacked: bool = False) -> Float
     except (TypeError, ValueError, OverflowError):
         values = np.array(np.nan)
     if values.shape[stacked:] != shape or not np.isfinite(values).all():
-        raise entry.error(f"these numbers do not match the ranges. {_AGAIN}.")
+        raise entry.error("these numbers do not match the ranges.", _AGAIN)
     return values

@@ -73,6 +73,7 @@ def refuse(model: Model, operator: str, engine: str, remedy: str) -> None:
     """Name the first use of a form that an engine cannot run."""
     if formula := model.first_use(operator):
         raise InputError(
-            f"{formula.place}: {engine} cannot run {operator}(), as in {quoted(formula.text)}. "
-            f"{remedy}"
+            f"{engine} cannot run {operator}(), as in {quoted(formula.text)}.",
+            remedy,
+            formula.location,
         )

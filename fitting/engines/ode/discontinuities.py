@@ -78,23 +78,26 @@ class MovingStops:
         model = self._lowered.model
         if len(values) > 1 and np.ptp(values[:, self._deciding], axis=0).any():
             raise InputError(
-                f"{model.source}: the time of a switch or the length of a delay changes during the "
-                "run. Keep the parameters that set them constant."
+                "the time of a switch or the length of a delay changes during the run.",
+                "Keep the parameters that set them constant.",
+                model.source,
             )
         given = parameter_duals(model, values[0], seeds[0])
         moments, shifts = self._moments.stacked(given, (), seeds.shape[1])
         if np.isnan(moments).any():
             raise ComputationError(
-                f"{model.source}: the time of a switch or the length of a delay is not a number. "
-                "Check the parameters that set it."
+                "the time of a switch or the length of a delay is not a number.",
+                "Check the parameters that set it.",
+                model.source,
             )
         for lag, length in zip(
             self._lowered.lags, moments[len(self._lowered.switches) :], strict=True
         ):
             if not 0 <= length < np.inf:
                 raise ComputationError(
-                    f"{model.source}: the delay of {lag.compartment} is {length:g}. Keep it finite "
-                    "and not negative, as with min = 0 on its parameter."
+                    f"the delay of {lag.compartment} is {length:g}.",
+                    "Keep it finite and not negative, as with min = 0 on its parameter.",
+                    model.source,
                 )
         return moments, shifts
 

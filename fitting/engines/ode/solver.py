@@ -34,15 +34,21 @@ _FIRST_REMEMBERED_STEPS = 2_048
 _WORTH_LANES = 8
 _METHODS = {"auto": "tsitouras", "explicit": "tsitouras", "implicit": "kennedy_carpenter"}
 _FAILURES = {
-    stepping.BAD_START: "the start of {what} is not a finite number at t = {time}. " + UNDEFINED,
-    stepping.BAD_IMPULSE: "an impulse makes {what} not a finite number at t = {time}. " + UNDEFINED,
-    stepping.NOT_A_NUMBER: "the rate of change of {what} is not a finite number (NaN or infinite) "
-    "at t = {time}. " + UNDEFINED,
-    stepping.BLOW_UP: "{what} blows up at t = {time}. Check the flows that feed it.",
-    stepping.STEP_VANISHED: "the rate of change of {what} is singular at t = {time}, so the step "
-    "shrank to nothing. Look for a divisor that reaches zero.",
-    stepping.TOO_MANY_STEPS: "too many steps ({limit:,}) by t = {time}, most limited by {what}. "
-    "Check for very large rates or very fast cycles, or shorten the run.",
+    stepping.BAD_START: ("the start of {what} is not a finite number at {when}.", UNDEFINED),
+    stepping.BAD_IMPULSE: ("an impulse makes {what} not a finite number at {when}.", UNDEFINED),
+    stepping.NOT_A_NUMBER: (
+        "the rate of change of {what} is not a finite number (NaN or infinite) at {when}.",
+        UNDEFINED,
+    ),
+    stepping.BLOW_UP: ("{what} blows up at {when}.", "Check the flows that feed it."),
+    stepping.STEP_VANISHED: (
+        "the rate of change of {what} is singular at {when}, so the step shrank to nothing.",
+        "Look for a divisor that reaches zero.",
+    ),
+    stepping.TOO_MANY_STEPS: (
+        "too many steps ({limit:,}) by {when}, most limited by {what}.",
+        "Check for very large rates or very fast cycles, or shorten the run.",
+    ),
 }
 
 
@@ -70,21 +76,24 @@ class OdeSolver:
         self.model = model = as_model(model)
         outputs = [outputs] if isinstance(outputs, str) else outputs
         if not model.compartments:
-            raise InputError(f"{model.source}: there is nothing to solve. Add [compartments].")
-        refuse(model, "neighbours", "the ODE engine", "Simulate it with --engine network.")
+            raise InputError("there is nothing to solve.", "Add [compartments].", model.source)
+        refuse(model, "neighbours", "the ODE engine", 'Simulate it with `engine="network"`.')
         for name in set(outputs).difference(model.definitions):
             remedy = suggestion(name, model.definitions)
-            raise InputError(f"outputs: unknown definition {quoted(name)}. {remedy}")
+            raise InputError(f"unknown definition {quoted(name)}.", remedy, option="outputs")
         lowered = lower(model, [Name(name) for name in outputs])
         self._timeline = line = build_timeline(model, times, change_times, float(start))
         if longest_step is None:
             longest_step = _safe_step(lowered, span=float(line.stops[-1] - line.stops[0]))
-        in_range = 1e-14 <= rtol < 1 and atol > 0 and longest_step > 0 and 1 <= max_steps < 2**53
-        if not in_range or method not in _METHODS:
-            raise InputError(
-                "solver options: give an rtol from 1e-14 to below 1; a positive atol, "
-                'longest_step and max_steps; and a method of "auto", "explicit" or "implicit".'
-            )
+        for option, valid, wanted in (
+            ("rtol", 1e-14 <= rtol < 1, "a number from 1e-14 to below 1"),
+            ("atol", atol > 0, "a number above 0"),
+            ("longest_step", longest_step > 0, "a number above 0"),
+            ("max_steps", 1 <= max_steps < 2**53, "a whole number from 1 on"),
+            ("method", method in _METHODS, '"auto", "explicit" or "implicit"'),
+        ):
+            if not valid:
+                raise InputError("the solver cannot use this.", f"Give {wanted}.", option=option)
         stiff_steps = _STIFF_STEPS if method == "auto" else math.inf
         remembered = _FIRST_REMEMBERED_STEPS * bool(lowered.lags)
         self._control = np.array([rtol, atol, longest_step, max_steps, stiff_steps, remembered])
@@ -172,8 +181,10 @@ class OdeSolver:
         # Compiled code does not check its bounds.
         if values.shape != shape or seeds.ndim != 3 or seeds.shape[::2] != shape:
             raise InputError(
-                f"{self.model.source}: give parameters of shape {shape} and directions of shape "
-                f"({shape[0]}, any, {shape[1]})."
+                "the arrays have the wrong shape.",
+                f"Give parameters of shape {shape} and directions of shape ({shape[0]}, any, "
+                f"{shape[1]}).",
+                self.model.source,
             )
         return self._run(values, seeds)
 
@@ -228,7 +239,7 @@ class OdeSolver:
                 try:
                     path = self.solve_phases([values] * self._phase_count)
                 except ComputationError as error:
-                    raise ComputationError(f"{error} That is at position {row}.") from None
+                    raise error.at(f"position {row}") from None
                 found.states[row], found.means[row] = path.states, path.means
         return found
 
@@ -240,7 +251,11 @@ class OdeSolver:
         except (TypeError, ValueError):
             columns = np.empty(0)
         if columns.ndim != 2:
-            raise InputError("parameters: give some names, each with as many numbers as the rest.")
+            raise InputError(
+                "not a table of numbers.",
+                "Give some names, each with as many numbers as the rest.",
+                option="parameters",
+            )
         table = np.tile(self._defaults, (columns.shape[1], 1))
         table[:, [self._index[name] for name in names]] = columns.T
         return table
@@ -256,14 +271,17 @@ class OdeSolver:
         for name, value in values.items():
             if name not in self._index:
                 raise InputError(
-                    f"{self.model.source}: unknown parameter {quoted(name)}. "
-                    f"{suggestion(str(name), self._index)}"
+                    f"unknown parameter {quoted(name)}.",
+                    suggestion(str(name), self._index),
+                    self.model.source,
                 )
             try:
                 row[self._index[name]] = float(value)
             except (TypeError, ValueError):
                 raise InputError(
-                    f"parameter {quoted(name)}: {quoted(value)} is not a number. Give one."
+                    f"{quoted(value)} is not a number.",
+                    "Give one.",
+                    self.model.source.at(f"parameter {quoted(name)}"),
                 ) from None
         return row
 
@@ -271,8 +289,9 @@ class OdeSolver:
         block, compartment = divmod(fault, len(self._compartments))
         what = ("the sensitivity of " if block else "") + quoted(self._compartments[compartment])
         limit = int(self._control[stepping.MOST_STEPS])
-        cause = _FAILURES[status].format(what=what, time=f"{time:.6g}", limit=limit)
-        return ComputationError(f"{self.model.source}: {cause}")
+        problem, remedy = _FAILURES[status]
+        problem = problem.format(what=what, when=f"t = {time:.6g}", limit=limit)
+        return ComputationError(problem, remedy, self.model.source)
 
 
 def _safe_step(lowered: Lowered, span: float) -> float:

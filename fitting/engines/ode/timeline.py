@@ -35,7 +35,7 @@ def build_timeline(
 ) -> Timeline:
     recorded = _checked_times(times, "times", start)
     if not recorded.size:
-        raise InputError("times: none are given. Give at least one.")
+        raise InputError("none are given.", "Give at least one.", option="times")
     changes = _checked_times(change_times, "change_times", start)
     horizon = float(recorded[-1] + _SAME_TIME * abs(recorded[-1]))
     changes = changes[changes <= horizon]
@@ -66,17 +66,21 @@ def same_time(first: Floats, second: Floats) -> NDArray[np.bool_]:
     return np.asarray(np.abs(second - first) <= _SAME_TIME * np.abs(first))
 
 
-def _checked_times(times: ArrayLike, name: str, start: float) -> Floats:
+def _checked_times(times: ArrayLike, option: str, start: float) -> Floats:
     remedy = f"Give a list of numbers from {start:g} on, in increasing order and without repeats."
     try:
         array = np.array(times, dtype=float, ndmin=1)
     except (TypeError, ValueError):
-        raise InputError(f"{name}: not numbers. {remedy}") from None
+        raise InputError("not numbers.", remedy, option=option) from None
     if array.ndim > 1 or not np.isfinite(array).all() or not (array >= start).all():
-        raise InputError(f"{name}: not a flat list of finite times from {start:g} on. {remedy}")
+        raise InputError(
+            f"not a flat list of finite times from {start:g} on.", remedy, option=option
+        )
     if (unordered := (np.diff(array) < 0) | same_time(array[:-1], array[1:])).any():
         first = int(np.argmax(unordered))
-        raise InputError(f"{name}: {array[first + 1]:g} comes after {array[first]:g}. {remedy}")
+        raise InputError(
+            f"{array[first + 1]:g} comes after {array[first]:g}.", remedy, option=option
+        )
     return array
 
 
@@ -86,8 +90,9 @@ def _impulse_times(model: Model, name: str, start: float, horizon: float) -> Flo
         return np.array([time for time in impulse.at if start <= time <= horizon])
     if (horizon - start) / impulse.every > MAX_IMPULSES:
         raise InputError(
-            f"{model.source}, impulse {quoted(name)}: acts more than {MAX_IMPULSES:,} times by "
-            f"t = {horizon:g}. Shorten the run, or write it as a flow."
+            f"acts more than {MAX_IMPULSES:,} times by t = {horizon:g}.",
+            "Shorten the run, or write it as a flow.",
+            model.source.at(f"impulse {quoted(name)}"),
         )
     first = math.floor((start + _SAME_TIME * abs(start)) / impulse.every) + 1.0
     return impulse.every * np.arange(first, math.floor(horizon / impulse.every) + 1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitting.engines.overrides import starting_state
-from fitting.errors import UNDEFINED, ComputationError, InputError, quoted
+from fitting.errors import UNDEFINED, ComputationError, InputError
 from fitting.language.model import Model
 from fitting.support.arrays import Floats
 
@@ -16,20 +16,23 @@ def whole_starts(model: Model, values: Floats, engine: str) -> Floats:
     for formula, start in zip(model.compartments.values(), starts, strict=True):
         if not (0 <= start <= MAX_COUNT and abs(start - round(start)) <= 1e-9 + 1e-14 * start):
             raise InputError(
-                f"{formula.place}: starts at {start:.10g}, but the {engine} engine counts "
-                "individuals, so it cannot run a fractional or negative start. Give whole numbers, "
-                "with rates to match, or use --engine ode."
+                f"starts at {start:.10g}, but the {engine} engine counts individuals, so it "
+                "cannot run a fractional or negative start.",
+                'Give whole numbers, with rates to match, or use `engine="ode"`.',
+                formula.location,
             )
     return np.round(starts)
 
 
 def bad_rate(model: Model, flow: int, rate: float, time: float) -> ComputationError:
     remedy = (
-        "Chance needs rates from 0 up: write a flow for each direction, or use max(0, ...)."
+        "A random run needs rates of 0 or more. Write a flow for each direction, or use max(0, "
+        "...)."
         if rate < 0
         else UNDEFINED
     )
     return ComputationError(
-        f"{model.source}, flow {quoted(list(model.flows)[flow])}: its rate is "
-        f"{'negative' if rate < 0 else 'not finite'} ({rate:.6g}) at t = {time:.6g}. {remedy}"
+        f"its rate is {'negative' if rate < 0 else 'not finite'} ({rate:.6g}) at t = {time:.6g}.",
+        remedy,
+        list(model.flows.values())[flow].rate.location,
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fitting.engines.expressions import Dual, Evaluator, parameter_duals
-from fitting.engines.simulation import solve_cases, sweep_settings, under, values_under
+from fitting.engines.simulation import describe, solve_cases, sweep_settings, values_under
 from fitting.engines.stochastic.hazards import well_mixed
 from fitting.engines.stochastic.markov import MarkovChain
 from fitting.engines.stochastic.network import NetworkProcess
@@ -145,8 +145,9 @@ class _Runner:
                 try:
                     found.append(run(number))
                 except (ComputationError, InputError) as error:
-                    where = f" That is in run {number + 1}." * self._several + under(setting)
-                    raise type(error)(f"{error}{where}") from None
+                    places = (f"run {number + 1}" * self._several, describe(setting))
+                    place = ", ".join(filter(None, places))
+                    raise (error.at(place) if place else error) from None
         return np.reshape(found, (len(numbers), -1, *found[0].shape)).swapaxes(0, 1)
 
 

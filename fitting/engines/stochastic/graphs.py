@@ -42,8 +42,8 @@ class Graph:
 def check_size(nodes: float, ties: float) -> None:
     if not 1 <= nodes <= MAX_NODES or ties > MAX_TIES:
         raise InputError(
-            f"the network has {nodes:,.0f} nodes and {ties:,.0f} ties. Give one with 1 to "
-            f"{MAX_NODES:,} nodes, and up to {MAX_TIES:,} ties."
+            f"the network has {nodes:,.0f} nodes and {ties:,.0f} ties.",
+            f"Give one with 1 to {MAX_NODES:,} nodes, and up to {MAX_TIES:,} ties.",
         )
 
 

@@ -45,9 +45,10 @@ def well_mixed(model: Model, degree: float) -> Model:
 def _source_of(flow: Flow) -> str:
     if list(flow.sources.values()) != [1] or sum(flow.targets.values()) > 1:
         raise InputError(
-            f"{flow.rate.place}: on a network each flow moves one node, so the network engine "
-            f"cannot run one that {'takes or gives several' if flow.sources else 'adds people'}. "
-            'Write it like "S -> D: beta * S * neighbours(D)", or use --engine gillespie.'
+            "on a network each flow moves one node, so the network engine cannot run one that "
+            f"{'takes or gives several' if flow.sources else 'adds people'}.",
+            'Write it like "S -> D: beta * S * neighbours(D)", or use `engine="gillespie"`.',
+            flow.rate.location,
         )
     return next(iter(flow.sources))
 

@@ -26,15 +26,16 @@ _ENGINE = "the gillespie engine"
 
 class MarkovChain:
     def __init__(self, model: Model, times: Floats, seed: int, cap: float | None = None) -> None:
-        refuse(model, "neighbours", _ENGINE, "Use --engine network.")
-        refuse(model, "delay", _ENGINE, "Write the lag as a chain of stages, or use --engine ode.")
+        refuse(model, "neighbours", _ENGINE, 'Use `engine="network"`.')
+        refuse(model, "delay", _ENGINE, 'Write it as a chain of stages, or use `engine="ode"`.')
         self._lowered = lowered = lower(model, [flow.rate.tree for flow in model.flows.values()])
         for flow, rate in zip(model.flows.values(), lowered.outputs, strict=True):
             if lowered.uses_time([rate]):
                 raise InputError(
-                    f"{flow.rate.place}: {_ENGINE} cannot run a rate that varies smoothly with "
-                    f'time, as {quoted(flow.rate.text)} does. Use switches, "a if t < tau else b", '
-                    "or --engine ode."
+                    f"{_ENGINE} cannot run a rate that varies smoothly with time, as "
+                    f"{quoted(flow.rate.text)} does.",
+                    'Use switches, "a if t < tau else b", or `engine="ode"`.',
+                    flow.rate.location,
                 )
         self.model, self.times, self._seed, self._cap = model, times, seed, cap
         self._timeline = build_timeline(model, times, start=times[0])
@@ -94,23 +95,27 @@ class MarkovChain:
             return bad_rate(model, fault, rates[fault], time)
         if status == gillespie.RUNAWAY:
             return ComputationError(
-                f"{model.source}: {quoted(list(model.compartments)[fault])} passed the cap of "
-                f"{cap:,.0f} at {when}, so the population seems to run away. Check the flows that "
-                "feed it, shorten the run, or raise --cap."
+                f"{quoted(list(model.compartments)[fault])} passed the cap of {cap:,.0f} at "
+                f"{when}, so the population seems to run away.",
+                "Check the flows that feed it, shorten the run, or raise `cap=`.",
+                model.source,
             )
         if status == gillespie.PAUSED:
             return ComputationError(
-                f"{model.source}: a run needs over the limit of {MAX_EVENTS:,} events, and got to "
-                f"{when}. The fastest flow is {quoted(list(model.flows)[np.argmax(rates)])}. With "
-                "so many, chance hardly matters: use --engine ode."
+                f"a run needs over the limit of {MAX_EVENTS:,} events, and got to {when}. The "
+                f"fastest flow is {quoted(list(model.flows)[np.argmax(rates)])}.",
+                'With so many events, randomness hardly matters: use `engine="ode"`.',
+                model.source,
             )
-        place = f"{model.source}, impulse {quoted(list(model.impulses)[fault])}"
+        impulse = model.source.at(f"impulse {quoted(list(model.impulses)[fault])}")
         if status == gillespie.NEGATIVE_IMPULSE:
             return ComputationError(
-                f"{place}: takes more than a compartment holds at {when}. Limit it with max(), as "
-                'in "max(-S, -50)".'
+                f"takes more than a compartment holds at {when}.",
+                'Limit it with max(), as in "max(-S, -50)".',
+                impulse,
             )
         return InputError(
-            f"{place}: adds a fractional amount at {when}, which {_ENGINE} cannot run. Add whole "
-            "numbers, or use --engine ode."
+            f"adds a fractional amount at {when}, which {_ENGINE} cannot run.",
+            'Add whole numbers, or use `engine="ode"`.',
+            impulse,
         )

@@ -40,14 +40,15 @@ class NetworkProcess:
         refuse(model, "delay", _ENGINE, "Write the lag as a chain of stages.")
         for name in model.impulses:
             raise InputError(
-                f"{model.source}, impulse {quoted(name)}: {_ENGINE} keeps the same nodes "
-                "throughout, so it cannot run impulses. Use --engine gillespie."
+                f"{_ENGINE} keeps the same nodes throughout, so it cannot run impulses.",
+                'Use `engine="gillespie"`.',
+                model.source.at(f"impulse {quoted(name)}"),
             )
         steps = times - times[0]
         if np.abs(steps - steps.round()).max() > 1e-9 or steps[-1] > MAX_STEPS:
             raise InputError(
-                f"{_ENGINE} moves in steps of 1, up to {MAX_STEPS:,} of them. Give whole numbers "
-                "for --until and --step."
+                f"{_ENGINE} moves in steps of 1, up to {MAX_STEPS:,} of them.",
+                "Give whole numbers for `until=` and `step=`.",
             )
         self.model, self.times, self._seed, self._ties = model, times, seed, ties
         self._records = steps.round().astype(np.int64)
@@ -80,8 +81,9 @@ class NetworkProcess:
         graphs.check_size(nodes := int(starts.sum()), nodes * self.degree(setting) / 2)
         if isinstance(self._ties, graphs.Graph) and nodes != self._ties.nodes:
             raise InputError(
-                f"graph: it has {self._ties.nodes:,} nodes, but the starting values add up to "
-                f"{nodes:,}. Make them agree with --set."
+                f"it has {self._ties.nodes:,} nodes, but the starting values add up to {nodes:,}.",
+                "Make them agree with `set=`.",
+                option="graph",
             )
         values = np.r_[own, np.zeros(len(lowered.parameters) - own.size)]
         moments = Evaluator(lowered.model, [switch.time for switch in lowered.switches])
@@ -140,9 +142,10 @@ class NetworkProcess:
         state_bits, count_bits = len(names).bit_length(), int(graph.degrees.max()).bit_length()
         if state_bits + count_bits * len(counted) > 62:
             raise InputError(
-                f"{self.model.source}: with up to {graph.degrees.max():,} ties to a node, "
-                f"{_ENGINE} can count neighbours in {(62 - state_bits) // count_bits} "
-                "compartments. Use fewer."
+                f"with up to {graph.degrees.max():,} ties to a node, {_ENGINE} can count "
+                f"neighbours in {(62 - state_bits) // count_bits} compartments.",
+                "Use fewer.",
+                self.model.source,
             )
         marks = np.zeros(len(names) + 1, dtype=np.int64)
         for index, name in enumerate(counted):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.support.arrays import Floats
 from fitting.tables.counts.cells import (
     PERCENT,
@@ -28,7 +28,8 @@ from fitting.tables.values.labels import DRINKERS, OTHER, STATED_SIZE, Label
 from fitting.tables.values.options import MAX_COUNT, Reading
 
 REST = Label("group", (OTHER,), name="the rest", text="the rest")
-NEEDS_SIZE = 'Give the number of students surveyed, in a column "n", as "n = 800", or with --n.'
+NEEDS_SIZE = 'Give the number of students surveyed, in a column "n", as "n = 800", or with `n=`.'
+_WRITE_A_COUNT = "Write the number of students, or 0 for none."
 _AMONG_DRINKERS = re.compile(r"\b(of|among) (\w+ )?drinkers", re.IGNORECASE)
 # In a footnote, "n = 35" may as well be those who were left out.
 _ONLY_A_SIZE = re.compile(r"(\W|note|source|base|total|all|students|respondents|sample)*", re.I)
@@ -61,8 +62,9 @@ class Amounts:
         sizes = reading.n or ()
         if len(sizes) not in (0, 1, len(surveys)):
             raise InputError(
-                f"n: {len(sizes)} sample sizes are given, but {layout.sheet.source} has "
-                f"{len(surveys)} survey(s). Give one, or one each, with no thousands marks."
+                f"{len(sizes)} sample sizes are given, but the table has {len(surveys)} survey(s).",
+                "Give one, or one each, with no thousands marks.",
+                Location(layout.sheet.source.file, layout.sheet.source.place, "n"),
             )
         self._given = {
             id(entry): size for entry, size in zip(surveys, sizes * len(surveys), strict=False)
@@ -86,9 +88,8 @@ class Amounts:
 
     def read(self, label: Label, cell: Cell) -> Amount:
         figure = read_figure(cell.text)
-        remedy = "Write the number of students, or 0 for none."
         if figure is None:
-            raise cell.error(_why_no_figure(label, cell.text, remedy))
+            raise _no_figure(label, cell)
         unit = figure.unit or label.unit
         if (
             unit == "share"
@@ -96,20 +97,22 @@ class Amounts:
             and _AMONG_DRINKERS.search(label.text)
         ):
             raise cell.error(
-                f"{quoted(label.text)} is a share of the drinkers alone. Multiply it by the share "
-                "who drink, to give a share of all students."
+                f"{quoted(label.text)} is a share of the drinkers alone.",
+                "Multiply it by the share who drink, to give a share of all students.",
             )
         decimal = None if unit == "share" else self._decimal
         if numbers.is_ambiguous(figure.digits) and not decimal and unit != "share":
             if label.kind != "size" and not STATED_SIZE.search(cell.text):
-                raise cell.error(numbers.ambiguity(figure.digits))
+                raise numbers.ambiguity(figure.digits, cell.location)
             decimal = "." if "," in figure.digits else ","  # nobody surveys 1.234 students
         value = numbers.read_number(figure.digits, decimal)
         assert value is not None
         if value < 0:
-            raise cell.error(f"the count {cell.text} is negative. {remedy}")
+            raise cell.error(f"the count {cell.text} is negative.", _WRITE_A_COUNT)
         if value > MAX_COUNT:
-            raise cell.error(f"the count {quoted(cell.text)} is over {MAX_COUNT:,.0f}. {remedy}")
+            raise cell.error(
+                f"the count {quoted(cell.text)} is over {MAX_COUNT:,.0f}.", _WRITE_A_COUNT
+            )
         return Amount(value, unit, cell)
 
     def count(self, entry: Entry, groups: dict[Label, Cell]) -> Counted:
@@ -120,7 +123,7 @@ class Amounts:
         answered = values[: len(groups)].sum()
         complete = not unnamed_groups(list(groups))
         if complete and not values.any():
-            raise entry.start.error("every count is zero. Remove a year that had no survey.")
+            raise entry.start.error("every count is zero.", "Remove a year that had no survey.")
         if whole_of(answered) and not whole_of(values.sum()):
             values = values[: len(groups)]  # shares of those who answered
         size, stated_in = self._size(entry, values.sum(), complete)
@@ -134,8 +137,8 @@ class Amounts:
             rest = whole - values.sum()
             if rest < -(ROUNDING * scale if scale else 0.5):
                 raise (stated_in or entry.start).error(
-                    f"the groups sum to {values.sum():g}, which is more than {whole:g}. Check that "
-                    "no student is counted in two of them."
+                    f"the groups sum to {values.sum():g}, which is more than {whole:g}.",
+                    "Check that no student is counted in two of them.",
                 )
             # With no students left over, the survey must have cut its groups differently.
             if len(groups) == 1 or rest > (ROUNDING * scale if scale else 0.5):
@@ -143,7 +146,7 @@ class Amounts:
                 labels.append(REST)
         if scale:
             if size is None:
-                raise entry.start.error(f"these are shares, not counts. {NEEDS_SIZE}")
+                raise entry.start.error("these are shares, not counts.", NEEDS_SIZE)
             values = _apportion(values / values.sum(), size)
         return Counted(entry, dict(zip(labels, values.tolist(), strict=False)), scale, bool(size))
 
@@ -166,7 +169,7 @@ class Amounts:
             if not complete:  # the groups named need not come near it
                 best = max(sizes, key=lambda amount: amount.value)
             if best.value < 1:
-                raise best.cell.error(f"{best.cell.text} is not a sample size. {NEEDS_SIZE}")
+                raise best.cell.error(f"{best.cell.text} is not a sample size.", NEEDS_SIZE)
             return best.value, best.cell
         keys = [
             text for key in (entry.year, entry.campus) if key for text in (key.text, key.heading)
@@ -203,8 +206,9 @@ class Amounts:
             if (complete or len(units) == 1) and scale and (scale == PERCENT or not signed):
                 return scale
             raise (signed[0] if signed and len(units) > 1 else entry.start).error(
-                f"the percentages sum to {total:g}, not 100. Give every group as a percentage, "
-                "with no student in two groups, or every group as a count."
+                f"the percentages sum to {total:g}, not 100.",
+                "Give every group as a percentage, with no student in two groups, or every group "
+                "as a count.",
             )
         if size is not None and abs(size - total) <= 0.5 + 0.25 * fractional:
             return None
@@ -216,9 +220,9 @@ class Amounts:
                 return scale
             if stated_in or id(entry) in self._given:
                 raise (stated_in or entry.start).error(
-                    f"the counts sum to {total:g}, not {size:g}. Correct them, or remove "
-                    f"{'this total' if stated_in else '--n'}. If they are percentages, they must "
-                    "sum to 100."
+                    f"the counts sum to {total:g}, not {size:g}.",
+                    f"Correct them, or remove {'this total' if stated_in else '`n=`'}. If they "
+                    "are percentages, they must sum to 100.",
                 )
             return None
         if counted or max(total, self._largest) > PERCENT * (1 + ROUNDING) or not (size or hinted):
@@ -229,8 +233,8 @@ class Amounts:
             return self._part_scale(amounts) if fractional else PERCENT
         cell = amounts[0].cell
         raise cell.error(
-            f"{quoted(cell.text)} may be a count or a percentage of the {size:g} surveyed. Write "
-            f'"{cell.text}%" for the one, or count the rest under "other" for the other.'
+            f"{quoted(cell.text)} may be a count or a percentage of the {size:g} surveyed.",
+            f'Write "{cell.text}%" for the one, or count the rest under "other" for the other.',
         )
 
     def _part_scale(self, amounts: Sequence[Amount]) -> int:
@@ -240,8 +244,8 @@ class Amounts:
             return PERCENT
         if cell.sheet.separator and re.search("%|percent", cell.heading, re.IGNORECASE):
             raise cell.error(
-                f"{quoted(cell.text)} may be a percentage or a proportion. Write "
-                f'"{amounts[0].value:g}%" or "{PERCENT * amounts[0].value:g}%".'
+                f"{quoted(cell.text)} may be a percentage or a proportion.",
+                f'Write "{amounts[0].value:g}%" or "{PERCENT * amounts[0].value:g}%".',
             )
         return PROPORTION
 
@@ -255,7 +259,7 @@ def _without_nesting(groups: dict[Label, Cell], values: Floats) -> dict[Label, C
             values[index] -= sum(values[i] for i, k in enumerate(labels) if k.groups in parts)
             if values[index] < 0:
                 raise groups[label].error(
-                    "there are fewer drinkers than in their groups. Correct them."
+                    "there are fewer drinkers than in their groups.", "Correct them."
                 )
             labels[index] = replace(label, groups=left_over(DRINKERS, parts))
     return dict(zip(labels, groups.values(), strict=True))
@@ -271,13 +275,15 @@ def _apportion(shares: Floats, size: float) -> Floats:
     return counts
 
 
-def _why_no_figure(label: Label, text: str, remedy: str) -> str:
-    if is_suppressed(text):
-        return (
-            f"the count is suppressed, as {quoted(text)}. Ask for the true count, or merge this "
-            'group with a neighbour, as in "problem+binge".'
+def _no_figure(label: Label, cell: Cell) -> InputError:
+    if is_suppressed(cell.text):
+        return cell.error(
+            f"the count is suppressed, as {quoted(cell.text)}.",
+            'Ask for the true count, or merge this group with a neighbour, as in "problem+binge".',
         )
-    if text:
-        return f"{quoted(text)} is not a count. {remedy}"
+    if cell.text:
+        return cell.error(f"{quoted(cell.text)} is not a count.", _WRITE_A_COUNT)
     unasked = " If the survey did not ask about problems, remove them from the table."
-    return f"the cell is empty. {remedy}{unasked if label.groups == ('problem',) else ''}"
+    return cell.error(
+        "the cell is empty.", _WRITE_A_COUNT + unasked * (label.groups == ("problem",))
+    )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fitting.errors import InputError
+from fitting.errors import InputError, Location
 from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.values.labels import STATED_SIZE, read_label
 from fitting.tables.values.numbers import read_number
@@ -33,15 +33,15 @@ class Cell(NamedTuple):
     heading: str = ""
 
     @property
-    def place(self) -> str:
-        return self.sheet.place(self.row, self.column, self.heading)
+    def location(self) -> Location:
+        return self.sheet.locate(self.row, self.column, self.heading)
 
     @property
     def short_place(self) -> str:
-        return self.place.removeprefix(f"{self.sheet.source}, ")
+        return self.location.removeprefix(f"{self.sheet.source}, ")
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.place}: {message}")
+    def error(self, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, self.location)
 
 
 class Figure(NamedTuple):

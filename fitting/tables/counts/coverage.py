@@ -29,7 +29,7 @@ class Coverage:
             if groups not in own:
                 when = f" for {quoted(entry.year.text)}" if entry.year else ""
                 raise entry.start.error(
-                    f"{quoted(label.text)} has no figure{when}. Add one, with 0 for none."
+                    f"{quoted(label.text)} has no figure{when}.", "Add one, with 0 for none."
                 )
         return {groups: own[groups] for groups in self.used}
 
@@ -85,6 +85,6 @@ def _check_covariate(label: Label, cell: Cell, absent: Sequence[str], confirmed:
             f"Did you mean {quoted(slips[0])}?" if slips else f"The groups are {listed(GROUPS)}."
         )
         raise cell.error(
-            f"this is counted under the unknown group {quoted(label.text)}. {meant} Rename it, add "
-            "its students to a group, or remove it."
+            f"this is counted under the unknown group {quoted(label.text)}.",
+            f"{meant} Rename it, add its students to a group, or remove it.",
         )

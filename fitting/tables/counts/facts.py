@@ -14,7 +14,7 @@ from fitting.tables.values.text import number_as_text, unescaped
 
 
 def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:
-    place = f"{entries[0].start.sheet.source}, campus {quoted(survey.campus)}"
+    campus = entries[0].start.sheet.source.at(f"campus {quoted(survey.campus)}")
     leaving = _one_value_each(entries, ["leaving"])
     intake = _one_value_each(entries, INTAKE_COLUMNS)
     names = dict.fromkeys(
@@ -29,8 +29,8 @@ def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:
     }
     return replace(
         survey,
-        leaving=checked_leaving(leaving, f'{place}, "leaving"') if leaving else None,
-        intake=checked_intake(intake, f"{place}, intake") if intake else None,
+        leaving=checked_leaving(leaving, campus.at('"leaving"')) if leaving else None,
+        intake=checked_intake(intake, campus.at("intake")) if intake else None,
         covariates=covariates,
     )
 
@@ -49,14 +49,14 @@ def _one_value_each(entries: Sequence[Entry], kinds: Sequence[str]) -> list[floa
         if not any(cell.text for cell in cells.values()):
             continue
         if missing := [kind for kind in kinds if kind not in cells]:
-            raise entry.start.error(f"the intake needs all five groups. Add {listed(missing)}.")
+            raise entry.start.error("the intake needs all five groups.", f"Add {listed(missing)}.")
         values = [_rate(cells[kind]) for kind in kinds]
         first = first or values
         for kind, value, expected in zip(kinds, values, first, strict=True):
             if value != expected:
                 raise cells[kind].error(
-                    f"{value:g} differs from this campus's {expected:g} in another year. Give one "
-                    "value for each campus."
+                    f"{value:g} differs from this campus's {expected:g} in another year.",
+                    "Give one value for each campus.",
                 )
     return first
 
@@ -65,5 +65,5 @@ def _rate(cell: Cell) -> float:
     figure = read_figure(cell.text)
     if figure is None:
         fault = f"{quoted(cell.text)} is not a number" if cell.text else "the cell is empty"
-        raise cell.error(f"{fault}. Write one such as 0.25.")
+        raise cell.error(f"{fault}.", "Write one such as 0.25.")
     return (read_number(figure.digits) or 0.0) / (100 if figure.unit == "share" else 1)

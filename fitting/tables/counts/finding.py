@@ -25,15 +25,13 @@ def find_layout(book: Book) -> Layout:
         found = (
             f"it starts {quoted(', '.join(sheet.head[0].cells))}" if sheet.head else "it is empty"
         )
-        raise InputError(
-            f"{book.origin.name}: no row or column names the drinking groups; {found}. Start the "
-            f"table with the header year,{','.join(GROUPS)}. {RULES_HINT}"
+        raise book.origin.error(
+            f"no row or column names the drinking groups; {found}.",
+            f"Start the table with the header year,{','.join(GROUPS)}. {RULES_HINT}",
         )
     rows = list(itertools.islice(sheet.rows(), MAX_ROWS + 1))
     if len(rows) > MAX_ROWS:
-        raise InputError(
-            f"{sheet.source}: over the limit of {MAX_ROWS:,} rows of counts. {RULES_HINT}"
-        )
+        raise sheet.error(f"over the limit of {MAX_ROWS:,} rows of counts.", RULES_HINT)
     header, across = find_header(rows)
     column, down = find_group_column(sheet.head)
     if score == _PROSE:
@@ -45,8 +43,9 @@ def find_layout(book: Book) -> Layout:
     layout.entries = surveys_and_totals(layout)
     if not layout.entries:
         raise InputError(
-            f"{layout.place}: no counts follow the header. Add a row for each year, with a number "
-            "or a percentage under each group."
+            "no counts follow the header.",
+            "Add a row for each year, with a number or a percentage under each group.",
+            layout.location,
         )
     return layout
 

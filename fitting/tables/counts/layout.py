@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.counts.cells import Cell
 from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.values.labels import Label
 
-RULES_HINT = "If the file has a row for each respondent, add --rules."
+RULES_HINT = "If the file has a row for each respondent, add `rules=`."
 _MOST_NOTES = 8
 
 
@@ -28,10 +28,10 @@ class Entry:
 
 @dataclass
 class Layout:
-    """`place` is the table's start. `titles` stand above it, and `footnotes` in or below it."""
+    """`location` is the table's start. `titles` stand above it, and `footnotes` in or below it."""
 
     sheet: Sheet
-    place: str
+    location: Location
     entries: list[Entry] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
@@ -61,13 +61,13 @@ def check_no_repeats(labels: Sequence[Label], cells: Sequence[Cell]) -> None:
         if first is not cell:
             raise cell.error(
                 f"the heading {quoted(label.text)} repeats {quoted(first.text)} in "
-                f"{first.short_place}. Remove or rename one, or if they count different students, "
-                "add them together."
+                f"{first.short_place}.",
+                "Remove or rename one, or if they count different students, add them together.",
             )
 
 
 def unheaded(cell: Cell) -> InputError:
     return cell.error(
-        f"{quoted(cell.text)} has no heading of its own. Give its column one, add it to the group "
-        "that it belongs to, or remove it."
+        f"{quoted(cell.text)} has no heading of its own.",
+        "Give its column one, add it to the group that it belongs to, or remove it.",
     )

@@ -48,7 +48,7 @@ def _likely_mark(
         return None
     layout.notes.append(
         f'"{mark}" in the counts was read as a thousands mark. If it is a decimal mark, add '
-        f'--decimal "{mark}".'
+        f'`decimal="{mark}"`.'
     )
     return numbers.OTHER_MARK[mark]
 

@@ -60,7 +60,7 @@ def read_prose(sheet: Sheet) -> Layout:
     for entry in layout.entries:
         groups = list(entry.cells_of("group"))
         if not groups:
-            raise entry.start.error(f"a second sample size, for no survey of its own. {_EXAMPLE}")
+            raise entry.start.error("a second sample size, for no survey of its own.", _EXAMPLE)
         if len(groups) == 1 and groups[0].groups == (OTHER,) and "bing" in groups[0].text.lower():
             entry.values[replace(groups[0], groups=GROUPS[:3])] = entry.values.pop(groups[0])
     return layout
@@ -75,7 +75,7 @@ def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
         text = pattern.sub(" ", text)
     text = re.sub(r"\(\s*\)", "", text)
     if len(sizes) > 1:
-        raise line.error(f"several numbers could be the sample size. Keep only that. {_EXAMPLE}")
+        raise line.error("several numbers could be the sample size.", f"Keep only that. {_EXAMPLE}")
     year = year_within(re.sub(r"\d+\0", "", text))
     values = {Label("size"): line._replace(text=size) for size in sizes}
     for clause in _CLAUSE_END.split(text.replace(year, "", 1)):
@@ -86,6 +86,6 @@ def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
         label = replace(label, unit="share" if share else "count")
         if not label.groups or label in values:
             shown = quoted(" ".join(clause.replace("\0", "").split()))
-            raise line.error(f"{shown} names no group of its own. {_EXAMPLE}")
+            raise line.error(f"{shown} names no group of its own.", _EXAMPLE)
         values[label] = line._replace(text=figure[1] + "%" * bool(share))
     return values, year

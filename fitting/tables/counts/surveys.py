@@ -38,12 +38,12 @@ def _years(layout: Layout, entries: Sequence[Entry], reading: Reading) -> dict[s
     cells = list({entry.year.text: entry.year for entry in entries[::-1] if entry.year}.values())
     cells.reverse()
     texts = [without_units(cell.text) for cell in cells]
-    years, notes = read_years(texts, reading, lambda index: cells[index].place)
+    years, notes = read_years(texts, reading, lambda index: cells[index].location)
     layout.notes += notes
     for cell, year in zip(cells, years, strict=True):
         if year is None:
             fault = f"{quoted(cell.text)} is not a year" if cell.text else "the year is empty"
-            raise cell.error(f"{fault}. {YEAR_REMEDY}")
+            raise cell.error(f"{fault}.", YEAR_REMEDY)
     return {cell.text: year for cell, year in zip(cells, years, strict=True) if year is not None}
 
 
@@ -54,11 +54,11 @@ def _by_campus(entries: Sequence[Entry], default: str) -> dict[str, list[Entry]]
         cell = entry.campus
         name = unescaped(cell.text) if cell else default
         if cell and not name:
-            raise cell.error("empty. Name the campus on every row.")
+            raise cell.error("empty.", "Name the campus on every row.")
         if cell and spellings.setdefault(name.casefold(), name) != name:
             raise cell.error(
-                f"{quoted(name)} differs only in case from {quoted(spellings[name.casefold()])}. "
-                "Spell one campus alike on every row."
+                f"{quoted(name)} differs only in case from {quoted(spellings[name.casefold()])}.",
+                "Spell one campus alike on every row.",
             )
         by_campus.setdefault(name, []).append(entry)
     return by_campus
@@ -73,24 +73,24 @@ def _by_year(entries: Sequence[Entry], years: Mapping[str, int]) -> dict[int, En
             continue
         if not (entry.year and first.year):
             raise entry.start.error(
-                f'several surveys, but no "year" column to tell them apart. Add one. {RULES_HINT}'
+                'several surveys, but no "year" column to tell them apart.',
+                f"Add one. {RULES_HINT}",
             )
-        remedy = 'Correct it, add the two together, or tell them apart by a "campus" column. '
-        remedy += RULES_HINT
+        remedy = 'Correct it, add the two together, or tell them apart by a "campus" column.'
         if first.year.text != entry.year.text:
             remedy = (
                 f"{quoted(first.year.text)} and {quoted(entry.year.text)} fall in one academic "
-                "year. Add the two together, or move the year's start with --year-starts. "
-                + RULES_HINT
+                "year. Add the two together, or move the year's start with `year_starts=`."
             )
         raise entry.year.error(
-            f"the year {year} is repeated from {first.start.short_place}. {remedy}"
+            f"the year {year} is repeated from {first.start.short_place}.", f"{remedy} {RULES_HINT}"
         )
     earliest, latest = min(by_year), max(by_year)
     if latest - earliest > MAX_YEAR_SPAN:
         raise (by_year[latest].year or by_year[latest].start).error(
             f"{latest} is more than {MAX_YEAR_SPAN} years after {earliest} in "
-            f"{by_year[earliest].start.short_place}. Write every year in the same way."
+            f"{by_year[earliest].start.short_place}.",
+            "Write every year in the same way.",
         )
     return dict(sorted(by_year.items()))
 
@@ -106,7 +106,7 @@ def _count(layout: Layout, amounts: Amounts, entries: Sequence[Entry]) -> list[C
             totals.check_subtotal(amounts, entry, own[groups], [own[part] for part in parts])
         kept = (label for label in own.values() if label.groups not in coverage.subtotals)
         counted.append(amounts.count(entry, {label: entry.values[label] for label in kept}))
-        resolve_groups(list(counted[-1].counts), layout.place)
+        resolve_groups(list(counted[-1].counts), layout.location)
     return counted
 
 
@@ -117,7 +117,7 @@ def _check_not_percentages(surveys: Sequence[Counted]) -> list[str]:
         return []
     if len(sums) >= 3 and set(sums) != {PERCENT}:
         raise surveys[0].entry.start.error(
-            f"every survey sums to about 100, so these look like percentages. {NEEDS_SIZE}"
+            "every survey sums to about 100, so these look like percentages.", NEEDS_SIZE
         )
     return [
         "Every survey sums to about 100 and was read as counts. If these are percentages, the "
@@ -133,11 +133,11 @@ def _survey(
     notes: Sequence[str],
 ) -> Survey:
     labels = list(counted[0].counts)
-    columns, own_notes = resolve_groups(labels, layout.place)
+    columns, own_notes = resolve_groups(labels, layout.location)
     counts = np.array([list(survey.counts.values()) for survey in counted])
     for one, row in zip(counted, counts, strict=True):
         if not row.any():
-            raise one.entry.start.error("every count is zero. Remove a year that had no survey.")
+            raise one.entry.start.error("every count is zero.", "Remove a year that had no survey.")
     if REST in labels and len(labels) > 2:
         own_notes.append(f"The students in no named group were counted as {columns[-1]}.")
     if (counts % 1).any():

@@ -24,7 +24,7 @@ from fitting.tables.values.text import folded
 
 def read_tall(sheet: Sheet, rows: Sequence[Row], group_column: int) -> Layout:
     blocks = find_blocks(sheet, rows, group_column)
-    layout = Layout(sheet, sheet.place(blocks[0].body[0].number))
+    layout = Layout(sheet, sheet.locate(blocks[0].body[0].number))
     layout.titles = [layout.text_of(row) for row in blocks[0].above]
     described, upward = [], blocks[0].upward
     for block in blocks:
@@ -123,8 +123,8 @@ def _label(stub: Cell, cell: Cell, series: Series, long: bool) -> Label | None:
     if label.kind in ("unknown", "campus", "year") and long:
         remedy = f"Rename it, or remove the row. The groups are {', '.join(GROUPS)} and {OTHER}."
         raise stub.error(
-            f"{quoted(stub.text)} is not a group of drinkers. "
-            f"{suggestion(stub.text, GROUPS, remedy)} {RULES_HINT}"
+            f"{quoted(stub.text)} is not a group of drinkers.",
+            f"{suggestion(stub.text, GROUPS, remedy)} {RULES_HINT}",
         )
     if label.kind in ("group", "total", "unanswered"):
         return replace(label, unit=label.unit or series.unit)
@@ -138,8 +138,8 @@ def _put(entry: Entry, label: Label, cell: Cell, repeatable: bool) -> None:
     if repeatable:
         if first.text != cell.text and label.kind != "unknown":
             raise cell.error(
-                f"{quoted(cell.text)} differs from {quoted(first.text)} in {first.short_place}. "
-                "Give one value for each survey."
+                f"{quoted(cell.text)} differs from {quoted(first.text)} in {first.short_place}.",
+                "Give one value for each survey.",
             )
         if first.text != cell.text:  # what differs from group to group describes no campus
             entry.values[label] = first._replace(text="")
@@ -150,6 +150,6 @@ def _put(entry: Entry, label: Label, cell: Cell, repeatable: bool) -> None:
     else:
         when = f" for {quoted(entry.year.text)}" if entry.year else ""
         raise cell.error(
-            f"{quoted(label.text)}{when} is repeated from {first.short_place}. Remove one, or tell "
-            f'them apart by a "year" or a "campus" column. {RULES_HINT}'
+            f"{quoted(label.text)}{when} is repeated from {first.short_place}.",
+            f'Remove one, or tell them apart by a "year" or a "campus" column. {RULES_HINT}',
         )

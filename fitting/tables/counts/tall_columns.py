@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import listed, quoted
 from fitting.tables.counts.cells import Cell, are_shares, is_figure, spread_down
 from fitting.tables.counts.layout import RULES_HINT, best_named, check_no_repeats, unheaded
 from fitting.tables.counts.titles import note_campuses
@@ -103,9 +103,10 @@ def read_columns(
             found.append(replace(series, repeats=labels[column]))
     columns.series = _assign_roles(found, surveys, columns)
     if all(series.repeats for series in columns.series):
-        raise InputError(
-            f'{sheet.place(named[0].number)}: no column holds the counts. Head one "count" or '
-            f'"percent". {RULES_HINT}'
+        raise sheet.error(
+            "no column holds the counts.",
+            f'Head one "count" or "percent". {RULES_HINT}',
+            named[0].number,
         )
     return columns
 

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from fitting.errors import quoted
+from fitting.errors import InputError, quoted
 from fitting.tables.counts.amounts import Amount, Amounts, Counted
-from fitting.tables.counts.cells import PERCENT, Cell, whole_of
+from fitting.tables.counts.cells import PERCENT, whole_of
 from fitting.tables.counts.layout import Entry
 from fitting.tables.values.labels import Label
 
@@ -22,7 +22,8 @@ def check_subtotal(amounts: Amounts, entry: Entry, label: Label, parts: Sequence
     if abs(stated.value - total) > 0.5 * (len(parts) if rounded else 1):
         raise stated.cell.error(
             f"{quoted(label.text)} is {stated.value:g}, but its groups sum to {total:g}, so some "
-            "students are counted more than once or not at all. Correct them, or remove this one."
+            "students are counted more than once or not at all.",
+            "Correct them, or remove this one.",
         )
 
 
@@ -45,7 +46,7 @@ def check_totals(amounts: Amounts, entries: Sequence[Entry], surveys: Sequence[C
                     break
                 faults.append(fault)
             else:
-                raise faults[0][0].error(faults[0][1])
+                raise faults[0]
             run = []
 
 
@@ -54,7 +55,7 @@ def _keys(entry: Entry) -> list[tuple[str, str]]:
     return [(kind, _TOTAL_OF.sub("", cell.text)) for kind, cell in cells.items() if cell]
 
 
-def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterator[tuple[Cell, str]]:
+def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterator[InputError]:
     for label, cell in total.cells_of("group", "size", "total").items():
         if not cell.text:
             continue
@@ -76,9 +77,8 @@ def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterato
         remedy = "Correct them, or remove the totals."
         if keys and not any(keys):
             remedy += " If this row is no total, give its year and campus."
-        yield (
-            cell,
-            f"the total is {stated.value:g}, but the counts sum to {sum(counts):g}. {remedy}",
+        yield cell.error(
+            f"the total is {stated.value:g}, but the counts sum to {sum(counts):g}.", remedy
         )
 
 

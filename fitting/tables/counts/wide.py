@@ -29,7 +29,7 @@ class _Table(NamedTuple):
 
 
 def read_wide(sheet: Sheet, rows: Sequence[Row], start: int) -> Layout:
-    layout = Layout(sheet, sheet.place(rows[start].number))
+    layout = Layout(sheet, sheet.locate(rows[start].number))
     layout.titles = [layout.text_of(row) for row in rows[:start]]
     tables = list(_tables(sheet, rows, start))
     first = tables[0].header

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import IO, TYPE_CHECKING, TypeAlias
 
-from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.support import charsets
 from fitting.tables.formats import labelled, workbook
 from fitting.tables.formats.delimited import ways_to_split
@@ -48,9 +48,9 @@ class Book:
             fitting = [sheet for sheet in scores if scores[sheet] >= enough]
             fitting.sort(key=lambda sheet: -scores[sheet])
             if len(names := [sheet.name for sheet in fitting if sheet.name]) > 1:
-                raise InputError(
-                    f"{self.origin.name}: the sheets {listed(map(quoted, names))} each hold a "
-                    f"table. Choose one, as in --sheet {quoted(names[0])}."
+                raise self.origin.error(
+                    f"the sheets {listed(map(quoted, names))} each hold a table.",
+                    f"Choose one, as in `sheet={quoted(names[0])}`.",
                 )
             if fitting:
                 break
@@ -58,14 +58,14 @@ class Book:
             if faults:
                 raise faults[0]
         if not scores:
-            raise InputError(f"{self.origin.name}: has no sheet of cells. Save the table in one.")
+            raise self.origin.error("has no sheet of cells.", "Save the table in one.")
         return max(scores, key=scores.__getitem__)
 
 
 def open_book(source: TableSource, reading: Reading) -> Book:
     if not (isinstance(source, str | os.PathLike) or hasattr(type(source), "read")):
         frame = FrameSheet.of(source)
-        book = Book(Origin(frame.source, None, frame.checksum()), [[frame]])
+        book = Book(Origin(str(frame.source), None, frame.checksum()), [[frame]])
     else:
         book = _from_bytes(*read_source(source), reading)  # type: ignore[arg-type]
     return book if reading.sheet is None else _only(book, reading.sheet)
@@ -73,17 +73,17 @@ def open_book(source: TableSource, reading: Reading) -> Book:
 
 def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> Book:
     """The content decides the format, since a name such as "export.xls" often lies."""
-    name = origin.name
+    name = Location(origin.name)
     if content.startswith(workbook.SIGNATURES):
         return Book(origin, workbook.read_sheets(content, name))
     if kind := labelled.kind_of(content):
         return Book(origin, [[labelled.LabelledSheet(content, name, kind, reading.encoding)]])
-    remedy = 'Save the table as "CSV UTF-8" or as a workbook, or name its --encoding.'
+    remedy = 'Save the table as "CSV UTF-8" or as a workbook, or name its `encoding=`.'
     utf8, guessed = charsets.decode(content, name, remedy, reading.encoding)
     if _MARKUP.match(utf8):
-        raise InputError(
-            f"{name}: a web page or XML, not a table. Open it in a spreadsheet and save it as "
-            "xlsx or CSV."
+        raise origin.error(
+            "a web page or XML, not a table.",
+            "Open it in a spreadsheet and save it as xlsx or CSV.",
         )
     return Book(origin, ways_to_split(utf8, name), guessed_encoding=guessed)
 
@@ -92,11 +92,9 @@ def _only(book: Book, wanted: str) -> Book:
     """A sheet by its name, or else by its position from 1."""
     named = {sheet.name: sheet for tier in book.tiers for sheet in tier if sheet.name}
     if not named:
-        raise InputError(f"{book.origin.name}: not a workbook, so it has no sheets. Drop --sheet.")
+        raise book.origin.error("not a workbook, so it has no sheets.", "Leave out `sheet=`.")
     choices = {str(position): sheet for position, sheet in enumerate(book.tiers[0], 1)}
     choices |= {folded(name): sheet for name, sheet in named.items()}
     if folded(wanted) not in choices:
-        raise InputError(
-            f"{book.origin.name}: no sheet is named {quoted(wanted)}. {suggestion(wanted, named)}"
-        )
+        raise book.origin.error(f"no sheet is named {quoted(wanted)}.", suggestion(wanted, named))
     return Book(book.origin, [[choices[folded(wanted)]]])

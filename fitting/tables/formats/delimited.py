@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from fitting.errors import InputError
+from fitting.errors import Location
 from fitting.tables.formats.bulk import read_in_bulk
 from fitting.tables.formats.sheet import HEAD_ROWS, Body, Request, Row, Sheet
 from fitting.tables.values.text import tidy
@@ -28,7 +28,7 @@ _ONE_CELL = re.compile(
 )
 
 
-def ways_to_split(utf8: bytes, source: str) -> list[list[Sheet]]:
+def ways_to_split(utf8: bytes, source: Location) -> list[list[Sheet]]:
     """The likeliest first. The reader takes the one under which it finds its table."""
     start = utf8[:_SNIFFED_BYTES]
     # A comma between digits may be a decimal mark, so it is no evidence.
@@ -44,7 +44,7 @@ def ways_to_split(utf8: bytes, source: str) -> list[list[Sheet]]:
 
 
 class Text(Sheet):
-    def __init__(self, utf8: bytes, source: str) -> None:
+    def __init__(self, utf8: bytes, source: Location) -> None:
         super().__init__(source)
         self.utf8 = utf8
 
@@ -52,9 +52,9 @@ class Text(Sheet):
         stream = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8", newline="\n")
         while line := stream.readline(_MAX_LINE):
             if len(line) == _MAX_LINE:
-                raise InputError(
-                    f"{self.source}: a line is over the limit of {_MAX_LINE:,} characters. Check "
-                    "that this is a table."
+                raise self.error(
+                    f"a line is over the limit of {_MAX_LINE:,} characters.",
+                    "Check that this is a table.",
                 )
             yield line
 
@@ -70,7 +70,7 @@ class Text(Sheet):
 
 
 class Delimited(Text):
-    def __init__(self, utf8: bytes, source: str, separator: str) -> None:
+    def __init__(self, utf8: bytes, source: Location, separator: str) -> None:
         super().__init__(utf8, source)
         self.separator = separator
 
@@ -94,9 +94,11 @@ class Delimited(Text):
                 return
             except csv.Error:
                 if reader.line_num > number or line.count('"') % 2 or len(line) > 2**17:
-                    raise InputError(
-                        f"{self.place(number)}: a quote opens here and is not closed, or a cell "
-                        'has over 131,072 characters. Close or remove the ".'
+                    raise self.error(
+                        "a quote opens here and is not closed, or a cell has over 131,072 "
+                        "characters.",
+                        'Close or remove the ".',
+                        number,
                     ) from None
                 yield number, next(csv.reader([line], reader.dialect, strict=False))
                 number += 1
@@ -110,7 +112,7 @@ class Delimited(Text):
 class Aligned(Text):
     separator = " "
 
-    def __init__(self, utf8: bytes, source: str, cell: re.Pattern[str]) -> None:
+    def __init__(self, utf8: bytes, source: Location, cell: re.Pattern[str]) -> None:
         super().__init__(utf8, source)
         self._cell = cell
 

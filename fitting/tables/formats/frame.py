@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from fitting.errors import InputError
+from fitting.errors import InputError, Location
 from fitting.tables.formats.sheet import (
     HEAD_ROWS,
     Body,
@@ -35,7 +35,9 @@ class TabularResult(Protocol):
 class FrameSheet(Sheet):
     """The column labels are the first rows, one for each of their levels."""
 
-    def __init__(self, frame: "pd.DataFrame", source: str, row_labels: Sequence[object]) -> None:
+    def __init__(
+        self, frame: "pd.DataFrame", source: Location, row_labels: Sequence[object]
+    ) -> None:
         super().__init__(source)
         self.frame = frame
         self._row_labels = row_labels
@@ -50,13 +52,13 @@ class FrameSheet(Sheet):
         frame = given.to_frame(given.name or "") if isinstance(given, pd.Series) else given
         if not isinstance(frame, pd.DataFrame):
             raise InputError(
-                f"data: a {type(given).__name__} is not a table. Give a path or a DataFrame."
+                f"a {type(given).__name__} is not a table.", "Give a path or a DataFrame."
             )
         index = frame.index
         if _holds_labels(frame):
             names = [name or "" for name in index.names]
             frame = frame.reset_index(names=names, allow_duplicates=True)
-        return cls(frame, "DataFrame", index)  # type: ignore[arg-type]
+        return cls(frame, Location("DataFrame"), index)  # type: ignore[arg-type]
 
     def checksum(self) -> str:
         import pandas as pd

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fitting.errors import InputError
+from fitting.errors import Location
 from fitting.tables.formats.frame import FrameSheet
 from fitting.tables.formats.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
 from fitting.tables.values.numbers import read_number
@@ -36,7 +36,7 @@ def kind_of(content: bytes) -> str | None:
 class LabelledSheet(Sheet):
     """Reads only the rows or the columns asked for, since such files are often very wide."""
 
-    def __init__(self, content: bytes, source: str, kind: str, encoding: str | None) -> None:
+    def __init__(self, content: bytes, source: Location, kind: str, encoding: str | None) -> None:
         super().__init__(source)
         self._content, self._kind, self._encoding = content, kind, encoding
         # Kept as they are, so that the rules can give "Valid skip" a meaning.
@@ -125,9 +125,9 @@ class LabelledSheet(Sheet):
             ValueError,
             OverflowError,
         ) as error:
-            raise InputError(
-                f"{self.source}: cannot be read as {_FORMATS[self._kind][0]} data "
-                f"({tidy(str(error))}). Save it again, or name its --encoding."
+            raise self.error(
+                f"cannot be read as {_FORMATS[self._kind][0]} data ({tidy(str(error))}).",
+                "Save it again, or name its `encoding=`.",
             ) from None
         return frame, about
 

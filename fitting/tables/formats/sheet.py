@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.support.arrays import Floats, Indices
 from fitting.tables.values.text import as_text
 from fitting.tables.values.years import TIME_OF_DAY
@@ -74,7 +74,7 @@ class Body(NamedTuple):
 class Sheet(ABC):
     separator = ""  # only text has one
 
-    def __init__(self, source: str, name: str | None = None) -> None:
+    def __init__(self, source: Location, name: str | None = None) -> None:
         self.source = source
         self.name = name
 
@@ -106,25 +106,29 @@ class Sheet(ABC):
     def row_name(self, number: int) -> str:
         return f"row {number}"
 
-    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
-        place = f"{self.source}, {self.row_name(row)}"
+    def locate(self, row: int, column: int | None = None, heading: str = "") -> Location:
+        location = self.source.at(self.row_name(row))
         if column is None:
-            return place
-        return f"{place}, column {quoted(heading) if heading else column + 1}"
+            return location
+        return location.at(f"column {quoted(heading) if heading else column + 1}")
+
+    def error(self, problem: str, remedy: str, row: int | None = None) -> InputError:
+        """A fault in the whole sheet, or in one row."""
+        return InputError(problem, remedy, self.source if row is None else self.locate(row))
 
     def check_size(self, columns: int, rows: int) -> None:
         for count, limit, kind in ((columns, MAX_COLUMNS, "columns"), (rows, MAX_ROWS, "rows")):
             if count > limit:
-                raise InputError(
-                    f"{self.source}: over the limit of {limit:,} {kind}. Save only the {kind} "
-                    "that are needed."
+                raise self.error(
+                    f"over the limit of {limit:,} {kind}.", f"Save only the {kind} that are needed."
                 )
 
     def surplus_cells(self, row: int, column: int) -> InputError:
         return InputError(
-            f"{self.place(row, column)}: more cells than the header has names. Remove thousands "
-            f"marks, put quotes round any text that holds {quoted(self.separator)}, or name this "
-            "column."
+            "more cells than the header has names.",
+            "Remove thousands marks, put quotes round any text that holds "
+            f"{quoted(self.separator)}, or name this column.",
+            self.locate(row, column),
         )
 
     def body(self, request: Request) -> Body:

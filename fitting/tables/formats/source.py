@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import InputError, Location, listed, quoted
 from fitting.support import files
 from fitting.tables.values.text import tidy
 
@@ -32,13 +32,16 @@ class Origin:
     path: Path | None
     sha256: str
 
+    def error(self, problem: str, remedy: str) -> InputError:
+        return InputError(problem, remedy, Location(self.name))
+
 
 def read_source(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> tuple[Origin, bytes]:
     path = None
     if not isinstance(source, str | os.PathLike):
         name, given = "stream", source.read()
         content = given.encode(errors="replace") if isinstance(given, str) else given
-        files.check_size(len(content), name, MAX_MEGABYTES)
+        files.check_size(len(content), Location(name), MAX_MEGABYTES)
     elif os.fspath(source) == STANDARD_INPUT:
         name, content = "standard input", _standard_input()
     elif _is_a_sentence(os.fspath(source)):
@@ -48,13 +51,13 @@ def read_source(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> tuple[O
         name, content = tidy(path.name), files.read_bytes(path, MAX_MEGABYTES)
     origin = Origin(name, path and path.absolute(), hashlib.sha256(content).hexdigest())
     try:
-        return origin, _unpacked(content, name)
+        return origin, _unpacked(content, origin)
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError(
-            f"{name}: cannot be unpacked ({tidy(str(error))}). If it is cut short, fetch it again; "
-            "if it has a password, save it without one."
+        raise origin.error(
+            f"cannot be unpacked ({tidy(str(error))}).",
+            "If it is cut short, fetch it again; if it has a password, save it without one.",
         ) from None
 
 
@@ -63,7 +66,7 @@ def _standard_input() -> bytes:
         print("Paste the table, then press Ctrl-D (on Windows, Ctrl-Z and Enter).", file=sys.stderr)
     if sys.stdin is None:
         return b""
-    return files.read_stream(sys.stdin.buffer, "standard input", MAX_MEGABYTES)
+    return files.read_stream(sys.stdin.buffer, Location("standard input"), MAX_MEGABYTES)
 
 
 def _is_a_sentence(text: str) -> bool:
@@ -73,8 +76,8 @@ def _is_a_sentence(text: str) -> bool:
     return bool(worded) and not named and not os.path.lexists(text)
 
 
-def _unpacked(content: bytes, name: str) -> bytes:
-    unpacked = f"{name}, unpacked"
+def _unpacked(content: bytes, origin: Origin) -> bytes:
+    unpacked = Location(origin.name, "unpacked")
     if content.startswith(_GZIP):
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
             # The size at the end is only a claim, and noise in a file that is cut short. So it is
@@ -98,5 +101,5 @@ def _unpacked(content: bytes, name: str) -> bytes:
         ]
         if len(members) != 1:
             held = listed(map(quoted, members[:5])) if members else "nothing"
-            raise InputError(f"{name}: the archive holds {held}. Unpack it and name one table.")
+            raise origin.error(f"the archive holds {held}.", "Unpack it and name one table.")
         return archive.read(members[0])

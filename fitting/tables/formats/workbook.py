@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.formats.sheet import Sheet
 from fitting.tables.formats.source import ZIP
 from fitting.tables.values.text import tidy
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(content: bytes, source: str) -> tuple[list[Sheet], list[Sheet]]:
+def read_sheets(content: bytes, source: Location) -> tuple[list[Sheet], list[Sheet]]:
     """The visible sheets, and the hidden ones."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -33,8 +33,8 @@ def read_sheets(content: bytes, source: str) -> tuple[list[Sheet], list[Sheet]]:
 
 
 class Worksheet(Sheet):
-    def __init__(self, workbook: "CalamineWorkbook", source: str, name: str) -> None:
-        super().__init__(f"{source}, sheet {quoted(name)}", tidy(name))
+    def __init__(self, workbook: "CalamineWorkbook", source: Location, name: str) -> None:
+        super().__init__(source.at(f"sheet {quoted(name)}"), tidy(name))
         self._load = functools.partial(workbook.get_sheet_by_name, name)
 
     @functools.cached_property
@@ -51,30 +51,31 @@ class Worksheet(Sheet):
         with _explained(self.source):
             yield from enumerate(cells.iter_rows(), 1)
 
-    def place(self, row: int, column: int | None = None, heading: str = "") -> str:
+    def locate(self, row: int, column: int | None = None, heading: str = "") -> Location:
         if column is None:
-            return super().place(row)
+            return super().locate(row)
         letters, remaining = "", column + 1 + (self._cells.start or (0, 0))[1]
         while remaining:
             remaining, letter = divmod(remaining - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return f"{self.source}, cell {letters}{row}"
+        return self.source.at(f"cell {letters}{row}")
 
 
 @contextmanager
-def _explained(source: str) -> Iterator[None]:
+def _explained(source: Location) -> Iterator[None]:
     from python_calamine import CalamineError, PasswordError
 
     try:
         yield
     except PasswordError:
-        raise InputError(f"{source}: has a password. Save a copy without one.") from None
+        raise InputError("has a password.", "Save a copy without one.", source) from None
     except BaseException as error:
         # A damaged file can make the Rust library panic, which is no ordinary exception.
         panic = type(error).__name__ == "PanicException"
         if not (panic or isinstance(error, CalamineError | OSError | ValueError | OverflowError)):
             raise
         raise InputError(
-            f"{source}: cannot be read as a workbook ({tidy(str(error))}). Copy the table to a new "
-            "workbook, or save it as CSV."
+            f"cannot be read as a workbook ({tidy(str(error))}).",
+            "Copy the table to a new workbook, or save it as CSV.",
+            source,
         ) from None

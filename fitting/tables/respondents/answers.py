@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import InputError, Location, listed, quoted
 from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.formats.sheet import Coded, Column
 from fitting.tables.respondents.labelled import labelled_values, mapped_keys
@@ -26,6 +26,7 @@ class Answers:
     """`values` has each row's number, or NaN. The lists have one item for each distinct answer."""
 
     question: Question
+    locate: Callable[[int], Location]
     values: Floats
     codes: Indices | None = None
     shown: Sequence[str] = ()
@@ -61,15 +62,11 @@ class Answers:
             )
         ]
 
-    def check_known(self, rows: Mask, place: Callable[[int], str], rules: str) -> None:
-        if self.codes is not None and not all(self.known):
-            unknown = rows & ~self.by_row(self.known)
-            if unknown.any():
-                raise self.refusal(unknown, place, rules, "neither a number nor known to the rules")
+    def check_known(self, rows: Mask, rules: str) -> None:
+        if not all(self.known) and (unknown := rows & ~self.by_row(self.known)).any():
+            raise self.error(unknown, rules, "neither a number nor known to the rules")
 
-    def refusal(
-        self, rows: Mask, place: Callable[[int], str], rules: str, fault: str
-    ) -> InputError:
+    def error(self, rows: Mask, rules: str, fault: str) -> InputError:
         assert self.codes is not None
         name, tally = self.question.name, Counter[str]()
         for code, count in zip(*np.unique(self.codes[rows], return_counts=True), strict=True):
@@ -92,10 +89,9 @@ class Answers:
                 "file again and use it without opening it in a spreadsheet, or import that column "
                 "as text." + f" As for the others: {remedy}" * (len(mangled) < len(tally))
             )
-        subject = "the answer" if len(tally) == 1 else "the answers"
-        verb = "is" if len(tally) == 1 else "are"
+        subject, verb = ("the answer", "is") if len(tally) == 1 else ("the answers", "are")
         return InputError(
-            f"{place(int(rows.argmax()))}: {subject} {listed(shown)} {verb} {fault}. {remedy}"
+            f"{subject} {listed(shown)} {verb} {fault}.", remedy, self.locate(int(rows.argmax()))
         )
 
 
@@ -104,19 +100,19 @@ def read_answers(
     column: Column,
     reading: Reading,
     separator: str,
-    place: Callable[[int], str],
+    locate: Callable[[int], Location],
 ) -> Answers:
-    """`place` names the cell in a row, given by its position."""
+    """`locate` names the cell in a row, given by its position."""
     if not isinstance(column, Coded):
         codes = [code for code in question.missing if not isinstance(code, str)]
-        return Answers(question, np.where(np.isin(column, codes), np.nan, column))
+        return Answers(question, locate, np.where(np.isin(column, codes), np.nan, column))
 
-    def first_place(code: int) -> str:
-        return place(int((column.codes == code).argmax()))
+    def locate_first(code: int) -> Location:
+        return locate(int((column.codes == code).argmax()))
 
     texts, labels = column.texts, column.value_labels
     shown = [labels.get(text) or text for text in texts]
-    natural, notes = _natural_values(question, texts, shown, reading, separator, first_place)
+    natural, notes = _natural_values(question, texts, shown, reading, separator, locate_first)
     ranged, missing = question.has_ranges, question.missing
     values, given, known = [], [], []
     lookups = mapped_keys(question, texts, shown) if labels else map(key_of, texts)
@@ -136,7 +132,7 @@ def read_answers(
             not (answered and question.closed) or value is not None or key in question.texts
         )
     by_row = np.array(values, dtype=float)[column.codes]
-    return Answers(question, by_row, column.codes, shown, values, given, known, notes)
+    return Answers(question, locate, by_row, column.codes, shown, values, given, known, notes)
 
 
 def _natural_values(
@@ -145,15 +141,15 @@ def _natural_values(
     shown: Sequence[str],
     reading: Reading,
     separator: str,
-    place: Callable[[int], str],
+    locate: Callable[[int], Location],
 ) -> tuple[Sequence[float | None], list[str]]:
     """What each answer is worth without help from the rules, and notes."""
     labelled = list(texts) != list(shown)
     if question.name == "year":
-        years, notes = read_years(shown, reading, place)
-        codes = read_years(texts, reading, place)[0] if labelled else years
+        years, notes = read_years(shown, reading, locate)
+        codes = read_years(texts, reading, locate)[0] if labelled else years
         return [code if y is None else y for y, code in zip(years, codes, strict=True)], notes
-    decimal = reading.decimal or _decimal_mark(question, texts, separator, place)
+    decimal = reading.decimal or _decimal_mark(question, texts, separator, locate)
 
     def worth(text: str) -> float | None:
         number = numbers.read_number(text, decimal)
@@ -164,11 +160,11 @@ def _natural_values(
     by_code = [worth(text) for text in texts]
     if not labelled:
         return by_code, []
-    return labelled_values(question, shown, by_code, [worth(label) for label in shown], place)
+    return labelled_values(question, shown, by_code, [worth(label) for label in shown], locate)
 
 
 def _decimal_mark(
-    question: Question, texts: Sequence[str], separator: str, place: Callable[[int], str]
+    question: Question, texts: Sequence[str], separator: str, locate: Callable[[int], Location]
 ) -> str | None:
     doubtful = [index for index, text in enumerate(texts) if numbers.is_ambiguous(text)]
     if not doubtful or not question.closed:
@@ -180,7 +176,7 @@ def _decimal_mark(
         return mark
     if len(marks) == 1 and (alike or (separator == "," and marks == {"."})):
         return marks.pop()
-    raise InputError(f"{place(doubtful[0])}: {numbers.ambiguity(texts[doubtful[0]])}")
+    raise numbers.ambiguity(texts[doubtful[0]], locate(doubtful[0]))
 
 
 def _rows(count: int) -> str:

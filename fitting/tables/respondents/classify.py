@@ -35,7 +35,7 @@ class Classified:
 
 
 def classify(export: Export) -> Classified:
-    rules, count = export.rules, len(export.row_numbers)
+    rules, count = export.rules, export.row_count
     logic = Logic(export.answers, count)
     kept, notes = _keep(export, logic)
     reasons: Counter[str] = Counter()
@@ -47,8 +47,9 @@ def classify(export: Export) -> Classified:
         weights = export.answers["weight"].values
         if (negative := pending & (weights < 0)).any():
             raise InputError(
-                f"{export.place('weight', int(negative.argmax()))}: the weight is negative. "
-                "Correct it, or add it to the list missing = [...] if it is a code."
+                "the weight is negative.",
+                "Correct it, or add it to the list missing = [...] if it is a code.",
+                export.answers["weight"].locate(int(negative.argmax())),
             )
         reasons[ZERO_WEIGHT] = _take(pending, weights == 0)
 
@@ -65,9 +66,10 @@ def classify(export: Export) -> Classified:
     tally = _tally(export, kept, kept & (groups < 0), +reasons)
     if not tally.classified:
         why = listed(f"{n:,} {as_reason(name)}" for name, n in tally.set_aside_for.items())
-        raise InputError(
-            f"{export.sheet.source}: every respondent was set aside: {why}. Check the rules in "
-            f"{rules.origin.name} against the answers, which --suggest-rules lists."
+        raise export.sheet.error(
+            f"every respondent was set aside: {why}.",
+            f"Check the rules in {rules.origin.name} against the answers, which `suggest_rules()` "
+            "lists.",
         )
     if tally.set_aside > _MANY_SET_ASIDE * (tally.set_aside + tally.classified):
         notes.append(
@@ -93,7 +95,7 @@ def _keep(export: Export, logic: Logic) -> tuple[Mask, list[str]]:
     """An unknown answer is an error in every row that the filter does not plainly drop."""
     keep = export.rules.keep
     if keep is None:
-        kept = np.ones(len(export.row_numbers), dtype=bool)
+        kept = np.ones(export.row_count, dtype=bool)
         export.check_known(kept)
         return kept, []
     truth = logic.truth(keep.expression)
@@ -101,8 +103,9 @@ def _keep(export: Export, logic: Logic) -> tuple[Mask, list[str]]:
     undecided = _reasons(export, logic, keep, np.flatnonzero(np.isnan(truth)))
     if not (truth == 1).any():
         raise InputError(
-            f"{keep.place}: this holds for none of the {len(truth):,} rows. Check it against the "
-            "answers, which --suggest-rules lists."
+            f"this holds for none of the {len(truth):,} rows.",
+            "Check it against the answers, which `suggest_rules()` lists.",
+            keep.location,
         )
     if not undecided:
         return truth == 1, []
@@ -127,9 +130,10 @@ def _reasons(export: Export, logic: Logic, condition: Condition, rows: Indices) 
         own = rows[blamed == list(export.answers).index(name)]
         # The rules may know an answer as text, and yet reach a condition that needs its number.
         if len(textual := own[~export.answers[name].absent()[own]]):
-            at_fault = np.zeros(len(export.row_numbers), dtype=bool)
+            at_fault = np.zeros(export.row_count, dtype=bool)
             at_fault[textual] = True
-            raise export.refusal(name, at_fault, f"not a number, which {condition.place} needs")
+            fault = f"not a number, which {condition.location} needs"
+            raise export.answers[name].error(at_fault, export.rules.origin.name, fault)
         reasons[name] = len(own)
     return +reasons
 

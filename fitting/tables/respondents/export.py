@@ -4,12 +4,12 @@ import functools
 import re
 from dataclasses import dataclass, replace
 
-from fitting.errors import InputError
-from fitting.support.arrays import Indices, Mask
+from fitting.errors import Location
+from fitting.support.arrays import Mask
 from fitting.tables.formats.book import Book
 from fitting.tables.formats.sheet import HEAD_ROWS, Coded, Column, Request, Sheet
 from fitting.tables.respondents.answers import Answers, read_answers
-from fitting.tables.respondents.headings import Header, best_header, locate
+from fitting.tables.respondents.headings import Header, best_header, find_columns
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.values.labels import read_label
@@ -23,8 +23,7 @@ _WHEN_ANSWERED = re.compile(r"timestamp|(start|recorded).?(date|time)", re.IGNOR
 class Export:
     header: Header
     rules: Rules
-    row_numbers: Indices
-    located: dict[str, int]
+    row_count: int
     answers: dict[str, Answers]
     unused_years: str | None  # the heading of a column of several years that the rules do not name
 
@@ -32,17 +31,9 @@ class Export:
     def sheet(self) -> Sheet:
         return self.header.sheet
 
-    def place(self, name: str, position: int) -> str:
-        row = int(self.row_numbers[position])
-        return self.sheet.place(row, self.located[name], self.rules.headings[name])
-
     def check_known(self, rows: Mask) -> None:
-        for name, answers in self.answers.items():
-            answers.check_known(rows, functools.partial(self.place, name), self.rules.origin.name)
-
-    def refusal(self, name: str, rows: Mask, fault: str) -> InputError:
-        place = functools.partial(self.place, name)
-        return self.answers[name].refusal(rows, place, self.rules.origin.name, fault)
+        for answers in self.answers.values():
+            answers.check_known(rows, self.rules.origin.name)
 
 
 def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
@@ -54,10 +45,8 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
     sheet = book.choose(score, enough=len(rules.headings))
     header, _ = best_header(sheet, rules)
     if header is None:
-        raise InputError(
-            f"{sheet.source}: it is empty. Give a header and a row for each respondent."
-        )
-    located = locate(header, rules)
+        raise sheet.error("it is empty.", "Give a header and a row for each respondent.")
+    located = find_columns(header, rules)
     questions = [Question.of(name, rules) for name in located]
     as_text = {located[question.name] for question in questions if not question.only_numbers}
     unused = _unused_date_column(header, located)
@@ -77,17 +66,21 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
     )
     body = sheet.body(request)
     if not len(body.row_numbers):
-        raise InputError(f"{sheet.source}: no rows follow the header. Add one for each respondent.")
+        raise sheet.error("no rows follow the header.", "Add one for each respondent.")
     pooled = None
     if unused is not None and _spans_years(body.columns[-1], reading):
         pooled = header.names[unused][0]
-    export = Export(header, rules, body.row_numbers, located, {}, pooled)
-    for question, column in zip(questions, body.columns, strict=False):
-        place = functools.partial(export.place, question.name)
-        export.answers[question.name] = read_answers(
-            question, column, reading, sheet.separator, place
+
+    def locate_answer(name: str, position: int) -> Location:
+        return sheet.locate(int(body.row_numbers[position]), located[name], rules.headings[name])
+
+    answers = {
+        one.name: read_answers(
+            one, column, reading, sheet.separator, functools.partial(locate_answer, one.name)
         )
-    return export
+        for one, column in zip(questions, body.columns, strict=False)
+    }
+    return Export(header, rules, len(body.row_numbers), answers, pooled)
 
 
 def _unused_date_column(header: Header, located: dict[str, int]) -> int | None:
@@ -105,7 +98,8 @@ def _unused_date_column(header: Header, located: dict[str, int]) -> int | None:
 def _spans_years(dates: Column, reading: Reading) -> bool:
     assert isinstance(dates, Coded)
     either_way = (
-        set(read_years(dates.texts, replace(reading, date_order=order), str)[0]) - {None}
+        set(read_years(dates.texts, replace(reading, date_order=order), lambda _: Location())[0])
+        - {None}
         for order in ("dmy", "mdy")
     )
     return all(len(years) > 1 for years in either_way)

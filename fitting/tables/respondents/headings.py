@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fitting.errors import InputError, closest, listed, quoted, suggestion
+from fitting.errors import InputError, Location, closest, listed, quoted, suggestion
 from fitting.tables.formats.sheet import Row, Sheet, spread_right
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.wording import amount_in
@@ -107,37 +107,41 @@ def best_header(sheet: Sheet, rules: Rules) -> tuple[Header | None, int]:
     return best
 
 
-def locate(header: Header, rules: Rules) -> dict[str, int]:
+def find_columns(header: Header, rules: Rules) -> dict[str, int]:
     """The column of each name that the rules use."""
-    place = header.sheet.place(header.rows[0].number)
+    location = header.sheet.locate(header.rows[0].number)
     located = {}
     for name, heading in rules.headings.items():
         columns = header.find(heading)
         if len(columns) > 1:
             raise InputError(
-                f"{place}: the heading {quoted(heading)} is repeated, in columns "
-                f"{listed([str(column + 1) for column in columns[:5]])}. Rename all but the one "
-                "that is meant."
+                f"the heading {quoted(heading)} is repeated, in columns "
+                f"{listed([str(column + 1) for column in columns[:5]])}.",
+                "Rename all but the one that is meant.",
+                location,
             )
         if not columns:
-            raise _not_found(header, rules, name, place)
+            raise _not_found(header, rules, name, location)
         located[name] = columns[0]
     return located
 
 
-def _not_found(header: Header, rules: Rules, name: str, place: str) -> InputError:
+def _not_found(header: Header, rules: Rules, name: str, location: Location) -> InputError:
     headings = [names[0] for names in header.names if names]
     every = list(itertools.chain(*header.names))
     if name in rules.columns:
         heading = rules.columns[name]
         hint = suggestion(heading, every if closest(heading, every) else headings)
         return InputError(
-            f"{place}: no column is headed {quoted(heading)}, which {rules.origin.name} gives for "
-            f"{name} under [columns]. {hint}"
+            f"no column is headed {quoted(heading)}, which {rules.origin.name} gives for {name} "
+            "under [columns].",
+            hint,
+            location,
         )
     remedy = f'Add {name} = "its heading" under [columns].'
     remedy = suggestion(name, [*rules.columns, *headings], remedy)
-    return InputError(
-        f"{rules.origin.name}: unknown name {quoted(name)}, which is neither under [columns] nor "
-        f"a heading in {header.sheet.source}. {remedy}"
+    return rules.origin.error(
+        f"unknown name {quoted(name)}, which is neither under [columns] nor a heading in "
+        f"{header.sheet.source}.",
+        remedy,
     )

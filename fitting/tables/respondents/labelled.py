@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import Key, key_of
 from fitting.tables.respondents.wording import amount_in, means_no_answer
@@ -22,7 +22,7 @@ def labelled_values(
     labels: Sequence[str],
     by_code: Sequence[float | None],
     by_label: Sequence[float | None],
-    place: Callable[[int], str],
+    locate: Callable[[int], Location],
 ) -> tuple[list[float | None], list[str]]:
     """What each answer is worth by its label, or else its code, and notes."""
     pairs = list(zip(by_label, by_code, strict=True))
@@ -30,9 +30,10 @@ def labelled_values(
     for index in recoded if not question.mapped else ():
         if by_code[index] in question.codes and by_code[index] not in by_label:
             raise InputError(
-                f"{place(index)}: the rules compare {question.name} with {by_code[index]:g}, but "
-                f"that code is labelled {quoted(labels[index])}, which reads as "
-                f"{by_label[index]:g}. Write {question.name} == {by_label[index]:g}."
+                f"the rules compare {question.name} with {by_code[index]:g}, but that code is "
+                f"labelled {quoted(labels[index])}, which reads as {by_label[index]:g}.",
+                f"Write {question.name} == {by_label[index]:g}.",
+                locate(index),
             )
     # Codes must not mix with numbers that came from labels or from the rules.
     if recoded or question.mapped:

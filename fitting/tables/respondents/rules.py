@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.conditions import Matches, parse_condition
 from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.parser import NAME
@@ -41,7 +41,7 @@ def key_of(answer: str | float) -> Key:
 @dataclass(frozen=True)
 class Condition:
     expression: Expression
-    place: str
+    location: Location
 
     def comparisons(self) -> Iterator[tuple[str, str | float]]:
         """Each column that is compared with one answer, and that answer."""
@@ -83,28 +83,30 @@ def load_rules(given: str) -> Rules:
         names = sorted(file.name.removesuffix(SUFFIX) for file in bundled.DATA.glob(f"*{SUFFIX}"))
         if given not in names:
             raise InputError(
-                f"rules: {quoted(given)} is neither a file nor bundled. {suggestion(given, names)}"
+                f"{quoted(given)} is neither a file nor bundled.",
+                suggestion(given, names),
+                option="rules",
             )
         path = bundled.DATA / f"{given}{SUFFIX}"
     content = files.read_bytes(path, MAX_MEGABYTES)
     origin = Origin(tidy(path.name), path.absolute(), hashlib.sha256(content).hexdigest())
-    document = parse_document(decode_document(content, origin.name), origin.name)
-    if isinstance(document.value, dict) and "format_version" in document.value:
-        Entry(document.value["format_version"], origin.name).check_version("rules", FORMAT_VERSION)
+    source = Location(origin.name)
+    document = parse_document(decode_document(content, source), source)
+    document.check_version("rules", FORMAT_VERSION)
     top = document.table(_GROUPS_EXAMPLE, _TOP_LEVEL)
     if "groups" not in top:
-        raise document.error(f"no groups are defined. Add {_GROUPS_EXAMPLE}.")
-    groups, notes = _read_groups(_section(top, "groups", origin.name))
+        raise document.error("no groups are defined.", f"Add {_GROUPS_EXAMPLE}.")
+    groups, notes = _read_groups(_section(top, "groups", source))
     answers = {
-        name: Entry(entry.value, f"{origin.name}, [answers.{tidy(name)}]")
-        for name, entry in _entries(_section(top, "answers", origin.name)).items()
+        name: Entry(entry.value, source.at(f"[answers.{tidy(name)}]"))
+        for name, entry in _entries(_section(top, "answers", source)).items()
     }
     rules = Rules(
         origin=origin,
         missing=_read_missing(top["missing"]) if "missing" in top else frozenset(),
         keep=_read_condition(top["keep"]) if "keep" in top else None,
         new_students=_read_condition(top["new_students"]) if "new_students" in top else None,
-        columns=_read_columns(_section(top, "columns", origin.name)),
+        columns=_read_columns(_section(top, "columns", source)),
         answers={name: _read_answers(table) for name, table in answers.items() if name != "campus"},
         campus_names=_read_names(answers["campus"]) if "campus" in answers else {},
         groups=groups,
@@ -114,27 +116,29 @@ def load_rules(given: str) -> Rules:
     return rules
 
 
-def _section(top: Mapping[str, Entry], name: str, source: str) -> Entry:
-    return Entry(top[name].value if name in top else {}, f"{source}, [{name}]")
+def _section(top: Mapping[str, Entry], name: str, source: Location) -> Entry:
+    return Entry(top[name].value if name in top else {}, source.at(f"[{name}]"))
 
 
 def _entries(section: Entry, example: str = "[answers.drinks], then None = 0") -> dict[str, Entry]:
     entries = section.table(example)
     for name in entries.keys() & _LOOSE_KEYS:
         if name != "missing" or isinstance(entries[name].value, list):
-            raise entries[name].error("this belongs to no table. Move it above the first [table].")
+            raise entries[name].error(
+                "this belongs to no table.", "Move it above the first [table]."
+            )
     return entries
 
 
 def _read_missing(entry: Entry) -> frozenset[Key]:
     codes = entry.value if isinstance(entry.value, list) else [entry.value]
-    items = (Entry(code, entry.place) for code in codes)
+    items = (Entry(code, entry.location) for code in codes)
     return frozenset(key_of(i.value if isinstance(i.value, str) else i.number()) for i in items)
 
 
 def _read_condition(entry: Entry) -> Condition:
     text = str(entry.value) if isinstance(entry.value, bool) else entry.text()
-    return Condition(parse_condition(text, entry.place), entry.place)
+    return Condition(parse_condition(text, entry.location), entry.location)
 
 
 def _read_columns(section: Entry) -> dict[str, str]:
@@ -142,16 +146,18 @@ def _read_columns(section: Entry) -> dict[str, str]:
     for name, entry in _entries(section, '[columns], then drinks = "Q1"').items():
         if not re.fullmatch(NAME, name):
             raise entry.error(
-                "not a short name. Put the name first, in letters, digits and _, and the file's "
-                'heading after it: drinks = "Q1".'
+                "not a short name.",
+                "Put the name first, in letters, digits and _, and the file's heading after it: "
+                'drinks = "Q1".',
             )
         if name not in SPECIAL and name.lower() in SPECIAL:
             raise entry.error(
-                f"write {quoted(name.lower())} in small letters, or use another name."
+                "a special name has capitals.",
+                f"Write {quoted(name.lower())} in small letters, or use another name.",
             )
         columns[name] = tidy(entry.text())
         if not columns[name]:
-            raise entry.error("the heading is empty. Give the column's heading in the file.")
+            raise entry.error("the heading is empty.", "Give the column's heading in the file.")
     return columns
 
 
@@ -159,12 +165,12 @@ def _read_answers(section: Entry) -> dict[Key, float | None]:
     answers: dict[Key, float | None] = {}
     for text, entry in _entries(section).items():
         if isinstance(entry.value, dict):
-            raise entry.error('a point splits this answer. Put it in quotes, as in "0.5" = 1.')
+            raise entry.error("a point splits this answer.", 'Put it in quotes, as in "0.5" = 1.')
         if isinstance(entry.value, str) and entry.value != "missing":
             raise entry.wrong_type('a number or "missing"', "Write a number without quotes")
         value = None if entry.value == "missing" else entry.number()
         if answers.setdefault(key_of(text), value) != value:
-            raise entry.error("given twice, since case and spacing do not count. Keep one.")
+            raise entry.error("given twice, since case and spacing do not count.", "Keep one.")
     return answers
 
 
@@ -176,24 +182,29 @@ def _read_names(section: Entry) -> dict[Key, str]:
 def _read_groups(section: Entry) -> tuple[dict[str, Condition], list[str]]:
     entries = _entries(section, _GROUPS_EXAMPLE)
     if not entries:
-        raise section.error('empty. Give each group a condition, as in abstainer = "drinks == 0".')
+        raise section.error(
+            "empty.", 'Give each group a condition, as in abstainer = "drinks == 0".'
+        )
     labels = [read_label(name) for name in entries]
     for label, entry in zip(labels, entries.values(), strict=True):
         if label.kind != "group":
-            raise entry.error(f"not a group. {suggestion(label.text, (*GROUPS, OTHER))}")
-    columns, notes = resolve_groups(labels, section.place)
+            raise entry.error("not a group.", suggestion(label.text, (*GROUPS, OTHER)))
+    columns, notes = resolve_groups(labels, section.location)
     return dict(zip(columns, map(_read_condition, entries.values()), strict=True)), notes
 
 
 def _check(rules: Rules) -> None:
-    source, names = rules.origin.name, {*rules.columns, *rules.headings}
+    source, names = Location(rules.origin.name), {*rules.columns, *rules.headings}
     for name in rules.answers.keys() - names:
         raise InputError(
-            f"{source}, [answers.{tidy(name)}]: no column has this short name. "
-            f"{suggestion(name, sorted(names))}"
+            "no column has this short name.",
+            suggestion(name, sorted(names)),
+            source.at(f"[answers.{tidy(name)}]"),
         )
     if not any(names_in(condition.expression) for condition in rules.groups.values()):
-        raise InputError(f"{source}, [groups]: no condition uses an answer. Add {_GROUPS_EXAMPLE}.")
+        raise InputError(
+            "no condition uses an answer.", f"Add {_GROUPS_EXAMPLE}.", source.at("[groups]")
+        )
     for condition in rules.conditions:
         for name, answer in condition.comparisons():
             own, key = rules.answers.get(name, {}), key_of(answer)
@@ -201,7 +212,8 @@ def _check(rules: Rules) -> None:
             if lost and key not in own.values():
                 shown = quoted(answer) if isinstance(answer, str) else f"{answer:g}"
                 raise InputError(
-                    f"{condition.place}: {name} is compared with {shown}, which means no answer, "
-                    f"so that can never hold. Write missing({name}), or give it a number under "
-                    f"[answers.{name}]."
+                    f"{name} is compared with {shown}, which means no answer, so that can never "
+                    "hold.",
+                    f"Write missing({name}), or give it a number under [answers.{name}].",
+                    condition.location,
                 )

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitting.errors import InputError
 from fitting.language.conditions import RESERVED
 from fitting.tables.formats.book import Book
 from fitting.tables.formats.sheet import Coded, Request, Sheet
@@ -132,9 +131,7 @@ def draft_rules(book: Book) -> str:
 
 def _read_columns(sheet: Sheet) -> list[_Column]:
     if len(sheet.head) < 2:
-        raise InputError(
-            f"{sheet.source}: has no answers. Give a header and a row for each respondent."
-        )
+        raise sheet.error("has no answers.", "Give a header and a row for each respondent.")
     widest = max(sum(map(bool, row.cells)) for row in sheet.head)
     headers = list(possible_headers(sheet))
     full = (h for h in headers if 2 * sum(map(bool, h.rows[0].cells)) > widest)

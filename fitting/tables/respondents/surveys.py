@@ -90,9 +90,10 @@ def _campuses(export: Export, rows: Indices, default_name: str) -> tuple[Indices
     # A column of names or student numbers would put each respondent into the result.
     if len(present) > MAX_CAMPUSES or len(present) > max(len(rows) / 2, 20):
         raise InputError(
-            f"{export.place('campus', int(rows[0]))}: {len(present):,} campuses for "
-            f"{len(rows):,} respondents. Check that this column names the campus; the limit is "
-            f"{MAX_CAMPUSES:,}, with two respondents each on average."
+            f"{len(present):,} campuses for {len(rows):,} respondents.",
+            f"Check that this column names the campus; the limit is {MAX_CAMPUSES:,}, with two "
+            "respondents each on average.",
+            answers.locate(int(rows[0])),
         )
     positions: dict[str, tuple[int, str]] = {}
     campus_of_code = np.zeros(len(first), dtype=np.intp)
@@ -106,16 +107,20 @@ def _years(export: Export, rows: Indices) -> tuple[Indices, int]:
     """Counted from the first, and that first year."""
     if "year" not in export.rules.columns:
         return np.zeros(len(rows), dtype=np.intp), 1
-    years = export.answers["year"].values[rows]
+    answers = export.answers["year"]
+    years = answers.values[rows]
     first, last = years.min(), years.max()
     wrong = ~((years >= 0) & (years <= 9999) & (years == np.floor(years)))
     if wrong.any():
-        place = export.place("year", int(rows[wrong.argmax()]))
-        raise InputError(f"{place}: this is no year. Give it a whole number under [answers.year].")
+        location = answers.locate(int(rows[wrong.argmax()]))
+        raise InputError(
+            "this is no year.", "Give it a whole number under [answers.year].", location
+        )
     if last - first > MAX_YEAR_SPAN:
         raise InputError(
-            f"{export.place('year', int(rows[years.argmax()]))}: {last:g} is more than "
-            f"{MAX_YEAR_SPAN} years after {first:g}. Write every year in the same way, and add "
-            "codes for no answer to the list missing = [...]."
+            f"{last:g} is more than {MAX_YEAR_SPAN} years after {first:g}.",
+            "Write every year in the same way, and add codes for no answer to the list missing = "
+            "[...].",
+            answers.locate(int(rows[years.argmax()])),
         )
     return (years - first).astype(np.intp), int(first)

@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable, Sequence
 
 from fitting.errors import InputError, quoted
+from fitting.support.locations import as_location
 from fitting.tables.values.options import month_number
 from fitting.tables.values.text import folded
-from fitting.tables.values.years import full_year
+from fitting.tables.values.years import ORDER_REMEDY, full_year
 
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
 DATE_REMEDY = "Write a number, or a date such as 2021-10-15 or 2021-10-15 14:30."
@@ -22,21 +23,26 @@ _IDLE = re.compile(
 )
 
 
-def read_dates(texts: Sequence[str], order: str | None, place: Callable[[int], str]) -> list[float]:
+def read_dates(
+    texts: Sequence[str], order: str | None, locate: Callable[[int], str]
+) -> list[float]:
     """Days since 2000. The texts are read together, as clues to whether the day comes first."""
     readings = [[days_of(text, one) for text in texts] for one in ([order] if order else _ORDERS)]
     whole = [days for days in readings if None not in days]
     if not whole:
         first = max(days.index(None) for days in readings)
-        raise InputError(f"{place(first)}: {quoted(texts[first])} is not a time. {DATE_REMEDY}")
+        raise InputError(
+            f"{quoted(texts[first])} is not a time.", DATE_REMEDY, as_location(locate(first))
+        )
     dotted = all(re.match(r"\d+\.\d+\.\d", text) for text in texts)
     if whole[0] != whole[-1] and not dotted:
         first = next(
             row for row, (one, other) in enumerate(zip(*whole, strict=True)) if one != other
         )
         raise InputError(
-            f"{place(first)}: {quoted(texts[first])} may have the day or the month first. Add "
-            "--date-order dmy or --date-order mdy."
+            f"{quoted(texts[first])} may have the day or the month first.",
+            ORDER_REMEDY,
+            as_location(locate(first)),
         )
     return [day for day in whole[0] if day is not None]
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from fitting.errors import quoted
+from fitting.errors import InputError, Location, quoted
 
 _PLAIN = re.compile(r"([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = re.compile(
@@ -48,10 +48,11 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def ambiguity(text: str) -> str:
+def ambiguity(text: str, location: Location) -> InputError:
     mark = "," if "," in text else "."
-    return (
-        f"{quoted(text)} may have a thousands mark or a decimal mark. Add "
-        f'--decimal "{OTHER_MARK[mark]}" if it means {text.replace(mark, "")}, or '
-        f'--decimal "{mark}" if it is a fraction.'
+    return InputError(
+        f"{quoted(text)} may have a thousands mark or a decimal mark.",
+        f'Add `decimal="{OTHER_MARK[mark]}"` if it means {text.replace(mark, "")}, or '
+        f'`decimal="{mark}"` if it is a fraction.',
+        location,
     )

@@ -53,15 +53,15 @@ def check_reading(options: ReadingOptions) -> Reading:
         raise TypeError(f"got an unexpected keyword argument {name!r}")
     rules, sheet = options.get("rules"), options.get("sheet")
     if not isinstance(rules, str | os.PathLike | None):
-        raise InputError(f"rules: a {type(rules).__name__} is not a file. Give a path.")
+        raise InputError(f"a {type(rules).__name__} is not a file.", "Give a path.", option="rules")
     if rules is not None and options.get("n") is not None:
-        raise InputError("n: with rules, the respondents are counted. Leave this out.")
+        raise InputError("with rules, the respondents are counted.", "Leave this out.", option="n")
     return Reading(
         rules=None if rules is None else os.fspath(rules),
         sheet=None if sheet is None else str(sheet),
         n=_sample_sizes(options.get("n")),
         year_starts=_month(options.get("year_starts")),
-        date_order=_one_of("date-order", options.get("date_order"), "dmy", "mdy"),
+        date_order=_one_of("date_order", options.get("date_order"), "dmy", "mdy"),
         decimal=_one_of("decimal", options.get("decimal"), ".", ","),
         encoding=_encoding(options.get("encoding")),
     )
@@ -76,8 +76,10 @@ def _sample_sizes(given: object) -> tuple[float, ...] | None:
     has_thousands = re.fullmatch(r"\d,\d{3}|.*,0\d\d|\d+\.\d{3}", ",".join(sizes))
     if has_thousands or not numbers or not all(2 <= size <= MAX_COUNT for size in numbers):
         raise InputError(
-            f"n: {quoted(given)} is not a sample size. Give the number of students surveyed, with "
-            "no thousands mark: one for every survey, or one each in the table's order."
+            f"{quoted(given)} is not a sample size.",
+            "Give the number of students surveyed, with no thousands mark: one for every survey, "
+            "or one each in the table's order.",
+            option="n",
         )
     return numbers
 
@@ -94,14 +96,18 @@ def _month(given: int | str | None) -> int:
     month = month_number(str(given)) or read_number(str(given))
     if month is None or month not in range(1, 13):
         raise InputError(
-            f"year-starts: {quoted(given)} is not a month. Give its name, or a number from 1 to 12."
+            f"{quoted(given)} is not a month.",
+            "Give its name, or a number from 1 to 12.",
+            option="year_starts",
         )
     return int(month)
 
 
 def _one_of(option: str, given: str | None, first: str, second: str) -> str | None:
     if given is not None and str(given).lower() not in (first, second):
-        raise InputError(f'{option}: unknown {quoted(given)}. Give "{first}" or "{second}".')
+        raise InputError(
+            f"unknown value {quoted(given)}.", f'Give "{first}" or "{second}".', option=option
+        )
     return given and given.lower()
 
 
@@ -113,5 +119,7 @@ def _encoding(given: str | None) -> str | None:
         return codecs.lookup(given).name
     except (LookupError, ValueError, TypeError):
         raise InputError(
-            f"encoding: unknown {quoted(given)}. Give one such as utf-8, cp1252 or shift_jis."
+            f"unknown encoding {quoted(given)}.",
+            "Give one such as utf-8, cp1252 or shift_jis.",
+            option="encoding",
         ) from None

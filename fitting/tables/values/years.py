@@ -7,10 +7,12 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fitting.errors import InputError, quoted
+from fitting.support.locations import as_location
 from fitting.tables.values.options import MONTHS, Reading, month_number
 from fitting.tables.values.text import folded
 
 YEAR_REMEDY = 'Write it like 2021, "2021-22", "Fall 2021", "Year 3" or 2021-10-15.'
+ORDER_REMEDY = 'Add `date_order="dmy"` or `date_order="mdy"`.'
 # Up to the end, or to a year that comes last, as in "Oct 05 14:00:00 EDT 2024".
 TIME_OF_DAY = re.compile(r"[ ,T:]\d\d?:\d\d.*?(?=(?: [12]\d{3})?$)", re.DOTALL)
 _YEAR_WITHIN = re.compile(
@@ -76,7 +78,7 @@ def is_year(text: str) -> bool:
 
 
 def read_years(
-    texts: Sequence[str], reading: Reading, place: Callable[[int], str]
+    texts: Sequence[str], reading: Reading, locate: Callable[[int], str]
 ) -> tuple[list[int | None], list[str]]:
     """Each text's year, or None, and notes. The texts are read together, as clues to each other."""
     whens = [_parse(text) for text in texts]
@@ -102,22 +104,23 @@ def read_years(
         chosen, swapped = years(day_first=False), years(day_first=True)
         shifts = [(a or 0) - (b or 0) for a, b in zip(chosen, swapped, strict=True)]
         distinct = {shift for shift, year in zip(shifts, chosen, strict=True) if year is not None}
-        remedy = "Add --date-order dmy or --date-order mdy."
         if len(distinct) > 1:
             first = next(index for index, shift in enumerate(shifts) if shift)
             raise InputError(
-                f"{place(first)}: {quoted(texts[first])} may have the day or the month first, and "
-                f"that decides its academic year. {remedy}"
+                f"{quoted(texts[first])} may have the day or the month first, and that decides "
+                "its academic year.",
+                ORDER_REMEDY,
+                as_location(locate(first)),
             )
         if any(distinct):
             notes.append(
                 "Dates were read with the month first. With the day first, every year's name "
-                f"would move by one. {remedy}"
+                f"would move by one. {ORDER_REMEDY}"
             )
     if "term" in forms and any(w and w.year != y for w, y in zip(whens, chosen, strict=True)):
         notes.append(
             "Terms were named by the academic year that they fall in, which starts in "
-            f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add --year-starts 1."
+            f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add `year_starts=1`."
         )
     return chosen, notes
 

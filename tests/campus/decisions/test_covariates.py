@@ -137,7 +137,7 @@ def test_bad_changes(calibration, covariate, message):
     [
         (lambda record: record.pop("explanation"), "has no regression"),
         (lambda record: record["explanation"].pop("campuses"), '"campuses" is missing'),
-        (lambda record: record["spread"].update(median=0), "give a median"),
+        (lambda record: record["spread"].update(median=0), "Give a median"),
     ],
 )
 def test_bad_files(edited, edit, message):

@@ -52,22 +52,28 @@ def read_goal(goal: str | Mapping[str, float]) -> Goal:
         goal = "{}={}".format(*next(iter(goal.items())))
     parts = re.split(r"\s*([<>]=?|=)\s*", goal.strip()) if isinstance(goal, str) else []
     if len(parts) != 3:
-        raise InputError(f"goal: {quoted(goal)} is not one group with its share. {_EXAMPLE}")
+        raise InputError(
+            f"{quoted(goal)} is not one group with its share.", _EXAMPLE, option="goal"
+        )
     names, sign, written = parts
     groups = {name.strip().lower() for name in names.split("+")}
     for group in sorted(groups.difference(GROUPS)):
-        raise InputError(f"goal: unknown group {quoted(group)}. {suggestion(group, GROUPS)}")
+        raise InputError(
+            f"unknown group {quoted(group)}.", suggestion(group, GROUPS), option="goal"
+        )
     if len(groups) == len(GROUPS):
-        raise InputError(f"goal: the five groups together are always everyone. {_EXAMPLE}")
+        raise InputError("the five groups together are always everyone.", _EXAMPLE, option="goal")
     try:
         share = float(written.removesuffix("%")) / (100 if written.endswith("%") else 1)
     except ValueError:
         raise InputError(
-            f"goal: {quoted(written)} is not a number, with a point for decimals. {_EXAMPLE}"
+            f"{quoted(written)} is not a number, with a point for decimals.",
+            _EXAMPLE,
+            option="goal",
         ) from None
     if not 0 <= share <= 1:
         remedy = f"For a percentage write {share:g}%." if 1 < share <= 100 else _EXAMPLE
-        raise InputError(f"goal: {written} is not a share from 0 to 1. {remedy}")
+        raise InputError(f"{written} is not a share from 0 to 1.", remedy, option="goal")
     # A drier campus has more abstainers and light drinkers, and fewer of the rest.
     at_least = ("abstainer" in groups or groups == {"light"}) if sign == "=" else ">" in sign
     return Goal(tuple(group for group in GROUPS if group in groups), share + 0.0, at_least)

@@ -167,7 +167,7 @@ def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
 
 
 def _share(goal: Goal, assumptions: Assumptions, case: CampusVersion, target: float) -> float:
-    """In the last year of `whatif --to-wetness`."""
+    """The goal's share in the last year of a run in which wetness moves to `target`."""
     conditions = Conditions(case.wetness, assumptions.leaving, assumptions.intake)
     parameters = case.dynamics.parameters_along(conditions, np.array([case.wetness, target]))
     return goal.share_in(case.dynamics.phased_means(DEFAULT_YEARS, (POLICY_START,), parameters)[-1])

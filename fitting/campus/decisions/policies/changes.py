@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fitting.errors import Location
+from fitting.support.aliases import alias
 from fitting.support.arrays import Floats
 
 WETNESS, LEAVING, INTAKE = "wetness", "leaving", "intake"
@@ -24,10 +26,12 @@ class Change:
     groups: tuple[str, ...] = ()
     over: float = 0.0
     until: float | None = None
-    place: str = field(default="", compare=False, repr=False)
+    location: Location = field(default=Location(), compare=False, repr=False)
     by: float | None = field(default=None, repr=False)
     stderr: float = field(default=0.0, repr=False)
     df: float = field(default=0.0, repr=False)
+
+    place = alias("location")
 
     def strength(self, times: Floats) -> Floats:
         """How much of the change is in force at each time, from 0 to 1."""

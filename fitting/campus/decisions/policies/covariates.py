@@ -13,7 +13,7 @@ from fitting.campus.decisions.policies.presets import POLICY_START
 from fitting.campus.decisions.policies.scenario_file import DEFAULT_YEARS, MAX_PERCENT
 from fitting.campus.model.scale import Scale, Study
 from fitting.campus.wetness import cautions
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.entries import Entry
 from fitting.tables.covariates import covariate, plain_name
 from fitting.tables.survey import Survey
@@ -63,16 +63,18 @@ class CovariateChange:
         before = self.slope.mean if own is None else own
         if before is None and self.in_percent:
             raise InputError(
-                f"covariate: a percentage needs the campus's own {quoted(self.name)}. Add that "
-                "column to its survey, or give the change in the covariate's units."
+                f"a percentage needs the campus's own {quoted(self.name)}.",
+                "Add that column to its survey, or give the change in the covariate's units.",
+                option="covariate",
             )
         step = (before or 0) * self.amount / 100 if self.in_percent else self.amount
         after = None if before is None else before + step
         low, high = self.slope.extent or (-math.inf, math.inf)
         if before is not None and after is not None and after < 0 <= min(low, before):
             raise InputError(
-                f"covariate: {self.written} would take {quoted(self.name)} from {before:.4g} to "
-                "below 0. For a percentage, end it with %."
+                f"{self.written} would take {quoted(self.name)} from {before:.4g} to below 0.",
+                "For a percentage, end it with %.",
+                option="covariate",
             )
         name = quoted(self.name)
         applies = {
@@ -117,16 +119,18 @@ def read_changes(asked: Iterable[tuple[str, object]], scale: Scale) -> list[Cova
         study = scale.study
         if study is None or study.regression is None:
             raise InputError(
-                f"covariate: the scale {quoted(scale.name)} has no regression on {quoted(name)}. "
-                "Give as the ranges a calibration that was asked to explain wetness by it."
+                f"the scale {quoted(scale.name)} has no regression on {quoted(name)}.",
+                "Give as the ranges a calibration that was asked to explain wetness by it.",
+                option="covariate",
             )
         regression = _keys(study.regression, "slopes", "campuses")
         slopes = regression["slopes"].table('{"outlet_density": {"slope": 0.01}}')
         known = {plain_name(one): one for one in slopes}
         if plain_name(name) not in known:
             raise InputError(
-                f"covariate: the regression in {scale.name} has no {quoted(name)}. "
-                f"{suggestion(name, slopes)}"
+                f"its regression has no {quoted(name)}.",
+                suggestion(name, slopes),
+                Location(scale.name, option="covariate"),
             )
         found = known[plain_name(name)]
         where = regression["where"].text() if "where" in regression else None
@@ -142,13 +146,17 @@ def _amounts(given: object) -> list[tuple[float, bool]]:
     for text in ",".join(texts).replace("−", "-").replace("–", "-").split(","):
         if not (match := _SIGNED_AMOUNT.fullmatch(text.strip())):
             raise InputError(
-                f"covariate: {quoted(text)} is not a change. Give it a sign and a point for "
-                f"decimals, as in {_EXAMPLE}, or leave out the % for the covariate's own units."
+                f"{quoted(text)} is not a change.",
+                f"Give it a sign and a point for decimals, as in {_EXAMPLE}, or leave out the % "
+                "for the covariate's own units.",
+                option="covariate",
             )
         amount = float(match[1]) + 0.0
         if not math.isfinite(amount) or (match[2] and not -100 <= amount <= MAX_PERCENT):
             raise InputError(
-                f"covariate: {quoted(text)} is out of range. Give from -100% to +{MAX_PERCENT}%."
+                f"{quoted(text)} is out of range.",
+                f"Give from -100% to +{MAX_PERCENT}%.",
+                option="covariate",
             )
         amounts.append((amount, bool(match[2])))
     return amounts
@@ -178,7 +186,7 @@ def _keys(entry: Entry, *needed: str) -> dict[str, Entry]:
     keys = {name: one for name, one in entry.table("{}").items() if one.value is not None}
     for name in needed:
         if name not in keys:
-            raise entry.error(f"{quoted(name)} is missing. Calibrate again, to write it anew.")
+            raise entry.error(f"{quoted(name)} is missing.", "Calibrate again, to write it anew.")
     return keys
 
 

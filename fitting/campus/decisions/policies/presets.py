@@ -10,7 +10,7 @@ from fitting.campus.decisions.policies.changes import WETNESS, Change, Policy
 from fitting.campus.decisions.policies.scenario_file import DEFAULT_YEARS, load_scenarios
 from fitting.campus.model import published
 from fitting.campus.model.scale import Scale
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, Location, quoted
 from fitting.support import bundled
 
 POLICY_START = 4
@@ -35,7 +35,7 @@ def published_policies() -> tuple[Policy, ...]:
 def cut(percent: float) -> Policy:
     if not 0 <= percent <= 100:
         raise InputError(
-            f"cut: {percent:g} is not a percentage. Give one from 0 to 100, such as 20."
+            f"{percent:g} is not a percentage.", "Give one from 0 to 100, such as 20.", option="cut"
         )
     change = Change(POLICY_START, WETNESS, percent=0.0 - percent)
     return Policy(
@@ -45,7 +45,9 @@ def cut(percent: float) -> Policy:
 
 def penalty(strength: float) -> Policy:
     if strength not in PENALTIES:
-        raise InputError(f"penalty: there is no penalty {strength:g}. Give 1 or 2 (stricter).")
+        raise InputError(
+            f"there is no penalty {strength:g}.", "Give 1 or 2 (stricter).", option="penalty"
+        )
     return next(one for one in published_policies() if one.name == f"penalty {strength:g}")
 
 
@@ -60,7 +62,9 @@ def together(first: Policy, second: Policy) -> Policy:
 
 def to_wetness(wetness: float) -> Target:
     if not 0 <= wetness <= 1:
-        raise InputError(f"to-wetness: {wetness:g} is outside the scale. Give a value from 0 to 1.")
+        raise InputError(
+            f"{wetness:g} is outside the scale.", "Give a value from 0 to 1.", option="to_wetness"
+        )
     changes = (Change(POLICY_START, WETNESS, to=(wetness,)),)
     name, title = f"to wetness {wetness:.10g}", f"Bring wetness to {wetness:.4g}"
     return Target(name, title, DEFAULT_YEARS, changes, wetness=wetness)
@@ -69,14 +73,16 @@ def to_wetness(wetness: float) -> Target:
 def to_percentile(percentile: float, scale: Scale) -> Target:
     if not 0 <= percentile <= 100:
         raise InputError(
-            f"to-percentile: {percentile:g} is not a percentile. Give one from 0 (the driest "
-            "campus) to 100, such as 25."
+            f"{percentile:g} is not a percentile.",
+            "Give one from 0 (the driest campus) to 100, such as 25.",
+            option="to_percentile",
         )
     peers = published.peers(scale)
     if not peers:
         raise InputError(
-            f"to-percentile: no campuses were measured on the scale {quoted(scale.name)}. Use the "
-            "published scale or a calibration, or give --to-wetness."
+            f"no campuses were measured on the scale {quoted(scale.name)}.",
+            "Use the published scale or a calibration, or give `to_wetness=`.",
+            option="to_percentile",
         )
     wetness = float(np.clip(np.percentile(peers, percentile), 0, 1))
     return replace(
@@ -93,7 +99,8 @@ def distinct(policies: Sequence[Policy]) -> tuple[Policy, ...]:
     for policy in policies:
         if by_name.setdefault(policy.name, policy) != policy:
             raise InputError(
-                f"scenario {quoted(policy.name)}: an option gives another scenario of this name. "
-                "Rename the one in the file."
+                "an option gives another scenario of this name.",
+                "Rename the one in the file.",
+                Location(place=f"scenario {quoted(policy.name)}"),
             )
     return tuple(by_name.values())

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, WETNESS, Change, Policy
 from fitting.campus.model import college
 from fitting.campus.model.scale import Scale
-from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.language.entries import MAX_MEGABYTES, Entry, parse_document
 from fitting.language.model import Parameter
 from fitting.support import charsets, files
@@ -46,38 +46,41 @@ class ScenarioFile(NamedTuple):
 
 def load_scenarios(source: ScenarioSource, scale: Scale) -> ScenarioFile:
     if isinstance(source, Mapping):
-        return ScenarioFile(_policies(Entry(dict(source), "scenario"), scale), None)
+        return ScenarioFile(
+            _policies(Entry(dict(source), Location(option="scenario")), scale), None
+        )
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"scenario: a {type(source).__name__} is no scenario file. Give a path, or the file's "
-            'content as a dict with the key "scenarios".'
+            f"a {type(source).__name__} is no scenario file.",
+            'Give a path, or the file\'s content as a dict with the key "scenarios".',
+            option="scenario",
         )
-    content, name = files.read_bytes(Path(source), MAX_MEGABYTES), tidy(Path(source).name)
+    content, name = files.read_bytes(Path(source), MAX_MEGABYTES), Location(tidy(Path(source).name))
     utf8, guessed = charsets.decode(content, name, _SAVE_AS_UTF8)
     for number, line in enumerate(utf8.splitlines() if guessed else (), 1):
         if not line.partition(b"#")[0].isascii():
-            raise InputError(f"{name}, line {number}: its letters are in doubt. {_SAVE_AS_UTF8}")
+            raise InputError(
+                "the encoding of its letters is in doubt.", _SAVE_AS_UTF8, name.at(f"line {number}")
+            )
     document = parse_document(utf8.decode(), name)
     return ScenarioFile(_policies(document, scale), hashlib.sha256(content).hexdigest())
 
 
 def _policies(document: Entry, scale: Scale) -> tuple[Policy, ...]:
-    if isinstance(document.value, dict) and "format_version" in document.value:
-        version = Entry(document.value["format_version"], document.place)
-        version.check_version("scenario", FORMAT_VERSION)
+    document.check_version("scenario", FORMAT_VERSION)
     top = document.table("years = 12", ("format_version", "years", "scenarios"))
     if "scenarios" not in top:
-        raise document.error("has no scenario. Start each with a line [[scenarios]].")
+        raise document.error("has no scenario.", "Start each with a line [[scenarios]].")
     entries = top["scenarios"].items("[[scenarios]], with two brackets on each side")
     if len(entries) > MAX_SCENARIOS:
-        raise document.error(f"over the limit of {MAX_SCENARIOS} scenarios. Split the file.")
+        raise document.error(f"over the limit of {MAX_SCENARIOS} scenarios.", "Split the file.")
     years = _years(top["years"]) if "years" in top else DEFAULT_YEARS
     policies: dict[str, Policy] = {}
     for position, entry in enumerate(entries, 1):
-        name = _name(Entry(entry.value, f"{document.place}, scenario {position}"))
-        named = Entry(entry.value, f"{document.place}, scenario {quoted(name)}")
+        name = _name(Entry(entry.value, document.location.at(f"scenario {position}")))
+        named = Entry(entry.value, document.location.at(f"scenario {quoted(name)}"))
         if name in policies:
-            raise named.error("an earlier scenario has this name. Rename one of them.")
+            raise named.error("an earlier scenario has this name.", "Rename one of them.")
         policies[name] = _policy(named, name, years, scale)
     return tuple(policies.values())
 
@@ -85,14 +88,14 @@ def _policies(document: Entry, scale: Scale) -> tuple[Policy, ...]:
 def _name(scenario: Entry) -> str:
     keys = scenario.table('name = "Fewer outlets"', ("name", "title", "years", "changes"))
     if "name" not in keys:
-        raise scenario.error('has no name. Add one, as in name = "Fewer outlets".')
+        raise scenario.error("has no name.", 'Add one, as in name = "Fewer outlets".')
     return _label(keys["name"])
 
 
 def _label(entry: Entry) -> str:
     text = tidy(entry.text())
     if not 0 < len(text) <= MAX_NAME:
-        raise entry.error(f"empty or too long. Write from 1 to {MAX_NAME} characters.")
+        raise entry.error("empty or too long.", f"Write from 1 to {MAX_NAME} characters.")
     return text
 
 
@@ -100,7 +103,7 @@ def _years(entry: Entry) -> int:
     years = entry.number()
     if not (1 <= years <= MAX_YEARS and years.is_integer()):
         raise entry.error(
-            f"{years:g} is not the length of a run. Give a whole number from 1 to {MAX_YEARS}."
+            f"{years:g} is not the length of a run.", f"Give a whole number from 1 to {MAX_YEARS}."
         )
     return int(years)
 
@@ -109,13 +112,13 @@ def _policy(scenario: Entry, name: str, years: int, scale: Scale) -> Policy:
     keys = scenario.table("[[scenarios]]")
     years = _years(keys["years"]) if "years" in keys else years
     if "changes" not in keys:
-        raise scenario.error(f"has no changes. Add a list, as in changes = [{_EXAMPLE}].")
+        raise scenario.error("has no changes.", f"Add a list, as in changes = [{_EXAMPLE}].")
     # An empty list is a way to show the campus as it is, beside the others.
     entries = [] if keys["changes"].value == [] else keys["changes"].items(f"[{_EXAMPLE}]")
     if len(entries) > MAX_CHANGES:
-        raise scenario.error(f"over the limit of {MAX_CHANGES} changes. Use fewer.")
+        raise scenario.error(f"over the limit of {MAX_CHANGES} changes.", "Use fewer.")
     changes = (
-        _change(Entry(entry.value, f"{scenario.place}, change {position}"), years, scale)
+        _change(Entry(entry.value, scenario.location.at(f"change {position}")), years, scale)
         for position, entry in enumerate(entries, 1)
     )
     title = _label(keys["title"]) if "title" in keys else name
@@ -126,22 +129,25 @@ def _change(change: Entry, years: int, scale: Scale) -> Change:
     keys = change.table(_EXAMPLE, _CHANGE_KEYS)
     for needed in ("at", "what"):
         if needed not in keys:
-            raise change.error(f"{quoted(needed)} is missing. Write it like {_EXAMPLE}.")
+            raise change.error(f"{quoted(needed)} is missing.", f"Write it like {_EXAMPLE}.")
     if ("percent" in keys) == ("to" in keys):
-        raise change.error('give either "percent", as in -30, or the new value as "to".')
+        raise change.error(
+            "its size must be given in one way.",
+            'Give either "percent", as in -30, or the new value as "to".',
+        )
     what, bounds = _subject(keys["what"], scale)
     groups = _groups(change, keys, what)
     percent = _percent(keys["percent"], what) if "percent" in keys else None
     if percent and not bounds.value:
-        raise change.error(f'{what} is 0, so a percentage cannot change it. Give "to" instead.')
+        raise change.error(f"{what} is 0, so a percentage cannot change it.", 'Give "to" instead.')
     to = _values(keys["to"], what, bounds, groups) if "to" in keys else ()
     at, over, until = _timing(keys, years)
     if what == INTAKE and not max(math.ceil(at), 1) < min(until or years, years):
         raise change.error(
-            "new students arrive at whole years, from 1 on, and none do while this change holds. "
-            'Start it earlier, or raise "until" or "years".'
+            "new students arrive at whole years, from 1 on, and none do while this change holds.",
+            'Start it earlier, or raise "until" or "years".',
         )
-    return Change(at, what, percent, to, groups, over, until, change.place)
+    return Change(at, what, percent, to, groups, over, until, change.location)
 
 
 def _subject(entry: Entry, scale: Scale) -> tuple[str, Parameter]:
@@ -158,20 +164,20 @@ def _subject(entry: Entry, scale: Scale) -> tuple[str, Parameter]:
         rates = listed(list(subjects)[len(_BOUNDS) :], "or")
         remedy = f'Give "wetness", "leaving", "intake" or a rate: {rates}.'
         remedy = suggestion(what, _BOUNDS, remedy)
-        raise entry.error(f"cannot change {quoted(written)}. {remedy}")
+        raise entry.error(f"cannot change {quoted(written)}.", remedy)
     return what, subjects[what]
 
 
 def _groups(change: Entry, keys: Mapping[str, Entry], what: str) -> tuple[str, ...]:
     if what not in (LEAVING, INTAKE):
         if "groups" in keys:
-            raise change.error(f'{what} is not set by group. Remove "groups".')
+            raise change.error(f"{what} is not set by group.", 'Remove "groups".')
         return ()
     if "groups" not in keys:
         if what == INTAKE and not ("to" in keys and isinstance(keys["to"].value, list)):
             raise change.error(
-                'shares of new students sum to 1, so they cannot all move alike. Add "groups", or '
-                'give five shares as "to".'
+                "shares of new students sum to 1, so they cannot all move alike.",
+                'Add "groups", or give five shares as "to".',
             )
         return GROUPS
     entry = keys["groups"]
@@ -180,9 +186,9 @@ def _groups(change: Entry, keys: Mapping[str, Entry], what: str) -> tuple[str, .
     for position, group in enumerate(groups):
         entry.check_known(group, GROUPS, "group")
         if group in groups[:position]:
-            raise entry.error(f"{quoted(group)} is named twice. Name it once.")
+            raise entry.error(f"{quoted(group)} is named twice.", "Name it once.")
     if "to" in keys and what == INTAKE and len(groups) > len(written):
-        raise entry.error('"to" sets each group\'s own share. List the groups one by one.')
+        raise entry.error('"to" sets each group\'s own share.', "List the groups one by one.")
     return tuple(groups)
 
 
@@ -190,9 +196,9 @@ def _percent(entry: Entry, what: str) -> float:
     percent = entry.number()
     if percent < -100:
         outcome = "a share" if what == INTAKE else what if what == WETNESS else "a rate"
-        raise entry.error(f"{percent:g}% would make {outcome} negative. Give -100 or more.")
+        raise entry.error(f"{percent:g}% would make {outcome} negative.", "Give -100 or more.")
     if percent > MAX_PERCENT:
-        raise entry.error(f"{percent:g}% is over the limit of {MAX_PERCENT:,}%. Give less.")
+        raise entry.error(f"{percent:g}% is over the limit of {MAX_PERCENT:,}%.", "Give less.")
     return percent
 
 
@@ -202,13 +208,13 @@ def _values(
     several = bool(groups) and isinstance(entry.value, list)
     values = [item.number() for item in (entry.items("[0.2, 0.3]") if several else [entry])]
     if several and len(values) != len(groups):
-        raise entry.error(f"{len(values)} value(s) given. Give one each for {listed(groups)}.")
+        raise entry.error(f"{len(values)} value(s) given.", f"Give one each for {listed(groups)}.")
     for value in values:
         if not bounds.min <= value <= bounds.max:
             fault = "negative" if value < 0 == bounds.min else "out of range"
             subject = "a share of new students" if what == INTAKE else what
             raise entry.error(
-                f"{value:g} is {fault}. Give {subject} from {bounds.min:g} to {bounds.max:g}."
+                f"{value:g} is {fault}.", f"Give {subject} from {bounds.min:g} to {bounds.max:g}."
             )
     return tuple(values)
 
@@ -217,24 +223,24 @@ def _timing(keys: Mapping[str, Entry], years: int) -> tuple[float, float, float 
     for key in ("at", "until"):
         if key in keys and (time := keys[key].number()) >= _FIRST_CALENDAR_YEAR:
             raise keys[key].error(
-                f"{time:g} is past the horizon of {years} years. Give years since the start of the "
-                "run, such as 4, and not a calendar year."
+                f"{time:g} is past the horizon of {years} years.",
+                "Give years since the start of the run, such as 4, and not a calendar year.",
             )
     at = keys["at"].number()
     if at < 0:
-        raise keys["at"].error(f"{at:g} is before the run starts. Give 0 or more.")
+        raise keys["at"].error(f"{at:g} is before the run starts.", "Give 0 or more.")
     if at >= years:
         raise keys["at"].error(
-            f"a change at {at:g} starts at or past the horizon of {years} years. Start it earlier, "
-            'or raise "years".'
+            f"a change at {at:g} starts at or past the horizon of {years} years.",
+            'Start it earlier, or raise "years".',
         )
     over = keys["over"].number() if "over" in keys else 0.0
     if over < 0:
-        raise keys["over"].error(f"{over:g} is negative. Give the years it takes to phase in.")
+        raise keys["over"].error(f"{over:g} is negative.", "Give the years it takes to phase in.")
     until = keys["until"].number() if "until" in keys else None
     if until is not None and until <= at:
         raise keys["until"].error(
-            f"{until:g} is not after the change starts, at {at:g}. Give the time at which it ends, "
-            "not its length."
+            f"{until:g} is not after the change starts, at {at:g}.",
+            "Give the time at which it ends, not its length.",
         )
     return at, over, until

@@ -146,8 +146,9 @@ class _IntakeChanges:
                     "Make them, or leave a group out" if everyone else "Make the change smaller"
                 )
                 raise InputError(
-                    f"{last.place}: at year {time:g} the shares of the groups named sum to "
-                    f"{named:.4g}, {fault}. {remedy}."
+                    f"at year {time:g} the shares of the groups named sum to {named:.4g}, {fault}.",
+                    f"{remedy}.",
+                    last.location,
                 )
 
     def shares(self, intake: Floats) -> Floats:

@@ -114,9 +114,9 @@ def run_policy(
     try:
         changed, without, capped = ensemble.run(policy)
     except ComputationError as error:
-        raise ComputationError(
-            f"scenario {quoted(policy.name)} cannot be solved, so make its changes smaller. {error}"
-        ) from error
+        remedy = "Make its changes smaller."
+        location = error.location.at(f"scenario {quoted(policy.name)}")
+        raise ComputationError(f"cannot be solved: {error.problem}", remedy, location) from error
     # The solver's error can leave a group that has emptied just below zero.
     changed = changed.clip(0)
     # Stopping at other times gives other rounding, which must not pass for an effect.

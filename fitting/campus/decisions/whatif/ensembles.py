@@ -81,5 +81,5 @@ class DrawEnsemble:
         means = self._dynamics.means_of_draws(years, change_times, parameters)
         # A few failures, which summaries leave out, cannot move the end of an interval far.
         if np.isnan(means[:, -1, 0]).mean() > (1 - self._level) / 10:
-            raise ComputationError("The solver fails on many plausible versions of the campus.")
+            raise ComputationError("the solver fails on many of the campus's plausible rates.")
         return means
