@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +15,12 @@ GROUPS = ["abstainer", "light", "moderate", "problem", "binge"]
 HEADER = "year," + ",".join(GROUPS) + "\n"
 LAPTOP, PHONE = {"width": 1280, "height": 720}, {"width": 360, "height": 640}
 HOSTILE = '<script>document.title="ran"</script><img src=x> {{ 7*7 }} $\\bad$ & "Co"'
+CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def find_chromium():
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def needs(available, reason):

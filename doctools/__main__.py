@@ -1,0 +1,65 @@
+"""Refresh the manual from the code: python -m doctools [PAGE ...]
+
+It rewrites the output shown under each example, redraws the figures, writes the command and API
+reference, and takes the README's screenshot. Given pages, it refreshes only their examples and
+figures. The screenshot needs the extra "test", and Chromium.
+"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import fitting
+from doctools import DOCS, ROOT, examples
+from doctools.reference import GENERATED
+from tests.support import CHROMIUM_FLAGS, find_chromium
+
+_WINDOW = {"width": 1120, "height": 665}
+
+
+def refresh_page(page: Path) -> None:
+    text = page.read_text(encoding="utf-8")
+    with examples.working_folder():
+        for example in reversed(list(examples.run(text))):  # from the end, so that spans hold
+            lines = examples.refreshed(example.shown, example.printed)
+            if lines != example.shown:
+                start, end = example.span
+                text = text[:start] + "".join(f"{line}\n" for line in lines) + text[end:]
+        for figure in examples.figures(page):
+            shutil.copyfile(figure.name, figure)
+    _write(page, text)
+
+
+def photograph_report() -> None:
+    """The top of School 17's report."""
+    chromium = find_chromium() or sys.exit("Put Chromium on PATH, or name it in CHROMIUM.")
+    with examples.working_folder() as folder, sync_playwright() as playwright:
+        fitting.fit_wetness("data/school17.csv").write_report("school17.html")
+        browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
+        window = browser.new_page(viewport=_WINDOW)
+        window.goto((folder / "school17.html").as_uri())
+        window.screenshot(path=DOCS / "report.png")
+
+
+def _write(page: Path, text: str) -> None:
+    if not page.exists() or page.read_text(encoding="utf-8") != text:
+        page.write_text(text, encoding="utf-8")
+        print(f"Rewrote {page.relative_to(ROOT)}")
+
+
+def main() -> None:
+    os.environ["MPLBACKEND"] = "agg"
+    chosen = [Path(name).resolve() for name in sys.argv[1:]]
+    for page in chosen or examples.pages():
+        refresh_page(page)
+    if not chosen:
+        for page, generate in GENERATED.items():
+            _write(page, generate())
+        photograph_report()
+
+
+if __name__ == "__main__":
+    main()
