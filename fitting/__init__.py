@@ -17,9 +17,8 @@ if TYPE_CHECKING:
     from fitting.api.decisions import evaluate, plan, what_if
     from fitting.api.estimation import estimate, model_residuals
     from fitting.api.estimation_result import EstimationResult
-    from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
     from fitting.api.results import WetnessResult
-    from fitting.api.simulation import simulate
+    from fitting.api.simulation import EnsembleResult, SimulationResult, simulate
     from fitting.api.studies import calibrate, synthesize
     from fitting.api.study_results import CalibrationResult, SimulatedStudy
     from fitting.api.tabulation import TabulationResult, suggest_rules, tabulate
@@ -67,7 +66,7 @@ __all__ = [
 _HOMES = {
     "AnalysisResult": "api.analysis",
     "CalibrationResult": "api.study_results",
-    "EnsembleResult": "api.models.simulation_results",
+    "EnsembleResult": "api.simulation",
     "EstimationResult": "api.estimation_result",
     "EvaluationResult": "api.decision_results",
     "ModelsResult": "api.catalogue",
@@ -75,7 +74,7 @@ _HOMES = {
     "PlanResult": "api.decision_results",
     "ReproductionResult": "papers.job",
     "SimulatedStudy": "api.study_results",
-    "SimulationResult": "api.models.simulation_results",
+    "SimulationResult": "api.simulation",
     "TabulationResult": "api.tabulation",
     "WetnessResult": "api.results",
     "WhatIfResult": "api.decision_results",

@@ -1,43 +1,145 @@
 """Simulating any model."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fitting.api.common import validation
+from fitting.api.common.model_result import CsvResult, origin_of
+from fitting.api.common.networks import GraphSource, NetworkSetup
 from fitting.api.common.validation import Names, Pairs
-from fitting.api.models.base import origin_of
-from fitting.api.models.chance import GraphSource, NetworkSetup, watched_compartments
-from fitting.api.models.simulation_results import EnsembleResult, SimulationResult
+from fitting.engines.codegen.lowering import lower
+from fitting.reporting.document import Document, Extent
+from fitting.reporting.records import simulation as records
+from fitting.reporting.records.plain import DataTable
+from fitting.reporting.views import simulation as view
+from fitting.support.arrays import Floats
 from fitting.engines import overrides
-from fitting.engines.simulation import MAX_SETTINGS, solve_cases, time_grid
-from fitting.engines.stochastic.ensemble import Engine, run_ensemble
+from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_cases, time_grid
+from fitting.engines.stochastic.ensemble import Engine, Ensemble, run_ensemble
 from fitting.engines.stochastic.markov import MarkovChain
-from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.language.loader import ModelSource, as_model
 from fitting.language.model import Model
 from fitting.language.tree import Name, uses
 from fitting.support.progress import Progress
 from fitting.tables.values.options import check_reading
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _MOST_RUNS = 10_000_000
 # The options that only some engines have.
+_STOCHASTIC = ("runs", "extinct", "cluster")
 _ENGINES = {
     "ode": (),
-    "gillespie": ("runs", "extinct", "cluster", "cap"),
-    "network": (
-        "runs",
-        "extinct",
-        "cluster",
-        "graph",
-        "sheet",
-        "encoding",
-        "neighbours",
-        "rewire",
-        "fixed_graph",
-    ),
+    "gillespie": (*_STOCHASTIC, "cap"),
+    "network": (*_STOCHASTIC, "graph", "sheet", "encoding", "neighbours", "rewire", "fixed_graph"),
 }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulationResult(CsvResult):
+    """A model's ODE solution for each setting of any sweep, as `simulate` returns it.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Any column that becomes undefined, and any compartment that goes below zero.
+    notes : tuple of str
+        Always empty.
+
+    Examples
+    --------
+    >>> result = fitting.simulate("relapse", 20, step=20, sweep={"beta": [0.5, 1.2]})
+    >>> result.to_frame()[["time", "D", "beta"]].round(1)
+       time      D  beta
+    0   0.0    5.0   0.5
+    1  20.0    0.0   0.5
+    2   0.0    5.0   1.2
+    3  20.0  46...   1.2
+    """
+
+    _simulation: Simulation
+    _command = "simulate"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each time: `time`, the compartments, and any shown or swept names."""
+        return self._table().to_frame()
+
+    def _table(self) -> DataTable:
+        return records.ode_table(self._simulation)
+
+    def _record(self) -> dict[str, Any]:
+        return records.ode_record(self._simulation)
+
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        return view.ode_document(self._simulation)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EnsembleResult(CsvResult):
+    """Stochastic runs of a model for each setting of any sweep, as `simulate` returns them.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Any column that is undefined in some runs.
+    notes : tuple of str
+        For the network engine, how the graph was read and used.
+
+    Examples
+    --------
+    >>> result = fitting.simulate("relapse", 5, engine="gillespie", runs=20)
+    >>> result.to_frame().head(1)
+       time  run    S  D  R
+    0   0.0    1  995  5  0
+    >>> list(result.extinction().columns)
+    ['runs', 'extinct', 'probability', 'low', 'high']
+    """
+
+    _ensemble: Ensemble
+    _command = "simulate"
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each run and time, with the compartments as whole numbers."""
+        counts = ["run", *self._ensemble.model.compartments]
+        return self._table().to_frame().astype(dict.fromkeys(counts, "int64"))
+
+    def summary(self, given_survival: bool = False) -> "pd.DataFrame":
+        """Return the runs' `mean`, `sd` and `median` for each time and column.
+
+        The central share of the runs, as set by `level`, lies between `low` and `high`.
+
+        Parameters
+        ----------
+        given_survival : bool, default False
+            Summarise only the runs that are not extinct at the end.
+        """
+        return records.summary_table(self._ensemble, given_survival).to_frame()
+
+    def extinction(self) -> "pd.DataFrame":
+        """Return each setting's probability of extinction, with its Wilson interval."""
+        return records.extinction_table(self._ensemble).to_frame()
+
+    def _table(self) -> DataTable:
+        return records.ensemble_table(self._ensemble)
+
+    def _record(self) -> dict[str, Any]:
+        return records.ensemble_record(self._ensemble)
+
+    @cached_property
+    def _ode(self) -> Floats | None:
+        """The deterministic solution that the charts draw over the runs, except in a sweep."""
+        first = self._ensemble.cases[0]
+        return None if first.setting else self._ensemble.without_chance(first)
+
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        on_network = self._settings["engine"] == "network"
+        return view.ensemble_document(self._ensemble, self._ode, on_network, extent)
 
 
 def simulate(
@@ -65,12 +167,82 @@ def simulate(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> SimulationResult | EnsembleResult:
-    """Run a model from `start` to `until`, and record it every `step`.
+    """Run a model, as an ODE or as a stochastic process.
 
-    `set` overrides parameters and starting values, as in `{"beta": 0.9, "D": 50}`. `sweep` gives
-    several values for each name, and every combination is run. `show` adds definitions as columns.
-    The engines "gillespie" and "network" make `runs` runs, and give an EnsembleResult. `graph` is
-    an edge list or a networkx graph, in place of a small world.
+    Parameters
+    ----------
+    model : str, path or Model
+        A bundled model's name, the path of a model file, or a model from `load_model`.
+    until : float
+        The time at which the run ends.
+    step : float, default 1
+        The time between recorded rows. It does not affect accuracy.
+    start : float, default 0
+        The time at which the run starts.
+    set : dict or str, optional
+        New values for parameters and starting values, as in ``{"beta": 0.9, "D": 50}`` or
+        ``"beta=0.9,D=50"``. A compartment's name stands for its starting value.
+    sweep : dict or str, optional
+        Several values for each name, as in ``{"beta": [0.8, 1.2]}``, or ``"beta=0.8:1.2:5"`` for
+        five evenly spaced ones. Every combination is run. On a small-world network, "neighbours"
+        and "rewire" can be swept too.
+    show : str or list of str, optional
+        Definitions to add as columns. A model with no compartments shows them all by default.
+    engine : {"ode", "gillespie", "network"}, default "ode"
+        Solve the ODE, simulate the Markov chain exactly, or simulate people as nodes of a graph
+        in time steps of 1.
+    runs : int, optional
+        How many runs a stochastic engine makes. The default is 1.
+    seed : int, default 1
+        The random seed. Every setting of a sweep uses the same random streams.
+    level : float, default 0.95
+        The share of runs inside the bands, and the level of the interval for extinction.
+    extinct : str or list of str, optional
+        A run is extinct if these compartments are all empty at its end. The default is the
+        model's infected compartments, or else those that ``neighbours()`` counts, or else its
+        only compartment.
+    cap : float, optional
+        The Gillespie engine fails if a compartment grows past this. The default is 10 million, or
+        ten times the starting population if that is more.
+    graph : str, path, DataFrame or networkx graph, optional
+        For the network engine, an edge list or graph to use in place of a small-world graph.
+    sheet : str or int, optional
+        The sheet that holds the edge list, if `graph` is a workbook.
+    encoding : str, optional
+        The edge list's text encoding, which is otherwise detected.
+    neighbours : int, optional
+        The small-world graph's mean degree, an even number. The default is the model's, or 6.
+    rewire : float, optional
+        The small-world graph's rewiring probability. The default is the model's, or 0.1.
+    fixed_graph : bool, default False
+        Use one small-world graph for all runs, in place of a new one for each.
+    workers : int, default 1
+        How many processes share the work. The result does not depend on it.
+    cluster : str, optional
+        The address of a Dask scheduler, to use in place of `workers`.
+    progress : callable, optional
+        Called as ``progress(stage, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    SimulationResult or EnsembleResult
+        The first for the ODE, and the second for the stochastic engines.
+
+    Raises
+    ------
+    InputError
+        If the model or an option is not valid, or the engine does not support it.
+    ComputationError
+        If a run fails, as when the solution blows up or a rate is undefined.
+
+    Examples
+    --------
+    >>> table = fitting.simulate("relapse", 50, set={"D": 50, "S": 950}).to_frame()
+    >>> round(float(table["D"].iloc[-1]))
+    466
+    >>> runs = fitting.simulate("relapse", 5, engine="gillespie", runs=20)
+    >>> len(runs.to_frame())
+    120
     """
     own = {"runs": runs, "extinct": validation.names(extinct) or None, "cap": cap, "graph": graph}
     own |= {"neighbours": neighbours, "rewire": rewire, "fixed_graph": fixed_graph or None}
@@ -84,17 +256,17 @@ def simulate(
     span = {name: validation.number(value, name) for name, value in span.items()}
     times, shown = time_grid(**span), _shown(model, validation.names(show))
     for name in {"time", *["run"] * (engine != "ode")} & {*model.compartments, *shown, *swept}:
-        raise InputError(f"{model.source}: {quoted(name)} heads a column of the result. Rename it.")
+        raise InputError(f"{quoted(name)} heads a column of the result.", "Rename it.", Location(model.source))
     sources = {"model": origin_of(model)}
     settings = {**span, "engine": engine, "set": chosen, "sweep": swept, "show": shown}
     if engine == "ode":
         simulation = solve_cases(model, times, shown, swept)
-        return SimulationResult(sources, settings, simulation.warnings, simulation)
+        return SimulationResult(sources, settings, simulation.warnings, (), simulation)
 
     if not model.flows and not model.impulses:
-        raise InputError(f"{model.source}: has no flows for chance to act on. Use --engine ode.")
+        raise InputError("has no flows to simulate stochastically.", 'Use `engine="ode"`.', Location(model.source))
     count = validation.whole(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
-    watched = watched_compartments(model, validation.names(extinct))
+    watched = _extinction_compartments(model, validation.names(extinct))
     reading = check_reading({"sheet": sheet, "encoding": encoding})
     setup = NetworkSetup(graph, reading, neighbours, rewire, fixed_graph)
     process: Engine
@@ -112,30 +284,39 @@ def simulate(
 
 def _check_engine(engine: str, options: Sequence[str]) -> None:
     if engine not in _ENGINES:
-        raise InputError(f"engine: unknown {quoted(engine)}. {suggestion(str(engine), _ENGINES)}")
+        remedy = suggestion(str(engine), _ENGINES)
+        raise InputError(f"unknown engine {quoted(engine)}.", remedy, option="engine")
     for option in options:
         if option not in _ENGINES[engine]:
-            takers = [f"--engine {name}" for name, own in _ENGINES.items() if option in own]
-            raise InputError(
-                f"{option.replace('_', '-')}: the {engine} engine has no use for this. Drop it, or "
-                f"give {listed(takers, 'or')}."
-            )
+            others = [f'`engine="{name}"`' for name, own in _ENGINES.items() if option in own]
+            remedy = f"Drop it, or give {listed(others, 'or')}."
+            raise InputError(f"the {engine} engine does not take this.", remedy, option=option)
+
+
+def _extinction_compartments(model: Model, names: Sequence[str]) -> list[str]:
+    """The compartments that must all be empty for a run to count as extinct."""
+    for name in names:
+        if name not in model.compartments:
+            problem = f"{model.source} has no compartment {quoted(name)}."
+            raise InputError(problem, suggestion(name, model.compartments), option="extinct")
+    alone = model.compartments if len(model.compartments) == 1 else ()
+    infected = model.reproduction.infected if model.reproduction else ()
+    return list(names or infected or lower(model).neighbours or alone)
 
 
 def _with_sweep(
     model: Model, sweep: Pairs | None, engine: str
 ) -> tuple[Model, dict[str, list[float]]]:
     of_graph = ("rewire", "neighbours") if engine == "network" else ()
-    swept = {
-        name if name in of_graph else overrides.parameter_name(model, name, "sweep"): _sweep_values(
-            values
-        )
-        for name, values in validation.by_name(sweep, "sweep", "beta=0.8,1,1.2").items()
-    }
+    swept = {}
+    for name, given in validation.by_name(sweep, "sweep", "beta=0.8,1,1.2").items():
+        parameter = name if name in of_graph else overrides.parameter_name(model, name, "sweep")
+        swept[parameter] = _sweep_values(given)
     model = overrides.with_adjustable(model, swept)
     for name, values in swept.items():
         if name in of_graph and name in model.parameters:
-            raise InputError(f"sweep: {quoted(name)} also shapes the graph. Rename the parameter.")
+            problem = f"{quoted(name)} is both a parameter and a setting of the graph."
+            raise InputError(problem, "Rename the parameter.", option="sweep")
         for value in () if name in of_graph else values:
             overrides.check_value(name, model.parameters[name], value, "sweep")
     return model, swept
@@ -145,31 +326,27 @@ def _sweep_values(values: Any) -> list[float]:
     """A list, or "low:high:count"."""
     if isinstance(values, str) and ":" in values:
         if values.count(":") != 2:
-            raise InputError(
-                f"sweep: cannot read {quoted(values)}. List the values, as in beta=0.8,1,1.2, or "
-                "give the ends and how many, as in beta=0.8:1.2:5."
-            )
+            remedy = 'Write a list, as in "beta=0.8,1,1.2", or LOW:HIGH:COUNT, as in "beta=0:1:5".'
+            raise InputError(f"cannot read {quoted(values)}.", remedy, option="sweep")
         ends, _, count = values.rpartition(":")
         spread = np.linspace(
             *validation.span(ends, "sweep"), validation.whole(count, "sweep", 2, MAX_SETTINGS)
         )
         return [float(f"{value:.12g}") for value in spread]
     if not (chosen := list(dict.fromkeys(validation.numbers(values, "sweep")))):
-        raise InputError("sweep: no values are given. List some, as in beta=0.8,1,1.2.")
+        raise InputError("no values are given.", 'List some, as in "beta=0.8,1,1.2".', option="sweep")
     return chosen
 
 
 def _shown(model: Model, names: list[str]) -> list[str]:
+    """The definitions to add as columns."""
     for name in names:
         if name not in model.definitions and name not in model.compartments:
-            raise InputError(
-                f"show: {model.source} has no definition {quoted(name)}. "
-                f"{suggestion(name, model.definitions)}"
-            )
+            problem = f"{model.source} has no definition {quoted(name)}."
+            raise InputError(problem, suggestion(name, model.definitions), option="show")
         behind = model.names_behind([Name(name)]) & model.definitions.keys()
         if any(uses(model.definitions[one].tree, "neighbours") for one in behind):
-            raise InputError(
-                f"show: {quoted(name)} uses neighbours(), so each node has its own. Drop it."
-            )
+            problem = f"{quoted(name)} uses neighbours(), so each node has its own value."
+            raise InputError(problem, "Drop it.", option="show")
     wanted = names if names or model.compartments else model.definitions
     return [name for name in wanted if name in model.definitions]

@@ -40,7 +40,7 @@ def models(
     report: options.Report = None,
 ) -> None:
     """List the bundled models, or show one's flows, equations and parameters."""
-    from fitting.reporting.models import description
+    from fitting.reporting.views import catalogue as description
 
     if model is None and (equations or diagram or source or plot):
         raise InputError("no model is named. Name one, as in: campusfit models relapse --source")

@@ -7,7 +7,8 @@ import pandas as pd
 
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
-from fitting.papers.claims import Drawing, Paper, Sharing, below, near
+from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.papers.lines import plot_lines
 
 _TREATMENT = (0.3, 0.21, 0.032)
@@ -15,14 +16,14 @@ _GROWTH = [0.05, 0.2, 0.5]
 _LONG = 100_000
 
 
-def _course(model: str, until: float = 100, **values: float) -> pd.DataFrame:
+def _trajectory(model: str, until: float = 100, **values: float) -> pd.DataFrame:
     return simulate(model, until, step=until / 200, set=values).to_frame().set_index("time")
 
 
-def recompute(seed: int, sharing: Sharing) -> Paper:
+def recompute(seed: int, parallel: Parallelism) -> Paper:
     low, threshold, high = (analyze("awareness", set={"p": p}) for p in _TREATMENT)
     binge = analyze("binge")
-    ends = [_course("awareness", _LONG, p=p).A.iloc[-1] for p in _TREATMENT]
+    ends = [_trajectory("awareness", _LONG, p=p).A.iloc[-1] for p in _TREATMENT]
     endemic = high.equilibria[-1].state["A"]
     levels = [analyze("awareness", set={"m": m}).equilibria[-1].state["A"] for m in _GROWTH]
     claims = [
@@ -41,14 +42,14 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         below("Figure 3", "Heavy drinkers in the long run at p = 0.21", "none", ends[1], 1e-3),
         below(
             "Figure 4",
-            "A long run's distance from the equilibrium with drinkers",
+            "The long-run distance from the endemic equilibrium",
             "none",
             abs(ends[2] - endemic),
             1e-3,
         ),
         below(
             "Figure 5",
-            "What programmes do to the long-run share of heavy drinkers",
+            "The change that programmes make to the long-run share of heavy drinkers",
             "a fall",
             endemic - binge.equilibria[-1].state["A"],
             0,
@@ -67,25 +68,25 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         "Ten years late": "awareness_delay",
     }
     compared = {
-        "With and without": pd.DataFrame({label: _course(name).A for label, name in models.items()})
+        "With and without": pd.DataFrame({label: _trajectory(name).A for label, name in models.items()})
     }
     by_growth = {
-        "By growth": pd.DataFrame({f"m = {m}": _course("awareness", m=m).A for m in _GROWTH})
+        "By growth": pd.DataFrame({f"m = {m}": _trajectory("awareness", m=m).A for m in _GROWTH})
     }
-    courses = {f"p = {p}": _course("awareness", p=p) for p in _TREATMENT}
+    trajectories = {f"p = {p}": _trajectory("awareness", p=p) for p in _TREATMENT}
     title = "Awareness programmes, simulated"
-    drawings = [
-        Drawing(
+    figures = [
+        PaperFigure(
             "figures-2-4",
             "Figures 2 to 4. R0 below, at and above 1.",
-            partial(plot_lines, title, courses, "Share"),
+            partial(plot_lines, title, trajectories, "Share"),
         ),
-        Drawing(
+        PaperFigure(
             "figure-5",
             "Figure 5, with the delayed model (35) that the paper leaves for later work.",
             partial(plot_lines, title, compared, "Heavy drinkers"),
         ),
-        Drawing(
+        PaperFigure(
             "figure-6",
             "Figure 6. Programmes that grow faster leave fewer heavy drinkers.",
             partial(plot_lines, title, by_growth, "Heavy drinkers"),
@@ -99,5 +100,5 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         "number must hold to half of its last digit. A share counts as none under 0.001, and the "
         f"long run is {_LONG:,} years.",
         claims,
-        drawings,
+        figures,
     )

@@ -1,92 +1,51 @@
 """A paper's claim beside our figure, with a verdict that follows from a stated tolerance."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypedDict
+from typing import TypedDict
 
-from fitting.reporting.models.view import figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-REPRODUCED, DIFFERS, NEEDS_DATA = VERDICTS = ("reproduced", "differs", "needs unpublished data")
+from fitting.reporting.records.papers import DIFFERS, NEEDS_DATA, REPRODUCED, Claim
+from fitting.reporting.views.text import significant
 
 
-class Sharing(TypedDict):
+class Parallelism(TypedDict):
+    """The keywords that spread a job over processes, which each paper passes on."""
+
     workers: int
     cluster: str | None
 
 
-@dataclass(frozen=True)
-class Claim:
-    """Ours must lie in `accepted`. With none, it comes from a simulated study and tests nothing.
-
-    `why` explains a difference, should there be one.
-    """
-
-    where: str
-    statement: str
-    published: str
-    ours: float
-    accepted: tuple[float, float] | None
-    why: str = ""
-
-    @property
-    def verdict(self) -> str:
-        if self.accepted is None:
-            return NEEDS_DATA
-        return REPRODUCED if self.accepted[0] <= self.ours <= self.accepted[1] else DIFFERS
-
-    @property
-    def remark(self) -> str:
-        return "" if self.verdict == REPRODUCED else self.why
-
-    @property
-    def tolerance(self) -> str:
-        if self.accepted is None:
-            return ""
-        low, high = self.accepted
-        if math.isinf(high - low):
-            return f"up to {figure(high)}" if math.isinf(low) else f"{figure(low)} or more"
-        return (
-            f"{figure((low + high) / 2, 5)} ± {figure((high - low) / 2, 2)}"
-            if high > low
-            else "exactly"
-        )
-
-    @property
-    def shown(self) -> str:
-        """Ours, without the solver's last dust."""
-        return figure(round(self.ours, 9), 5)
+def between(
+    where: str, statement: str, said: str, ours: float, ends: tuple[float, float], why: str = ""
+) -> Claim:
+    """The claim holds if `ours` lies between the `ends`. `why` explains it if it does not."""
+    holds = ends[0] <= ours <= ends[1]
+    verdict, remark = (REPRODUCED, "") if holds else (DIFFERS, why)
+    return Claim(where, statement, said, float(ours), _tolerance(*ends), verdict, remark)
 
 
 def near(
     where: str, statement: str, published: float, ours: float, within: float, why: str = ""
 ) -> Claim:
-    accepted = (published - within, published + within)
-    return Claim(where, statement, figure(published, 5), float(ours), accepted, why)
+    ends = (published - within, published + within)
+    return between(where, statement, significant(published, 5), ours, ends, why)
 
 
 def above(where: str, statement: str, said: str, ours: float, least: float, why: str = "") -> Claim:
-    return Claim(where, statement, said, float(ours), (least, math.inf), why)
+    return between(where, statement, said, ours, (least, math.inf), why)
 
 
 def below(where: str, statement: str, said: str, ours: float, most: float, why: str = "") -> Claim:
-    return Claim(where, statement, said, float(ours), (-math.inf, most), why)
+    return between(where, statement, said, ours, (-math.inf, most), why)
 
 
-class Drawing(NamedTuple):
-    name: str
-    caption: str
-    plot: Callable[[], "Figure"]
+def untestable(where: str, statement: str, said: object, ours: float, note: str = "") -> Claim:
+    """A claim that needs unpublished data, beside our figure from a simulated study."""
+    remark = f"{note} Ours is from the simulated study, and shows the method only.".lstrip()
+    return Claim(where, statement, str(said), float(ours), "", NEEDS_DATA, remark)
 
 
-class Paper(NamedTuple):
-    """`basis` says what was assumed, and how the tolerances were set."""
-
-    title: str
-    credit: str
-    basis: str
-    claims: Sequence[Claim]
-    drawings: Sequence[Drawing]
+def _tolerance(low: float, high: float) -> str:
+    if math.isinf(high - low):
+        return f"up to {significant(high)}" if math.isinf(low) else f"{significant(low)} or more"
+    middle, half_width = significant((low + high) / 2, 5), significant((high - low) / 2, 2)
+    return f"{middle} ± {half_width}" if high > low else "exactly"

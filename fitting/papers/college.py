@@ -11,7 +11,8 @@ from fitting.api.decisions import what_if
 from fitting.api.studies import calibrate, synthesize
 from fitting.api.wetness import fit_wetness
 from fitting.campus.calibration.findings import Calibration
-from fitting.papers.claims import Claim, Drawing, Paper, Sharing, above, near
+from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.support import bundled
 from fitting.tables.survey import GROUPS
 
@@ -31,10 +32,9 @@ _PENALTIES = (
     "strength, and more problem drinkers. The model as written gives neither. The paper's "
     "conclusion, that penalties barely move bingeing, holds."
 )
-_SIMULATED = "Ours is from the simulated study, and shows the method only."
 
 
-def recompute(seed: int, sharing: Sharing) -> Paper:
+def recompute(seed: int, parallel: Parallelism) -> Paper:
     fit, survey = fit_wetness(SCHOOL_17), pd.read_csv(SCHOOL_17)
     published = pd.read_csv(bundled.DATA / "published_wetness.csv", index_col="campus")
     wetness, stderr, sse = published.loc["School 17"].to_numpy()
@@ -42,31 +42,31 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
     intake = (pooled / pooled.sum()).tolist()
     claims = [
         near("Table 3", "School 17's wetness", wetness, ours.wetness, stderr),
-        near("Section 4", "The same, which the text gives otherwise", 0.55, ours.wetness, stderr),
+        near("Section 4", "The same, as the text gives it", 0.55, ours.wetness, stderr),
         near("Table 3", "Its standard error", stderr, ours.stderr or 0, 0.05 * stderr, _ASSUMED),
         near("Table 3", "Its SSE", sse, ours.sse, 0.05 * sse, _ASSUMED),
         *_policy_claims(intake),
     ]
-    drawings = [Drawing("figure-6", "Figure 6. School 17, here by likelihood.", fit.plot)]
-    for name, level, figures in (("17", wetness, "11 and 13"), ("21", 0.32, "12 and 14")):
+    figures = [PaperFigure("figure-6", "Figure 6. School 17, fitted here by maximum likelihood.", fit.plot)]
+    for name, level, numbers in (("17", wetness, "11 and 13"), ("21", 0.32, "12 and 14")):
         projected = what_if(wetness=level, intake=intake, own_rates=False)
-        caption = f"Figures {figures}. School {name} under each policy."
-        drawings.append(Drawing(f"policies-{name}", caption, projected.plot))
-    simulated_claims, simulated_drawings = _on_a_simulated_study(published, seed, sharing)
+        caption = f"Figures {numbers}. School {name} under each policy."
+        figures.append(PaperFigure(f"policies-{name}", caption, projected.plot))
+    simulated_claims, simulated_figures = _on_a_simulated_study(published, seed, parallel)
     return Paper(
         "College drinking",
         'Ackleh, Fitzpatrick, Scribner, Simonsen and Thibodeaux (2009), "Ecosystem modeling of '
         'college drinking: parameter estimation and comparing models to data", Mathematical and '
         "Computer Modelling 50, 481-497.",
         "The paper gives neither leaving rates nor intake, so we take 0.25 a year and School 17's "
-        "pooled counts. A wetness must lie within the paper's own standard error, and an error or "
-        "an SSE within 5%. A ratio must lie within 0.02, or a tenth of the published change if "
-        "that is more. Only School 17's survey was published, and its 99 moderate drinkers in "
-        "year 3 may be a misread 66. Whatever needs the other 31 is shown on a study simulated "
-        f"from the published scale and wetness values, with seed {seed}. "
+        "pooled counts. A wetness must lie within the paper's own standard error. A standard error "
+        "or an SSE must lie within 5%, and a ratio within 0.02, or a tenth of the published change "
+        "if that is more. Only School 17's survey was published, and its 99 moderate drinkers in "
+        "year 3 may be a misread 66. Claims that need the other 31 surveys are shown on a study "
+        f"simulated from the published scale and wetness values, with seed {seed}. "
         "[School 17's full report](school17.html) is beside this page.",
         [*claims, *simulated_claims],
-        [*drawings, *simulated_drawings],
+        [*figures, *simulated_figures],
     )
 
 
@@ -87,17 +87,17 @@ def _policy_claims(intake: list[float]) -> Iterator[Claim]:
                 )
         falls = [1 - (ratios[name]["binge"] or 0) for name in ("cut 20", "penalty 2")]
         statement = (
-            f"{campus}: how much further the least cut lowers bingeing than the strict penalty"
+            f"{campus}: the fall in bingeing under cut 20, minus that under penalty 2"
         )
-        yield above("Section 5", statement, "further", falls[0] - falls[1], 0)
+        yield above("Section 5", statement, "cuts do more", falls[0] - falls[1], 0)
 
 
 def _on_a_simulated_study(
-    published: pd.DataFrame, seed: int, sharing: Sharing
-) -> tuple[list[Claim], list[Drawing]]:
+    published: pd.DataFrame, seed: int, parallel: Parallelism
+) -> tuple[list[Claim], list[PaperFigure]]:
     study = synthesize(seed=seed).to_frame()
     found = calibrate(
-        study, method="iterative", ranges="initial", folds=0, explain="outlet_density", **sharing
+        study, method="iterative", ranges="initial", folds=0, explain="outlet_density", **parallel
     )
     wetness = found.to_frame().set_index("campus").wetness
     campuses = (
@@ -105,50 +105,47 @@ def _on_a_simulated_study(
     )
     ranges = pd.read_csv(bundled.DATA / "ranges.csv", index_col="parameter")
 
-    def explained(rows: pd.DataFrame) -> float:
+    def r_squared(rows: pd.DataFrame) -> float:
         return float(rows.wetness.corr(rows.outlet_density) ** 2)
-
-    def shown(where: str, statement: str, said: object, ours: float, why: str = "") -> Claim:
-        return Claim(where, statement, str(said), float(ours), None, f"{why}{_SIMULATED}")
 
     claims = [
         *(
-            shown(
+            untestable(
                 "Table 2", f"The {end} end of {rate}", ranges.loc[rate, f"fifteenth_{end}"], value
             )
             for rate, ends in found.ranges.items()
             for end, value in ends.items()
         ),
-        shown(
+        untestable(
             "Table 3",
             "The correlation of the 32 wetness values with the published ones",
             1,
             np.corrcoef(wetness, published.wetness)[0, 1],
         ),
-        shown(
+        untestable(
             "Section 4",
             "School 13's wetness",
             "0.01",
             wetness.iloc[12],
-            "The paper's Table 3 has 0.09 for the same school. ",
+            "The paper's Table 3 has 0.09 for the same school.",
         ),
-        shown("Figure 9", "R² of wetness on outlet density", 0.2293, explained(campuses)),
-        shown(
+        untestable("Figure 9", "R² of wetness on outlet density", 0.2293, r_squared(campuses)),
+        untestable(
             "Figure 10",
             "The same on residential campuses",
             0.3112,
-            explained(campuses[campuses.residential == 1]),
+            r_squared(campuses[campuses.residential == 1]),
         ),
     ]
-    drawings = [
-        Drawing("figures-2-9", "Figures 2 and 9, on the simulated study.", found.plot),
-        Drawing(
+    figures = [
+        PaperFigure("figures-2-9", "Figures 2 and 9, on the simulated study.", found.plot),
+        PaperFigure(
             "figures-3-4",
             "Figures 3 and 4, on the simulated study.",
-            partial(_rounds, found._calibration),
+            partial(_plot_iterations, found._calibration),
         ),
         *(
-            Drawing(
+            PaperFigure(
                 f"figure-{figure}",
                 f"Figure {figure}, on a campus simulated at the wetness of School {school}.",
                 partial(found.plot, school - 1),
@@ -156,10 +153,10 @@ def _on_a_simulated_study(
             for figure, school in ((5, 13), (7, 23), (8, 5))
         ),
     ]
-    return claims, drawings
+    return claims, figures
 
 
-def _rounds(calibration: Calibration) -> "Figure":
+def _plot_iterations(calibration: Calibration) -> "Figure":
     from fitting.reporting import study_figures, style
 
     figure, drawn = style.panels(4, "The published algorithm on a simulated study", across=2)

@@ -3,25 +3,23 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from fitting.api.common import validation
 from fitting.api.common.validation import Names
-from fitting.api.models.base import ModelResult
+from fitting.api.common.model_result import ModelResult
 from fitting.api.wetness import fit_wetness
 from fitting.errors import InputError, quoted, suggestion
 from fitting.papers import awareness, college, media, pages, relapse
-from fitting.papers.claims import VERDICTS, Paper, Sharing
-from fitting.reporting.models.view import Grid, Section, View
+from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
+from fitting.reporting.document import Document, Extent
+from fitting.reporting.records.papers import claim_records
+from fitting.reporting.views import papers as view
 from fitting.support import files
 from fitting.support.progress import Progress
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from fitting.reporting.models.panels import Panels
 
 _PAPERS = {
     "college": college.recompute,
@@ -29,30 +27,52 @@ _PAPERS = {
     "awareness": awareness.recompute,
     "relapse": relapse.recompute,
 }
-_DOTS_PER_INCH, _OVERVIEW = 90, "Verdicts"
+_DOTS_PER_INCH = 90
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReproductionResult(ModelResult):
-    """Each paper's claims, with our figures and the verdicts."""
+    """The papers' claims beside our figures, with a verdict on each, as `reproduce` returns them.
+
+    Attributes
+    ----------
+    warnings : tuple of str
+        Always empty. A claim that is not reproduced has a remark of its own.
+    notes : tuple of str
+        Always empty.
+
+    Examples
+    --------
+    >>> claims = fitting.reproduce("media").to_frame()
+    >>> claims.query("verdict == 'differs'")["where"].tolist()
+    ['Equation 3.3', 'Figure 1(b)']
+    """
 
     _papers: dict[str, Paper]
     _command = "reproduce"
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each claim."""
-        return pd.DataFrame(self._record()["claims"])
+        """Return a row for each claim: the `published` figure, `ours`, and the `verdict`."""
+        return pd.DataFrame(claim_records(self._papers))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write a Markdown page for each paper, its figures, and School 17's report."""
-        from fitting.reporting.images import image_bytes
+        """Write a Markdown page for each paper, with its figures as PNG files.
+
+        The college paper adds School 17's report, and all four together add an index.
+
+        Parameters
+        ----------
+        folder : str or path
+            Where to write them. It is created if it does not exist.
+        """
+        from fitting.reporting.renderers.figure import image_bytes
 
         place = Path(folder)
         files.make_folder(place)
         for name, paper in self._papers.items():
-            for drawing in paper.drawings:
-                image = image_bytes(drawing.plot, ".png", _DOTS_PER_INCH)
-                files.save(place / pages.image_name(name, drawing.name), image)
+            for figure in paper.figures:
+                image = image_bytes(figure.plot, ".png", _DOTS_PER_INCH)
+                files.save(place / pages.image_name(name, figure.name), image)
             files.save(place / f"{name}.md", pages.page(name, paper))
         if "college" in self._papers:
             fit_wetness(college.SCHOOL_17).write_report(place / "school17.html")
@@ -60,41 +80,10 @@ class ReproductionResult(ModelResult):
             files.save(place / "index.md", pages.index(self._papers))
 
     def _record(self) -> dict[str, Any]:
-        keys = ("where", "statement", "published", "ours", "tolerance", "verdict", "remark")
-        claims = [
-            {"paper": name, **{key: getattr(claim, key) for key in keys}}
-            for name, paper in self._papers.items()
-            for claim in paper.claims
-        ]
-        return {"claims": claims}
+        return {"claims": claim_records(self._papers)}
 
-    def _view(self) -> View:
-        counts = [(paper.title, *pages.tally(paper)) for paper in self._papers.values()]
-        sections = [
-            Section(_OVERVIEW, grid=Grid(("Paper", *map(str.capitalize, VERDICTS)), counts))
-        ]
-        for paper in self._papers.values():
-            rows = [
-                (f"{one.where}: {one.statement}", one.published, one.shown, one.tolerance,
-                 f"{one.verdict.capitalize()}. {one.remark}")
-                for one in paper.claims
-            ]  # fmt: skip
-            grid = Grid(("Claim", "Published", "Ours", "Accepted", "Verdict"), rows, worded=True)
-            sections.append(Section(paper.title, paper.credit, grid=grid, detail=True))
-        return View("The papers", "recomputed", sections)
-
-    def _panels(self) -> "Panels":
-        from fitting.reporting.models.panels import Panel
-
-        return {_OVERVIEW: [Panel(self._draw, "The table of verdicts, as bars.", wide=True)]}
-
-    def _draw(self, axes: "Axes") -> None:
-        from fitting.reporting import style
-
-        counts = {paper.title: [*map(int, pages.tally(paper))] for paper in self._papers.values()}
-        table = pd.DataFrame(counts, list(VERDICTS)).T[::-1]
-        table.plot.barh(stacked=True, ax=axes, color=[style.BLUE, style.VERMILION, style.GREY])
-        style.finish(axes, "Verdicts", "Claims", "")
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        return view.document(self._papers.values())
 
 
 def reproduce(
@@ -105,15 +94,42 @@ def reproduce(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> ReproductionResult:
-    """Recompute the papers' tables and figures: "college", "media", "awareness" and "relapse".
+    """Recompute the papers' tables and figures, and compare them with what was published.
 
-    The result's `.save(folder)` writes the pages.
+    Parameters
+    ----------
+    papers : str or list of str, optional
+        Some of "college", "media", "awareness" and "relapse". The default is all four.
+    seed : int, default 1
+        The random seed of the simulated study and the stochastic runs.
+    workers : int, default 1
+        How many processes share the work. The result does not depend on it.
+    cluster : str, optional
+        The address of a Dask scheduler, to use in place of `workers`.
+    progress : callable, optional
+        Called as ``progress(stage, done, total)`` while the work goes on.
+
+    Returns
+    -------
+    ReproductionResult
+        Each claim with its verdict. Its `save` method writes the pages and figures.
+
+    Raises
+    ------
+    InputError
+        If a paper's name or another option is not valid.
+
+    Examples
+    --------
+    >>> claims = fitting.reproduce("media").to_frame()
+    >>> claims.loc[0, ["statement", "verdict"]].tolist()
+    ['R0 is β/μ', 'reproduced']
     """
     names, seed = validation.names(papers) or list(_PAPERS), validation.seed_from(seed)
     for name in set(names).difference(_PAPERS):
-        raise InputError(f"papers: unknown {quoted(name)}. {suggestion(name, _PAPERS)}")
+        raise InputError(f"unknown {quoted(name)}.", suggestion(name, _PAPERS), option="papers")
     executor, found = validation.make_executor(workers, cluster, progress), {}
     for done, name in enumerate(names):
         executor.report(f"Recomputing {name}", done, len(names))
-        found[name] = _PAPERS[name](seed, Sharing(workers=workers, cluster=cluster))
-    return ReproductionResult({}, {"papers": names, "seed": seed}, (), found)
+        found[name] = _PAPERS[name](seed, Parallelism(workers=workers, cluster=cluster))
+    return ReproductionResult({}, {"papers": names, "seed": seed}, (), (), found)

@@ -3,24 +3,22 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from fitting.reporting.charts.papers import draw_columns
+from fitting.reporting.charts.simulation import draw_line_key
+
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
 def plot_lines(
-    title: str, charts: "Mapping[str, pd.DataFrame]", up: str, logarithmic: bool = False
+    title: str, tables: "Mapping[str, pd.DataFrame]", y_label: str, log: bool = False
 ) -> "Figure":
-    """A panel for each table, with a line for each column against the index, and one key."""
-    from fitting.reporting import style
-    from fitting.reporting.models.panels import finish, line_style
+    """A panel for each table, with a line for each column. The tables have the same columns."""
+    from fitting.reporting.renderers.figure import new_figure
 
-    figure, (*drawn, key) = style.panels(len(charts) + 1, title, min(len(charts) + 1, 4))
-    entries = {}
-    for axes, (name, table) in zip(drawn, charts.items(), strict=True):
-        for index, column in enumerate(table):
-            (entries[str(column)],) = axes.plot(table.index, table[column], **line_style(index))
-        axes.set_xscale("log" if logarithmic else "linear")
-        finish(axes, name, str(table.index.name).capitalize(), up)
-    style.key(key, entries.items())
+    figure, (*panels, key) = new_figure(title, len(tables) + 1, min(len(tables) + 1, 4))
+    for axes, (name, table) in zip(panels, tables.items(), strict=True):
+        draw_columns(axes, table, name, y_label, log)
+    draw_line_key(key, map(str, table.columns))
     return figure

@@ -8,7 +8,8 @@ import pandas as pd
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
 from fitting.language.loader import load_model
-from fitting.papers.claims import Drawing, Paper, Sharing, above, below, near
+from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.papers.lines import plot_lines
 
 _FIGURE_1 = {"lambda": 0.02, "alpha": 0.0003}
@@ -20,11 +21,11 @@ def _endemic(values: dict[str, float]) -> float:
     return analyze("media", set=values).equilibria[-1].state["A"]
 
 
-def _course(values: dict[str, float]) -> pd.DataFrame:
+def _trajectory(values: dict[str, float]) -> pd.DataFrame:
     return simulate("media", 300, set=values).to_frame().set_index("time")
 
 
-def recompute(seed: int, sharing: Sharing) -> Paper:
+def recompute(seed: int, parallel: Parallelism) -> Paper:
     rates = load_model("media").parameters
     beta, mu, media, alpha = (rates[name].value for name in ("beta", "mu", "lambda", "alpha"))
     found, r0 = analyze("media"), beta / mu
@@ -34,8 +35,8 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         alpha / (beta + media) * ((1 + (beta + media) / alpha) / r0 - 1),
         (1 - r0) / (beta * (alpha + media)),
     ]
-    mended = [beta * (alpha + media), mu * (alpha + beta + media) - alpha * beta, mu * (mu - beta)]
-    courses = {"R0 below 1": _course(_SUBCRITICAL), "R0 above 1": _course(_FIGURE_1)}
+    corrected = [beta * (alpha + media), mu * (alpha + beta + media) - alpha * beta, mu * (mu - beta)]
+    trajectories = {"R0 below 1": _trajectory(_SUBCRITICAL), "R0 above 1": _trajectory(_FIGURE_1)}
     levels = {name: [_endemic({name: x}) for x in values] for name, values in _SWEPT.items()}
     claims = [
         near("Equation 3.1", "R0 is β/μ", r0, found.r0 or 0, 1e-6),
@@ -54,13 +55,13 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
             1e-6,
             "The printed coefficients give a share far above 1. The model's own quadratic is "
             "β(α+λ)A² + (μ(α+β+λ) − αβ)A + μ(μ − β) = 0, whose root is "  # noqa: RUF001
-            f"{np.roots(mended).max():.6f}.",
+            f"{np.roots(corrected).max():.6f}.",
         ),
         below(
             "Figure 1(a)",
             "Problem drinkers at t = 300, from 80%, when R0 is below 1",
             "none",
-            courses["R0 below 1"].A.iloc[-1],
+            trajectories["R0 below 1"].A.iloc[-1],
             0.005,
         ),
         near(
@@ -80,20 +81,20 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         ),
         above(
             "Figure 2(b)",
-            "The least change in that share as relapse grows",
+            "The smallest change in that share as relapse grows",
             "a rise",
             np.diff(levels["alpha"]).min(),
             0,
         ),
     ]
-    drawings = [
-        Drawing(
+    figures = [
+        PaperFigure(
             "figure-1",
             "Figure 1. With R0 below 1 drinking dies out, and above 1 it persists.",
-            partial(plot_lines, "Media campaigns, simulated", courses, "Share"),
+            partial(plot_lines, "Media campaigns, simulated", trajectories, "Share"),
         ),
         *(
-            Drawing(
+            PaperFigure(
                 f"figure-2-{name}",
                 f"Figure 2. The effect of {name}.",
                 simulate("media", 150, sweep={name: values}).plot,
@@ -109,5 +110,5 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         "below 1, for which β = 0.025 is our choice. A formula must hold to 1e-6, and a printed "
         "number to half of its last digit.",
         claims,
-        drawings,
+        figures,
     )

@@ -1,25 +1,20 @@
 """The papers as Markdown."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from fitting.papers.claims import VERDICTS, Paper
+from fitting.reporting.records.papers import VERDICTS, Paper
+from fitting.reporting.views.papers import our_figure
 from fitting.version import __version__
 
 _MADE = f"Written by `campusfit reproduce`, version {__version__}."
 
 
-def image_name(paper: str, drawing: str) -> str:
-    return f"{paper}-{drawing}.png"
-
-
-def tally(paper: Paper) -> list[str]:
-    counts = Counter(claim.verdict for claim in paper.claims)
-    return [str(counts[verdict]) for verdict in VERDICTS]
+def image_name(paper: str, figure: str) -> str:
+    return f"{paper}-{figure}.png"
 
 
 def index(papers: Mapping[str, Paper]) -> str:
-    rows = [[f"[{paper.title}]({name}.md)", *tally(paper)] for name, paper in papers.items()]
+    rows = [[f"[{p.title}]({name}.md)", *map(str, p.verdict_counts)] for name, p in papers.items()]
     return _joined(
         "# The papers, recomputed",
         "Each page sets a paper's claims beside our figures. A verdict follows from the tolerance "
@@ -36,7 +31,7 @@ def page(name: str, paper: Paper) -> str:
             claim.where,
             claim.statement,
             claim.published,
-            claim.shown,
+            our_figure(claim),
             claim.tolerance,
             claim.verdict + (f" (note {remarks.index(claim.remark) + 1})" if claim.remark else ""),
         ]
@@ -44,15 +39,15 @@ def page(name: str, paper: Paper) -> str:
     ]
     return _joined(
         f"# {paper.title}",
-        paper.credit,
-        paper.basis,
+        paper.citation,
+        paper.assumptions,
         "## Claims",
         _table(["Where", "Claim", "Published", "Ours", "Accepted", "Verdict"], rows),
         "\n".join(f"{number}. {remark}" for number, remark in enumerate(remarks, 1)),
         "## Figures",
         *(
             f"{one.caption}\n\n![{one.caption}]({image_name(name, one.name)})"
-            for one in paper.drawings
+            for one in paper.figures
         ),
         _MADE,
     )

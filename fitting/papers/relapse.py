@@ -1,4 +1,4 @@
-"""Cintrón-Arias and others (2009): relapse through contact, by chance and on networks."""
+"""Cintrón-Arias and others (2009): relapse through contact, as an ODE, a Markov chain and on networks."""
 
 import math
 from functools import partial
@@ -9,7 +9,8 @@ import pandas as pd
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
 from fitting.language.loader import load_model
-from fitting.papers.claims import Claim, Drawing, Paper, Sharing, above, below, near
+from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.papers.lines import plot_lines
 
 _VARIED = {"beta": (0.2, 1.5)}
@@ -18,12 +19,13 @@ _CHAIN_RUNS, _CHAIN_END = 500, 40
 _NETWORK_RUNS, _STEPS, _NODES = 20, 4_000, 1_000
 _REWIRING = np.logspace(-4, 0, 9)
 _SWITCH_TIMES = [3, 5, 7, 10]
+_EARLY_EXTINCTION = "A few runs die out in their first steps, which lowers a mean of so few runs."
 
-_Part = tuple[list[Claim], list[Drawing]]
+_Part = tuple[list[Claim], list[PaperFigure]]
 
 
-def recompute(seed: int, sharing: Sharing) -> Paper:
-    parts = [_deterministic(), _chain(seed, sharing), _network(seed, sharing)]
+def recompute(seed: int, parallel: Parallelism) -> Paper:
+    parts = [_deterministic(), _markov_chain(seed, parallel), _network(seed, parallel)]
     return Paper(
         "Relapse",
         'Cintrón-Arias, Sánchez, Wang, Castillo-Chavez, Gorman and Gruenewald (2009), "The role of '
@@ -33,7 +35,7 @@ def recompute(seed: int, sharing: Sharing) -> Paper:
         f"with a new graph for each. The seed is {seed}. Where the paper says that two figures "
         "agree or hardly differ, they must be within 5%.",
         [claim for claims, _ in parts for claim in claims],
-        [drawing for _, drawings in parts for drawing in drawings],
+        [figure for _, figures in parts for figure in figures],
     )
 
 
@@ -43,18 +45,10 @@ def _deterministic() -> _Part:
     printed = rho / _BISTABLE * (
         1 / (1 + mu / _BISTABLE) - 2 * math.sqrt(mu / _BISTABLE - mu / rho)
     )  # fmt: skip
-    courses = pd.DataFrame(
-        {
-            f"From {first // 100}%": simulate(
-                "relapse", 100, set={"beta": _BISTABLE, "S": 10_000 - first, "D": first}
-            )
-            .to_frame()
-            .set_index("time")
-            .D
-            for first in (200, 500)
-        }
-    )
-    few, more = courses.iloc[-1]
+    starts = {f"From {d // 100}%": {"beta": _BISTABLE, "S": 10_000 - d, "D": d} for d in (200, 500)}
+    runs = {label: simulate("relapse", 100, set=values) for label, values in starts.items()}
+    trajectories = pd.DataFrame({k: run.to_frame().set_index("time").D for k, run in runs.items()})
+    few, more = trajectories.iloc[-1]
     claims = [
         near("Figure 2", "The reproductive number", 1.2, backward.r0 or 0, 0.005),
         near("Figure 1(a)", "Folds, where relapse outpaces recovery", 1, len(backward.folds), 0),
@@ -72,37 +66,28 @@ def _deterministic() -> _Part:
         ),
     ]
     return claims, [
-        Drawing("figure-1a", "Figure 1(a). A backward bifurcation.", backward.plot),
-        Drawing("figure-1b", "Figure 1(b). With ρ = φ there is none.", forward.plot),  # noqa: RUF001
-        Drawing(
+        PaperFigure("figure-1a", "Figure 1(a). A backward bifurcation.", backward.plot),
+        PaperFigure("figure-1b", "Figure 1(b). With ρ = φ there is none.", forward.plot),  # noqa: RUF001
+        PaperFigure(
             "figure-1cd",
-            "Figure 1(c) and (d). The start decides.",
-            partial(plot_lines, "Relapse, simulated", {f"beta = {_BISTABLE}": courses}, "D"),
+            "Figure 1(c) and (d). The outcome depends on the starting values.",
+            partial(plot_lines, "Relapse, simulated", {f"beta = {_BISTABLE}": trajectories}, "D"),
         ),
     ]
 
 
-def _chain(seed: int, sharing: Sharing) -> _Part:
-    usual, bistable = (
-        simulate(
-            "relapse",
-            _CHAIN_END,
-            engine="gillespie",
-            runs=_CHAIN_RUNS,
-            seed=seed,
-            set=values,
-            **sharing,
-        )
-        for values in ({}, {"beta": _BISTABLE, "S": 950, "D": 50})
-    )
+def _markov_chain(seed: int, parallel: Parallelism) -> _Part:
+    run = partial(simulate, "relapse", _CHAIN_END, engine="gillespie", seed=seed, **parallel)
+    usual = run(runs=_CHAIN_RUNS)
+    bistable = run(runs=_CHAIN_RUNS, set={"beta": _BISTABLE, "S": 950, "D": 50})
     last, last_below = (
         one.to_frame().query(f"time == {_CHAIN_END}").D for one in (usual, bistable)
     )
     survivors, ode = last[last > 0], simulate("relapse", _CHAIN_END).to_frame().D.iloc[-1]
     claims = [
-        Claim(
+        between(
             "Figure 2",
-            "The surviving runs' mean over the ODE's value",
+            "The ratio of the surviving runs' mean to the ODE's value",
             "they agree",
             survivors.mean() / ode,
             (0.95, 1.05),
@@ -126,14 +111,14 @@ def _chain(seed: int, sharing: Sharing) -> _Part:
         ),
     ]
     return claims, [
-        Drawing("figures-2-3a", "Figures 2 and 3(a). The Markov chain.", usual.plot),
-        Drawing(
-            "figure-3b", "Figure 3(b). From 5%, which is our choice, at β = 0.9.", bistable.plot
+        PaperFigure("figures-2-3a", "Figures 2 and 3(a). The Markov chain.", usual.plot),
+        PaperFigure(
+            "figure-3b", "Figure 3(b). At β = 0.9, with 5% problem drinkers at the start (our choice).", bistable.plot
         ),
     ]
 
 
-def _network(seed: int, sharing: Sharing) -> _Part:
+def _network(seed: int, parallel: Parallelism) -> _Part:
     run = partial(
         simulate,
         "relapse_network",
@@ -141,14 +126,14 @@ def _network(seed: int, sharing: Sharing) -> _Part:
         engine="network",
         runs=_NETWORK_RUNS,
         seed=seed,
-        **sharing,
+        **parallel,
     )
 
-    def ends(**values: float) -> pd.DataFrame:
+    def final_values(**values: float) -> pd.DataFrame:
         frame = run(step=_STEPS, set=values, sweep={"rewire": _REWIRING}).to_frame()
         return frame[frame.time == _STEPS].groupby("rewire")[["D", "R"]].agg(["mean", "std"])
 
-    def banded(found: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    def with_sd(found: pd.DataFrame) -> dict[str, pd.DataFrame]:
         sides = {"Mean": 0, "One sd above": 1, "One sd below": -1}
         return {
             name: pd.DataFrame(
@@ -157,8 +142,8 @@ def _network(seed: int, sharing: Sharing) -> _Part:
             for name in "DR"
         }
 
-    none, high = ends(rho=0, rho_late=0), ends()
-    switched = {f"tau = {tau}": ends(tau=tau) for tau in _SWITCH_TIMES}
+    none, high = final_values(rho=0, rho_late=0), final_values()
+    switched = {f"tau = {tau}": final_values(tau=tau) for tau in _SWITCH_TIMES}
     by_switch = {
         name: pd.DataFrame({label: found[name, "mean"] for label, found in switched.items()})
         for name in "DR"
@@ -167,38 +152,38 @@ def _network(seed: int, sharing: Sharing) -> _Part:
     claims = [
         below(
             "Figure 5(a)",
-            "Without relapse, the most problem drinkers left",
+            "Without relapse, the highest mean number of problem drinkers at the end",
             "none",
             none["D", "mean"].max(),
             0.5,
         ),
         above(
             "Figure 5(b)",
-            "Those ever reached on a random graph, over those on a ring",
+            "The ratio of those ever affected on a random graph to those on a ring",
             "a sharp rise",
             reached.iloc[-1] / reached.iloc[0],
             2,
         ),
         above(
             "Figure 6",
-            "With high relapse, the least mean share of problem drinkers",
+            "With high relapse, the lowest mean share of problem drinkers",
             "above 60%",
             drinking.min() / _NODES,
             0.6,
-            "A few runs die out in their first steps, and pull a mean of so few runs down.",
+            _EARLY_EXTINCTION,
         ),
         above(
             "Figure 6",
-            "The least mean share who have ever been one",
+            "The lowest mean share who have ever been problem drinkers",
             "everyone",
             (drinking + high["R", "mean"]).min() / _NODES,
             0.95,
-            "A few runs die out in their first steps, and pull a mean of so few runs down.",
+            _EARLY_EXTINCTION,
         ),
         *(
             below(
                 "Figure 7",
-                f"The widest gap in the share of {name} among the times of the switch",
+                f"The largest difference in the share of {name} between switching times",
                 "little",
                 (means.max(axis=1) - means.min(axis=1)).max() / _NODES,
                 0.05,
@@ -209,14 +194,14 @@ def _network(seed: int, sharing: Sharing) -> _Part:
             for name, means in by_switch.items()
         ),
     ]
-    draw = partial(plot_lines, "Relapse on a network, simulated", up="At the end", logarithmic=True)
+    draw = partial(plot_lines, "Relapse on a network, simulated", y_label="Final value", log=True)
     return claims, [
-        Drawing(
+        PaperFigure(
             "figure-4",
             "Figure 4. Runs on a nearly regular ring.",
             run(step=40, rewire=3.02e-4).plot,
         ),
-        Drawing("figure-5", "Figure 5. Without relapse.", partial(draw, banded(none))),
-        Drawing("figure-6", "Figure 6. With high relapse throughout.", partial(draw, banded(high))),
-        Drawing("figure-7", "Figure 7. Relapse falls at step tau.", partial(draw, by_switch)),
+        PaperFigure("figure-5", "Figure 5. Without relapse.", partial(draw, with_sd(none))),
+        PaperFigure("figure-6", "Figure 6. With high relapse throughout.", partial(draw, with_sd(high))),
+        PaperFigure("figure-7", "Figure 7. Relapse falls at step tau.", partial(draw, by_switch)),
     ]

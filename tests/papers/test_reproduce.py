@@ -3,13 +3,13 @@ import re
 import pytest
 
 import fitting
-from fitting.papers.claims import Claim, above, below, near
+from fitting.papers.claims import above, below, near, untestable
 from tests.support import ROOT
 
 
 def test_a_verdict_follows_from_the_tolerance():
     claims = [near("", "", 1, ours, 0.1, "why") for ours in (1.09, 0.89, float("nan"))]
-    claims += [above("", "", "", 2, 3), below("", "", "", 2, 3), Claim("", "", "", 1, None)]
+    claims += [above("", "", "", 2, 3), below("", "", "", 2, 3), untestable("", "", "", 1)]
     assert [claim.verdict[:4] for claim in claims] == [
         "repr",
         "diff",

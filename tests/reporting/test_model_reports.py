@@ -24,7 +24,7 @@ def doubtful_fit():
 
 
 JOBS = {
-    "estimate": (doubtful_fit, ["The fit", "Residuals", "Profiles"], 9),
+    "estimate": (doubtful_fit, ["The fit", "Residuals", "Profile likelihoods"], 9),
     "analyze": (lambda: fitting.analyze("relapse", vary="beta=0.2:1.5"), ["Bifurcations"], 1),
     "simulate": (lambda: fitting.simulate("relapse", 9, sweep="rho=1,7"), ["Over time"], 4),
     "gillespie": (

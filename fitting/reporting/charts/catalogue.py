@@ -3,46 +3,32 @@
 import cmath
 import itertools
 import math
-from functools import partial
-
-from matplotlib.axes import Axes
-from matplotlib.patches import FancyArrowPatch, Patch
+from typing import TYPE_CHECKING, Any
 
 from fitting.language.model import Model
-from fitting.reporting.models.description import FLOWS
-from fitting.reporting.models.panels import Panel, Panels
-from fitting.reporting.style import BLUE, GREY, INK
+from fitting.reporting.charts.style import BLUE, GREY, INK
 
-_MOST_COMPARTMENTS, _MOST_LABELLED, _LONGEST_LABEL = 24, 9, 24
-_STRETCH, _STUB, _BEND = 1.7, 0.62, 0.16
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.patches import Patch
 
-
-def panels(model: Model) -> Panels:
-    if not 0 < len(model.compartments) <= _MOST_COMPARTMENTS:
-        return {}
-    alt = f"Flow diagram of {', '.join(model.compartments)}. The list of flows says the same."
-    return {FLOWS: [Panel(partial(_draw, model=model), alt, wide=True)]}
+_MOST_LABELLED, _LONGEST_LABEL = 9, 24
+# The ring's width over its height, the length of an arrow to or from outside, and the curvature.
+_ASPECT, _STUB, _BEND = 1.7, 0.62, 0.16
 
 
-def _draw(axes: Axes, model: Model) -> None:
+def draw_flow_diagram(axes: "Axes", model: Model) -> None:
+    """Points and directions are complex numbers, which makes them easy to rotate."""
     count = len(model.compartments)
     outward = {
         name: cmath.exp(1j * math.pi * (1 - 2 * index / count))
         for index, name in enumerate(model.compartments)
     }
-    places = {name: complex(_STRETCH * way.real, way.imag) for name, way in outward.items()}
+    places = {name: complex(_ASPECT * way.real, way.imag) for name, way in outward.items()}
     frame = {"boxstyle": "round,pad=0.45", "facecolor": "#E3F1FA", "edgecolor": BLUE}
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontweight": "bold", "zorder": 1}
     boxes = {
-        name: axes.text(
-            at.real,
-            at.imag,
-            name,
-            ha="center",
-            va="center",
-            bbox=frame,
-            fontweight="bold",
-            zorder=1,
-        ).get_bbox_patch()
+        name: axes.text(at.real, at.imag, name, bbox=frame, **style).get_bbox_patch()
         for name, at in places.items()
     }
     routes = _routes(model)
@@ -51,7 +37,7 @@ def _draw(axes: Axes, model: Model) -> None:
         label = "\n".join(names if len(names) <= 2 else [names[0], f"and {len(names) - 1} more"])
         if source and target:
             start, end = places[source], places[target]
-            _arrow(axes, start, end, (boxes[source], boxes[target]), _BEND, INK)
+            _arrow(axes, start, end, (boxes[source], boxes[target]))
             bulge = -1j * (end - start) * _BEND / 2
             if inner <= _MOST_LABELLED:
                 _label(axes, (start + end) / 2 + bulge, bulge / abs(bulge), label, INK)
@@ -60,7 +46,7 @@ def _draw(axes: Axes, model: Model) -> None:
         way = outward[own] * cmath.exp(0.5j if source else -0.5j)
         tip = places[own] + _STUB * way * (1 + 0.04 * len(own) * abs(way.real))
         ends = (places[own], tip) if source else (tip, places[own])
-        _arrow(axes, *ends, (boxes[own], None) if source else (None, boxes[own]), 0, GREY)
+        _arrow(axes, *ends, (boxes[own], None) if source else (None, boxes[own]))
         if count <= _MOST_LABELLED:
             _label(axes, tip, way, label, "#535E6B")
     reach = 3.1 + 0.06 * min(max(map(len, model.flows), default=0), _LONGEST_LABEL)
@@ -80,28 +66,18 @@ def _routes(model: Model) -> dict[tuple[str, str], list[str]]:
 
 
 def _arrow(
-    axes: Axes,
-    start: complex,
-    end: complex,
-    boxes: tuple[Patch | None, Patch | None],
-    bend: float,
-    colour: str,
+    axes: "Axes", start: complex, end: complex, boxes: "tuple[Patch | None, Patch | None]"
 ) -> None:
-    arrow = FancyArrowPatch(
-        (start.real, start.imag),
-        (end.real, end.imag),
-        arrowstyle="-|>",
-        connectionstyle=f"arc3,rad={bend}",
-        patchA=boxes[0],
-        patchB=boxes[1],
-        mutation_scale=12,
-        color=colour,
-        zorder=2,
-    )
-    axes.add_artist(arrow)
+    """Dark and curved between two compartments, or grey and straight to or from the outside."""
+    bend, colour = (_BEND, INK) if all(boxes) else (0, GREY)
+    arrow = {"arrowstyle": "-|>", "connectionstyle": f"arc3,rad={bend}", "color": colour}
+    axes.annotate(
+        "", (end.real, end.imag), (start.real, start.imag), zorder=2, annotation_clip=False,
+        arrowprops={**arrow, "mutation_scale": 12, "patchA": boxes[0], "patchB": boxes[1]},
+    )  # fmt: skip
 
 
-def _label(axes: Axes, at: complex, away: complex, text: str, colour: str) -> None:
+def _label(axes: "Axes", at: complex, away: complex, text: str, colour: str) -> None:
     """Beside a point, on the side that `away` points to."""
     across = "center" if abs(away.real) < 0.3 else "left" if away.real > 0 else "right"
     up = "center" if abs(away.imag) < 0.3 else "bottom" if away.imag > 0 else "top"

@@ -1,4 +1,4 @@
-"""Setting up the engines in which chance plays a part."""
+"""The network engine's options, checked and turned into a graph."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -26,22 +26,9 @@ if TYPE_CHECKING:
 GraphSource: TypeAlias = "TableSource | nx.Graph[Any]"
 
 
-def watched_compartments(model: Model, names: Sequence[str]) -> list[str]:
-    """Those whose emptying counts as extinction: else the cases, if the model says which."""
-    for name in names:
-        if name not in model.compartments:
-            raise InputError(
-                f"extinct: {model.source} has no compartment {quoted(name)}. "
-                f"{suggestion(name, model.compartments)}"
-            )
-    alone = model.compartments if len(model.compartments) == 1 else ()
-    infected = model.reproduction.infected if model.reproduction else ()
-    return list(names or infected or lower(model).neighbours or alone)
-
-
 @dataclass
 class NetworkSetup:
-    """What the user said of the graph, and what became of it."""
+    """The options that describe a graph. `engine` fills in `notes`, `origin` and `record`."""
 
     graph: "GraphSource | None"
     reading: Reading
@@ -66,12 +53,13 @@ class NetworkSetup:
             return NetworkProcess(model, times, seed, self._small_world(model, swept))
         for option in (NEIGHBOURS, REWIRE):
             if getattr(self, option) is not None or option in swept:
-                raise InputError(f"{option}: this shapes a small-world graph, not yours. Drop it.")
+                problem = "this is for a small-world graph, not yours."
+                raise InputError(problem, "Drop it, or drop `graph=`.", option=option)
         if self.fixed_graph:
-            raise InputError("fixed-graph: your own graph serves every run already. Drop it.")
+            raise InputError("every run uses your graph already.", "Drop it.", option="fixed_graph")
         graph = self._own_graph(self.graph)
         return NetworkProcess(
-            self._filled(model, graph.nodes, {*chosen, *swept}), times, seed, graph
+            self._resized(model, graph.nodes, {*chosen, *swept}), times, seed, graph
         )
 
     def _small_world(self, model: Model, swept: Mapping[str, Sequence[float]]) -> SmallWorld:
@@ -80,13 +68,12 @@ class NetworkSetup:
         rewire = usual.rewire if self.rewire is None else validation.number(self.rewire, REWIRE)
         for count in swept.get(NEIGHBOURS, [neighbours]):
             if validation.whole(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
-                raise InputError(
-                    f"neighbours: {count:g} is odd, but a small world starts as a ring with as "
-                    "many on each side. Give an even number."
-                )
+                problem = f"{count:g} is odd, but the graph starts as a ring with half on each side."
+                raise InputError(problem, "Give an even number.", option=NEIGHBOURS)
         for share in swept.get(REWIRE, [rewire]):
             if not 0 <= share <= 1:
-                raise InputError(f"rewire: {share:g} is not a probability. Give one from 0 to 1.")
+                problem = f"{share:g} is not a probability."
+                raise InputError(problem, "Give one from 0 to 1.", option=REWIRE)
         self.record = {NEIGHBOURS: neighbours, REWIRE: rewire, "fixed_graph": self.fixed_graph}
         return SmallWorld(int(neighbours), rewire, self.fixed_graph)
 
@@ -94,25 +81,23 @@ class NetworkSetup:
         if hasattr(type(source), "is_directed"):
             graph = graphs.from_networkx(source)
             self.origin = Origin("graph", None, graph.sha256)
-            self.notes += [
-                "The graph is directed, but each tie was taken to run both ways."
-            ] * source.is_directed()
+            if source.is_directed():
+                self.notes.append("The graph is directed, but each tie was taken to run both ways.")
         else:
             ties = read_edge_list(source, self.reading)
             graph, self.origin = graphs.from_pairs(ties.nodes, ties.pairs), ties.origin
             self.notes += ties.notes
-        dropped = {"self_ties": graph.self_ties, "repeated_ties": graph.repeated_ties}
-        self.record = {"nodes": graph.nodes, "ties": graph.ties.size // 2, **dropped}
-        said = f"The graph has {graph.nodes:,} nodes and {graph.ties.size // 2:,} ties."
-        said += f" {graph.self_ties:,} self-tie(s) were dropped." * bool(graph.self_ties)
-        said += f" {graph.repeated_ties:,} repeated tie(s) were counted once." * bool(
-            graph.repeated_ties
-        )
+        edges, loops, repeats = graph.ties.size // 2, graph.self_ties, graph.repeated_ties
+        dropped = {"self_ties": loops, "repeated_ties": repeats}
+        self.record = {"nodes": graph.nodes, "ties": edges, **dropped}
+        said = f"The graph has {graph.nodes:,} nodes and {edges:,} ties."
+        said += f" {loops:,} self-tie(s) were dropped." * bool(loops)
+        said += f" {repeats:,} repeated tie(s) were counted once." * bool(repeats)
         self.notes.insert(0, said)
         return graph
 
-    def _filled(self, model: Model, nodes: int, chosen: set[str]) -> Model:
-        """The largest compartment takes whoever is left, unless the user set it."""
+    def _resized(self, model: Model, nodes: int, chosen: set[str]) -> Model:
+        """Resize the largest compartment so that the model fills the graph, unless the user set it."""
         starts = overrides.starting_state(model)
         largest, others = list(model.compartments)[np.argmax(starts)], starts.sum() - starts.max()
         if others > nodes or {largest, f"{largest}(0)"} & chosen:

@@ -1,50 +1,23 @@
 """A model's fit: the data with its bands, the residuals, and the profiles."""
 
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib.axes import Axes
 
 from fitting.inference.estimation.outcome import Bands, Estimation, ParameterEstimate
-from fitting.reporting.models.estimate_view import FIT, PROFILES, RESIDUALS
-from fitting.reporting.models.panels import Panel, Panels, finish
-from fitting.reporting.models.view import MOST_PANELS, figure
-from fitting.reporting.style import BLUE, GREY, INK, SKY, VERMILION
+from fitting.reporting.charts.panels import label_panel
+from fitting.reporting.charts.style import BLUE, GREY, INK, SKY, VERMILION
 from fitting.support.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # With more points than this, they are drawn as pixels, to keep the page small.
 _MANY = 400
 
 
-def panels(fit: Estimation) -> Panels:
-    data = fit.at_rows.data
-    cells = [
-        (series, column)
-        for series in range(len(data.labels))
-        for column in range(len(data.headings))
-        if np.isfinite(fit.at_rows.fitted[data.series == series, column]).any()
-    ][:MOST_PANELS]
-    fits, residuals = [], []
-    for series, column in cells:
-        title = ": ".join(filter(None, (data.labels[series], data.headings[column])))
-        where: dict[str, Any] = {"fit": fit, "series": series, "column": column, "title": title}
-        gaps = fit.residuals[data.series == series, column]
-        fits.append(
-            Panel(partial(_draw_fit, **where), f"{title} over time, with the fit and its bands.")
-        )
-        if (gaps := gaps[np.isfinite(gaps)]).size:
-            alt = f"Residuals of {title} over time, from {gaps.min():.1f} to {gaps.max():.1f}."
-            residuals.append(Panel(partial(_draw_residuals, **where), alt))
-    profiles = [
-        Panel(partial(_draw_profile, one=one), f"The profile of {one.name}, which is {openness}.")
-        for one in fit.parameters.values()
-        if one.curve and (openness := (one.profile or "").replace("_", " "))
-    ]
-    return {FIT: fits, RESIDUALS: residuals, PROFILES: profiles[:MOST_PANELS]}
-
-
-def _draw_fit(axes: Axes, fit: Estimation, series: int, column: int, title: str) -> None:
+def draw_fit(axes: "Axes", fit: Estimation, series: int, column: int, title: str) -> None:
+    """One observed column of one series, with the confidence and prediction bands."""
     data = fit.at_rows.data
     rows = data.series == series
     smooth = fit.smooth if fit.smooth and not data.observables[column].gathers else fit.at_rows
@@ -64,28 +37,29 @@ def _draw_fit(axes: Axes, fit: Estimation, series: int, column: int, title: str)
     wider = smooth if evenly_weighted else fit.at_rows
     shade(wider, wider.prediction_band, 0.22)
     shade(smooth, smooth.band, 0.55)
-    # A band that flies off must not flatten the data.
+    # A very wide band must not flatten the data.
     axes.set_ylim(*np.clip(axes.get_ylim(), 2 * low - high, 2 * high - low))
-    finish(axes, title, "Time", f"Observed and fitted {data.observables[column].name}"[:32])
+    label_panel(axes, title, "Time", f"Observed and fitted {data.observables[column].name}"[:32])
 
 
-def _dots(axes: Axes, times: Floats, values: Floats) -> None:
+def _dots(axes: "Axes", times: Floats, values: Floats) -> None:
     many = np.size(times) > _MANY
     axes.plot(times, values, "o", color=INK, markersize=1 if many else 3, rasterized=many)
 
 
-def _draw_residuals(axes: Axes, fit: Estimation, series: int, column: int, title: str) -> None:
+def draw_residuals(axes: "Axes", fit: Estimation, series: int, column: int, title: str) -> None:
     rows = fit.at_rows.data.series == series
     for height in (-2, 0, 2):
         axes.axhline(height, color=GREY, linewidth=1, linestyle="--" if height else "-")
-    gaps = fit.residuals[rows, column]
-    _dots(axes, fit.at_rows.data.times[rows], gaps)
-    reach = 1.1 * max(np.nanmax(np.abs(gaps)), 2.7)
+    residuals = fit.residuals[rows, column]
+    _dots(axes, fit.at_rows.data.times[rows], residuals)
+    reach = 1.1 * max(np.nanmax(np.abs(residuals)), 2.7)
     axes.set_ylim(-reach, reach)
-    finish(axes, title, "Time", "Residual")
+    label_panel(axes, title, "Time", "Residual")
 
 
-def _draw_profile(axes: Axes, one: ParameterEstimate) -> None:
+def draw_parameter_profile(axes: "Axes", one: ParameterEstimate, title: str) -> None:
+    """The profile likelihood, scaled so that the likelihood-ratio threshold is at 1."""
     from scipy.interpolate import PchipInterpolator
 
     assert one.curve is not None
@@ -100,7 +74,7 @@ def _draw_profile(axes: Axes, one: ParameterEstimate) -> None:
     logged = values.min() > 0 and values.max() > 50 * values.min()
     places = np.log(values) if logged else values
     if (np.diff(places) > 0).all() and values.size > 1:
-        # The signed root of a profile is nearly straight, so few points give its whole curve.
+        # A profile's signed square root is nearly linear, so it interpolates well from few points.
         root = PchipInterpolator(places, np.sign(values - one.value) * np.sqrt(rises))
         grid = np.interp(np.linspace(0, values.size - 1, 120), np.arange(values.size), places)
         axes.plot(np.exp(grid) if logged else grid, root(grid) ** 2, color=BLUE, clip_on=False)
@@ -108,7 +82,4 @@ def _draw_profile(axes: Axes, one: ParameterEstimate) -> None:
     axes.plot(one.value, 0, "o", color=VERMILION, clip_on=False, zorder=3)
     axes.set(xscale="log" if logged else "linear", ylim=(-0.04, 1.5), yticks=[0, 0.5, 1])
     axes.minorticks_off()
-    title = (
-        f"{one.name} = {figure(one.value, 4)}" if one.determined else f"{one.name}: not determined"
-    )
-    finish(axes, title, one.name, "Rise over the cut-off")
+    label_panel(axes, title, one.name, "Deviance rise / threshold")
