@@ -7,8 +7,8 @@ from fitting.analysis.bifurcations import Fold, Threshold
 from fitting.analysis.equilibria import Equilibrium
 from fitting.analysis.procedure import Analysis, VariedParameter, analyse
 from fitting.api.common import validation
-from fitting.api.common.validation import Pairs
 from fitting.api.common.model_result import CsvResult, origin_of
+from fitting.api.common.validation import Pairs
 from fitting.engines import overrides
 from fitting.errors import InputError
 from fitting.language.loader import ModelSource, as_model
@@ -158,7 +158,9 @@ def analyze(
     model = overrides.with_values(as_model(model), chosen, "set")
     ranges = validation.by_name(vary, "vary", "beta=0.2:1.5")
     if len(ranges) > 1:
-        raise InputError("only one parameter can vary at a time.", "Fix the others with `set=`.", option="vary")
+        raise InputError(
+            "only one parameter can vary at a time.", "Fix the others with `set=`.", option="vary"
+        )
     spans, varied = {name: validation.span(ends, "vary") for name, ends in ranges.items()}, None
     for name, span in spans.items():
         varied = VariedParameter(overrides.parameter_name(model, name, "vary"), *span)

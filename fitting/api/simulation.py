@@ -11,20 +11,20 @@ from fitting.api.common import validation
 from fitting.api.common.model_result import CsvResult, origin_of
 from fitting.api.common.networks import GraphSource, NetworkSetup
 from fitting.api.common.validation import Names, Pairs
+from fitting.engines import overrides
 from fitting.engines.codegen.lowering import lower
+from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_cases, time_grid
+from fitting.engines.stochastic.ensemble import Engine, Ensemble, run_ensemble
+from fitting.engines.stochastic.markov import MarkovChain
+from fitting.errors import InputError, listed, quoted, suggestion
+from fitting.language.loader import ModelSource, as_model
+from fitting.language.model import Model
+from fitting.language.tree import Name, uses
 from fitting.reporting.document import Document, Extent
 from fitting.reporting.records import simulation as records
 from fitting.reporting.records.plain import DataTable
 from fitting.reporting.views import simulation as view
 from fitting.support.arrays import Floats
-from fitting.engines import overrides
-from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_cases, time_grid
-from fitting.engines.stochastic.ensemble import Engine, Ensemble, run_ensemble
-from fitting.engines.stochastic.markov import MarkovChain
-from fitting.errors import InputError, Location, listed, quoted, suggestion
-from fitting.language.loader import ModelSource, as_model
-from fitting.language.model import Model
-from fitting.language.tree import Name, uses
 from fitting.support.progress import Progress
 from fitting.tables.values.options import check_reading
 
@@ -256,7 +256,9 @@ def simulate(
     span = {name: validation.number(value, name) for name, value in span.items()}
     times, shown = time_grid(**span), _shown(model, validation.names(show))
     for name in {"time", *["run"] * (engine != "ode")} & {*model.compartments, *shown, *swept}:
-        raise InputError(f"{quoted(name)} heads a column of the result.", "Rename it.", Location(model.source))
+        raise InputError(
+            f"{quoted(name)} heads a column of the result.", "Rename it.", model.source
+        )
     sources = {"model": origin_of(model)}
     settings = {**span, "engine": engine, "set": chosen, "sweep": swept, "show": shown}
     if engine == "ode":
@@ -264,7 +266,11 @@ def simulate(
         return SimulationResult(sources, settings, simulation.warnings, (), simulation)
 
     if not model.flows and not model.impulses:
-        raise InputError("has no flows to simulate stochastically.", 'Use `engine="ode"`.', Location(model.source))
+        raise InputError(
+            "has no flows to simulate stochastically.",
+            'Use `engine="ode"`.',
+            model.source,
+        )
     count = validation.whole(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
     watched = _extinction_compartments(model, validation.names(extinct))
     reading = check_reading({"sheet": sheet, "encoding": encoding})
@@ -326,7 +332,7 @@ def _sweep_values(values: Any) -> list[float]:
     """A list, or "low:high:count"."""
     if isinstance(values, str) and ":" in values:
         if values.count(":") != 2:
-            remedy = 'Write a list, as in "beta=0.8,1,1.2", or LOW:HIGH:COUNT, as in "beta=0:1:5".'
+            remedy = 'List the values ("beta=1,2,3"), or give the ends and how many ("beta=1:3:3").'
             raise InputError(f"cannot read {quoted(values)}.", remedy, option="sweep")
         ends, _, count = values.rpartition(":")
         spread = np.linspace(
@@ -334,7 +340,9 @@ def _sweep_values(values: Any) -> list[float]:
         )
         return [float(f"{value:.12g}") for value in spread]
     if not (chosen := list(dict.fromkeys(validation.numbers(values, "sweep")))):
-        raise InputError("no values are given.", 'List some, as in "beta=0.8,1,1.2".', option="sweep")
+        raise InputError(
+            "no values are given.", 'List some, as in "beta=0.8,1,1.2".', option="sweep"
+        )
     return chosen
 
 

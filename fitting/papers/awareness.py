@@ -7,9 +7,9 @@ import pandas as pd
 
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
-from fitting.papers.claims import Parallelism, above, below, between, near, untestable
-from fitting.reporting.records.papers import Claim, Paper, PaperFigure
+from fitting.papers.claims import Parallelism, below, near
 from fitting.papers.lines import plot_lines
+from fitting.reporting.records.papers import Paper, PaperFigure
 
 _TREATMENT = (0.3, 0.21, 0.032)
 _GROWTH = [0.05, 0.2, 0.5]
@@ -68,7 +68,9 @@ def recompute(seed: int, parallel: Parallelism) -> Paper:
         "Ten years late": "awareness_delay",
     }
     compared = {
-        "With and without": pd.DataFrame({label: _trajectory(name).A for label, name in models.items()})
+        "With and without": pd.DataFrame(
+            {label: _trajectory(name).A for label, name in models.items()}
+        )
     }
     by_growth = {
         "By growth": pd.DataFrame({f"m = {m}": _trajectory("awareness", m=m).A for m in _GROWTH})

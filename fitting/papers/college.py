@@ -11,7 +11,7 @@ from fitting.api.decisions import what_if
 from fitting.api.studies import calibrate, synthesize
 from fitting.api.wetness import fit_wetness
 from fitting.campus.calibration.findings import Calibration
-from fitting.papers.claims import Parallelism, above, below, between, near, untestable
+from fitting.papers.claims import Parallelism, above, near, untestable
 from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.support import bundled
 from fitting.tables.survey import GROUPS
@@ -47,7 +47,9 @@ def recompute(seed: int, parallel: Parallelism) -> Paper:
         near("Table 3", "Its SSE", sse, ours.sse, 0.05 * sse, _ASSUMED),
         *_policy_claims(intake),
     ]
-    figures = [PaperFigure("figure-6", "Figure 6. School 17, fitted here by maximum likelihood.", fit.plot)]
+    figures = [
+        PaperFigure("figure-6", "Figure 6. School 17, fitted here by maximum likelihood.", fit.plot)
+    ]
     for name, level, numbers in (("17", wetness, "11 and 13"), ("21", 0.32, "12 and 14")):
         projected = what_if(wetness=level, intake=intake, own_rates=False)
         caption = f"Figures {numbers}. School {name} under each policy."
@@ -86,9 +88,7 @@ def _policy_claims(intake: list[float]) -> Iterator[Claim]:
                     _PENALTIES if kind == "penalty" else _ASSUMED,
                 )
         falls = [1 - (ratios[name]["binge"] or 0) for name in ("cut 20", "penalty 2")]
-        statement = (
-            f"{campus}: the fall in bingeing under cut 20, minus that under penalty 2"
-        )
+        statement = f"{campus}: the fall in bingeing under cut 20, minus that under penalty 2"
         yield above("Section 5", statement, "cuts do more", falls[0] - falls[1], 0)
 
 

@@ -8,15 +8,14 @@ from typing import Any
 import pandas as pd
 
 from fitting.api.common import validation
-from fitting.api.common.validation import Names
 from fitting.api.common.model_result import ModelResult
+from fitting.api.common.validation import Names
 from fitting.api.wetness import fit_wetness
 from fitting.errors import InputError, quoted, suggestion
 from fitting.papers import awareness, college, media, pages, relapse
-from fitting.papers.claims import Parallelism, above, below, between, near, untestable
-from fitting.reporting.records.papers import Claim, Paper, PaperFigure
+from fitting.papers.claims import Parallelism
 from fitting.reporting.document import Document, Extent
-from fitting.reporting.records.papers import claim_records
+from fitting.reporting.records.papers import Paper, claim_records
 from fitting.reporting.views import papers as view
 from fitting.support import files
 from fitting.support.progress import Progress

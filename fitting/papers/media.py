@@ -8,9 +8,9 @@ import pandas as pd
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
 from fitting.language.loader import load_model
-from fitting.papers.claims import Parallelism, above, below, between, near, untestable
-from fitting.reporting.records.papers import Claim, Paper, PaperFigure
+from fitting.papers.claims import Parallelism, above, below, near
 from fitting.papers.lines import plot_lines
+from fitting.reporting.records.papers import Paper, PaperFigure
 
 _FIGURE_1 = {"lambda": 0.02, "alpha": 0.0003}
 _SUBCRITICAL = {**_FIGURE_1, "beta": 0.025, "S": 0.2, "A": 0.8}
@@ -35,7 +35,11 @@ def recompute(seed: int, parallel: Parallelism) -> Paper:
         alpha / (beta + media) * ((1 + (beta + media) / alpha) / r0 - 1),
         (1 - r0) / (beta * (alpha + media)),
     ]
-    corrected = [beta * (alpha + media), mu * (alpha + beta + media) - alpha * beta, mu * (mu - beta)]
+    corrected = [
+        beta * (alpha + media),
+        mu * (alpha + beta + media) - alpha * beta,
+        mu * (mu - beta),
+    ]
     trajectories = {"R0 below 1": _trajectory(_SUBCRITICAL), "R0 above 1": _trajectory(_FIGURE_1)}
     levels = {name: [_endemic({name: x}) for x in values] for name, values in _SWEPT.items()}
     claims = [

@@ -1,4 +1,4 @@
-"""Cintrón-Arias and others (2009): relapse through contact, as an ODE, a Markov chain and on networks."""
+"""Cintrón-Arias and others (2009): relapse through contact, deterministic and stochastic."""
 
 import math
 from functools import partial
@@ -9,9 +9,9 @@ import pandas as pd
 from fitting.api.analysis import analyze
 from fitting.api.simulation import simulate
 from fitting.language.loader import load_model
-from fitting.papers.claims import Parallelism, above, below, between, near, untestable
-from fitting.reporting.records.papers import Claim, Paper, PaperFigure
+from fitting.papers.claims import Parallelism, above, below, between, near
 from fitting.papers.lines import plot_lines
+from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 
 _VARIED = {"beta": (0.2, 1.5)}
 _BISTABLE = 0.9
@@ -113,7 +113,9 @@ def _markov_chain(seed: int, parallel: Parallelism) -> _Part:
     return claims, [
         PaperFigure("figures-2-3a", "Figures 2 and 3(a). The Markov chain.", usual.plot),
         PaperFigure(
-            "figure-3b", "Figure 3(b). At β = 0.9, with 5% problem drinkers at the start (our choice).", bistable.plot
+            "figure-3b",
+            "Figure 3(b). At β = 0.9, with 5% problem drinkers at the start (our choice).",
+            bistable.plot,
         ),
     ]
 
@@ -202,6 +204,8 @@ def _network(seed: int, parallel: Parallelism) -> _Part:
             run(step=40, rewire=3.02e-4).plot,
         ),
         PaperFigure("figure-5", "Figure 5. Without relapse.", partial(draw, with_sd(none))),
-        PaperFigure("figure-6", "Figure 6. With high relapse throughout.", partial(draw, with_sd(high))),
+        PaperFigure(
+            "figure-6", "Figure 6. With high relapse throughout.", partial(draw, with_sd(high))
+        ),
         PaperFigure("figure-7", "Figure 7. Relapse falls at step tau.", partial(draw, by_switch)),
     ]

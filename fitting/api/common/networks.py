@@ -8,10 +8,9 @@ import numpy as np
 
 from fitting.api.common import validation
 from fitting.engines import overrides
-from fitting.engines.codegen.lowering import lower
 from fitting.engines.stochastic import graphs
 from fitting.engines.stochastic.network import NEIGHBOURS, REWIRE, NetworkProcess, SmallWorld
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError
 from fitting.language.model import Model, Network
 from fitting.language.tree import Apply, Number
 from fitting.support.arrays import Floats
@@ -68,7 +67,9 @@ class NetworkSetup:
         rewire = usual.rewire if self.rewire is None else validation.number(self.rewire, REWIRE)
         for count in swept.get(NEIGHBOURS, [neighbours]):
             if validation.whole(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
-                problem = f"{count:g} is odd, but the graph starts as a ring with half on each side."
+                problem = (
+                    f"{count:g} is odd, but the graph starts as a ring with half on each side."
+                )
                 raise InputError(problem, "Give an even number.", option=NEIGHBOURS)
         for share in swept.get(REWIRE, [rewire]):
             if not 0 <= share <= 1:
@@ -97,7 +98,7 @@ class NetworkSetup:
         return graph
 
     def _resized(self, model: Model, nodes: int, chosen: set[str]) -> Model:
-        """Resize the largest compartment so that the model fills the graph, unless the user set it."""
+        """Resize the largest compartment to fill the graph, unless the user set it."""
         starts = overrides.starting_state(model)
         largest, others = list(model.compartments)[np.argmax(starts)], starts.sum() - starts.max()
         if others > nodes or {largest, f"{largest}(0)"} & chosen:

@@ -20,10 +20,11 @@ _MOST_COLUMNS, _MOST_DIAGRAMS = 8, 3
 def document(analysis: Analysis) -> Document:
     model, r0, diagram = analysis.model, analysis.r0, analysis.diagram
     branches = list(_branch_charts(diagram, model)) if diagram and diagram.stretches else []
+    findings = list(_bifurcations(diagram)) if diagram else []
     blocks = [
-        r0 and _r0_section(r0, model, with_chart=not branches),
+        _r0_section(r0, model, with_chart=not branches) if r0 else None,
         _equilibria(analysis) if analysis.equilibria else None,
-        diagram and Section("Bifurcations", [Facts([*_bifurcations(diagram)]), Charts(branches)]),
+        Section("Bifurcations", [Facts(findings), Charts(branches)]),
         appendix(model),
     ]
     subtitle = "long-run behaviour" if analysis.applies else "no analysis applies"
@@ -45,7 +46,10 @@ def _r0_section(r0: R0, model: Model, with_chart: bool) -> Section:
         ("Formula", (r0.formula or "too long to show, or there is no closed form") + where),
         ("Elasticities", moving and f"{moving} (% change in R0 for a 1% rise in each)"),
         ("No effect on R0", listed(idle) if idle else ""),
-        ("Now 0", f"{listed(zero)} (an elasticity at 0 says nothing of the effect)" if zero else ""),
+        (
+            "Now 0",
+            f"{listed(zero)} (an elasticity at 0 says nothing of the effect)" if zero else "",
+        ),
     ]
     draw = partial(draw_elasticities, elasticities=dict(ranked))
     bars = Chart(draw, "The elasticities of R0, as bars.", wide=True)

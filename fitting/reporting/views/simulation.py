@@ -62,7 +62,7 @@ def _ode_charts(simulation: Simulation) -> Iterator[Chart]:
 
 
 def _drawn(cases: Sequence[Case]) -> list[Case]:
-    """An evenly spaced sample of a sweep's settings, few enough for their lines to be told apart."""
+    """An even sample of a sweep's settings, few enough for their lines to be told apart."""
     picks = np.unique(np.linspace(0, len(cases) - 1, _MOST_LINES).round().astype(int))
     return [cases[index] for index in picks]
 
@@ -113,7 +113,9 @@ def ensemble_document(
             f"Each dot is the mean at {end}, and its bar holds the {band}.",
             swept * (len(first.setting) == 1),
         ),
-        chart_section("Final sizes", f"The distribution of runs at {end}.", histograms * (runs > 1)),
+        chart_section(
+            "Final sizes", f"The distribution of runs at {end}.", histograms * (runs > 1)
+        ),
         # In a single figure the key goes last, so that each section's panels line up.
         Charts([key] * (extent == "summary")),
         appendix(ensemble.model),
