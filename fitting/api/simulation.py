@@ -60,7 +60,7 @@ class SimulationResult(CsvResult):
     0   0.0    5.0   0.5
     1  20.0    0.0   0.5
     2   0.0    5.0   1.2
-    3  20.0  46...   1.2
+    3  20.0  422.3   1.2
     """
 
     _simulation: Simulation

@@ -157,9 +157,10 @@ def _on_a_simulated_study(
 
 
 def _plot_iterations(calibration: Calibration) -> "Figure":
-    from fitting.reporting import study_figures, style
+    from fitting.reporting import study_figures
+    from fitting.reporting.renderers.figure import new_figure
 
-    figure, drawn = style.panels(4, "The published algorithm on a simulated study", across=2)
+    figure, drawn = new_figure("The published algorithm on a simulated study", 4, across=2)
     for end in (0, 1):
         study_figures.draw_ends_by_round(drawn[end], calibration, end)
     study_figures.draw_wetness_by_round(drawn[2], calibration)

@@ -134,3 +134,22 @@ def test_data_in_the_models_place_are_named_as_such(run):
     code, _, errors = run("estimate", RELAPSE_COUNTS, "relapse", "--free=beta")
     assert code == 2
     assert "Name the model first" in errors
+
+
+@pytest.mark.parametrize(
+    ("options", "option"),
+    [
+        ({"engine": "odd"}, "engine"),
+        ({"fixed_graph": True}, "fixed_graph"),
+        ({"sweep": "beta=1:2"}, "sweep"),
+        ({"show": "M"}, "show"),
+        ({"engine": "gillespie", "extinct": "X"}, "extinct"),
+        ({"engine": "network", "neighbours": 3}, "neighbours"),
+    ],
+)
+def test_a_python_caller_is_told_the_keyword_and_no_flag(options, option):
+    with pytest.raises(fitting.InputError) as caught:
+        fitting.simulate("relapse_network", 2, **options)
+    assert caught.value.option == option
+    assert caught.value.remedy
+    assert "--" not in str(caught.value)

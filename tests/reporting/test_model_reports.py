@@ -1,5 +1,7 @@
 """The pages and figures of the jobs that take any model."""
 
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 from matplotlib import pyplot
 
 import fitting
-from tests.support import HOSTILE, PHONE, model
+from tests.support import HOSTILE, PHONE, ROOT, model
 
 
 def doubtful_fit():
@@ -29,7 +31,7 @@ JOBS = {
     "simulate": (lambda: fitting.simulate("relapse", 9, sweep="rho=1,7"), ["Over time"], 4),
     "gillespie": (
         lambda: fitting.simulate("relapse", 9, engine="gillespie", runs=30),
-        ["Extinction", "Over time", "Final sizes"],
+        ["Extinction", "Over time", "Histograms"],
         7,
     ),
     "network": (
@@ -54,6 +56,7 @@ def test_each_job_has_a_page_a_figure_and_a_table(job, visit, tmp_path):
     assert drawn == [True] * charts
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert page.locator("h1").inner_text() in repr(result).replace("\n", " ")
+    assert result._repr_html_().count("<img") == charts
     figure = result.plot()
     figure.canvas.draw()
     assert (len(figure.axes), result.to_frame().empty) == (charts, False)
@@ -63,3 +66,14 @@ def test_each_job_has_a_page_a_figure_and_a_table(job, visit, tmp_path):
 def test_names_stay_text_in_a_spreadsheet(tmp_path):
     doubtful_fit().write_csv(tmp_path / "bands.csv")
     assert set(pd.read_csv(tmp_path / "bands.csv").series) == {HOSTILE, "'=1+1"}
+
+
+def test_printed_text_mentions_no_chart_and_loads_no_matplotlib():
+    script = (
+        "import fitting, sys; print(fitting.models('relapse'), fitting.analyze('relapse'), "
+        "fitting.simulate('relapse', 2, engine='gillespie', runs=2)); "
+        "assert 'matplotlib' not in sys.modules"
+    )
+    printed = subprocess.check_output([sys.executable, "-X", "utf8", "-c", script], cwd=ROOT)
+    assert b"Extinction" in printed
+    assert b"Over time" not in printed

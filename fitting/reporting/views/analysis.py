@@ -64,7 +64,7 @@ def _equilibria(analysis: Analysis) -> Section:
         for number, one in enumerate(analysis.equilibria, 1)
     ]
     if len(names) <= _MOST_COLUMNS:
-        table = Table("", lines[0], lines[1:], ends_in_words=True)
+        table = Table("", lines[0], lines[1:], ends_in_words=True, wide=True)
     else:
         headings, *rows, stability = zip(*lines, strict=True)
         table = Table("", headings, [stability, *rows])

@@ -65,7 +65,7 @@ def _estimates(fit: Estimation) -> Table:
     ]
     intervals = [interval_name(fit.level), "Bootstrap interval"]
     headings = ["Parameter", "Estimate", "Std. error", *intervals, "Note"]
-    return Table("", headings, rows, ends_in_words=True)
+    return Table("", headings, rows, ends_in_words=True, wide=True)
 
 
 def _fit_and_residuals(fit: Estimation) -> list[Section | None]:
@@ -125,7 +125,7 @@ def _facts(fit: Estimation) -> Iterator[tuple[str, str]]:
     ]
     several = f", in {len(data.labels)} series" * (len(data.labels) > 1)
     yield "Observed", f"{fit.observations:,} values of {shortlist(columns)}{several}"
-    noise = fit.noise
+    noise = fit.noise.replace("poisson", "Poisson")
     if scatter and fit.deviance is None:
         noise += f", with a standard deviation of {significant(math.sqrt(scatter.dispersion), 3)}"
         noise += " at a weight of 1" * bool((data.weights != 1).any())

@@ -12,7 +12,8 @@ from fitting.reporting.views.text import significant
 def document(papers: Collection[Paper]) -> Document:
     counts = {paper.title: paper.verdict_counts for paper in papers}
     verdicts = [verdict.capitalize() for verdict in VERDICTS]
-    table = Table("", ["Paper", *verdicts], [[title, *map(str, n)] for title, n in counts.items()])
+    rows = [[title, *map(str, numbers)] for title, numbers in counts.items()]
+    table = Table("", ["Paper", *verdicts], rows, wide=True)
     draw = partial(draw_verdicts, counts=counts, verdicts=verdicts)
     bars = Charts([Chart(draw, "The table of verdicts, as bars.", wide=True)])
     blocks = [Section("Verdicts", [table, bars]), *map(_claims, papers)]

@@ -113,9 +113,7 @@ def ensemble_document(
             f"Each dot is the mean at {end}, and its bar holds the {band}.",
             swept * (len(first.setting) == 1),
         ),
-        chart_section(
-            "Final sizes", f"The distribution of runs at {end}.", histograms * (runs > 1)
-        ),
+        chart_section("Histograms", f"The runs' final values, at {end}.", histograms * (runs > 1)),
         # In a single figure the key goes last, so that each section's panels line up.
         Charts([key] * (extent == "summary")),
         appendix(ensemble.model),
@@ -160,4 +158,4 @@ def _final_values(ensemble: Ensemble) -> Section:
     every = (row(case, column) for case in ensemble.cases for column in range(columns))
     rows = list(islice(every, _MOST_ENSEMBLE_ROWS))
     cut = len(rows) < len(ensemble.cases) * columns
-    return Section("Final values", [Table("", headings, rows, [_CUT_SHORT * cut])])
+    return Section("Final values", [Table("", headings, rows, [_CUT_SHORT * cut], wide=mixed)])
