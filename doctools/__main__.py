@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import fitting
-from doctools import DOCS, ROOT, examples
+from doctools import DOCS, ROOT, equations, examples
 from doctools.reference import GENERATED
 from tests.support import CHROMIUM_FLAGS, find_chromium
 
@@ -30,7 +30,7 @@ def refresh_page(page: Path) -> None:
                 text = text[:start] + "".join(f"{line}\n" for line in lines) + text[end:]
         for figure in examples.figures(page):
             shutil.copyfile(figure.name, figure)
-    _write(page, text)
+    _write(page, equations.typeset(text) if page == equations.PAGE else text)
 
 
 def photograph_report() -> None:

@@ -80,27 +80,36 @@ def run(text: str) -> Iterator[Example]:
         if block["language"] not in _EXAMPLE:
             continue
         for found in _EXAMPLE[block["language"]].finditer(text, *block.span("body")):
-            source, shown, output = found["source"], _lines(found["shown"]), io.StringIO()
-            with redirect_stdout(output), redirect_stderr(output):
-                if block["language"] == "pycon":
-                    code = re.sub(r"^(>>>|\.\.\.) ", "", source, flags=re.M)
-                    exec(compile(code, "<example>", "single"), namespace)
-                elif _exit_status(source) and not any(line.startswith("Error") for line in shown):
-                    raise RuntimeError(f"{source}{output.getvalue()}")
-            yield Example(source, shown, _lines(output.getvalue()), found.span("shown"))
+            source, shown = found["source"], _lines(found["shown"])
+            if block["language"] == "pycon":
+                printed = _output_of_python(source, namespace)
+            else:
+                may_fail = any(line.startswith("Error") for line in shown)
+                printed = output_of(source.removeprefix("$ "), may_fail)
+            yield Example(source, shown, _lines(printed), found.span("shown"))
 
 
-def _exit_status(command: str) -> object:
-    words = shlex.split(command.removeprefix("$ "))
+def output_of(command: str, may_fail: bool = False) -> str:
+    """What a campusfit command prints, on standard output and standard error together."""
+    words = shlex.split(command)
     if words[0] != "campusfit":
         raise ValueError(f"Only campusfit is run. Put this in an `sh` block: {command}")
     # The command tunes the garbage collector for a process that is about to end; this one goes on.
     with mock.patch("sys.argv", words), mock.patch("gc.set_threshold"), mock.patch("gc.freeze"):
         try:
-            main()
+            with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
+                main()
         except SystemExit as ending:
-            return ending.code
-    return 0
+            if ending.code and not may_fail:
+                raise RuntimeError(f"{command}\n{output.getvalue()}") from None
+    return output.getvalue()
+
+
+def _output_of_python(source: str, namespace: dict[str, object]) -> str:
+    code = re.sub(r"^(>>>|\.\.\.) ", "", source, flags=re.M)
+    with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
+        exec(compile(code, "<example>", "single"), namespace)
+    return output.getvalue()
 
 
 def _lines(text: str) -> list[str]:

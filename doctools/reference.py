@@ -48,7 +48,11 @@ def commands() -> str:
     summaries = ((_link(name), _summary(one.help)) for name, one in listed.items())
     parts = [_COMMANDS_OPENING, _table(("Command", "What it does"), summaries)]
     for name, command in listed.items():
-        arguments = (one.metavar for one in command.params if one.param_type_name == "argument")
+        arguments = (
+            one.metavar if one.required else f"[{one.metavar.strip('[]')}]"
+            for one in command.params
+            if one.param_type_name == "argument"
+        )
         usage = " ".join(["campusfit", name, *arguments, "[OPTIONS]"])
         parts += [f"## {name}", f"```text\n{usage}\n```", inspect.cleandoc(command.help)]
         common = [heading for heading, rows in groups[name].items() if shared.get(heading) == rows]

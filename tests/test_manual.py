@@ -5,7 +5,7 @@ import re
 import pytest
 
 import fitting
-from doctools import ROOT, examples
+from doctools import ROOT, equations, examples
 from doctools.reference import GENERATED
 
 # The other how-to guides take a few seconds each, so `pytest` alone leaves them out.
@@ -71,6 +71,11 @@ def test_models_rules_and_scenarios(page, folder, write):
 @pytest.mark.parametrize("page", GENERATED, ids=name)
 def test_reference_agrees_with_the_code(page):
     assert page.read_text(encoding="utf-8") == GENERATED[page](), STALE
+
+
+def test_typeset_equations_agree_with_the_model():
+    page = equations.PAGE.read_text(encoding="utf-8")
+    assert page == equations.typeset(page), STALE
 
 
 def test_links_lead_somewhere():
