@@ -119,7 +119,11 @@ def api() -> str:
 def _members(name: str, owner: type, first_owner: dict[Any, str]) -> Iterator[str]:
     """A method that several classes inherit is described under the first of them."""
     properties, methods, inherited = [], [], defaultdict(list)
+    attributes = entries(sections(owner).get("Attributes", ""))
+    described = {label for entry in attributes for label in entry.name.split(", ")}
     for label, member in members(owner).items():
+        if label in described:
+            continue
         if not inspect.isfunction(member):
             properties.append(_item(Entry(label, "", " ".join(sections(member)[""].split()))))
         elif (first := first_owner.setdefault((label, inspect.getdoc(member)), name)) != name:
@@ -168,7 +172,7 @@ def _item(entry: Entry) -> str:
 def _escaped(text: str) -> str:
     """Plain text with `code` in it, so that Markdown takes nothing else in it for markup."""
     return re.sub(
-        r"`[^`]*`|[*|<]",
+        r"``.*?``|`[^`]*`|[*|<]",
         lambda found: {"*": r"\*", "|": r"\|", "<": "&lt;"}.get(found[0], found[0]),
         text,
     )
