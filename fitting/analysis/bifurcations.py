@@ -1,4 +1,4 @@
-"""What the branches show: folds, thresholds, and ranges with more than one stable state."""
+"""Reads folds, thresholds and ranges of bistability from the branches of equilibria."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from fitting.analysis.continuation import Point, Traced
+from fitting.analysis.continuation import Branch
 from fitting.analysis.equilibria import stability
-from fitting.analysis.next_generation import NextGeneration, Undefined
+from fitting.analysis.next_generation import NextGeneration, UndefinedR0
 from fitting.support.arrays import Floats
 
 _SCANNED = 41
@@ -17,13 +17,18 @@ _SCANNED = 41
 
 @dataclass(frozen=True)
 class Fold:
+    """A saddle-node bifurcation: the parameter value and state at which a branch turns back."""
+
     value: float
     state: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """Where R0 is 1. It is `backward` if the branch with cases sets out towards R0 below 1."""
+    """A parameter value at which R0 is 1.
+
+    The bifurcation is `backward` if the endemic branch leaves it towards R0 below 1.
+    """
 
     value: float
     backward: bool | None
@@ -31,7 +36,7 @@ class Threshold:
 
 @dataclass(frozen=True, eq=False)
 class BranchSegment:
-    """A part of a branch along which stability stays the same. `states` is point × compartment."""
+    """A part of a branch with constant stability. `states` is point × compartment."""
 
     branch: int
     stable: bool | None
@@ -41,7 +46,10 @@ class BranchSegment:
 
 @dataclass(frozen=True, eq=False)
 class BifurcationDiagram:
-    """`stability_changes` are those away from folds and thresholds, as where cycles are born."""
+    """The equilibria over a range of one parameter, and their bifurcations.
+
+    `stability_changes` are those away from any fold or threshold, such as Hopf bifurcations.
+    """
 
     parameter: str
     span: tuple[float, float]
@@ -58,19 +66,15 @@ class BifurcationDiagram:
 
 
 def diagram(
-    traced: Traced,
+    branches: Sequence[Branch],
     names: Sequence[str],
     parameter: str,
     span: tuple[float, float],
     thresholds: Sequence[Threshold],
     delayed: bool,
 ) -> BifurcationDiagram:
-    stretches = [
-        stretch
-        for index, branch in enumerate(traced.branches)
-        for stretch in _stretches(index, branch, delayed)
-    ]
-    inner = [point for branch in traced.branches for point in branch[1:-1]]
+    segments = [one for i, branch in enumerate(branches) for one in _segments(i, branch, delayed)]
+    inner = [point for branch in branches for point in branch[1:-1]]
     folds = [
         Fold(point.value, dict(zip(names, point.state.tolist(), strict=True)))
         for point in sorted(inner, key=lambda point: point.value)
@@ -80,29 +84,29 @@ def diagram(
     explained = [one.value for one in folds] + [one.value for one in thresholds]
     changes = [
         after.values[0].item()
-        for before, after in pairwise(stretches)
+        for before, after in pairwise(segments)
         if before.branch == after.branch and {before.stable, after.stable} == {True, False}
         and all(abs(after.values[0] - value) > near for value in explained)
     ]  # fmt: skip
     changes = [
         one for i, one in enumerate(changes) if all(abs(one - x) > near for x in changes[:i])
     ]
-    bistable = None if delayed else tuple(_shared_ranges(stretches, near))
+    bistable = None if delayed else tuple(_bistable_ranges(segments, near))
     return BifurcationDiagram(
-        parameter, span, tuple(stretches), tuple(folds), tuple(thresholds), tuple(changes), bistable
+        parameter, span, tuple(segments), tuple(folds), tuple(thresholds), tuple(changes), bistable
     )
 
 
 def find_thresholds(
     generation: NextGeneration,
-    traced: Traced,
+    branches: Sequence[Branch],
     values: Floats,
     varied: int,
     span: tuple[float, float],
 ) -> Iterator[Threshold]:
     from scipy.optimize import brentq
 
-    points = [point for branch in traced.branches for point in branch]
+    points = [point for branch in branches for point in branch]
     free = [point for point in points if not point.state[generation.infected].any()]
 
     def excess(value: float) -> float:
@@ -111,7 +115,7 @@ def find_thresholds(
         try:
             state = generation.free_state(setting, [point.state for point in nearby])
             return generation.r0(state, setting) - 1
-        except Undefined:
+        except UndefinedR0:
             return math.nan
 
     grid = np.linspace(*span, _SCANNED).tolist()
@@ -119,15 +123,15 @@ def find_thresholds(
     for (left, first), (right, second) in pairwise(zip(grid, map(excess, grid), strict=True)):
         if first * second < 0 or (second == 0 and first != 0 and right < span[1]):
             value = float(brentq(excess, left, right, xtol=1e-13 * width, disp=False))
-            side = _side_of_cases(generation, traced, value, width)
+            side = _side_of_cases(generation, branches, value, width)
             yield Threshold(value, None if side is None else bool(side * (second - first) < 0))
 
 
 def _side_of_cases(
-    generation: NextGeneration, traced: Traced, value: float, width: float
+    generation: NextGeneration, branches: Sequence[Branch], value: float, width: float
 ) -> float | None:
-    """Which way the parameter goes along the branch with cases, as it leaves the threshold."""
-    for branch in (*traced.branches, *(branch[::-1] for branch in traced.branches)):
+    """The signed step in the parameter with which the endemic branch leaves the threshold."""
+    for branch in (*branches, *(branch[::-1] for branch in branches)):
         cases = np.array([point.state[generation.infected].sum() for point in branch])
         if abs(branch[0].value - value) < 1e-4 * width and cases[0] < 1e-5 * cases.max():
             offsets = (point.value - value for point in branch[1:])
@@ -135,8 +139,8 @@ def _side_of_cases(
     return None
 
 
-def _stretches(index: int, branch: Sequence[Point], delayed: bool) -> Iterator[BranchSegment]:
-    verdicts = [None if delayed else stability(point.lead) for point in branch]
+def _segments(index: int, branch: Branch, delayed: bool) -> Iterator[BranchSegment]:
+    verdicts = [None if delayed else stability(point.abscissa) for point in branch]
     known = [i for i, verdict in enumerate(verdicts) if verdict is not None]
     cuts = [a + 1 for a, b in pairwise(known) if verdicts[a] != verdicts[b]]
     for first, last in pairwise([0, *cuts, len(branch) - 1]):
@@ -146,10 +150,10 @@ def _stretches(index: int, branch: Sequence[Point], delayed: bool) -> Iterator[B
         yield BranchSegment(index, stable, values, states)
 
 
-def _shared_ranges(
-    stretches: Sequence[BranchSegment], near: float
+def _bistable_ranges(
+    segments: Sequence[BranchSegment], near: float
 ) -> Iterator[tuple[float, float]]:
-    spans = [(one.values.min(), one.values.max()) for one in stretches if one.stable]
+    spans = [(one.values.min(), one.values.max()) for one in segments if one.stable]
     edges = sorted({float(edge) for span in spans for edge in span})
     found: list[list[float]] = []
     for left, right in pairwise(edges):

@@ -1,11 +1,11 @@
-"""The non-negative equilibria, found from many starts, and their stability."""
+"""Finds the non-negative equilibria by multistart Newton iteration, and their stability."""
 
 import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.analysis.steady_state import Balance
+from fitting.analysis.steady_state import SteadyStateEquations
 from fitting.engines.overrides import starting_state
 from fitting.support.arrays import Floats, Mask
 
@@ -18,7 +18,11 @@ _FAMILY = 4
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """`stable` is None where the eigenvalues cannot tell. One not `isolated` stands for many."""
+    """A steady state, by compartment.
+
+    `stable` is None if the eigenvalues cannot tell. One that is not `isolated` is an example from a
+    continuous family.
+    """
 
     state: dict[str, float]
     stable: bool | None
@@ -26,10 +30,12 @@ class Equilibrium:
     eigenvalues: tuple[complex, ...] | None = field(default=None, repr=False)
 
 
-def find_states(balance: Balance, values: Floats) -> tuple[list[Floats], list[Floats]]:
+def find_states(
+    equations: SteadyStateEquations, values: Floats
+) -> tuple[list[Floats], list[Floats]]:
     """The isolated equilibria, and those found of any continuous family."""
-    states = distinct(balance.solve(_starts(balance, values), values), balance.scale)
-    slowest = np.array([balance.spectrum(state, values).slowest for state in states])
+    states = distinct(equations.solve(_starts(equations, values), values), equations.scale)
+    slowest = np.array([equations.spectrum(state, values).slowest for state in states])
     neutral = [state for state, rate in zip(states, slowest, strict=True) if rate <= _NEUTRAL]
     if len(neutral) < _FAMILY:
         return states, []
@@ -38,7 +44,7 @@ def find_states(balance: Balance, values: Floats) -> tuple[list[Floats], list[Fl
 
 
 def distinct(states: Floats, scale: float) -> list[Floats]:
-    """Of those that are alike, the one with the most exact zeros."""
+    """The states without near duplicates, keeping of each the one with the most exact zeros."""
     found: list[Floats] = []
     for state in sorted(states[~np.isnan(states).any(axis=1)], key=np.count_nonzero):
         if not found or not alike(np.array(found), state, scale).any():
@@ -50,42 +56,41 @@ def alike(states: Floats, state: Floats, scale: float) -> Mask:
     return np.asarray((np.abs(states - state) <= _SAME * (state + 0.01 * scale)).all(axis=-1))
 
 
-def stability(lead: float) -> bool | None:
-    return bool(lead < 0) if abs(lead) > 1e-12 else None
+def stability(abscissa: float) -> bool | None:
+    return bool(abscissa < 0) if abs(abscissa) > 1e-12 else None
 
 
 def described(
-    balance: Balance, state: Floats, values: Floats, delayed: bool, isolated: bool = True
+    equations: SteadyStateEquations, state: Floats, values: Floats, delayed: bool, isolated: bool
 ) -> Equilibrium:
-    named = dict(zip(balance.field.names, state.tolist(), strict=True))
-    spectrum = balance.spectrum(state, values)
-    if delayed or np.isnan(spectrum.rates).any():
+    named = dict(zip(equations.field.names, state.tolist(), strict=True))
+    spectrum = equations.spectrum(state, values)
+    if delayed or np.isnan(spectrum.eigenvalues).any():
         return Equilibrium(named, None, isolated)
-    stable = stability(spectrum.lead) if isolated or spectrum.lead > 1e-6 else None
-    return Equilibrium(named, stable, isolated, tuple(spectrum.rates.tolist()))
+    stable = stability(spectrum.abscissa) if isolated or spectrum.abscissa > 1e-6 else None
+    return Equilibrium(named, stable, isolated, tuple(spectrum.eigenvalues.tolist()))
 
 
-def _starts(balance: Balance, values: Floats) -> Floats:
+def _starts(equations: SteadyStateEquations, values: Floats) -> Floats:
     """The model's own start, then states of every size, some with compartments left empty."""
-    size, random = len(balance.field.names), np.random.default_rng(0)
+    size, random = len(equations.field.names), np.random.default_rng(0)
     count = int(np.clip(_WORK / size**2, _FEWEST_STARTS, _MOST_STARTS))
     unevenness = random.choice([1.0, 3.0, 6.0], (count, 1))
     starts = 10 ** (-unevenness * random.uniform(size=(count, size)))
     starts[::3] *= random.uniform(size=starts[::3].shape) < 0.6
-    starts *= balance.scale / np.maximum(starts.sum(axis=1, keepdims=True), 1e-9)
+    starts *= equations.scale / np.maximum(starts.sum(axis=1, keepdims=True), 1e-9)
     starts[::2] *= 10 ** random.uniform(-3, 8, (len(starts[::2]), 1))
-    own = np.abs(starting_state(balance.field.model, values))
-    visited = (
-        _along_a_run(balance, own + 1e-3 * balance.scale / size, values) if size > _SMALL else []
-    )
+    own = np.abs(starting_state(equations.field.model, values))
+    start = own + 1e-3 * equations.scale / size
+    visited = _along_a_run(equations, start, values) if size > _SMALL else []
     return np.vstack([own, np.zeros(size), *visited, starts])
 
 
-def _along_a_run(balance: Balance, start: Floats, values: Floats) -> list[Floats]:
-    """Among many compartments, few states lie near an equilibrium unless a run has led there."""
+def _along_a_run(equations: SteadyStateEquations, start: Floats, values: Floats) -> list[Floats]:
+    """Starts taken from a simulation, since in high dimensions few random ones converge."""
     from scipy.integrate import LSODA
 
-    field, states = balance.field, list[Floats]()
+    field, states = equations.field, list[Floats]()
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a run that fails still gives starts
         solver = LSODA(
@@ -94,7 +99,7 @@ def _along_a_run(balance: Balance, start: Floats, values: Floats) -> list[Floats
             start,
             1e12,
             rtol=1e-3,
-            atol=1e-9 * balance.scale,
+            atol=1e-9 * equations.scale,
             jac=lambda _, state: field.stoichiometry @ field.rates(state, values)[1],
         )
         while (

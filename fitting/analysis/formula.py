@@ -1,4 +1,4 @@
-"""R0 as a formula, in the model's own language. Algebra that could run for long is not tried."""
+"""Derives R0 as a formula in the model language. Algebra that could take long is not tried."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -8,7 +8,7 @@ import sympy
 from sympy.printing.str import StrPrinter
 
 from fitting.analysis.next_generation import NextGeneration
-from fitting.analysis.steady_state import Balance
+from fitting.analysis.steady_state import SteadyStateEquations
 from fitting.engines.codegen.symbolic import FUNCTIONS, RATIONAL
 from fitting.language.model import Model
 from fitting.language.tree import TIME, Apply, Expression, Name, Number, walk
@@ -20,11 +20,11 @@ _LONGEST_FRACTION = 10**10
 
 
 def r0_formula(
-    balance: Balance, generation: NextGeneration, state: Floats, values: Floats
+    equations: SteadyStateEquations, generation: NextGeneration, state: Floats, values: Floats
 ) -> str | None:
-    """A compartment in the formula stands for its size in the free state."""
-    model, infected = balance.field.model, np.flatnonzero(generation.infected)
-    if infected.size > _MOST_INFECTED or _written_out(model) > _MOST_NODES:
+    """The formula, or None. A compartment in it stands for its size at the disease-free state."""
+    model, infected = equations.field.model, np.flatnonzero(generation.infected)
+    if infected.size > _MOST_INFECTED or _expanded_size(model) > _MOST_NODES:
         return None
     sizes = dict(zip((*model.compartments, *model.parameters), (*state, *values), strict=True))
     symbols = {
@@ -37,27 +37,27 @@ def r0_formula(
         known[name] = _convert(definition.tree, known)
     states = [symbols[name] for name in model.compartments]
     rates = sympy.Matrix([_convert(flow.rate.tree, known) for flow in model.flows.values()])
-    changes = sympy.Matrix(balance.field.stoichiometry.astype(int)) * rates
+    changes = sympy.Matrix(equations.field.stoichiometry.astype(int)) * rates
     empty = _empty(states, changes, state, generation)
     slopes = rates.jacobian([states[index] for index in infected]).xreplace(empty)
     new = sympy.Matrix(generation.arrivals.astype(int)) * slopes
-    transfers = new - sympy.Matrix(balance.field.stoichiometry[infected].astype(int)) * slopes
+    transfers = new - sympy.Matrix(equations.field.stoichiometry[infected].astype(int)) * slopes
     numbers = dict(zip(symbols.values(), [*state, *values], strict=True))
     wanted = generation.r0(state, values)
     starts = [_convert(start.tree, known) for start in model.compartments.values()]
-    laws = sympy.Matrix(len(balance.laws), len(states), [*map(_number, balance.laws.ravel())])
+    laws = sympy.Matrix(len(equations.laws), len(states), [*map(_number, equations.laws.ravel())])
     conserved = laws * (sympy.Matrix(states) - sympy.Matrix(starts))
-    equations = [one.xreplace(empty) for one in (*changes, *conserved)]
-    solved = _solved(equations, [one for one in states if one not in empty])
-    for candidate in _radii(new, transfers):
+    conditions = [one.xreplace(empty) for one in (*changes, *conserved)]
+    solved = _solved(conditions, [one for one in states if one not in empty])
+    for candidate in _spectral_radii(new, transfers):
         for form in (candidate.xreplace(solved), candidate):
-            # Each shortcut holds only for some models, so the number has the last word.
+            # Each shortcut holds only for some models, so it is checked against the number.
             if sympy.count_ops(form) <= _MOST_OPERATIONS and _agrees(form, numbers, wanted):
-                return str(_Printer().doprint(_tidied(form)))
+                return str(_FormulaPrinter().doprint(_tidied(form)))
     return None
 
 
-def _written_out(model: Model) -> int:
+def _expanded_size(model: Model) -> int:
     """How many nodes the formulas would have with each definition written in full."""
     sizes: dict[str, int] = {}
 
@@ -97,7 +97,7 @@ def _convert(node: Expression, known: Mapping[str, sympy.Expr]) -> sympy.Expr:
 def _empty(
     states: Sequence[sympy.Symbol], changes: sympy.Matrix, state: Floats, generation: NextGeneration
 ) -> dict[sympy.Symbol, sympy.Expr]:
-    """The compartments that are empty in the free state whatever the parameters' values."""
+    """The compartments that are empty at the disease-free state whatever the parameters are."""
     empty = {one: sympy.S.Zero for one, size in zip(states, state, strict=True) if not size}
     while filled := [
         one
@@ -109,23 +109,23 @@ def _empty(
 
 
 def _solved(
-    equations: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]
+    conditions: Sequence[sympy.Expr], unknowns: Sequence[sympy.Symbol]
 ) -> dict[sympy.Symbol, sympy.Expr]:
-    """The rest of the free state, where the equations are linear in it and settle it."""
+    """The rest of the disease-free state, if the conditions are linear in it and determine it."""
     if not 0 < len(unknowns) <= _MOST_SOLVED:
         return {}
-    if any(sympy.count_ops(one) > _MOST_OPERATIONS / 10 for one in equations):
+    if any(sympy.count_ops(one) > _MOST_OPERATIONS / 10 for one in conditions):
         return {}
-    slopes = sympy.Matrix(equations).jacobian(unknowns)
+    slopes = sympy.Matrix(conditions).jacobian(unknowns)
     if slopes.free_symbols & set(unknowns) or slopes.has(sympy.nan, sympy.zoo):
         return {}
-    found = sympy.linsolve(equations, unknowns)
+    found = sympy.linsolve(conditions, unknowns)
     solved = dict(zip(unknowns, next(iter(found)), strict=True)) if found else {}
     return {} if any(one.free_symbols & set(unknowns) for one in solved.values()) else solved
 
 
-def _radii(new: sympy.Matrix, transfers: sympy.Matrix) -> list[sympy.Expr]:
-    """What the spectral radius is if the matrix has rank 1, is triangular, or is 2 × 2."""
+def _spectral_radii(new: sympy.Matrix, transfers: sympy.Matrix) -> list[sympy.Expr]:
+    """Candidate formulas, which hold if the matrix has rank 1, is triangular, or is 2 × 2."""
     entered = [row for row in range(new.rows) if any(new[row, :])]
     if not entered:
         return [sympy.S.Zero]
@@ -161,7 +161,9 @@ def _tidied(form: sympy.Expr) -> sympy.Expr:
     return min((sympy.factor(form), form), key=sympy.count_ops)
 
 
-class _Printer(StrPrinter):  # type: ignore[misc]
+class _FormulaPrinter(StrPrinter):  # type: ignore[misc]
+    """A sympy printer that writes the model language."""
+
     def _print_Max(self, larger: sympy.Max) -> str:
         return f"{type(larger).__name__.lower()}({self.stringify(larger.args, ', ')})"
 

@@ -3,16 +3,17 @@
 import contextlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from fitting.analysis import bifurcations, equilibria
-from fitting.analysis.continuation import Tracer
+from fitting.analysis.continuation import Continuation
 from fitting.analysis.equilibria import Equilibrium
-from fitting.analysis.next_generation import NextGeneration, Undefined
-from fitting.analysis.steady_state import Balance
-from fitting.analysis.vector_field import Field
+from fitting.analysis.next_generation import NextGeneration, UndefinedR0
+from fitting.analysis.steady_state import SteadyStateEquations
+from fitting.analysis.vector_field import VectorField
 from fitting.engines.codegen.lowering import lower
 from fitting.engines.expressions import Evaluator, parameter_duals
 from fitting.engines.overrides import default_values, starting_state
@@ -20,11 +21,13 @@ from fitting.errors import ComputationError, shortlist
 from fitting.language.model import Model
 from fitting.support.arrays import Floats
 
-Entry = TypeVar("Entry")
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
 class VariedParameter:
+    """The parameter of a bifurcation diagram, and its range."""
+
     parameter: str
     low: float
     high: float
@@ -40,6 +43,8 @@ class ConservedTotal:
 
 @dataclass(frozen=True)
 class R0:
+    """The basic reproduction number, its formula and elasticities, and the disease-free state."""
+
     value: float
     formula: str | None
     elasticities: dict[str, float] | None
@@ -48,6 +53,8 @@ class R0:
 
 @dataclass(frozen=True)
 class Analysis:
+    """Everything found about a model's long run. If nothing `applies`, `warnings` says why."""
+
     model: Model
     applies: bool = True
     r0: R0 | None = None
@@ -58,19 +65,19 @@ class Analysis:
 
 
 def analyse(model: Model, varied: VariedParameter | None) -> Analysis:
-    if reason := _obstacle(model):
+    if reason := _why_not_applicable(model):
         return Analysis(model, applies=False, warnings=(reason,))
     values, start = default_values(model), starting_state(model)
     if not np.isfinite(start).all():
         raise ComputationError("a starting value is undefined.", "Check its formula.", model.source)
-    dynamics, scale = Field(model), float(np.abs(start).sum()) or 1.0
-    balance = Balance(dynamics, dynamics.conservation_laws([values], scale), scale)
-    if tallies := _tallies(model, balance.laws):
-        rest = analyse(_without(model, tallies), varied)
-        said = f"Left out: {shortlist(tallies)}, which only keep count, and may grow for ever."
+    dynamics, scale = VectorField(model), float(np.abs(start).sum()) or 1.0
+    equations = SteadyStateEquations(dynamics, dynamics.conservation_laws([values], scale), scale)
+    if accumulators := _accumulators(model, equations.laws):
+        rest = analyse(_without(model, accumulators), varied)
+        said = f"Left out: {shortlist(accumulators)}, which only keep count, and may grow for ever."
         return replace(rest, warnings=(said, *rest.warnings))
-    isolated, family = equilibria.find_states(balance, values)
-    r0, warnings = _r0(balance, values, [*isolated, *family[:20]])
+    isolated, family = equilibria.find_states(equations, values)
+    r0, warnings = _r0(equations, values, [*isolated, *family[:20]])
     if lower(model).switches:
         warnings.append("The model has switches in time. This describes it after the last of them.")
     if delayed := _is_delayed(model, values, varied):
@@ -78,15 +85,16 @@ def analyse(model: Model, varied: VariedParameter | None) -> Analysis:
             "Stability under a delay is not worked out. R0 and the equilibria still hold. To see "
             "whether one attracts, simulate from near it."
         )
-    found = [equilibria.described(balance, state, values, delayed) for state in isolated]
+    describe = partial(equilibria.described, equations, values=values, delayed=delayed)
+    found = [describe(state, isolated=True) for state in isolated]
     infected = model.reproduction.infected if model.reproduction else ()
     found.sort(key=lambda one: (sum(one.state[name] for name in infected), *one.state.values()))
     if family:
         example = np.array([*r0.free_state.values()]) if r0 else start
         if not r0 or any(equilibria.alike(one, example, scale) for one in isolated):
             example = min(family, key=lambda state: np.abs(state - start).sum())
-        found.insert(0, equilibria.described(balance, example, values, delayed, isolated=False))
-        warnings.append(_family_words(dynamics.names, family))
+        found.insert(0, describe(example, isolated=False))
+        warnings.append(_family_warning(dynamics.names, family))
     if not found:
         warnings.append("No equilibrium without negative values was found.")
     elif (
@@ -100,13 +108,13 @@ def analyse(model: Model, varied: VariedParameter | None) -> Analysis:
         ConservedTotal(
             {name: w for name, w in zip(dynamics.names, law.tolist(), strict=True) if w}, total
         )
-        for law, total in zip(balance.laws, balance.totals(values).tolist(), strict=True)
+        for law, total in zip(equations.laws, equations.totals(values).tolist(), strict=True)
     )
     analysis = Analysis(model, True, r0, totals, tuple(found), None, tuple(warnings))
-    return _with_diagram(analysis, balance, varied, delayed) if varied else analysis
+    return _with_diagram(analysis, equations, varied, delayed) if varied else analysis
 
 
-def _obstacle(model: Model) -> str:
+def _why_not_applicable(model: Model) -> str:
     instead = "R0 and equilibria do not apply to this model, since {}. Simulate it instead."
     lowered = lower(model)
     if not model.compartments or not model.flows:
@@ -120,8 +128,8 @@ def _obstacle(model: Model) -> str:
     return ""
 
 
-def _tallies(model: Model, laws: Floats) -> list[str]:
-    """Compartments, such as deaths so far, on which nothing depends. No rest is asked of them."""
+def _accumulators(model: Model, laws: Floats) -> list[str]:
+    """Compartments on which nothing depends, such as deaths so far. They need not settle."""
     used = model.names_behind(flow.rate.tree for flow in model.flows.values())
     used.update(model.reproduction.infected if model.reproduction else ())
     conserved = np.asarray(laws.any(axis=0))
@@ -134,7 +142,7 @@ def _tallies(model: Model, laws: Floats) -> list[str]:
 
 
 def _without(model: Model, names: Collection[str]) -> Model:
-    def kept(entries: Mapping[str, Entry]) -> dict[str, Entry]:
+    def kept(entries: Mapping[str, Item]) -> dict[str, Item]:
         return {name: entry for name, entry in entries.items() if name not in names}
 
     return replace(
@@ -159,36 +167,39 @@ def _is_delayed(model: Model, values: Floats, varied: VariedParameter | None) ->
     return any(one.value != 0 for one in Evaluator(model, lengths)(parameter_duals(model, values)))
 
 
-def _r0(balance: Balance, values: Floats, states: list[Floats]) -> tuple[R0 | None, list[str]]:
-    model = balance.field.model
+def _r0(
+    equations: SteadyStateEquations, values: Floats, states: list[Floats]
+) -> tuple[R0 | None, list[str]]:
+    model = equations.field.model
     if model.reproduction is None:
         return None, [
             'For R0, add a section [reproduction] that lists the "infected" compartments and the '
             'flows that make "new_cases".'
         ]
-    generation = NextGeneration(balance, model.reproduction)
+    generation = NextGeneration(equations, model.reproduction)
     try:
         state = generation.free_state(values, states)
         value = generation.r0(state, values)
-    except Undefined as reason:
+    except UndefinedR0 as reason:
         return None, [f"There is no R0: {reason}."]
     try:
         slopes = generation.elasticities(state, values).tolist() if value else None
-    except Undefined:
+    except UndefinedR0:
         slopes = None
     from fitting.analysis.formula import r0_formula  # sympy is slow to import
 
     pairs = zip(model.parameters, slopes, strict=True) if slopes else ()
     return R0(
         value,
-        r0_formula(balance, generation, state, values),
+        r0_formula(equations, generation, state, values),
         None if slopes is None else dict(pairs),
-        dict(zip(balance.field.names, state.tolist(), strict=True)),
+        dict(zip(equations.field.names, state.tolist(), strict=True)),
     ), list(_start_differs(generation, values, value))
 
 
 def _start_differs(generation: NextGeneration, values: Floats, r0: float) -> Iterator[str]:
-    with contextlib.suppress(Undefined):
+    """Warn if the reproduction number at the model's start is on the other side of 1 from R0."""
+    with contextlib.suppress(UndefinedR0):
         now = generation.r0(generation.start_without_cases(values), values)
         if max(now, r0) - 1 > 1e-6 and 1 - min(now, r0) > 1e-6:
             yield (
@@ -197,10 +208,8 @@ def _start_differs(generation: NextGeneration, values: Floats, r0: float) -> Ite
             )
 
 
-def _family_words(names: tuple[str, ...], family: list[Floats]) -> str:
-    empty = [
-        name for name, any_size in zip(names, np.any(family, axis=0), strict=True) if not any_size
-    ]
+def _family_warning(names: tuple[str, ...], family: list[Floats]) -> str:
+    empty = [name for name, size in zip(names, np.max(family, axis=0), strict=True) if not size]
     which = f", with nothing in {shortlist(empty)}" if empty else ""
     return (
         f"The equilibria form a continuous family{which}. Where a run ends then depends on where "
@@ -209,24 +218,25 @@ def _family_words(names: tuple[str, ...], family: list[Floats]) -> str:
 
 
 def _with_diagram(
-    analysis: Analysis, balance: Balance, varied: VariedParameter, delayed: bool
+    analysis: Analysis, equations: SteadyStateEquations, varied: VariedParameter, delayed: bool
 ) -> Analysis:
     model, span = analysis.model, (varied.low, varied.high)
     values, index = default_values(model), list(model.parameters).index(varied.parameter)
     inner = np.linspace(*span, 5)[1:-1]
     settings = [np.where(np.arange(values.size) == index, value, values) for value in inner]
-    laws = balance.field.conservation_laws(settings, balance.scale)
-    balance = Balance(balance.field, laws, balance.scale)
-    traced = Tracer(balance, values, index, *span).trace()
+    laws = equations.field.conservation_laws(settings, equations.scale)
+    equations = SteadyStateEquations(equations.field, laws, equations.scale)
+    continuation = Continuation(equations, values, index, *span)
+    branches = continuation.trace()
     thresholds = []
     if model.reproduction:
-        generation = NextGeneration(balance, model.reproduction)
-        thresholds = list(bifurcations.find_thresholds(generation, traced, values, index, span))
-    names, warnings = balance.field.names, analysis.warnings
-    if not traced.complete:
+        generation = NextGeneration(equations, model.reproduction)
+        thresholds = list(bifurcations.find_thresholds(generation, branches, values, index, span))
+    names, warnings = equations.field.names, analysis.warnings
+    if not continuation.complete:
         warnings += (
             "Some equilibria could not be followed over the whole range, as at a kink in a rate or "
             "in a continuous family, so the diagram and its folds may be incomplete.",
         )
-    diagram = bifurcations.diagram(traced, names, varied.parameter, span, thresholds, delayed)
+    diagram = bifurcations.diagram(branches, names, varied.parameter, span, thresholds, delayed)
     return replace(analysis, diagram=diagram, warnings=warnings)

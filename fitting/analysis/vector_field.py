@@ -13,8 +13,8 @@ from fitting.support.arrays import Floats
 _DEPENDENT = 1e-9
 
 
-class Field:
-    """States may come many at once, with the compartments on the last axis."""
+class VectorField:
+    """The right-hand side of a model's ODE. Its methods take states as ... × compartment."""
 
     def __init__(self, model: Model) -> None:
         self.model, self.names = model, tuple(model.compartments)
@@ -25,7 +25,7 @@ class Field:
     def rates(
         self, states: Floats, values: Floats, varied: int | None = None, slopes: bool = True
     ) -> tuple[Floats, Floats]:
-        """Each flow's rate, and its slopes by each compartment and then any varied parameter."""
+        """Each flow's rate, and its derivatives by compartment and then any varied parameter."""
         size = len(self.names)
         along = np.eye(size + (varied is not None))
         seeds = None
@@ -69,10 +69,10 @@ class Field:
         elif len(samples):
             effects = effects * samples.any(axis=0)
         effects = effects / np.maximum(np.abs(effects).max(axis=0, initial=0), 1e-300)
-        return _readable(linalg.null_space(np.vstack([effects.T, np.zeros(size)]), _DEPENDENT).T)
+        return _row_reduced(linalg.null_space(np.vstack([effects.T, np.zeros(size)]), _DEPENDENT).T)
 
 
-def _readable(laws: Floats) -> Floats:
+def _row_reduced(laws: Floats) -> Floats:
     """The same laws in reduced row echelon form, which gives plain sums where there are any."""
     laws, row = laws.copy(), 0
     for column in range(laws.shape[1]):

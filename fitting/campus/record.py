@@ -5,6 +5,8 @@ from typing import Protocol
 
 
 class CampusRecord(Protocol):
+    """Any job's result for one campus."""
+
     @property
     def campus(self) -> str: ...
 

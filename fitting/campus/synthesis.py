@@ -1,4 +1,4 @@
-"""A simulated study, whose truth is known."""
+"""Simulates a study whose true scale and wetness values are known."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,7 +21,11 @@ _RESIDENTIAL_SHARE = 20 / 32
 
 @dataclass(frozen=True)
 class StudyDesign:
-    """`noise` and `misfit` are the sd of lognormal factors: yearly ones, and lasting ones."""
+    """The campuses and surveys to simulate, and how far they depart from the model.
+
+    `noise` and `misfit` are the log-scale sds of factors on each group's size, drawn each year and
+    once for each campus. The true scale's rates differ from the given one's by up to `rate_factor`.
+    """
 
     wetness: Sequence[float]
     years: int

@@ -1,4 +1,4 @@
-"""Expressions worked out with numpy, with exact derivatives and no compiling.
+"""Evaluates expressions with numpy, with forward-mode derivatives and no compiling.
 
 This serves plain curves, the times of switches, and the analysis of equilibria.
 """
@@ -16,7 +16,7 @@ from fitting.support.arrays import Floats
 
 
 class Dual(NamedTuple):
-    """A value, and its derivatives with one more axis, last. They are None where all are zero."""
+    """A dual number: a value, and its derivatives along a last axis, or None if all are zero."""
 
     value: Any
     slopes: Floats | None = None
@@ -38,7 +38,10 @@ _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": ope
 
 
 class Evaluator:
-    """Values broadcast, so one pass serves many times or states. A delay is taken as none."""
+    """A function that evaluates some of a model's expressions.
+
+    Values broadcast, so one pass serves many times or states. Delays are taken as zero.
+    """
 
     def __init__(self, model: Model, expressions: Sequence[Expression]) -> None:
         self._expressions = expressions
@@ -66,7 +69,7 @@ class Evaluator:
 
 
 def parameter_duals(model: Model, values: Floats, seeds: Floats | None = None) -> dict[str, Dual]:
-    """From the parameters' values, and direction × parameter."""
+    """The parameters as dual numbers, from their values and seeds as direction × parameter."""
     moving = np.zeros(values.size, bool) if seeds is None else np.asarray(seeds.any(axis=0))
     return {
         name: Dual(values[index], seeds[:, index] if seeds is not None and moving[index] else None)

@@ -1,4 +1,4 @@
-"""A model with other values: of its parameters, their bounds, or its starts."""
+"""Replaces a model's parameter values, bounds or starting values."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.engines.expressions import Evaluator, parameter_duals
-from fitting.errors import InputError, Location, quoted, suggestion
+from fitting.errors import InputError, quoted, suggestion
 from fitting.language.model import Model, Parameter
 from fitting.language.tree import Name
 from fitting.support.arrays import Floats
+from fitting.support.locations import with_option
 
 _PRECISION = 1e-12
 
@@ -26,7 +27,7 @@ def starting_state(model: Model, values: Floats | None = None) -> Floats:
 
 
 def absolute_tolerance(model: Model) -> float:
-    """Far below the smallest start, whatever unit the model counts in."""
+    """A tolerance far below the smallest starting value, whatever unit the model counts in."""
     sizes = np.abs(starting_state(model))
     return _PRECISION * max(float(sizes[sizes > 0].min(initial=1.0)), 1e-30)
 
@@ -37,7 +38,7 @@ def parameter_name(model: Model, name: str, option: str) -> str:
         return name
     if name.removesuffix("(0)") in model.compartments:
         return f"{name.removesuffix('(0)')}(0)"
-    location = Location(model.source.file, model.source.place, option)
+    location = with_option(model.source, option)
     if name in model.definitions:
         raise InputError(
             f"{quoted(name)} is a definition, worked out from other names.",
@@ -51,7 +52,7 @@ def parameter_name(model: Model, name: str, option: str) -> str:
 
 
 def with_adjustable(model: Model, names: Iterable[str]) -> Model:
-    """Make a parameter of each start among these results of `parameter_name`."""
+    """Turn each starting value among these names, such as "S(0)", into a parameter."""
     compartments, parameters = dict(model.compartments), dict(model.parameters)
     for compartment, value in zip(model.compartments, starting_state(model).tolist(), strict=True):
         name = f"{compartment}(0)"
@@ -68,7 +69,11 @@ def with_values(
     option: str,
     bounds: Mapping[str, tuple[float, float]] | None = None,
 ) -> Model:
-    """New bounds move a file's own value inside them, but never a value that was asked for."""
+    """The model with these values and bounds. `option` names the values' keyword in errors.
+
+    New bounds clip a value from the model file, but a value that the user gave must lie within
+    them.
+    """
     limits = {parameter_name(model, name, "bounds"): ends for name, ends in (bounds or {}).items()}
     chosen = {parameter_name(model, name, option): value for name, value in values.items()}
     model = with_adjustable(model, {*limits, *chosen})

@@ -24,7 +24,7 @@ _ROUNDING = 1e3
 
 @dataclass(frozen=True, eq=False)
 class SweepRun:
-    """One setting of the swept parameters, and its `values` as time × column."""
+    """The run at one setting of the swept parameters. `values` is time × column."""
 
     setting: dict[str, float]
     values: Floats = field(repr=False)
@@ -32,6 +32,8 @@ class SweepRun:
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    """A deterministic simulation, with one run for each setting of a sweep."""
+
     model: Model
     times: Floats
     columns: tuple[str, ...]
@@ -40,7 +42,7 @@ class Simulation:
 
 
 def time_grid(start: float, until: float, step: float) -> Floats:
-    """From `start` in even steps, ending on `until` even if the last step is shorter."""
+    """Times from `start` in even steps, ending on `until` even if the last step is shorter."""
     if not (math.isfinite(start) and start < until < math.inf):
         raise InputError(
             f"{until:g} is not after the start, {start:g}.", "Give a later time.", option="until"
@@ -63,7 +65,7 @@ def time_grid(start: float, until: float, step: float) -> Floats:
 
 
 def sweep_settings(sweep: Mapping[str, Sequence[float]], values: int) -> list[dict[str, float]]:
-    """Every combination. Each will give this many `values`."""
+    """Every combination of the swept values. Each will add this many `values` to the result."""
     count = math.prod(map(len, sweep.values()))
     if count > MAX_SETTINGS or count * values > MAX_VALUES:
         raise InputError(

@@ -1,23 +1,16 @@
-"""Passes over a whole model: each takes a Model and refuses one kind of fault."""
+"""Checks on a whole model. Each one refuses one kind of fault."""
 
 import graphlib
 from dataclasses import replace
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import quoted, suggestion
+from fitting.language import tree
 from fitting.language.model import Formula, Model
-from fitting.language.tree import (
-    COMPARISONS,
-    CONSTANTS,
-    TIME,
-    Apply,
-    Expression,
-    Name,
-    names_in,
-    walk,
-)
+from fitting.language.tree import TIME, Apply, Expression, Name, names_in, walk
 
 
 def checked(model: Model) -> Model:
+    """The model with its definitions in dependency order, if it passes every check."""
     _check_names_are_known(model)
     model = _with_ordered_definitions(model)
     varying = _varying_names(model)
@@ -29,18 +22,14 @@ def checked(model: Model) -> Model:
     return model
 
 
-def _error(formula: Formula, fault: str, remedy: str) -> InputError:
-    return InputError(f"{fault} in {quoted(formula.text)}.", remedy, formula.location)
-
-
 def _check_names_are_known(model: Model) -> None:
     declared = [*model.compartments, *model.parameters, *model.definitions]
-    known = {*declared, *CONSTANTS, TIME}
+    known = {*declared, *tree.CONSTANTS, TIME}
     for formula in model.formulas():
         for name in names_in(formula.tree):
             if name not in known:
                 remedy = suggestion(name, declared, "Add it to [parameters] or [definitions].")
-                raise _error(formula, f"unknown name {quoted(name)}", remedy)
+                raise formula.error(f"unknown name {quoted(name)}", remedy)
 
 
 def _with_ordered_definitions(model: Model) -> Model:
@@ -52,8 +41,7 @@ def _with_ordered_definitions(model: Model) -> Model:
         order = list(graphlib.TopologicalSorter(uses).static_order())
     except graphlib.CycleError as error:
         circle = error.args[1][::-1]
-        raise _error(
-            model.definitions[circle[0]],
+        raise model.definitions[circle[0]].error(
             f"a circular definition ({' uses '.join(circle)})",
             "Write one of them without the others.",
         ) from None
@@ -77,30 +65,28 @@ def _check_starting_values(model: Model, varying: set[str]) -> None:
     for formula in model.compartments.values():
         for name in names_in(formula.tree):
             if name in varying:
-                raise _error(
-                    formula,
+                raise formula.error(
                     f"{quoted(name)} changes over time, so it cannot set a starting value",
                     "Use numbers and parameters.",
                 )
 
 
 def _check_special_form(model: Model, formula: Formula, node: Apply, varying: set[str]) -> None:
+    """Check the arguments of a switch, `delay()` or `neighbours()`."""
     first, last = node.arguments[0], node.arguments[-1]
-    if node.operator in COMPARISONS:
+    if node.operator in tree.COMPARISONS:
         moving = [side for side in node.arguments if _varies(side, varying)]
         if moving != [Name(TIME)]:
-            raise _error(
-                formula,
+            raise formula.error(
                 "a switch must compare t with a fixed time",
                 'Write "a if t < tau else b"; for a threshold on a compartment use min or max.',
             )
     if node.operator in ("delay", "neighbours") and not (
         isinstance(first, Name) and first.name in model.compartments
     ):
-        raise _error(
-            formula,
+        raise formula.error(
             f"{node.operator}() must start with a compartment",
             suggestion(formula.text, model.compartments),
         )
     if node.operator == "delay" and _varies(last, varying):
-        raise _error(formula, "a delay must be constant", "Use numbers and parameters for it.")
+        raise formula.error("a delay must be constant", "Use numbers and parameters for it.")

@@ -1,12 +1,12 @@
 """The conditions of a rules file: the model language's arithmetic, with logic and quoted text.
 
-choice     = either ["if" either "else" choice]
-either     = both {"or" both}
-both       = denial {"and" denial}
-denial     = "not" denial | comparison
-comparison = operand {("==" | "!=" | "<" | "<=" | ">" | ">=") operand}
-           | operand ["not"] "in" "(" operand {"," operand} ")"
-operand    = text | sum
+choice      = disjunction ["if" disjunction "else" choice]
+disjunction = conjunction {"or" conjunction}
+conjunction = negation {"and" negation}
+negation    = "not" negation | comparison
+comparison  = operand {("==" | "!=" | "<" | "<=" | ">" | ">=") operand}
+            | operand ["not"] "in" "(" operand {"," operand} ")"
+operand     = text | sum
 """
 
 import re
@@ -15,16 +15,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from fitting.errors import InputError, Location, quoted
+from fitting.language import tree
 from fitting.language.parser import MAX_LENGTH, TOKEN, Parser
-from fitting.language.tree import (
-    ARITHMETIC,
-    COMPARISONS,
-    FUNCTIONS,
-    Apply,
-    Expression,
-    Name,
-    Number,
-)
+from fitting.language.tree import Apply, Expression, Name, Number
 
 _KEYWORDS = ("and", "or", "not", "in", "if", "else")
 _TRUTHS = {"true": 1.0, "false": 0.0}
@@ -43,7 +36,7 @@ _REMEDIES = {
 
 @dataclass(frozen=True, slots=True)
 class Matches(Apply):
-    """Whether the answer that is its one argument is this text, or this number."""
+    """A tree node that tests whether a respondent's answer equals one text or number."""
 
     answer: str | float
 
@@ -61,27 +54,29 @@ def parse_condition(text: str, location: Location) -> Expression:
 
 
 class _ConditionParser(Parser):
+    """The model language's parser, extended with logic, comparisons and quoted text."""
+
     _token = re.compile(f"{_TEXT}|{TOKEN.pattern}", re.VERBOSE)
     _functions: ClassVar = {
-        **{name: count for name, count in FUNCTIONS.items() if name in ARITHMETIC},
+        **{name: count for name, count in tree.FUNCTIONS.items() if name in tree.ARITHMETIC},
         "missing": 1,
     }
     _to_shorten = 'Shorten it, with "in" or an [answers] table.'
 
     def _choice(self) -> Expression:
-        value = self._either()
+        value = self._disjunction()
         if not self._take("if"):
             return value
-        condition = self._either()
+        condition = self._disjunction()
         if not self._take("else"):
             raise self._error('"if" has no "else"', 'Write it like "0 if missing(a) else a".')
         return Apply("if", (condition, value, self._nested(self._choice)))
 
-    def _either(self) -> Expression:
-        return self._joined("or", self._both)
+    def _disjunction(self) -> Expression:
+        return self._joined("or", self._conjunction)
 
-    def _both(self) -> Expression:
-        return self._joined("and", self._denial)
+    def _conjunction(self) -> Expression:
+        return self._joined("and", self._negation)
 
     def _joined(self, word: str, part: Callable[[], Expression]) -> Expression:
         parts = [part()]
@@ -89,9 +84,9 @@ class _ConditionParser(Parser):
             parts.append(part())
         return _join(word, parts)
 
-    def _denial(self) -> Expression:
+    def _negation(self) -> Expression:
         if self._take("not", "NOT"):
-            return Apply("not", (self._nested(self._denial),))
+            return Apply("not", (self._nested(self._negation),))
         return self._comparison()
 
     def _comparison(self) -> Expression:
@@ -102,7 +97,7 @@ class _ConditionParser(Parser):
             among = _join("or", [self._compare(left, "==", item) for item in self._list()])
             return among if word == "in" else Apply("not", (among,))
         links = []
-        while sign := self._take("==", "!=", *COMPARISONS):
+        while sign := self._take("==", "!=", *tree.COMPARISONS):
             right = self._operand()
             links.append(self._compare(left, sign, right))
             left = right

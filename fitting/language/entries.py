@@ -1,4 +1,4 @@
-"""One entry of a TOML document, which knows its place and checks its own type."""
+"""Reads TOML and JSON documents, with errors that say where the fault is."""
 
 import math
 import re
@@ -14,6 +14,11 @@ MAX_MEGABYTES = 1
 
 @dataclass(frozen=True)
 class Entry:
+    """A value in a TOML or JSON document, with its location.
+
+    Each accessor checks the value's type. `example` is shown to the user if that is wrong.
+    """
+
     value: object
     location: Location
 
@@ -32,6 +37,13 @@ class Entry:
             key: Entry(value, self.location.at(f"{kind} {quoted(key)}"))
             for key, value in self.value.items()
         }
+
+    def fields(self, example: str, *required: str) -> dict[str, "Entry"]:
+        """The entries of a JSON object, in which a null counts as absent."""
+        given = {key: one for key, one in self.table(example).items() if one.value is not None}
+        if absent := [key for key in required if key not in given]:
+            raise self.error(f"{quoted(absent[0])} is missing.", "Add it, or calibrate again.")
+        return given
 
     def items(self, example: str) -> list["Entry"]:
         if not isinstance(self.value, list) or not self.value:
@@ -52,6 +64,7 @@ class Entry:
         return float(self.value)
 
     def check_version(self, kind: str, readable: int) -> None:
+        """Refuse a document whose "format_version" is not the one that can be read."""
         version = self.value.get("format_version") if isinstance(self.value, dict) else None
         if version is not None and Entry(version, self.location).number() != readable:
             raise self.error(

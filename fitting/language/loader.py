@@ -1,12 +1,12 @@
-"""Model file to checked Model: read, split into sections, check."""
+"""Loads a model file: reads it, splits it into sections, and checks it."""
 
 import hashlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language import checks, sections
@@ -17,6 +17,8 @@ from fitting.language.tree import TIME
 from fitting.support import bundled, files
 
 ModelSource: TypeAlias = Model | str | os.PathLike[str]
+
+Item = TypeVar("Item")
 
 FORMAT_VERSION = 1
 MAX_ENTRIES, MAX_COMPARTMENTS = 2_000, 300
@@ -34,7 +36,33 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".sav", ".dta")
 
 
 def load_model(model: str | os.PathLike[str]) -> Model:
-    """Read and check a model, given a bundled name such as "college" or a path."""
+    """Read and check a model file.
+
+    Parameters
+    ----------
+    model : str or path
+        The path of a TOML model file, or the name of a bundled model, such as "college".
+        `models()` lists those.
+
+    Returns
+    -------
+    Model
+        The checked model, with its `compartments`, `parameters`, `definitions` and `flows`. Every
+        function that takes a model's name or path takes this too.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is not a valid model. The error names the entry at fault.
+
+    Examples
+    --------
+    >>> model = fitting.load_model("relapse")
+    >>> list(model.compartments)
+    ['S', 'D', 'R']
+    >>> model.flows["recovery"].rate.text
+    'phi * D'
+    """
     path, names = Path(model), bundled_names()
     if isinstance(model, str) and model in names:
         path = bundled.MODELS / f"{model}.toml"
@@ -61,6 +89,7 @@ def as_model(model: ModelSource) -> Model:
 
 
 def parse_model(text: str, source: str) -> Model:
+    """Check the text of a model file. `source` names it in errors."""
     source = source if isinstance(source, Location) else Location(source)
     document = parse_document(text, source)
     document.check_version("model", FORMAT_VERSION)
@@ -71,21 +100,17 @@ def parse_model(text: str, source: str) -> Model:
         raise document.error("the model is empty.", "Add [compartments] or [definitions].")
     _check_declarations(named)
 
+    def each(section: str, read: Callable[..., Item], *known: object) -> dict[str, Item]:
+        return {name: read(entry, *known) for name, entry in named[section].items()}
+
     model = Model(
         source=source,
         title=top["title"].text() if "title" in top else Path(source).stem,
-        compartments={name: sections.read_formula(entry) for name, entry in compartments.items()},
-        parameters={
-            name: sections.read_parameter(entry) for name, entry in named["parameters"].items()
-        },
-        definitions={
-            name: sections.read_formula(entry) for name, entry in named["definitions"].items()
-        },
-        flows={name: sections.read_flow(entry, compartments) for name, entry in flows.items()},
-        impulses={
-            name: sections.read_impulse(entry, compartments)
-            for name, entry in named["impulses"].items()
-        },
+        compartments=each("compartments", sections.read_formula),
+        parameters=each("parameters", sections.read_parameter),
+        definitions=each("definitions", sections.read_formula),
+        flows=each("flows", sections.read_flow, compartments),
+        impulses=each("impulses", sections.read_impulse, compartments),
         reproduction=(
             sections.read_reproduction(top["reproduction"], compartments, flows)
             if "reproduction" in top

@@ -16,15 +16,8 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
 from fitting.errors import UNDEFINED, InputError, Location, quoted, suggestion
-from fitting.language.tree import (
-    ARITHMETIC,
-    COMPARISONS,
-    FUNCTIONS,
-    Apply,
-    Expression,
-    Name,
-    Number,
-)
+from fitting.language import tree
+from fitting.language.tree import Apply, Expression, Name, Number
 from fitting.support.locations import as_location
 
 MAX_LENGTH = 10_000
@@ -43,6 +36,8 @@ _SWITCH_EXAMPLE = 'Write a switch as "a if t < tau else b".'
 
 
 class _Token(NamedTuple):
+    """A number, name, symbol or quoted text in an expression."""
+
     kind: str
     text: str
 
@@ -56,26 +51,24 @@ def parse(text: str, location: Location) -> Expression:
 
 
 class Parser:
-    """Recursive descent, with one method for each line of the grammar."""
+    """A recursive-descent parser, with one method for each rule of the grammar."""
 
     _token: ClassVar[re.Pattern[str]] = TOKEN
-    _functions: ClassVar[Mapping[str, int | None]] = FUNCTIONS
+    _functions: ClassVar[Mapping[str, int | None]] = tree.FUNCTIONS
     _to_shorten = "Move parts of it to [definitions]."
 
     def __init__(self, text: str, location: str) -> None:
         self._text, self._location = text.strip(), as_location(location)
         if len(text) > MAX_LENGTH:
-            raise InputError(
-                f"longer than the limit of {MAX_LENGTH:,} characters.",
-                self._to_shorten,
-                self._location,
-            )
+            problem = f"longer than the limit of {MAX_LENGTH:,} characters."
+            raise InputError(problem, self._to_shorten, self._location)
         found = self._token.finditer(text.translate(_TYPESET_SIGNS))
         self._tokens = [_Token(str(match.lastgroup), match.group()) for match in found] + [_END]
         self._position = 0
         self._depth = 0
 
     def whole(self) -> Expression:
+        """Parse the whole text."""
         expression = self._choice()
         if self._next != _END:
             raise self._unexpected()
@@ -86,7 +79,7 @@ class Parser:
         if not self._take("if"):
             return value
         left = self._sum()
-        comparison = self._take(*COMPARISONS)
+        comparison = self._take(*tree.COMPARISONS)
         if not comparison:
             raise self._error('"if" needs <, <=, > or >=', _SWITCH_EXAMPLE)
         condition = Apply(comparison, (left, self._sum()))
@@ -150,10 +143,10 @@ class Parser:
         return self._apply(function, *arguments)
 
     def _apply(self, operator: str, *arguments: Expression) -> Expression:
-        """Parts without names are worked out now, in floating point, so `9**9**9` fails at once."""
+        """Fold constant parts in floating point, so that `9**9**9` fails at once."""
         values = [argument.value for argument in arguments if isinstance(argument, Number)]
-        if operator in ARITHMETIC and len(values) == len(arguments):
-            return self._number(lambda: ARITHMETIC[operator](*values))
+        if operator in tree.ARITHMETIC and len(values) == len(arguments):
+            return self._number(lambda: tree.ARITHMETIC[operator](*values))
         return Apply(operator, arguments)
 
     def _number(self, compute: Callable[[], float]) -> Number:
@@ -202,7 +195,7 @@ class Parser:
                 f"an operator is missing before {quoted(token.text)}", 'To multiply, write "*".'
             )
         remedy = "Use only numbers, names, functions, brackets and + - * / ^."
-        if token.text in COMPARISONS:
+        if token.text in tree.COMPARISONS:
             remedy = _SWITCH_EXAMPLE
         elif token.text == ",":
             remedy = "Write decimals with a point, and no thousands marks."

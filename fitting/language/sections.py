@@ -1,4 +1,4 @@
-"""The shape of each section of a model file."""
+"""Reads one entry of each section of a model file."""
 
 import re
 from collections import Counter

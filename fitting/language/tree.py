@@ -9,21 +9,25 @@ from typing import TypeAlias
 
 @dataclass(frozen=True, slots=True)
 class Number:
+    """A numeric constant in an expression."""
+
     value: float
 
 
 @dataclass(frozen=True, slots=True)
 class Name:
+    """A reference to a compartment, parameter, definition, constant or column."""
+
     name: str
 
 
 @dataclass(frozen=True, slots=True)
 class Apply:
-    """An operator or a function, applied.
+    """An operator or a function applied to its arguments.
 
-    Sums and products hold all their terms side by side, with "negate" and "invert" for - and /,
-    so that a long sum makes a wide tree and not a deep one. "if" holds a comparison and the
-    values for when it does and does not hold.
+    A sum or product holds all its terms side by side, with "negate" and "invert" for - and /, so
+    that a long sum makes a wide tree and not a deep one. The arguments of "if" are a comparison,
+    the value if it holds, and the value if it does not.
     """
 
     operator: str
@@ -36,9 +40,12 @@ TIME = "t"
 CONSTANTS = {"pi": math.pi}
 COMPARISONS = ("<", "<=", ">", ">=")
 
+# Functions of one argument that have these names in math and in sympy too.
+ELEMENTARY = ("exp", "log", "sqrt", "sin", "cos", "atan")
+
 # Each function, with how many arguments it takes. None stands for two or more.
 FUNCTIONS: dict[str, int | None] = {
-    **dict.fromkeys(("exp", "log", "sqrt", "sin", "cos", "atan", "abs"), 1),
+    **dict.fromkeys((*ELEMENTARY, "abs"), 1),
     "min": None,
     "max": None,
     "delay": 2,
@@ -52,12 +59,7 @@ ARITHMETIC: dict[str, Callable[..., float]] = {
     "negate": operator.neg,
     "invert": lambda value: 1 / value,
     "**": math.pow,
-    "exp": math.exp,
-    "log": math.log,
-    "sqrt": math.sqrt,
-    "sin": math.sin,
-    "cos": math.cos,
-    "atan": math.atan,
+    **{name: getattr(math, name) for name in ELEMENTARY},
     "abs": abs,
     "min": min,
     "max": max,
@@ -84,7 +86,7 @@ def uses(expression: Expression, operator: str) -> bool:
 
 
 def rewritten(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
-    """With `change` applied to every node, children first."""
+    """A copy with `change` applied to every node, children first."""
     if isinstance(expression, Apply):
         arguments = tuple(rewritten(argument, change) for argument in expression.arguments)
         return change(Apply(expression.operator, arguments))

@@ -11,5 +11,5 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:
-    """The seed's child with this key, the same however many others there are."""
+    """An independent random stream for this seed and key, whichever other streams are used."""
     return np.random.Generator(np.random.PCG64(np.random.SeedSequence(seed, spawn_key=key)))

@@ -1,4 +1,4 @@
-"""Bytes to text, whichever way the file was saved."""
+"""Decodes a file's bytes to text, detecting its encoding."""
 
 import codecs
 import itertools
@@ -19,18 +19,19 @@ _BINARY_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", 
 _LATIN_PAGES = ("cp1252", "mac_roman", "cp1250", "cp850")
 _OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5")
 _ORDINARY_SIGNS = "\u00a0\u2018\u2019\u201c\u201d–—…°€£®«»"
-_SAMPLED_STRETCHES = 500
-DAMAGED = "\ufffd"  # stands for bytes that are no letter
+_SAMPLED_RUNS = 500
+DAMAGED = "\ufffd"  # replaces bytes that cannot be decoded
 
 
 class Decoded(NamedTuple):
-    """UTF-8 with a newline at each line's end. It stays bytes, since exports can be large."""
+    """Decoded text, as UTF-8 with Unix line endings. It stays as bytes, since exports are large."""
 
     utf8: bytes
     guessed: str | None  # the code page, where it had to be guessed
 
 
 def decode(content: bytes, source: Location, remedy: str, encoding: str | None = None) -> Decoded:
+    """Decode by the byte order mark, or else `encoding`, UTF-8, or a guessed code page."""
     known = _marked_encoding(content) or encoding
     guessed = None
     utf8 = _to_utf8(content, known or "utf-8")
@@ -54,6 +55,7 @@ def decode(content: bytes, source: Location, remedy: str, encoding: str | None =
 
 
 def _marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte order mark or a pattern of zero bytes shows, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -75,14 +77,19 @@ def _to_utf8(content: bytes, encoding: str) -> bytes | None:
 
 
 def _partly_utf8(content: bytes) -> bool:
-    """In other scripts' code pages a pair of bytes is often valid UTF-8 by chance."""
+    """Whether this is UTF-8 with a few damaged letters.
+
+    Only words with ASCII letters count, since in other scripts' code pages a pair of bytes is often
+    valid UTF-8 by chance.
+    """
     words = (word.decode("utf-8", "replace") for word in _words_past_ascii(content))
     return any(DAMAGED not in word and re.search("[A-Za-z]{2}", word) for word in words)
 
 
 def _words_past_ascii(content: bytes) -> list[bytes]:
-    stretches = itertools.islice(re.finditer(rb"[\x80-\xff]+", content), _SAMPLED_STRETCHES)
-    return [content[max(found.start() - 2, 0) : found.end() + 2] for found in stretches]
+    """The first runs of non-ASCII bytes, each with two bytes of context on either side."""
+    runs = itertools.islice(re.finditer(rb"[\x80-\xff]+", content), _SAMPLED_RUNS)
+    return [content[max(found.start() - 2, 0) : found.end() + 2] for found in runs]
 
 
 def _guess_code_page(content: bytes) -> str:
@@ -91,16 +98,17 @@ def _guess_code_page(content: bytes) -> str:
         from charset_normalizer import from_bytes
 
         lines = (line for line in content[: 2**22].splitlines() if not line.isascii())
-        sample = b"\n".join(itertools.islice(lines, _SAMPLED_STRETCHES))
+        sample = b"\n".join(itertools.islice(lines, _SAMPLED_RUNS))
         if best := from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best():
             return best.encoding
     # A table has too few accents for statistics, but the wrong Latin page misspells words visibly.
     return min(
-        _LATIN_PAGES, key=lambda page: sum(_oddities(w.decode(page, "replace")) for w in words)
+        _LATIN_PAGES, key=lambda page: sum(_misspellings(w.decode(page, "replace")) for w in words)
     )
 
 
-def _oddities(word: str) -> int:
+def _misspellings(word: str) -> int:
+    """How many of this word's non-ASCII characters are implausible where they stand."""
     count = 0
     for before, letter, after in zip(f" {word}", word, f"{word[1:]} ", strict=False):
         if letter.isascii():

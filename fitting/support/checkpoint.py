@@ -1,4 +1,4 @@
-"""The finished draws of a long job, kept in the cache folder in case it is interrupted."""
+"""Keeps a long job's finished draws in the cache folder, so that it can resume if interrupted."""
 
 import contextlib
 import hashlib
@@ -11,7 +11,10 @@ FORMAT_VERSION = 1
 
 
 class Checkpoint:
-    """A line of JSON for each draw. With no job, or nowhere to write, nothing is kept."""
+    """A file with one line of JSON for each finished draw of a job.
+
+    If the job has no name, or the file cannot be written, nothing is kept.
+    """
 
     def __init__(self, job: str | None) -> None:
         name = hashlib.sha256((job or "").encode(errors="replace")).hexdigest()[:32]

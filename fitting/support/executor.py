@@ -1,6 +1,6 @@
-"""Independent pieces of work, done here, in local processes, or on a Dask cluster.
+"""Runs independent tasks in this process, in local worker processes, or on a Dask cluster.
 
-A piece's result must depend on its item alone, so that it is the same wherever it is done.
+A task's result must depend only on its item, so that it is the same wherever the task runs.
 """
 
 import contextlib
@@ -9,6 +9,7 @@ import pickle
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from fitting.errors import ComputationError, InputError, quoted
@@ -19,14 +20,19 @@ from fitting.version import __version__
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-# Several batches a worker even out their loads, and small ones lose little when interrupted.
+# Several batches for each worker balance the load, and small ones lose little if interrupted.
 _BATCHES_EACH, _LARGEST_BATCH = 8, 16
-_PATIENCE_SECONDS = 5
+_TIMEOUT_SECONDS = 5
+_cluster_error = partial(InputError, option="cluster")
 
 
 @dataclass(frozen=True)
 class Executor:
-    """`job` names all that the results depend on, so that an interrupted run can be found again."""
+    """Where tasks run, and to whom progress is reported.
+
+    `job` identifies everything that the results depend on. It names the checkpoint from which an
+    interrupted run resumes.
+    """
 
     workers: int = 1
     cluster: str | None = None
@@ -34,6 +40,7 @@ class Executor:
     job: str | None = None
 
     def for_job(self, *inputs: object) -> "Executor":
+        """A copy that keeps checkpoints for the job with these inputs."""
         return replace(self, job=repr((__version__, *inputs)))
 
     def report(self, stage: str, done: int, total: int) -> None:
@@ -43,22 +50,28 @@ class Executor:
     def each(
         self, stage: str, work: Callable[[Item], Outcome], items: Sequence[Item]
     ) -> Iterator[Outcome]:
-        """The results in order. Of several faults, the first item's is raised."""
+        """Apply `work` to each item, and yield the results in order.
+
+        If several items fail, the first one's error is raised.
+        """
         for done, outcome in enumerate(self._outcomes(work, items), 1):
             yield outcome
             self.report(stage, done, len(items))
 
     def draws(self, stage: str, draw: Callable[[int], Any], count: int) -> list[Any]:
-        """Numbered draws whose results are JSON. Each is kept on disk until all are done."""
-        journal = Checkpoint(self.job if count else None)
-        found = journal.read()[:count]
+        """Call `draw` with each number below `count`, keeping a checkpoint until all are done.
+
+        Each result must be serialisable as JSON.
+        """
+        checkpoint = Checkpoint(self.job if count else None)
+        found = checkpoint.read()[:count]
         if found:
             self.report(f"{RESUMING} after {len(found):,} finished draws", len(found), count)
         for outcome in self._outcomes(draw, range(len(found), count)):
             found.append(outcome)
-            journal.add(len(found) - 1, outcome)
+            checkpoint.add(len(found) - 1, outcome)
             self.report(stage, len(found), count)
-        journal.remove()
+        checkpoint.remove()
         return found
 
     def _outcomes(
@@ -73,7 +86,7 @@ class Executor:
         batches = (
             _on_cluster(self.cluster, packed, items)
             if self.cluster
-            else _here(self.workers, packed, items)
+            else _locally(self.workers, packed, items)
         )
         with contextlib.closing(batches):
             for outcomes, fault in batches:
@@ -85,13 +98,14 @@ class Executor:
 Batch = tuple[list[Any], Exception | None]
 
 
-def _do(version: str, packed: bytes, items: Sequence[Any]) -> Batch:
-    """Each batch unpacks its own copy of the work, so threads share nothing."""
+def _run_batch(version: str, packed: bytes, items: Sequence[Any]) -> Batch:
+    """The results up to the first error, and that error.
+
+    Each batch unpickles its own copy of the work, so that threads share nothing.
+    """
     outcomes: list[Any] = []
     if version != __version__:
-        return [], InputError(
-            f"a worker has campusfit {__version__}.", f"Install {version}.", option="cluster"
-        )
+        return [], _cluster_error(f"a worker has campusfit {__version__}.", f"Install {version}.")
     try:
         work = pickle.loads(packed)
         for item in items:
@@ -106,14 +120,14 @@ def _batches(items: Sequence[Item], workers: int) -> list[Sequence[Item]]:
     return [items[first : first + size] for first in range(0, len(items), size)]
 
 
-def _here(workers: int, packed: bytes, items: Sequence[Any]) -> Generator[Batch, None, None]:
+def _locally(workers: int, packed: bytes, items: Sequence[Any]) -> Generator[Batch, None, None]:
     import joblib
     from joblib.externals.loky import BrokenProcessPool
 
     # Its workers are new processes, not forks, which compiled code would not survive.
     pool = joblib.Parallel(min(workers, len(items)), "loky", return_as="generator", batch_size=1)
     results = pool(
-        joblib.delayed(_do)(__version__, packed, one) for one in _batches(items, workers)
+        joblib.delayed(_run_batch)(__version__, packed, one) for one in _batches(items, workers)
     )
     try:
         for batch in results:  # noqa: UP028
@@ -124,7 +138,7 @@ def _here(workers: int, packed: bytes, items: Sequence[Any]) -> Generator[Batch,
         ) from None
     finally:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # that results go unused, after a fault
+            warnings.simplefilter("ignore")  # joblib warns of unused results after an error
             results.close()
 
 
@@ -133,8 +147,9 @@ def _on_cluster(address: str, packed: bytes, items: Sequence[Any]) -> Generator[
     try:
         # As a task and not scattered data, it is made again if its worker is lost.
         shared = client.submit(bytes, packed, pure=False)
-        batches = _batches(items, max(sum(client.nthreads().values()), 1))
-        pending = [client.submit(_do, __version__, shared, one, pure=False) for one in batches]
+        threads = max(sum(client.nthreads().values()), 1)
+        submit = partial(client.submit, _run_batch, __version__, shared, pure=False)
+        pending = [submit(batch) for batch in _batches(items, threads)]
         while pending:
             yield pending.pop(0).result()
     except Exception as error:
@@ -153,27 +168,23 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "this needs Dask.",
-            'In campusfit\'s folder, run: pip install ".[cluster]"',
-            option="cluster",
+        raise _cluster_error(
+            "this needs Dask.", 'In campusfit\'s folder, run: pip install ".[cluster]"'
         ) from None
     try:
-        client = distributed.Client(address, timeout=_PATIENCE_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_TIMEOUT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, AssertionError):
-        raise InputError(
+        raise _cluster_error(
             f"no Dask scheduler answered at {quoted(address)}.",
             "Check that one is running, and give the address that it prints, such as "
             "tcp://127.0.0.1:8786.",
-            option="cluster",
         ) from None
     try:
-        client.wait_for_workers(1, 2 * _PATIENCE_SECONDS)
+        client.wait_for_workers(1, 2 * _TIMEOUT_SECONDS)
     except TimeoutError:
         client.close()
-        raise InputError(
+        raise _cluster_error(
             f"the scheduler at {quoted(address)} has no workers.",
             "Start some with: dask worker ADDRESS",
-            option="cluster",
         ) from None
     return client

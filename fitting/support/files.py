@@ -1,4 +1,4 @@
-"""Reading users' files, and writing ours whole or not at all."""
+"""Reads users' files within size limits, and writes output atomically."""
 
 import io
 import os
@@ -88,7 +88,7 @@ def check_image(path: Path, inputs: Iterable[Path]) -> None:
 
 
 def check_report(path: Path, inputs: Iterable[Path]) -> None:
-    """If the report's name is forgotten and a data file's is taken for it, that must survive."""
+    """Require an HTML suffix, so that a data file given by mistake is not overwritten."""
     check_output(path, inputs)
     if path.suffix.lower() not in (".html", ".htm"):
         raise _error(
@@ -114,7 +114,7 @@ def save(path: Path, content: str | bytes) -> None:
 
 
 def print_text(text: str) -> None:
-    """Redirected to a file, the text must be UTF-8 whatever the console's code page."""
+    """Write to standard output, as UTF-8 if that is redirected, whatever the console uses."""
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     sys.stdout.write(text)
@@ -129,7 +129,7 @@ def _unwritable(path: Path, error: OSError) -> InputError:
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
-    """Write beside the target and rename, so that no reader ever sees part of the file."""
+    """Write to a temporary file and rename it, so that no reader sees a partial file."""
     target = path.resolve()
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:

@@ -1,4 +1,4 @@
-"""A value that is worked out on first use."""
+"""A value that is computed on first use."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,7 +8,11 @@ Value = TypeVar("Value")
 
 
 class Lazy(Generic[Value]):
-    """It pickles before or after use, so another process may do the work and `fill` it in."""
+    """A function call whose result is computed on first use and then kept.
+
+    It can be pickled before or after that, so a worker process may run `compute` and the parent
+    `fill` in the result.
+    """
 
     def __init__(self, function: Callable[..., Value], *arguments: Any) -> None:
         self.compute = partial(function, *arguments)

@@ -1,6 +1,11 @@
-"""For checks that serve both a place in a file and an option."""
+"""Locations that involve an option."""
 
 from fitting.errors import Location
+
+
+def with_option(location: Location, option: str) -> Location:
+    """Where an option and a file disagree."""
+    return Location(location.file, location.place, option)
 
 
 def as_location(where: str) -> Location:

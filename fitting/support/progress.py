@@ -1,4 +1,4 @@
-"""How a long job tells its caller how far it has come."""
+"""The callback through which a long job reports its progress."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -6,5 +6,5 @@ from typing import TypeAlias
 # Called with what is being done, how much of it is done, and how much there is.
 Progress: TypeAlias = Callable[[str, int, int], None]
 
-# How the stage begins that says where an interrupted job carries on.
+# A stage that starts with this word says where an interrupted job resumes.
 RESUMING = "Resuming"

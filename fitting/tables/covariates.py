@@ -1,4 +1,4 @@
-"""A study's covariates as one number for each campus, and conditions on them."""
+"""Reads a study's covariates as one number for each campus, and evaluates conditions on them."""
 
 import re
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.conditions import parse_condition
 from fitting.language.tree import names_in
 from fitting.support.arrays import Floats, Mask
-from fitting.tables.respondents.answers import Answers
-from fitting.tables.respondents.logic import Logic
+from fitting.tables.respondents.answer_text import YES_NO, means_no_answer
+from fitting.tables.respondents.answers import AnswerColumn
+from fitting.tables.respondents.logic import ConditionEvaluator
 from fitting.tables.respondents.questions import Question
-from fitting.tables.respondents.wording import YES_NO, means_no_answer
 from fitting.tables.survey import Survey
 from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
 
@@ -32,20 +32,15 @@ def covariate(surveys: Sequence[Survey], name: str, option: str) -> Floats:
 
 
 def campuses_where(surveys: Sequence[Survey], condition: str, option: str) -> Mask:
+    """Which campuses satisfy a condition on their covariates."""
     expression = parse_condition(condition, Location(option=option))
-    compared_as_text = (
-        set(re.findall(r"\w+", condition)) if re.search("['\"]", condition) else set()
-    )
+    as_text = set(re.findall(r"\w+", condition)) if re.search("['\"]", condition) else set()
     answers = {}
     for name in names_in(expression):
         texts = _texts(surveys, name, option)
-        values = (
-            _numbers(texts, option)
-            if name in compared_as_text
-            else covariate(surveys, name, option)
-        )
-        answers[name] = Answers(
-            Question(name, name, {}, frozenset(), {}, set(), closed=False, counted=False),
+        values = _numbers(texts, option) if name in as_text else covariate(surveys, name, option)
+        answers[name] = AnswerColumn(
+            Question(name),
             lambda _: Location(option=option),
             values,
             codes=np.arange(len(surveys)),
@@ -54,11 +49,11 @@ def campuses_where(surveys: Sequence[Survey], condition: str, option: str) -> Ma
             given=[bool(own) for own in texts],
             known=[True] * len(surveys),
         )
-    return np.asarray(Logic(answers, len(surveys)).truth(expression) == 1)
+    return np.asarray(ConditionEvaluator(answers, len(surveys)).truth(expression) == 1)
 
 
 def _texts(surveys: Sequence[Survey], name: str, option: str) -> list[list[str]]:
-    """The heading "Outlet density" goes by the name outlet_density too."""
+    """Each campus's values as text. The name outlet_density finds the heading "Outlet density"."""
     headings = {plain_name(heading): heading for survey in surveys for heading in survey.covariates}
     if plain_name(name) not in headings:
         remedy = "" if headings else "Add it as a column of the study."

@@ -1,6 +1,7 @@
-"""From the groups that a survey names to columns that hold every student exactly once."""
+"""Maps the groups that a survey names to columns that count every student exactly once."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from fitting.errors import InputError, Location, listed, quoted
 from fitting.tables.survey import GROUPS
@@ -21,20 +22,19 @@ def unnamed_groups(labels: Sequence[Label]) -> list[str]:
 
 def resolve_groups(labels: Sequence[Label], location: Location) -> tuple[list[str], list[str]]:
     """The full name of each label's column, such as "problem+binge", and notes on the reading."""
+    error = partial(InputError, location=location)
     if missing := unnamed_groups(labels):
-        raise InputError(
+        raise error(
             f"nothing counts {listed(map(quoted, missing))}.",
             'Add each missing group, or name merged groups like "light+moderate", or count the '
             'rest under "other".',
-            location,
         )
     for group in (*GROUPS, OTHER):
         holders = [label.text for label in labels if group in label.groups]
         if len(holders) > 1:
-            raise InputError(
+            raise error(
                 f"{quoted(group)} is counted more than once, in {listed(map(quoted, holders))}.",
                 "Keep only one of them for each campus.",
-                location,
             )
     members = [set(label.groups) - {OTHER} for label in labels]
     notes = []
@@ -46,14 +46,13 @@ def resolve_groups(labels: Sequence[Label], location: Location) -> tuple[list[st
     if set() in members:
         rest = set(GROUPS).difference(*members)
         if not rest:
-            raise InputError(
+            raise error(
                 '"other" stands for the groups not named, but all five are named.',
                 "Remove it, or add its students to a group.",
-                location,
             )
         members[members.index(set())] = rest
     if len(members) < 2:
-        raise InputError("one group holds every student.", "Give at least two groups.", location)
+        raise error("one group holds every student.", "Give at least two groups.")
     return ["+".join(group for group in GROUPS if group in held) for held in members], notes
 
 

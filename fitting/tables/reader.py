@@ -1,4 +1,4 @@
-"""The one reader: any table of counts, or any export with its rules, to Surveys."""
+"""Reads surveys from a table of counts, or from an export of respondents with its rules."""
 
 import itertools
 import re
@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support.charsets import DAMAGED
 from fitting.tables.counts import surveys as from_counts
-from fitting.tables.counts.finding import find_layout
-from fitting.tables.formats.book import Book, TableSource, open_book
+from fitting.tables.counts.layouts.detection import find_count_table
+from fitting.tables.formats.book import TableFile, TableSource, open_book
 from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
 from fitting.tables.respondents import surveys as from_respondents
 from fitting.tables.respondents.classify import classify
 from fitting.tables.respondents.export import read_export
-from fitting.tables.respondents.lint import likely_slips
+from fitting.tables.respondents.lint import lint_rules
 from fitting.tables.respondents.rules import load_rules
 from fitting.tables.respondents.tally import Tally
 from fitting.tables.survey import Survey
@@ -29,7 +29,7 @@ _MANY_BINGERS = 20  # too many for none to have problems by chance
 
 @dataclass(frozen=True)
 class Provenance:
-    """Where the counts came from. `rules` and `tally` are for an export of respondents."""
+    """Where the counts came from. `rules` and `tally` are set for an export of respondents."""
 
     origin: Origin
     sheet: str | None = None
@@ -39,7 +39,7 @@ class Provenance:
 
 @dataclass(frozen=True)
 class SurveyTable:
-    """`named` is whether the table itself names its campuses."""
+    """The surveys read from one table. `named` says whether the table names its campuses."""
 
     provenance: Provenance
     surveys: tuple[Survey, ...]
@@ -52,36 +52,37 @@ def read_surveys(
     """Every campus in the order of first appearance, or only the one named."""
     reading = reading or Reading()
     rules = None if reading.rules is None else load_rules(reading.rules)
-    book = open_book(source, reading)
-    earlier = _surveys_behind(source)
-    default_name = next(iter(earlier), _default_name(book.origin))
+    table_file = open_book(source, reading)
+    origin, earlier = table_file.origin, _surveys_behind(source)
+    default_name = next(iter(earlier), _default_name(origin))
     if rules is None:
-        layout = find_layout(book)
-        surveys = from_counts.surveys_of(layout, reading, default_name)
-        provenance, notes = Provenance(book.origin, layout.sheet.name), []
-        named = any(entry.campus for entry in layout.entries)
+        table = find_count_table(table_file)
+        surveys = from_counts.surveys_of(table, reading, default_name)
+        provenance, notes = Provenance(origin, table.sheet.name), []
+        named = any(entry.campus for entry in table.entries)
     else:
-        export = read_export(book, rules, reading)
+        export = read_export(table_file, rules, reading)
         classified = classify(export)
         surveys = from_respondents.surveys_of(export, classified, default_name)
-        provenance = Provenance(book.origin, export.sheet.name, rules.origin, classified.tally)
-        notes = [*rules.notes, *likely_slips(export), *classified.notes]
+        provenance = Provenance(origin, export.sheet.name, rules.origin, classified.tally)
+        notes = [*rules.notes, *lint_rules(export), *classified.notes]
         named = "campus" in rules.columns
     if named:
-        notes += _encoding_notes(book, surveys)
+        notes += _encoding_notes(table_file, surveys)
     if campus is not None:
-        surveys = [pick_survey(surveys, campus, book.origin.name)]
+        surveys = [pick_survey(surveys, campus, origin.name)]
     noted = (_noted(one, notes, earlier.get(one.campus, one)) for one in surveys)
     return SurveyTable(provenance, tuple(noted), named)
 
 
 def _surveys_behind(source: TableSource) -> dict[str, Survey]:
+    """If the source is an earlier job's result, that job's surveys by campus."""
     records = getattr(source, "campuses", ()) if isinstance(source, TabularResult) else ()
     return {one.campus: one for one in records if isinstance(one, Survey)}
 
 
 def _noted(survey: Survey, general: Sequence[str], earlier: Survey) -> Survey:
-    """An earlier job's table has no place for its notes, or for the counts that a report hides."""
+    """Add the notes, and restore what an earlier job's table could not hold."""
     notes = dict.fromkeys((*general, *earlier.notes, *survey.notes, *_doubts(survey)))
     return replace(survey, notes=tuple(notes), new_students=earlier.new_students)
 
@@ -91,19 +92,19 @@ def _default_name(origin: Origin) -> str:
     return stem if origin.path and stem else UNNAMED_CAMPUS
 
 
-def _encoding_notes(book: Book, surveys: list[Survey]) -> list[str]:
+def _encoding_notes(table_file: TableFile, surveys: list[Survey]) -> list[str]:
     for survey in surveys:
         if DAMAGED in survey.campus:
-            raise book.origin.error(
+            raise table_file.origin.error(
                 f"the campus {quoted(survey.campus)} has a letter that is not UTF-8, unlike the "
                 "rest of the file.",
                 'Retype it, and save the file as "CSV UTF-8".',
             )
-    if book.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
+    if table_file.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
         return []
     return [
-        f"The file is not UTF-8, so it was read as {book.guessed_encoding}. If a name looks wrong, "
-        'give `encoding=`, or save the file as "CSV UTF-8".'
+        f"The file is not UTF-8, so it was read as {table_file.guessed_encoding}. If a name looks "
+        'wrong, give `encoding=`, or save the file as "CSV UTF-8".'
     ]
 
 
@@ -118,6 +119,7 @@ def pick_survey(surveys: Sequence[Survey], campus: str, source: str) -> Survey:
 
 
 def _doubts(survey: Survey) -> list[str]:
+    """Notes on things that are valid but often a mistake."""
     notes = [
         f"There is no survey between {before} and {after}. Check those two years."
         for before, after in itertools.pairwise(survey.years)

@@ -1,4 +1,4 @@
-"""A table of measurements over time: a row for each time, and a column for each thing measured."""
+"""Reads a time series: a table with a row for each time and a column for each measurement."""
 
 import datetime
 import math
@@ -9,9 +9,10 @@ import numpy as np
 
 from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.support.arrays import Floats
+from fitting.support.locations import with_option
 from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.formats.sheet import Row, Sheet
-from fitting.tables.respondents.wording import means_no_answer
+from fitting.tables.respondents.answer_text import means_no_answer
 from fitting.tables.values.dates import DATE_REMEDY, SPREADSHEET_2000, read_dates
 from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
 from fitting.tables.values.options import Reading
@@ -29,18 +30,21 @@ _TOTAL = re.compile(r"(grand )?totals?|sum|mean|average|all")
 
 
 def plain(heading: str) -> str:
-    """The heading "In bed" goes by the name in_bed too."""
+    """A heading in the form in which it is matched, so that in_bed finds "In bed"."""
     return re.sub(r"[\W_]+", "_", folded(heading)).strip("_")
 
 
 class SeriesTable:
-    """`expected` has headings that the table may have, to find its sheet and its header by."""
+    """A table of measurements over time, whose columns are converted on request.
+
+    `expected` lists headings that the table may have. They help to find its sheet and its header.
+    """
 
     def __init__(self, source: TableSource, reading: Reading, expected: Collection[str]) -> None:
-        book = open_book(source, reading)
+        table_file = open_book(source, reading)
         self._reading, self._expected = reading, {plain(name) for name in expected}
-        self.origin = book.origin
-        self.sheet = book.choose(lambda sheet: self._header(sheet)[0], enough=2)
+        self.origin = table_file.origin
+        self.sheet = table_file.choose(lambda sheet: self._header(sheet)[0], enough=2)
         _, header = self._header(self.sheet)
         if header is None:
             raise self.sheet.error(
@@ -63,17 +67,18 @@ class SeriesTable:
         return list(dict.fromkeys(filter(None, self._headings)))
 
     def find(self, name: str, option: str) -> str:
-        """The heading that a user means."""
+        """The heading that matches a name given in `option`."""
         alike = [one for one in self.headings if plain(one) == plain(name)]
         if name not in self.headings and len(alike) != 1:
             raise InputError(
                 f"it has no column {quoted(name)}.",
                 suggestion(name, self.headings),
-                Location(self.sheet.source.file, self.sheet.source.place, option),
+                with_option(self.sheet.source, option),
             )
         return name if name in self.headings else alike[0]
 
     def time_heading(self, taken: Collection[str]) -> str:
+        """The heading of the time column, among those not `taken` for something else."""
         free = [heading for heading in self.headings if heading not in taken]
         for pattern in _TIME_HEADINGS:
             if named := [heading for heading in free if re.fullmatch(pattern, folded(heading))]:
@@ -95,7 +100,7 @@ class SeriesTable:
         return [row.cell(column) for row in self._rows]
 
     def drop_footer(self, time: str) -> None:
-        """Totals and remarks under the table are no observations."""
+        """Drop the totals and remarks under the table."""
         column = self._column(time)
         while self._rows and _is_footer(self._rows[-1], column):
             place = self.sheet.row_name(self._rows.pop().number)
@@ -117,7 +122,10 @@ class SeriesTable:
         return np.array(days), True
 
     def numbers(self, heading: str, missing: bool = True, counts: bool = False) -> Floats:
-        """NaN where a cell is missing. `counts` are whole, so their "1,234" is no fraction."""
+        """A column's numbers, with NaN for a missing cell if `missing` allows that.
+
+        In a column of `counts`, "1,234" is read as a whole number.
+        """
         texts = self.texts(heading)
         decimal = self._decimal_mark(heading, texts, counts)
         values = np.full(len(texts), np.nan)
@@ -150,11 +158,8 @@ class SeriesTable:
 
     def _column(self, heading: str) -> int:
         if self._headings.count(heading) > 1:
-            raise self.sheet.error(
-                f"two columns are headed {quoted(heading)}.",
-                "Rename or remove one.",
-                self._header_number,
-            )
+            problem = f"two columns are headed {quoted(heading)}."
+            raise self.sheet.error(problem, "Rename or remove one.", self._header_number)
         return self._headings.index(heading)
 
     def _header(self, sheet: Sheet) -> tuple[float, Row | None]:
@@ -195,11 +200,7 @@ class SeriesTable:
                     number,
                 )
             rows.append(Row(number, cells))
-            if len(rows) > MAX_ROWS:
-                raise self.sheet.error(
-                    f"over the limit of {MAX_ROWS:,} rows.",
-                    "Average or sum them over longer spans.",
-                )
+            self.sheet.check_limit(len(rows), MAX_ROWS, "rows", "Sum or average over longer spans.")
         return rows
 
 

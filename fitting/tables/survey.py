@@ -1,4 +1,4 @@
-"""One campus's counts, checked."""
+"""A campus's survey counts, after reading and checking."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,11 @@ SIMULATED_DATA = "These data are simulated. They describe no real campus."
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """Counts by year and column. Each group lies in exactly one column, such as "problem+binge"."""
+    """One campus's counts of students, as year × column.
+
+    Each of the five groups lies in exactly one column. Groups that the survey cannot tell apart
+    share one, such as "problem+binge". `leaving` and `intake` are set if the table gives them.
+    """
 
     campus: str
     years: tuple[int, ...]
@@ -63,7 +67,7 @@ class Survey:
         return np.asarray(per_member @ membership / self.counts.sum())
 
     def wilson_intervals(self, level: float) -> tuple[Floats, Floats]:
-        """Each share's lower and upper end. Unlike Wald's, these have width at a count of 0."""
+        """The lower and upper ends of each share's Wilson interval, which has width at 0 too."""
         from statsmodels.stats.proportion import proportion_confint
 
         low, high = proportion_confint(self.counts, self.respondents[:, None], 1 - level, "wilson")

@@ -1,4 +1,4 @@
-"""What makes a valid leaving rate or intake, whether it comes from a column or an option."""
+"""Checks leaving rates and intake shares, whether they come from a table or an option."""
 
 from collections.abc import Sequence
 

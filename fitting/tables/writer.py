@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
-from fitting.tables.counts.cells import whole_of
+from fitting.tables.counts.written_numbers import share_scale
 from fitting.tables.groups import in_order
 from fitting.tables.survey import Survey
 from fitting.tables.values.labels import INTAKE_COLUMNS
@@ -19,7 +19,7 @@ def clean_rows(surveys: Sequence[Survey], named: bool) -> list[dict[str, object]
     groups = list(dict.fromkeys(column for survey in surveys for column in survey.columns))
     groups = [groups[index] for index in in_order(groups)]
     # Without their sum, counts that happen to add up to 100 would read back as percentages.
-    doubtful = any(whole_of(total) for survey in surveys for total in survey.respondents)
+    doubtful = any(share_scale(total) for survey in surveys for total in survey.respondents)
     rows = []
     for survey in surveys:
         for index, year in enumerate(survey.years):

@@ -15,8 +15,9 @@ from hypothesis import strategies as st
 import fitting
 from fitting import InputError
 from fitting.tables.formats import bulk, source
-from fitting.tables.formats.delimited import Delimited
-from fitting.tables.formats.sheet import Coded, Request, Sheet
+from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest
+from fitting.tables.formats.delimited import DelimitedSheet
+from fitting.tables.formats.sheet import Sheet
 from tests.support import GROUPS, SCHOOL_17
 
 FRAME = pd.read_csv(SCHOOL_17)
@@ -29,13 +30,13 @@ def counts(survey, **options):
 
 
 def xlsx(hidden=(), **sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
+    table_file, content = openpyxl.Workbook(), io.BytesIO()
     for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
+        sheet = table_file.create_sheet(name)
         sheet.sheet_state = "hidden" if name in hidden else "visible"
         for row in rows:
             sheet.append(row)
-    book.save(content)
+    table_file.save(content)
     return content.getvalue()
 
 
@@ -50,11 +51,11 @@ def zipped(**members):
 @pytest.fixture
 def files(tmp_path):
     """School 17 in each format."""
-    book = xlwt.Workbook()
-    sheet = book.add_sheet("Counts")
+    table_file = xlwt.Workbook()
+    sheet = table_file.add_sheet("Counts")
     for (row, column), value in np.ndenumerate(np.array(ROWS, dtype=object)):
         sheet.write(row + 2, column + 1, value)
-    book.save(tmp_path / "a.xls")
+    table_file.save(tmp_path / "a.xls")
     FRAME.to_excel(tmp_path / "a.ods", index=False)
     pyreadstat.write_sav(FRAME, tmp_path / "a.sav")
     pyreadstat.write_sav(FRAME, tmp_path / "a.zsav", compress=True)
@@ -251,7 +252,7 @@ def test_limits(write, monkeypatch):
 def cells_of(body):
     columns = [
         [column.texts[code] for code in column.codes]
-        if isinstance(column, Coded)
+        if isinstance(column, CategoricalColumn)
         else [f"{value:g}".replace("nan", "") for value in column]
         for column in body.columns
     ]
@@ -284,8 +285,8 @@ PIECES = [
 )
 def test_the_quick_reader_agrees_with_the_careful_one_or_stands_aside(rows, end, closed):
     text = end.join(",".join(row) for row in [["a", "b", "c"], ["1", "0.5", "x"], *rows])
-    sheet = Delimited((text + end * closed).encode(), "export.csv", ",")
-    request = Request(after_row=1, width=3, columns=[0, 1], numeric=[1])
+    sheet = DelimitedSheet((text + end * closed).encode(), "export.csv", ",")
+    request = ColumnRequest(after_row=1, width=3, columns=[0, 1], numeric=[1])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(bulk, "SMALLEST_BYTES", 0)
         rows = sheet.rows()

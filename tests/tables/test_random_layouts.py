@@ -82,11 +82,13 @@ def grids(draw, study):
 def saved(draw, grid):
     content = io.BytesIO()
     if draw(st.integers(0, 5)) == 0:
-        with pd.ExcelWriter(content, engine=draw(st.sampled_from(["openpyxl", "odf"]))) as book:
-            pd.DataFrame([["Read me"]]).to_excel(book, sheet_name="Notes")
+        with pd.ExcelWriter(
+            content, engine=draw(st.sampled_from(["openpyxl", "odf"]))
+        ) as table_file:
+            pd.DataFrame([["Read me"]]).to_excel(table_file, sheet_name="Notes")
             typed = [[int(cell) if cell.isdigit() else cell for cell in row] for row in grid]
             typed = [row + [""] * (max(map(len, grid)) - len(row)) for row in typed]
-            pd.DataFrame(typed).to_excel(book, sheet_name="Data", header=False, index=False)
+            pd.DataFrame(typed).to_excel(table_file, sheet_name="Data", header=False, index=False)
         return content.getvalue()
     text = io.StringIO()
     csv.writer(

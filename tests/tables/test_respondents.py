@@ -241,7 +241,7 @@ def test_the_academic_year_can_be_filtered_on_and_moved(tabulate):
         ("id,drinks\n1,0\n2,1\n3,", TWO_GROUPS, "set aside 33%"),
     ],
 )
-def test_likely_slips_are_noted(tabulate, export, rules, note):
+def test_likely_mistakes_in_rules_are_noted(tabulate, export, rules, note):
     assert any(note in warning for warning in tabulate(export, rules)[0].warnings)
 
 

@@ -69,14 +69,14 @@ def test_any_moment_in_any_style(moment):
 
 def test_workbooks_and_frames_keep_the_time_of_day():
     moments = pd.to_datetime(["2024-02-13 06:00", "2024-02-14 18:00"])
-    frame, book = pd.DataFrame({"when": moments, "level": [1.234, 2.5]}), io.BytesIO()
-    with pd.ExcelWriter(book) as writer:
+    frame, table_file = pd.DataFrame({"when": moments, "level": [1.234, 2.5]}), io.BytesIO()
+    with pd.ExcelWriter(table_file) as writer:
         pd.DataFrame({"About": ["the level"], "this": ["file"]}).to_excel(
             writer, sheet_name="Notes"
         )
         frame.to_excel(writer, sheet_name="Data", index=False, startrow=2, startcol=1)
-    book.seek(0)
-    for source in (book, frame, frame.set_index("when")):
+    table_file.seek(0)
+    for source in (table_file, frame, frame.set_index("when")):
         assert read(source).tolist() == [[0, 1.234], [1.5, 2.5]]
 
 

@@ -1,4 +1,4 @@
-"""Leaving and intake: what the fit takes as known, and the plausible alternatives."""
+"""The leaving rates and intake shares that a fit takes as known, and plausible alternatives."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
@@ -16,7 +16,7 @@ DRY_INTAKE = (0.5, 0.3, 0.1, 0.05, 0.05)
 
 @dataclass(frozen=True)
 class Assumptions:
-    """Each group's leaving rate per year and share of new students, and where they came from."""
+    """Each group's leaving rate per year and share of new students, and where those came from."""
 
     leaving: tuple[float, ...]
     intake: Shares
@@ -25,10 +25,11 @@ class Assumptions:
 
     @property
     def short_stay(self) -> bool:
+        """Whether every group stays for less than a year on average."""
         return min(self.leaving) > 1
 
     def alternatives(self) -> dict[str, "Assumptions"]:
-        """One change at a time, to whichever of the two the user did not supply."""
+        """Alternatives for a sensitivity analysis, each changing one value that was a default."""
         others = {}
         if self.leaving_source == "default":
             for rate in ALTERNATIVE_LEAVING:
@@ -41,7 +42,7 @@ class Assumptions:
 def assume(
     survey: Survey | None, leaving: tuple[float, ...] | None, intake: Shares | None
 ) -> Assumptions:
-    """An option comes first, then the campus's own columns, then the default."""
+    """Take each assumption from its option, or else the campus's columns, or else the default."""
     even = (1 / len(GROUPS),) * len(GROUPS)
     rates, leaving_source = _choose(
         leaving, survey.leaving if survey else None, (DEFAULT_LEAVING,) * len(GROUPS)

@@ -37,7 +37,7 @@ def college_model(text: str | None = None, source: str = "the edited model") -> 
 
 
 def with_model(scale: Scale, path: str | os.PathLike[str]) -> Scale:
-    """The scale for an edited model. A rate that is new to it starts the same when dry and wet."""
+    """The scale for an edited model. A rate that the scale lacks starts equal at both ends."""
     path = bundled.MODELS / "college.toml" if path == "college" else path
     name = Location(Path(path).name)
     text = decode_document(files.read_bytes(Path(path), MAX_MEGABYTES), name)

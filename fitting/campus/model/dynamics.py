@@ -1,4 +1,4 @@
-"""From wetness, leaving and intake to the college model's yearly means."""
+"""Solves the college model for its yearly means, given wetness, leaving and intake."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -8,27 +8,31 @@ import numpy as np
 from fitting.campus.model.college import INTAKE, LEAVING, college_model
 from fitting.campus.model.scale import Scale
 from fitting.engines.ode.batch import BatchSolver
-from fitting.engines.ode.solver import OdeSolver
 from fitting.inference.residuals import Linearised
 from fitting.support.arrays import Floats
 from fitting.tables.survey import GROUPS
 
 # Gives yearly means within about 1e-8, far inside any survey's error.
 _RTOL, _ATOL = 1e-6, 1e-9
-# The published scale needs under a hundred. A search that strays to absurd rates must fail soon.
+# The published scale needs under 100 steps. A search that reaches absurd rates must fail soon.
 _MOST_STEPS_A_YEAR = 5_000
 # Gives yearly means within about 1e-5, far inside the Monte Carlo error of any summary of draws.
 _BATCH_RTOL, _BATCH_ATOL = 3e-4, 1e-6
 
 
 class Conditions(NamedTuple):
+    """A campus's wetness, and each group's leaving rate and share of new students."""
+
     wetness: float
     leaving: tuple[float, ...]
     intake: tuple[float, ...]
 
 
 class Dynamics:
-    """The college model on one wetness scale."""
+    """The college model on one wetness scale, ready to solve.
+
+    A phase is a span of time in which every parameter is constant.
+    """
 
     def __init__(self, scale: Scale) -> None:
         model = college_model(scale.model_text)
@@ -46,18 +50,21 @@ class Dynamics:
         self._per_wetness[rates] = np.subtract(scale.wet, scale.dry)
 
     def yearly_means(self, years: int, conditions: Conditions) -> Floats:
-        """Year × group."""
+        """Each group's mean size in each year, as year × group."""
         return self.phased_means(years, (), self._parameters(conditions)[None])
 
     def phased_means(
         self, years: int, change_times: tuple[float, ...], parameters: Floats
     ) -> Floats:
-        """The same from phase × parameter, moving on to the next phase at each change."""
+        """Yearly means from phase × parameter. A new phase starts at each of `change_times`."""
         path = _solver(self._model_text, years, change_times).solve_phases(parameters)
         return path.means[:, self._groups]
 
     def parameters_of_draws(self, rates: Floats, leaving: Floats, intake: Floats) -> Floats:
-        """Draw × phase × parameter, from draw × phase × rate, and the others as draw × group."""
+        """The model's parameters as draw × phase × parameter.
+
+        `rates` is draw × phase × rate, and the others are draw × group.
+        """
         parameters = np.empty((*rates.shape[:2], self._dry.size))
         parameters[:] = self._dry
         parameters[..., self._rates] = rates
@@ -70,7 +77,7 @@ class Dynamics:
     ) -> Floats:
         """Draw × year × group, from draw × phase × parameter. NaN where a draw fails."""
         order = np.argsort(np.abs(parameters[:, 0]).max(axis=1), kind="stable")
-        solver = _batch_solver(self._model_text, years, change_times)
+        solver = _solver(self._model_text, years, change_times, for_draws=True)
         means = np.empty((order.size, years, len(GROUPS)))
         means[order] = solver.means(parameters[order])[..., self._groups]
         return means
@@ -81,20 +88,20 @@ class Dynamics:
         return np.asarray(dry + wetness[:, None] * self._per_wetness)
 
     def means_by_wetness(self, years: int, conditions: Conditions) -> Linearised:
-        """Year × group, with the exact derivative by wetness."""
+        """Yearly means, with their exact derivative with respect to wetness."""
         parameters = self._parameters(conditions)[None]
         return self._linearised(years, parameters, self._per_wetness[None, None])
 
     def means_by_change(
         self, years: int, conditions: Conditions, time: float, after: float
     ) -> Linearised:
-        """The same where wetness changes at a time, with derivatives by it before and after."""
+        """Yearly means if wetness becomes `after` at `time`, with derivatives for both values."""
         parameters = self.parameters_along(conditions, np.array([conditions.wetness, after]))
         directions = np.eye(2)[:, :, None] * self._per_wetness
         return self._linearised(years, parameters, directions, (time,))
 
     def means_by_rates(self, years: int, conditions: Conditions, rates: Floats) -> Linearised:
-        """The same at these rates, whatever the wetness, with the derivative by each."""
+        """Yearly means at these rates, ignoring wetness, with the derivative for each rate."""
         parameters = self._parameters(conditions)
         parameters[self._rates] = rates
         return self._linearised(years, parameters[None], np.eye(len(parameters))[None, self._rates])
@@ -116,30 +123,16 @@ class Dynamics:
         return parameters
 
 
-@lru_cache(maxsize=64)
-def _solver(model_text: str | None, years: int, change_times: tuple[float, ...]) -> OdeSolver:
-    model, year_ends = college_model(model_text), np.arange(1.0, years + 1)
-    return OdeSolver(
-        model,
-        year_ends,
-        change_times=change_times,
-        method="explicit",
-        rtol=_RTOL,
-        atol=_ATOL,
-        max_steps=_MOST_STEPS_A_YEAR * years,
-    )
-
-
-@lru_cache(maxsize=64)
-def _batch_solver(
-    model_text: str | None, years: int, change_times: tuple[float, ...]
+@lru_cache(maxsize=128)
+def _solver(
+    model_text: str | None, years: int, change_times: tuple[float, ...], for_draws: bool = False
 ) -> BatchSolver:
     return BatchSolver(
         college_model(model_text),
         np.arange(1.0, years + 1),
         change_times=change_times,
         method="explicit",
-        rtol=_BATCH_RTOL,
-        atol=_BATCH_ATOL,
+        rtol=_BATCH_RTOL if for_draws else _RTOL,
+        atol=_BATCH_ATOL if for_draws else _ATOL,
         max_steps=_MOST_STEPS_A_YEAR * years,
     )

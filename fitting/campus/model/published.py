@@ -29,7 +29,7 @@ def peers(scale: Scale) -> tuple[float, ...]:
 
 
 def other_campuses(survey: Survey, scale: Scale) -> list[float]:
-    """The same, less this campus if it is one of them."""
+    """The wetness of the campuses measured on this scale, leaving out this survey's own."""
     if scale.study:
         return [value for name, value in scale.study.wetness.items() if name != survey.campus]
     school_17 = [[float(row[group]) for group in GROUPS] for row in _read("school17.csv")]

@@ -1,4 +1,4 @@
-"""A wetness scale, and what a study that calibrated it adds."""
+"""A wetness scale, and what is known about it from the study that calibrated it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -13,10 +13,11 @@ from fitting.tables.survey import Survey
 
 @dataclass(frozen=True)
 class ModelDiscrepancy:
-    """How far campuses lie off the model in every year alike.
+    """How far a study's campuses depart from the model in ways that persist across years.
 
-    `dispersion` is the study's pooled X² over its `df`. A lasting miss does not shrink as a survey
-    grows, so the excess over 1 is in proportion to the respondents.
+    `dispersion` is the study's pooled Pearson X² divided by its `df`. A persistent departure does
+    not shrink as a survey grows, so the dispersion's excess over 1 is proportional to the number of
+    respondents.
     """
 
     dispersion: float
@@ -24,6 +25,7 @@ class ModelDiscrepancy:
     df: float
 
     def of(self, survey: Survey) -> float:
+        """The dispersion to expect for a survey of this size."""
         return 1 + self.per_respondent * float(survey.counts.sum())
 
 
@@ -37,10 +39,11 @@ class SpreadPrior:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`covariance` is of the dry ends and then the wet ends. `draws` is draw × end × rate.
+    """What a calibration found besides the ranges, such as each campus's `wetness`.
 
-    `regression` is the file's regression of wetness on covariates, which is checked only when a
-    scenario uses it. Its intervals are at `level`.
+    `covariance` is of the dry ends followed by the wet ends. `draws` holds the bootstrap's scales,
+    as draw × end × rate. `regression` is the file's regression of wetness on covariates, with
+    intervals at `level`. It is checked only when a scenario uses it.
     """
 
     wetness: Mapping[str, float]
@@ -55,9 +58,9 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """Each rate at wetness 0 (dry) and 1 (wet). In between, rates lie on a straight line.
+    """A wetness scale: each rate at wetness 0 (dry) and 1 (wet), with a straight line between.
 
-    `model_text` is a user's edited college model. `sha256` is of the file that the scale came from.
+    `model_text` is a user's edited college model. `sha256` is the checksum of the scale's file.
     """
 
     name: str
@@ -70,14 +73,15 @@ class Scale:
 
     @property
     def ends(self) -> Floats:
-        """End × rate."""
+        """The dry and the wet rates, as end × rate."""
         return np.array([self.dry, self.wet])
 
     def at(self, wetness: float) -> Floats:
+        """The rates at this wetness."""
         return np.asarray(np.array([1 - wetness, wetness]) @ self.ends)
 
     def with_ends(self, ends: Floats) -> "Scale":
-        """Other ranges for the same rates, about which no study has said anything."""
+        """A scale with other ranges for the same rates, and without this one's study."""
         dry, wet = np.reshape(ends, (2, -1)).tolist()
         return replace(self, dry=tuple(dry), wet=tuple(wet), study=None, sha256=None)
 
@@ -90,7 +94,7 @@ class Scale:
 
 @dataclass(frozen=True)
 class Rank:
-    """How many of the "published" campuses, or the "study" ones, are drier and wetter."""
+    """A campus's place among the "published" or "study" campuses, by wetness."""
 
     drier: int
     wetter: int

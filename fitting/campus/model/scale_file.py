@@ -1,4 +1,4 @@
-"""Calibration files: a scale, and what its study found, as JSON."""
+"""Reads and writes calibration files, which hold a scale and its study's findings as JSON."""
 
 import hashlib
 import json
@@ -28,7 +28,7 @@ _AGAIN = "Calibrate again, and write the file with `save()`."
 
 @runtime_checkable
 class Calibrated(Protocol):
-    """The result of a calibration, whose record is that of its file."""
+    """A calibration's result, whose `to_dict()` is the content of a calibration file."""
 
     @property
     def ranges(self) -> dict[str, dict[str, float]]: ...
@@ -87,7 +87,7 @@ def ranges_record(scale: Scale) -> dict[str, dict[str, float]]:
 
 
 def _read_scale(document: Entry, sha256: str) -> Scale:
-    top = {k: e for k, e in document.table(f"{{{_RANGES_EXAMPLE}}}").items() if e.value is not None}
+    top = document.fields(f"{{{_RANGES_EXAMPLE}}}")
     document.check_version("calibration", FORMAT_VERSION)
     if "ranges" not in top:
         raise document.error('no "ranges", so this is no calibration.', _AGAIN)
@@ -107,21 +107,20 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
     dry, wet = zip(*(_numbers(ranges[rate], ENDS) for rate in rates), strict=True)
 
     size = 2 * len(rates)
-    warnings = top["scale_warnings"].value if "scale_warnings" in top else []
+    warnings = top.get("scale_warnings")
     wetness = top["wetness"].table('{"Elm": 0.4}') if "wetness" in top else {}
+    texts = [one.text() for one in warnings.items("[]")] if warnings and warnings.value else []
     study = Study(
         wetness={campus: entry.number() for campus, entry in wetness.items()},
         misfit=_read_misfit(top["misfit"]) if "misfit" in top else None,
         covariance=_array(top["covariance"], (size, size)) if "covariance" in top else None,
         draws=_array(top["draws"], (2, len(rates)), stacked=True) if "draws" in top else None,
-        warnings=tuple(tidy(i.text()) for i in top["scale_warnings"].items("[]"))
-        if warnings
-        else (),
+        warnings=tuple(map(tidy, texts)),
         spread=_read_spread(top["spread"]) if "spread" in top else None,
         regression=top.get("explanation"),
         level=_level(top.get("settings")),
     )
-    # The literal algorithm can leave the bounds. Its file says so in a warning, and still opens.
+    # With no ridge penalty the paper's method can leave the bounds. Its file warns, and loads.
     if "restraint" not in top or top["restraint"].number():
         for rate, *ends in zip(rates, dry, wet, strict=True):
             limits = model.parameters[rate]
@@ -133,9 +132,7 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
 
 
 def _numbers(entry: Entry, keys: tuple[str, ...]) -> list[float]:
-    given = entry.table("{" + ", ".join(f'"{key}": 1' for key in keys) + "}")
-    if absent := [key for key in keys if key not in given]:
-        raise entry.error(f"{quoted(absent[0])} is missing.", "Add it.")
+    given = entry.fields(json.dumps(dict.fromkeys(keys, 1)), *keys)
     return [given[key].number() for key in keys]
 
 

@@ -1,9 +1,10 @@
-"""Compile generated code once, and keep it on disk where that is possible.
+"""Compiles generated code once, and keeps it on disk where that is possible.
 
-An entry is one source file, named by a hash of all that it depends on, numba's machine code beside
-it, and a seal named by the checksum of both. Only a sealed entry is loaded, since damaged machine
-code can crash the process. Two first runs may race: each file appears by an atomic rename, and
-whichever run ends last seals what is there. With nowhere to write, code stays in memory.
+An entry has three parts: a source file named by a hash of all that it depends on, numba's machine
+code, and an empty file named by the checksum of both. An entry is loaded only if that checksum
+matches, since damaged machine code can crash the process. Two first runs may race: each file
+appears by an atomic rename, and the run that ends last records the checksum of what is there. With
+nowhere to write, the code stays in memory.
 """
 
 import contextlib
@@ -44,14 +45,14 @@ def _load_or_build(name: str, generate: Callable[[], str]) -> Kernel:
     # the file system, pickle and numba. A fault in the code itself is raised by the last attempt.
     with contextlib.suppress(Exception):
         path = files.cache_folder() / f"{name}.py"
-        if _seal(path).exists():
+        if _checksum_file(path).exists():
             return _compile(name, path.read_text(encoding="utf-8"), path)
     source = generate()
     with contextlib.suppress(Exception):
         path = files.cache_folder() / f"{name}.py"
         _store(path, source)
         compiled = _compile(name, source, path)
-        _seal(path).touch()
+        _checksum_file(path).touch()
         return compiled
     return _compile(name, source, None)
 
@@ -64,7 +65,7 @@ def _machine_code(path: Path) -> list[Path]:
     return sorted(path.parent.glob(f"__pycache__/{path.stem}.*.nb[ic]"))
 
 
-def _seal(path: Path) -> Path:
+def _checksum_file(path: Path) -> Path:
     content = b"".join(part.read_bytes() for part in [path, *_machine_code(path)])
     return path.with_suffix(f".{_digest(content)}.seal")
 

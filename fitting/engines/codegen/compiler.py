@@ -1,7 +1,7 @@
-"""Models and loops to machine code, through the cache."""
+"""Compiles models and loops to machine code, through the cache."""
 
+import functools
 import re
-from functools import cache as remembered
 from pathlib import Path
 
 from fitting.engines.codegen import cache
@@ -10,13 +10,13 @@ from fitting.engines.codegen.lowering import Lowered
 _SIBLING_IMPORT = re.compile(r"^from fitting\.engines\.loops\.\w+ import (\([^)]*\)|.*)$", re.M)
 
 
-def model_address(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> int:
-    """Where the loops can call this model. The cache keeps its code alive."""
+def model_address(lowered: Lowered, simd_width: int = 1, tangents: bool = False) -> int:
+    """The address of the compiled model, for a loop to call. The cache keeps the code alive."""
     model = lowered.model
     # Parameters' values and impulses' times are arguments, so editing them needs no compiling.
     structure = (
         [(name, start.tree) for name, start in model.compartments.items()],
-        (lanes, tangents),
+        (simd_width, tangents),
         lowered.parameters,
         lowered.outputs,
         [(name, formula.tree) for name, formula in model.definitions.items()],
@@ -30,28 +30,26 @@ def model_address(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> i
     def generate() -> str:
         from fitting.engines.codegen.source import model_source
 
-        return model_source(lowered, lanes, tangents)
+        return model_source(lowered, simd_width, tangents)
 
-    generators = map(
-        _text, ("codegen/source", "codegen/symbolic", "loops/native", "loops/tsitouras")
-    )
-    return int(cache.kernel("".join([repr(structure), *generators]), generate).address)
+    generators = ("codegen/source", "codegen/symbolic", "loops/native", "loops/tsitouras")
+    return int(cache.kernel("".join([repr(structure), *map(_text, generators)]), generate).address)
 
 
-def loop(*files: str, delayed: bool = False, lanes: int = 1) -> cache.Kernel:
-    """The loop that the last of these files builds, from what the others define."""
-    source = _joined(files, delayed, lanes)
+def loop(*files: str, delayed: bool = False, simd_width: int = 1) -> cache.Kernel:
+    """Join these files of `loops/` into one module, and compile the last one's loop."""
+    source = _joined(files, delayed, simd_width)
     return cache.kernel(source, lambda: source)
 
 
-@remembered
-def _joined(files: tuple[str, ...], delayed: bool, lanes: int) -> str:
+@functools.cache
+def _joined(files: tuple[str, ...], delayed: bool, simd_width: int) -> str:
     joined = "\n\n".join(_text(f"loops/{name}") for name in ("native", *files))
     joined = joined.replace("DELAYED = False", f"DELAYED = {delayed}")
-    return joined.replace("LANES = 1\n", f"LANES = {lanes}\n")
+    return joined.replace("SIMD_WIDTH = 1\n", f"SIMD_WIDTH = {simd_width}\n")
 
 
-@remembered
+@functools.cache
 def _text(name: str) -> str:
     source = (Path(__file__).parent.parent / f"{name}.py").read_text(encoding="utf-8")
     return _SIBLING_IMPORT.sub("", source)

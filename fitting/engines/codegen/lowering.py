@@ -7,27 +7,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fitting.errors import InputError, quoted
 from fitting.language.model import Model
 from fitting.language.tree import TIME, Apply, Expression, Name, rewritten
 
 
 class Switch(NamedTuple):
-    """It flips at `time`, or if `late` just after, as `t <= tau` does."""
+    """A condition on t, which flips at `time`, or if `late` just after it, as `t <= tau` does."""
 
     time: Expression
     late: bool
 
 
 class Lag(NamedTuple):
+    """A delayed value of a compartment, and the length of its delay."""
+
     compartment: str
     length: Expression
 
 
 @dataclass(frozen=True)
 class Lowered:
-    """`parameters` has the model's own, then the switches, the neighbours, and the lags twice:
-    first their lengths and then their values. An "if" here takes its first branch once flipped.
+    """A model whose switches, delays and neighbours have been rewritten as parameters.
+
+    `parameters` has the model's own, then the switches, the neighbour counts, the lags' lengths and
+    the lags' values. An "if" takes its first branch once its switch has flipped.
     """
 
     model: Model
@@ -70,10 +73,6 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> Lowered:
 
 
 def refuse(model: Model, operator: str, engine: str, remedy: str) -> None:
-    """Name the first use of a form that an engine cannot run."""
+    """Raise an error at the first use of an operator that this engine cannot run."""
     if formula := model.first_use(operator):
-        raise InputError(
-            f"{engine} cannot run {operator}(), as in {quoted(formula.text)}.",
-            remedy,
-            formula.location,
-        )
+        raise formula.error(f"{engine} cannot run {operator}(), as", remedy)

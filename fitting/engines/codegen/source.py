@@ -12,7 +12,7 @@ import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
 from fitting.engines.codegen.lowering import Lowered
-from fitting.engines.codegen.symbolic import Program, Step
+from fitting.engines.codegen.symbolic import Assignment, Program
 from fitting.engines.loops import native, tsitouras
 from fitting.language.model import Formula
 from fitting.language.tree import Expression, Number
@@ -45,15 +45,14 @@ def model(job, t, h, z, parameters, seeds, directions, out):
 """
 
 
-def model_source(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> str:
-    """With several `lanes`, each entry of each array has that many copies, side by side.
+def model_source(lowered: Lowered, simd_width: int = 1, tangents: bool = False) -> str:
+    """The source of a module that compiles the model.
 
-    They are separate runs, or with `tangents` one run and then its derivatives.
+    With a `simd_width` above 1, each entry of each array has that many SIMD lanes. They hold
+    separate runs, or with `tangents` one run followed by its derivatives.
     """
-    model, write = (
-        lowered.model,
-        _job if lanes == 1 else functools.partial(_job_in_lanes, lanes, tangents),
-    )
+    model = lowered.model
+    write = _job if simd_width == 1 else functools.partial(_simd_job, simd_width, tangents)
 
     def by_compartment(formulas: Mapping[str, Formula]) -> list[Expression]:
         return [formulas[c].tree if c in formulas else Number(0.0) for c in model.compartments]
@@ -70,7 +69,10 @@ def model_source(lowered: Lowered, lanes: int = 1, tangents: bool = False) -> st
 
 
 def _net_changes(lowered: Lowered, program: Program) -> list[sympy.Symbol]:
-    """Flows on one route, either way, are netted first, and so share their derivatives too."""
+    """Each compartment's rate of change.
+
+    Flows between the same compartments are netted first, so that they share their derivatives.
+    """
     routes: dict[frozenset[tuple[str, int]], list[sympy.Expr]] = {}
     for flow in lowered.model.flows.values():
         rate = program.term(flow.rate.tree)
@@ -88,7 +90,7 @@ def _net_changes(lowered: Lowered, program: Program) -> list[sympy.Symbol]:
 
 
 def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[str]:
-    """Given a step `h`, a small model's CHANGE fills a row of `out` for each stage of that step."""
+    """The code for one job. Given a step `h`, a small model's CHANGE computes all its stages."""
     used = _used(program, outputs)
     states = [(index, symbol) for index, symbol in enumerate(program.states) if symbol in used]
     parameters = [(i, symbol) for i, symbol in enumerate(program.parameters) if symbol in used]
@@ -132,13 +134,13 @@ def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[st
     return _block(f"if job == {job}", [*body, "return"]) if outputs else []
 
 
-def _job_in_lanes(
-    lanes: int, tangents: bool, job: int, program: Program, outputs: Sequence[sympy.Symbol]
+def _simd_job(
+    simd_width: int, tangents: bool, job: int, program: Program, outputs: Sequence[sympy.Symbol]
 ) -> list[str]:
     lane, (for_values, for_partials) = program.symbol("lane"), _assignments(program)
     used = _used(program, outputs)
     places = {
-        symbol: f"{array}[{index * lanes}"
+        symbol: f"{array}[{index * simd_width}"
         for array, symbols in (("z", program.states), ("parameters", program.parameters))
         for index, symbol in enumerate(symbols)
         if symbol in used
@@ -147,8 +149,8 @@ def _job_in_lanes(
     def in_each_lane(prefix: str, work: list[str]) -> list[str]:
         reads = [f"{prefix}{symbol} = {place} + {lane}]" for symbol, place in places.items()]
         results = map(_change_in if prefix else str, outputs)
-        writes = [f"out[{index * lanes} + {lane}] = {one}" for index, one in enumerate(results)]
-        return _block(f"for {lane} in range({lanes})", [*reads, *work, *writes])
+        writes = [f"out[{i * simd_width} + {lane}] = {one}" for i, one in enumerate(results)]
+        return _block(f"for {lane} in range({simd_width})", [*reads, *work, *writes])
 
     body = in_each_lane("", for_values)
     if tangents:
@@ -158,7 +160,7 @@ def _job_in_lanes(
             *for_values,
             *for_partials,
             *in_each_lane("d", [f"d{step.symbol} = {_tangent(step)}" for step in program.steps]),
-            *(f"out[{index * lanes}] = {one}" for index, one in enumerate(outputs)),
+            *(f"out[{index * simd_width}] = {one}" for index, one in enumerate(outputs)),
         ]
     return _block(f"if job == {job}", body) if outputs else []
 
@@ -176,7 +178,7 @@ def _used(program: Program, outputs: Sequence[sympy.Symbol]) -> set[sympy.Symbol
     return used.union(*((*step.partials, *step.choice) for step in program.steps))
 
 
-def _partial_name(step: Step, symbol: sympy.Symbol) -> str:
+def _partial_name(step: Assignment, symbol: sympy.Symbol) -> str:
     return f"{step.symbol}_by_{symbol}"
 
 
@@ -207,7 +209,7 @@ def _assignments(program: Program) -> tuple[list[str], list[str]]:
     )
 
 
-def _tangent(step: Step) -> str:
+def _tangent(step: Assignment) -> str:
     if step.choice:
         # Chosen and not weighted, since the branch not taken may be undefined.
         switch, *branches = step.choice
@@ -221,13 +223,13 @@ def _tangent(step: Step) -> str:
             terms.append(f"{'+' if partial == 1 else '-'} d{symbol}")
         else:
             terms.append(
-                f"+ chain({factor}, d{symbol})" if step.steep else f"+ {factor} * d{symbol}"
+                f"+ chain({factor}, d{symbol})" if step.singular else f"+ {factor} * d{symbol}"
             )
     return " ".join(terms).removeprefix("+ ") or "0.0"
 
 
-class _Printer(PythonCodePrinter):  # type: ignore[misc]
-    """Prints for numba: every number is a float, and min and max pass a NaN on."""
+class _NumbaPrinter(PythonCodePrinter):  # type: ignore[misc]
+    """A sympy printer for numba, in which every number is a float, and min and max keep a NaN."""
 
     def _print_Float(self, number: sympy.Number) -> str:
         return repr(float(number)).replace("inf", "math.inf")
@@ -253,7 +255,7 @@ class _Printer(PythonCodePrinter):  # type: ignore[misc]
 
 
 def _code(value: sympy.Expr, depths: Mapping[str, int] | None = None) -> str:
-    """Terms that take longest to work out come last, so the rest are combined meanwhile."""
+    """Print an expression with its slowest terms last, so the processor sums the rest meanwhile."""
     if depths and (value.is_Add or value.is_Mul):
 
         def depth(term: sympy.Expr) -> int:
@@ -265,4 +267,4 @@ def _code(value: sympy.Expr, depths: Mapping[str, int] | None = None) -> str:
             halves = terms[: len(terms) // 2], terms[len(terms) // 2 :]
             return " + ".join(f"({_code(sympy.Add(*half), depths)})" for half in halves)
         value = value.func(*terms, evaluate=False)
-    return str(_Printer({"order": "none", "strict": True}).doprint(value))
+    return str(_NumbaPrinter({"order": "none", "strict": True}).doprint(value))

@@ -1,8 +1,8 @@
-"""Expression trees to short sympy steps, each with its partial derivatives.
+"""Turns expression trees into short sympy assignments, each with its partial derivatives.
 
-Every definition, power and function call becomes a step of its own. Substituting them into each
-other could grow without bound, and would invite sympy to evaluate towers of powers exactly. The
-chain rule is applied to the steps later, in the generated code.
+Every definition, power and function call becomes an assignment of its own. Substituting them into
+each other could grow without bound, and would invite sympy to evaluate towers of powers exactly.
+The chain rule is applied later, in the generated code.
 """
 
 from dataclasses import dataclass
@@ -10,21 +10,12 @@ from dataclasses import dataclass
 import sympy
 
 from fitting.engines.codegen.lowering import Lowered
-from fitting.language.tree import CONSTANTS, TIME, Apply, Expression, Name, Number
+from fitting.language.tree import CONSTANTS, ELEMENTARY, TIME, Apply, Expression, Name, Number
 
 _LARGEST_MULTIPLIED_POWER = 16
-RATIONAL = {
-    "+": sympy.Add,
-    "*": sympy.Mul,
-    "negate": lambda value: -value,
-}
+RATIONAL = {"+": sympy.Add, "*": sympy.Mul, "negate": lambda value: -value}
 FUNCTIONS = {
-    "exp": sympy.exp,
-    "log": sympy.log,
-    "sqrt": sympy.sqrt,
-    "sin": sympy.sin,
-    "cos": sympy.cos,
-    "atan": sympy.atan,
+    **{name: getattr(sympy, name) for name in ELEMENTARY},
     "abs": sympy.Abs,
     "min": sympy.Min,
     "max": sympy.Max,
@@ -32,25 +23,28 @@ FUNCTIONS = {
 
 
 @dataclass(frozen=True)
-class Step:
-    """`symbol = value`. A `steep` step can have an infinite slope at a finite value, as √0 has."""
+class Assignment:
+    """One step of a program, `symbol = value`, with its partial derivatives.
+
+    A `singular` one can have an infinite derivative at a finite value, as a square root has at 0.
+    """
 
     symbol: sympy.Symbol
     value: sympy.Expr
     partials: dict[sympy.Symbol, sympy.Expr]
-    steep: bool
+    singular: bool
     choice: tuple[sympy.Symbol, ...] = ()  # a switch, the value once it has flipped, and before
 
 
 class Program:
-    """Steps in the order of evaluation. Symbols are numbered, so no user's text reaches code."""
+    """Assignments in order of evaluation. Symbols are numbered, so no user's text reaches code."""
 
     def __init__(self, lowered: Lowered, job: int) -> None:
         self._job = job
         self._model = model = lowered.model
         self.states = [self.symbol(f"y{index}") for index in range(len(model.compartments))]
         self.parameters = [self.symbol(f"p{index}") for index in range(len(lowered.parameters))]
-        self.steps: list[Step] = []
+        self.steps: list[Assignment] = []
         self._time = sympy.Symbol("t", real=True)
         self._named = {
             **dict(zip(model.compartments, self.states, strict=True)),
@@ -76,7 +70,7 @@ class Program:
         self,
         value: sympy.Expr,
         partials: dict[sympy.Symbol, sympy.Expr] | None = None,
-        steep: bool = False,
+        singular: bool = False,
     ) -> sympy.Symbol:
         """The symbol that holds `value`: a new step, unless one has that value already."""
         if value.is_Symbol:
@@ -87,7 +81,7 @@ class Program:
                 partials = {symbol: _differentiate(value, symbol) for symbol in inputs}
             partials.pop(self._time, None)
             self._known[value] = self.symbol(f"v{len(self.steps)}")
-            self.steps.append(Step(self._known[value], value, partials, steep))
+            self.steps.append(Assignment(self._known[value], value, partials, singular))
         return self._known[value]
 
     def _add_definitions_for(self, expression: Expression) -> None:
@@ -114,7 +108,7 @@ class Program:
         function = FUNCTIONS[node.operator]
         first, *others = (self.hold(self._convert(argument)) for argument in node.arguments)
         if not others:
-            return self.hold(function(first), steep=node.operator in ("sqrt", "log"))
+            return self.hold(function(first), singular=node.operator in ("sqrt", "log"))
         for other in others:
             first = self.hold(function(first, other))
         return first
@@ -123,9 +117,9 @@ class Program:
         self, switch: sympy.Symbol, after: sympy.Symbol, before: sympy.Symbol
     ) -> sympy.Symbol:
         value = sympy.Piecewise((after, switch > 0), (before, True))
-        step = Step(self.symbol(f"v{len(self.steps)}"), value, {}, False, (switch, after, before))
-        self.steps.append(step)
-        return step.symbol
+        symbol = self.symbol(f"v{len(self.steps)}")
+        self.steps.append(Assignment(symbol, value, {}, False, (switch, after, before)))
+        return symbol
 
     def _power(self, base: sympy.Symbol, exponent: Expression) -> sympy.Symbol:
         if isinstance(exponent, Number) and exponent.value in range(_LARGEST_MULTIPLIED_POWER + 1):
@@ -135,7 +129,7 @@ class Program:
         partials = {base: power * base ** (power - 1)}
         by_power = sympy.Piecewise((0, sympy.Eq(base, 0)), (base**power * sympy.log(base), True))
         partials[power] = partials.get(power, 0) + by_power
-        return self.hold(base**power, partials, steep=True)
+        return self.hold(base**power, partials, singular=True)
 
 
 def _differentiate(value: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:

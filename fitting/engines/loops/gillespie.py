@@ -44,10 +44,10 @@ def advance(
     rates: Reals,
     out: Reals,
 ) -> tuple[int, int, int]:
-    """Returns the status, the events made, and the flow, impulse or compartment at fault.
+    """Continue a run. Returns the status, the events made, and the index of whatever is at fault.
 
-    A row of `needs` has a flow, a compartment and how many it takes from there. `changed` has
-    the compartments that each flow alters, and `gains` by how much.
+    A row of `needs` has a flow, a compartment and how many the flow takes from there. `changed` has
+    the compartments that each flow alters, and `gains` has by how much.
     """
     time, wait, first, made = clock[NOW], clock[WAIT], int(clock[STOP]), 0
     summed, added = np.empty(rates.size), np.empty(z.size)
@@ -83,11 +83,8 @@ def advance(
                 wait, time = wait - total * (end - time), end
                 break
             time += wait / total
-            wait, pick, chosen = (
-                random.standard_exponential(),
-                random.random() * total,
-                np.uint64(0),
-            )
+            wait = random.standard_exponential()
+            pick, chosen = random.random() * total, np.uint64(0)
             for flow in range(rates.size - 1):
                 chosen += np.uint64(summed[flow] <= pick)
             made += 1
@@ -101,22 +98,22 @@ def advance(
                     return RUNAWAY, made, i
 
         time = clock[NOW] = end
-        values, struck = parameters[phases[stop]], -1
+        values, applied = parameters[phases[stop]], -1
         for which in range(impulses.shape[1]):
             if impulses[stop, which]:
                 # Impulses that fall together all see the state just before.
-                if struck < 0:
+                if applied < 0:
                     for i in range(z.size):
                         out[-1, i] = z[i]
-                struck = which
+                applied = which
                 call(model, IMPULSE + which, time, 0.0, out[-1], values, values, 0, added)
                 for i in range(z.size):
                     if not abs(added[i] - np.rint(added[i])) <= ROUNDING * (1 + abs(added[i])):
                         return FRACTIONAL_IMPULSE, made, which
                     z[i] += np.rint(added[i])
-        for i in range(z.size if struck >= 0 else 0):
+        for i in range(z.size if applied >= 0 else 0):
             if not 0 <= z[i] <= cap:
-                return (NEGATIVE_IMPULSE, made, struck) if z[i] < 0 else (RUNAWAY, made, i)
+                return (NEGATIVE_IMPULSE, made, applied) if z[i] < 0 else (RUNAWAY, made, i)
         for i in range(z.size if records[stop] >= 0 else 0):
             out[records[stop], i] = z[i]
     return FINISHED, made, 0

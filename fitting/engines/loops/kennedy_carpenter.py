@@ -14,7 +14,7 @@ from fitting.engines.loops.system import (
     K6,
     K7,
     TRIAL,
-    Past,
+    History,
     Z,
     evaluate,
     squared_error,
@@ -42,13 +42,13 @@ EMBEDDED = np.array(
 C, E, Q = A.sum(axis=1), A[-1] - EMBEDDED, A[-1] @ A
 
 MOST_ITERATIONS = 10
-SETTLED = 0.01
+NEWTON_TOLERANCE = 0.01
 
 
 @allocating
 def attempt(
     model: int, time: float, h: float, work: Reals, size: int, values: Reals, seeds: Reals,
-    past: Past, rtol: float, atol: float,
+    past: History, rtol: float, atol: float,
 ) -> bool:  # fmt: skip
     """From Z and its slope K1, fill TRIAL, its slope K7 and its ERRORS. False if a stage fails."""
     width, trial, errors, known = work.shape[1], work[TRIAL], work[ERRORS], work[K7]
@@ -67,7 +67,7 @@ def attempt(
             _solve(matrix, pivots, errors)
             for i in range(width):
                 trial[i] += errors[i]
-            if squared_error(work, size, width // size, rtol, atol) < SETTLED**2:
+            if squared_error(work, size, width // size, rtol, atol) < NEWTON_TOLERANCE**2:
                 break
             if iteration == MOST_ITERATIONS - 1:
                 return False
@@ -103,11 +103,9 @@ def _factorised(
         for row in range(column + 1, size):
             if abs(matrix[row, column]) > abs(matrix[pivots[column], column]):
                 pivots[column] = row
+        pivot = pivots[column]
         for j in range(size):
-            matrix[column, j], matrix[pivots[column], j] = (
-                matrix[pivots[column], j],
-                matrix[column, j],
-            )
+            matrix[column, j], matrix[pivot, j] = matrix[pivot, j], matrix[column, j]
         for row in range(column + 1, size):
             if matrix[row, column] != 0.0:
                 matrix[row, column] /= matrix[column, column]
@@ -139,12 +137,12 @@ def accumulate(work: Reals, h: float) -> None:
 
 
 @compiled
-def find_bulge(work: Reals, h: float) -> None:
-    """A cubic is as accurate as this method's estimate of its error."""
+def find_quartic_term(work: Reals, h: float) -> None:
+    """Set it to zero, since a cubic is as accurate as this method's error estimate."""
     for i in range(work.shape[1]):
         work[ERRORS, i] = 0.0
 
 
 @compiled
-def held_back(work: Reals, size: int) -> bool:
+def limited_by_stability(work: Reals, size: int) -> bool:
     return False

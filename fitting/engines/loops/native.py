@@ -21,12 +21,13 @@ _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": T
 
 
 def compiled(function: Function) -> Function:
-    """Part of a loop that neither makes nor returns an array, so it need count no references."""
+    """Compile a part of a loop that allocates no array, and so needs no reference counting."""
     inner: Function = numba.njit(_nrt=False, **_INNER)(function)
     return inner
 
 
 def allocating(function: Function) -> Function:
+    """Compile a part of a loop that allocates arrays."""
     inner: Function = numba.njit(_nrt=True, **_INNER)(function)
     return inner
 

@@ -1,7 +1,7 @@
-"""Steps in which every node of a graph may move at once.
+"""The discrete-time loop on a graph, in which every node may move in each step.
 
 A node's key packs its compartment, in the lowest bits, with its counts of neighbours. Nodes with
-one key share their hazards, so those are worked out once and kept in a small table.
+the same key have the same hazards, so those are computed once and kept in a small hash table.
 """
 
 import math
@@ -34,10 +34,10 @@ def advance(
     model: int,
     random: np.random.Generator,
     offsets: NDArray[np.uint32],
-    ties: NDArray[np.uint32],
+    adjacency: NDArray[np.uint32],
     layout: Integers,
     routes: Integers,
-    marks: Integers,
+    increments: Integers,
     start: float,
     values: Reals,
     flips: Reals,
@@ -49,21 +49,21 @@ def advance(
     hazards: Reals,
     out: Reals,
 ) -> tuple[int, int, int]:
-    """Returns the status, the step reached, and the flow at fault.
+    """Continue a run. Returns the status, the step reached, and the flow at fault.
 
-    `routes` has each flow's source and target, and `marks` what a neighbour in each compartment
-    adds to a key. `flips` has the step from which each switch is on, and `records` the steps to
-    write. The last of `values` are the switches and then the counts of neighbours.
+    `routes` has each flow's source and target, and `increments` what a neighbour in each
+    compartment adds to a key. `flips` has the step from which each switch is on, and `records` the
+    steps to write. The last of `values` are the switches and then the counts of neighbours.
     """
     state_mask, count_mask = (1 << layout[STATE_BITS]) - 1, (1 << layout[COUNT_BITS]) - 1
     counts_at = values.size - layout[COUNTED]
-    tags, chances = np.empty(SLOTS, np.int64), np.empty(SLOTS)
+    tags, probabilities = np.empty(SLOTS, np.int64), np.empty(SLOTS)
     summed = np.empty((SLOTS, hazards.size))
     # Keys that cannot move, and for the others their target if there is only one.
     safe, sole = np.empty(SLOTS, np.int64), np.empty(SLOTS, np.int64)
     movers, arrivals = np.empty(keys.size, np.uint32), np.empty(keys.size, np.uint32)
     if first == 0:
-        _place(random, offsets, ties, marks, keys, z, movers)
+        _assign_nodes(random, offsets, adjacency, increments, keys, z, movers)
     step, record, stale = first, 0, True
     while records[record] < step:
         record += 1
@@ -83,7 +83,7 @@ def advance(
         for slot in range(SLOTS if stale else 0):
             tags[slot] = safe[slot] = -1
 
-        # Here and below, counting in place of branching spares the processor wrong guesses.
+        # Here and below, counting in place of branching avoids branch mispredictions.
         listed = 0
         for node in range(keys.size):
             movers[np.uint64(listed)] = node
@@ -108,16 +108,16 @@ def advance(
                             sole[slot] = -1 if total else routes[flow, 1]
                             total += hazards[flow]
                     summed[slot, flow] = total
-                tags[slot], chances[slot] = key, -math.expm1(-total)
+                tags[slot], probabilities[slot] = key, -math.expm1(-total)
                 if total == 0.0:
                     safe[slot] = key
-            if chances[slot] > 0.0:
-                at_risk, luck = True, random.random()
+            if probabilities[slot] > 0.0:
+                at_risk, uniform = True, random.random()
                 if sole[slot] >= 0:
                     movers[moving], arrivals[moving] = node, sole[slot]
-                    moving += luck < chances[slot]
-                elif luck < chances[slot]:
-                    pick, chosen = luck / chances[slot] * summed[slot, -1], 0
+                    moving += uniform < probabilities[slot]
+                elif uniform < probabilities[slot]:
+                    pick, chosen = uniform / probabilities[slot] * summed[slot, -1], 0
                     for flow in range(hazards.size - 1):
                         chosen += (
                             summed[slot, flow] <= pick and summed[slot, flow] < summed[slot, -1]
@@ -130,10 +130,10 @@ def advance(
             source = keys[node] & state_mask
             z[source], z[target] = z[source] - 1, z[target] + 1
             keys[node] += target - source
-            change = marks[target] - marks[source]
+            change = increments[target] - increments[source]
             if change:
-                for tie in range(offsets[node], offsets[node + 1]):
-                    keys[ties[tie]] += change
+                for edge in range(offsets[node], offsets[node + 1]):
+                    keys[adjacency[edge]] += change
         stale = layout[FOLLOWS_TIME] > 0 or (layout[FOLLOWS_TOTALS] > 0 and moving > 0)
         step = step + 1 if at_risk or layout[FOLLOWS_TIME] else next_flip
         allowed -= 1
@@ -145,27 +145,27 @@ def _slot(key: int) -> np.uint64:
 
 
 @numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True)  # type: ignore[untyped-decorator]
-def _place(
+def _assign_nodes(
     random: np.random.Generator,
     offsets: NDArray[np.uint32],
-    ties: NDArray[np.uint32],
-    marks: Integers,
+    adjacency: NDArray[np.uint32],
+    increments: Integers,
     keys: Integers,
     z: Reals,
     order: NDArray[np.uint32],
 ) -> None:
-    """Everyone starts in the largest compartment, and the others are then dealt out at random."""
+    """Put every node in the largest compartment, then move a random sample to each other one."""
     largest, dealt = 0, 0
     for state in range(z.size):
         largest = state if z[state] > z[largest] else largest
     for node in range(keys.size):
         degree = np.int64(offsets[node + 1] - offsets[node])
-        order[node], keys[node] = node, largest + marks[largest] * degree
+        order[node], keys[node] = node, largest + increments[largest] * degree
     for state in range(z.size):
         for _ in range(0 if state == largest else int(z[state])):
             pick = dealt + int(random.random() * (keys.size - dealt))
             node, order[pick] = order[pick], order[dealt]
             dealt += 1
             keys[node] += state - largest
-            for tie in range(offsets[node], offsets[node + 1]):
-                keys[ties[tie]] += marks[state] - marks[largest]
+            for edge in range(offsets[node], offsets[node + 1]):
+                keys[adjacency[edge]] += increments[state] - increments[largest]

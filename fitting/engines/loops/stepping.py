@@ -28,21 +28,27 @@ from fitting.engines.loops.system import (
     K7,
     TERMS,
     TRIAL,
-    Past,
+    History,
     Z,
     evaluate,
-    remember,
     squared_error,
+    store_step,
 )
-from fitting.engines.loops.tsitouras import ORDER, accumulate, attempt, find_bulge, held_back
+from fitting.engines.loops.tsitouras import (
+    ORDER,
+    accumulate,
+    attempt,
+    find_quartic_term,
+    limited_by_stability,
+)
 
 (
     FINISHED, BAD_START, BAD_IMPULSE, NOT_A_NUMBER, BLOW_UP, STEP_VANISHED, TOO_MANY_STEPS, STIFF,
-    PAST_IS_FULL,
+    HISTORY_IS_FULL,
 ) = range(9)  # fmt: skip
 # The columns of a timeline's events, and the settings in `control`.
 PHASE, RECORD, JUMP, LAG = range(4)
-RTOL, ATOL, LONGEST, MOST_STEPS, STIFF_STEPS, REMEMBERED_STEPS = range(6)
+RTOL, ATOL, LONGEST, MOST_STEPS, STIFF_STEPS, HISTORY_STEPS = range(6)
 
 # Squares of values beyond this overflow.
 LARGEST_VALUE = 1e150
@@ -51,14 +57,14 @@ BLOW_UP_GROWTH = 1e6
 # A step below this fraction of the time no longer moves it reliably.
 SMALLEST_STEP = 1e-14
 SAFETY, MOST_SHRINKING, MOST_GROWTH = 0.9, 0.2, 10.0
-# A proportional-integral controller: recalling the last error damps the rejections that occur
+# A proportional-integral controller: using the previous error damps the rejections that occur
 # where stability, not accuracy, limits the step. Errors are kept squared, which saves a root.
-ERROR_EXPONENT, RECALL_EXPONENT = 0.85 / (2 * ORDER), 0.2 / (2 * ORDER)
-LEAST_ERROR, LEAST_RECALLED = 1e-20, 1e-8
+ERROR_EXPONENT, PREVIOUS_EXPONENT = 0.85 / (2 * ORDER), 0.2 / (2 * ORDER)
+LEAST_ERROR, LEAST_PREVIOUS_ERROR = 1e-20, 1e-8
 # Stiffness is tested for once in so many steps, and must show so many times running.
 STIFFNESS_EVERY, STIFFNESS_SIGNS = 64, 8
 MOST_PASSES = 8
-UNSETTLED = 1e4
+NOT_CONVERGED = 1e4
 # The bits of 1.0 read as an integer, less what centres the error of `_rough_power`.
 BITS_OF_ONE = (1023 - 0.045) * 2.0**52
 
@@ -90,10 +96,10 @@ def integrate(
     """
     size, blocks = out.shape[2], out.shape[3]
     work = np.zeros((K7 + 1, size * blocks))
-    past = Past(work[:0], lagged, lagged, stops[:0])  # empty, with nothing to allocate
+    past = History(work[:0], lagged, lagged, stops[:0])  # empty, with nothing to allocate
     if DELAYED:
-        table = np.empty((int(control[REMEMBERED_STEPS]), 2 + TERMS * lagged.size * blocks))
-        past = Past(table, np.zeros(1, np.int64), lagged, np.zeros(lagged.size))
+        table = np.empty((int(control[HISTORY_STEPS]), 2 + TERMS * lagged.size * blocks))
+        past = History(table, np.zeros(1, np.int64), lagged, np.zeros(lagged.size))
     z, values, seeds = work[Z], parameters[0], directions[0]
     time = last_record = stops[0]
     step, steps, signs = 0.0, 0, 0
@@ -104,9 +110,9 @@ def integrate(
         return BAD_START, time, steps, fault
     blown_up = BLOW_UP_GROWTH * max(abs(z[_largest(z)]), 1.0)
     if DELAYED:
-        remember(past, work, size, time, 1.0, 0)
+        store_step(past, work, size, time, 1.0, 0)
         past.last[0] = 1
-        remember(past, work, size, time, 1.0, 0)
+        store_step(past, work, size, time, 1.0, 0)
         _approach(past, -1.0)
 
     for stop in range(stops.size):
@@ -146,7 +152,7 @@ def integrate(
         if fault >= 0:
             return BAD_IMPULSE if jump < 0 else NOT_A_NUMBER, time, steps, fault
         if DELAYED:
-            remember(past, work, size, time, 1.0, 0)
+            store_step(past, work, size, time, 1.0, 0)
 
         record = events[stop, RECORD]
         if record >= 0:
@@ -168,16 +174,20 @@ def integrate(
 @compiled
 def _advance(
     model: int, time: float, end: float, horizon: float, step: float, steps: int,
-    most_steps: float, signs: int, work: Reals, size: int, values: Reals, seeds: Reals, past: Past,
-    control: Reals,
+    most_steps: float, signs: int, work: Reals, size: int, values: Reals, seeds: Reals,
+    past: History, control: Reals,
 ) -> tuple[int, float, float, int, int, int]:  # fmt: skip
-    """Step to exactly `end`. Returns the status, time, next step, steps, signs and fault."""
+    """Step to exactly `end`.
+
+    Returns the status, the time, the next step's size, the steps tried, the signs of stiffness so
+    far, and the entry at fault.
+    """
     z, rtol, atol, blocks = work[Z], control[RTOL], control[ATOL], 1 + seeds.shape[0]
     if DELAYED:
         # With no lag at all, the sensitivity to it needs this very slope.
         _approach(past, 1.0)
         evaluate(model, CHANGE, time, z, values, seeds, past, work[K1])
-        remember(past, work, size, time, 1.0, 1)
+        store_step(past, work, size, time, 1.0, 1)
     evaluate(model, CHANGE, time, z, values, seeds, past, work[K1])
     _approach(past, -1.0)
     fault = _first_out_of_range(work[K1])
@@ -186,7 +196,7 @@ def _advance(
     if step == 0.0:
         step = _first_step(work, size, end - time, rtol, atol)
         step = max(step, 100 * SMALLEST_STEP * abs(time))
-    recalled, growth_cap = LEAST_RECALLED**RECALL_EXPONENT, MOST_GROWTH
+    previous_factor, growth_cap = LEAST_PREVIOUS_ERROR**PREVIOUS_EXPONENT, MOST_GROWTH
 
     while steps <= most_steps:
         steps += 1
@@ -195,38 +205,38 @@ def _advance(
         lands = time + 1.01 * step >= end
         h = end - time if lands else step
         error = _error_of_step(model, time, h, work, size, values, seeds, past, rtol, atol)
-        if h < 10 * shortest and not math.isinf(error) and error != UNSETTLED:
+        if h < 10 * shortest and not math.isinf(error) and error != NOT_CONVERGED:
             # At a kink of min, max or abs a sensitivity's slope jumps, and no step may be short
             # enough for its tolerance. One this short crosses the jump at a cost of rounding.
             error = squared_error(work, size, 1, rtol, atol)
 
         if error <= 1.0:
             if steps % STIFFNESS_EVERY == 0:
-                signs = signs + 1 if held_back(work, size) else 0
+                signs = signs + 1 if limited_by_stability(work, size) else 0
                 if signs >= STIFFNESS_SIGNS and horizon - time > control[STIFF_STEPS] * step:
                     return STIFF, time, step, steps, signs, 0
             accumulate(work, h)
             if DELAYED:
-                find_bulge(work, h)
-                remember(past, work, size, time, h, 2)
+                find_quartic_term(work, h)
+                store_step(past, work, size, time, h, 2)
                 past.last[0] += 1
                 if past.last[0] == past.steps.shape[0]:
-                    return PAST_IS_FULL, time, step, steps, signs, 0
+                    return HISTORY_IS_FULL, time, step, steps, signs, 0
             in_range = True
             for i in range(z.size):
                 z[i], work[K1, i] = work[TRIAL, i], work[K7, i]
                 in_range &= abs(z[i]) <= LARGEST_VALUE
             time = end if lands else time + h
             if DELAYED:
-                remember(past, work, size, time, 1.0, 1)
+                store_step(past, work, size, time, 1.0, 1)
             if not in_range:
                 return BLOW_UP, time, step, steps, signs, _first_out_of_range(z)
             factor = _rough_power(max(error, LEAST_ERROR), -ERROR_EXPONENT)
-            proposed = min(h * SAFETY * recalled * factor, h * growth_cap)
+            proposed = min(h * SAFETY * previous_factor * factor, h * growth_cap)
             if lands:
                 # A step cut short by the stop says little about the one to take after it.
                 return FINISHED, time, max(proposed, step), steps, signs, 0
-            recalled = _rough_power(max(error, LEAST_RECALLED), RECALL_EXPONENT)
+            previous_factor = _rough_power(max(error, LEAST_PREVIOUS_ERROR), PREVIOUS_EXPONENT)
             step, growth_cap = proposed, MOST_GROWTH
         else:
             step, growth_cap = h * max(SAFETY * error ** (-0.5 / ORDER), MOST_SHRINKING), 1.0
@@ -240,19 +250,22 @@ def _advance(
 @compiled
 def _error_of_step(
     model: int, time: float, h: float, work: Reals, size: int, values: Reals, seeds: Reals,
-    past: Past, rtol: float, atol: float,
+    past: History, rtol: float, atol: float,
 ) -> float:  # fmt: skip
-    """A step longer than a lag looks back into itself, so it is repeated until it agrees."""
+    """Attempt a step, and return its squared error over the tolerance.
+
+    A step longer than a delay depends on its own result, so it is iterated to a fixed point.
+    """
     blocks, lags, overlaps = 1 + seeds.shape[0], past.compartments.size, False
     if DELAYED:
-        remember(past, work, size, time, h, 1)
+        store_step(past, work, size, time, h, 1)
         for lag in range(lags):
             overlaps = overlaps or values[values.size - 2 * lags + lag] < h
     for passes in range(MOST_PASSES):
         solved = attempt(model, time, h, work, size, values, seeds, past, rtol, atol)
         error = squared_error(work, size, blocks, rtol, atol)
         if not solved:
-            return error if math.isinf(error) else UNSETTLED
+            return error if math.isinf(error) else NOT_CONVERGED
         if not overlaps:
             return error
         if DELAYED:
@@ -262,20 +275,21 @@ def _error_of_step(
             moved = squared_error(work, size, blocks, rtol, atol)
             if math.isinf(error) or (passes and moved < 0.01):
                 return error
-            find_bulge(work, h)
-            remember(past, work, size, time, h, 2)
-    return UNSETTLED
+            find_quartic_term(work, h)
+            store_step(past, work, size, time, h, 2)
+    return NOT_CONVERGED
 
 
 @compiled
 def _rough_power(base: float, exponent: float) -> float:
-    """Within 4%, since a float's bits are nearly its logarithm. Each step waits for this one."""
+    """A fast power, within 4%, which uses a float's bits as its logarithm."""
     bits = exponent * (np.float64(base).view(np.int64) - BITS_OF_ONE) + BITS_OF_ONE
     return float(np.int64(bits).view(np.float64))
 
 
 @compiled
-def _approach(past: Past, side: float) -> None:
+def _approach(past: History, side: float) -> None:
+    """Choose the side, -1 or 1, from which every delayed value is taken at a jump."""
     if DELAYED:
         for lag in range(past.sides.size):
             past.sides[lag] = side

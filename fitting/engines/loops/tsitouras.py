@@ -12,9 +12,9 @@ from fitting.engines.loops.system import (
     K5,
     K6,
     K7,
-    LANES,
+    SIMD_WIDTH,
     TRIAL,
-    Past,
+    History,
     Z,
     evaluate,
 )
@@ -37,7 +37,7 @@ B1, B2, B3 = 0.09646076681806523, 0.01, 0.4798896504144996
 B4, B5, B6 = 1.379008574103742, -3.290069515436081, 2.324710524099774
 E1, E2, E3 = -0.001780011052225777, -0.0008164344596567469, 0.007880878010261995
 E4, E5, E6, E7 = -0.1447110071732629, 0.5823571654525552, -0.45808210592918697, 1 / 66
-# The bulge that makes the curve through a step accurate to fourth order.
+# The weights of the quartic term, which makes the dense output accurate to fourth order.
 D1, D2, D3, D4 = -1.0530884977290216, 0.1017, 2.490627285651253, -16.548102889244902
 D5, D6, D7 = 47.37952196281928, -34.87065786149661, 2.5
 # For a model's own code: when each stage is, and its weights on the slopes before it.
@@ -58,12 +58,12 @@ Q1, Q2, Q3, Q4, Q5 = B1, B2 * (1 - C2), B3 * (1 - C3), B4 * (1 - C4), B5 * (1 - 
 @compiled
 def attempt(
     model: int, time: float, h: float, work: Reals, size: int, values: Reals, seeds: Reals,
-    past: Past, rtol: float, atol: float,
+    past: History, rtol: float, atol: float,
 ) -> bool:  # fmt: skip
     """From Z and its slope K1, fill TRIAL, its slope K7 and its ERRORS."""
     z, trial, errors, k1, k2 = work[Z], work[TRIAL], work[ERRORS], work[K1], work[K2]
     k3, k4, k5, k6, k7 = work[K3], work[K4], work[K5], work[K6], work[K7]
-    stage_by_stage = DELAYED or LANES > 1 or size > SMALL_MODEL
+    stage_by_stage = DELAYED or SIMD_WIDTH > 1 or size > SMALL_MODEL
     if stage_by_stage:
         for i in range(z.size):
             trial[i] = z[i] + h * A21 * k1[i]
@@ -97,6 +97,7 @@ def attempt(
 
 @compiled
 def accumulate(work: Reals, h: float) -> None:
+    """Add the step's integral of the state to the row INTEGRAL."""
     for i in range(work.shape[1]):
         early = Q1 * work[K1, i] + Q2 * work[K2, i] + Q3 * work[K3, i]
         slope = early + Q4 * work[K4, i] + Q5 * work[K5, i]
@@ -104,14 +105,15 @@ def accumulate(work: Reals, h: float) -> None:
 
 
 @compiled
-def find_bulge(work: Reals, h: float) -> None:
+def find_quartic_term(work: Reals, h: float) -> None:
+    """Write the quartic term of the step's dense output into the row ERRORS."""
     for i in range(work.shape[1]):
         early = D1 * work[K1, i] + D2 * work[K2, i] + D3 * work[K3, i] + D4 * work[K4, i]
         work[ERRORS, i] = h * (early + D5 * work[K5, i] + D6 * work[K6, i] + D7 * work[K7, i])
 
 
 @compiled
-def held_back(work: Reals, size: int) -> bool:
+def limited_by_stability(work: Reals, size: int) -> bool:
     """Whether the step is as long as the fastest decay, so that stability is what limits it.
 
     The last two stages are at one time, so their difference measures that rate of decay.

@@ -1,9 +1,10 @@
-"""Thousands of solves at once, for sampling: each set of parameters may have phases, or fail."""
+"""Solves thousands of parameter sets at once, for sampling. Each may have phases, or fail."""
 
 import contextlib
 
 import numpy as np
 
+from fitting.engines.ode.simd import SIMD_WIDTH
 from fitting.engines.ode.solver import OdeSolver
 from fitting.errors import ComputationError
 from fitting.support.arrays import Floats
@@ -21,10 +22,12 @@ class BatchSolver(OdeSolver):
         assert parameters.shape[1:] == (self._phase_count, len(self._defaults))
         shape = (len(parameters), self._timeline.times.size, len(self._compartments))
         means = np.full(shape, np.nan)
-        unsolved = np.ones(len(parameters), dtype=bool)
-        if not self._moving:
-            unsolved = ~self._lanes.fill_means(parameters, means)
-        for row in np.flatnonzero(unsolved):
-            with contextlib.suppress(ComputationError):
-                means[row] = self.solve_phases(parameters[row]).means
+        for first in range(0, len(parameters), SIMD_WIDTH):
+            batch = parameters[first : first + SIMD_WIDTH]
+            if not self._discontinuities and (both := self._simd.solve_sets(batch)) is not None:
+                means[first : first + SIMD_WIDTH] = both[1]
+                continue
+            for row, phases in enumerate(batch, first):
+                with contextlib.suppress(ComputationError):
+                    means[row] = self.solve_phases(phases).means
         return means

@@ -11,10 +11,12 @@ from fitting.support.arrays import Floats
 
 
 class Curves:
+    """An evaluator, at fixed times, of outputs that depend only on t and the parameters."""
+
     def __init__(self, model: Model, times: Floats, outputs: Sequence[Expression]) -> None:
         self._model, self._times, self._evaluate = model, times, Evaluator(model, outputs)
 
     def at(self, values: Floats, seeds: Floats) -> tuple[Floats, Floats]:
-        """Time × output, and the same × direction, from direction × parameter."""
+        """The values as time × output, and derivatives along seeds of direction × parameter."""
         given = {**parameter_duals(self._model, values, seeds), TIME: Dual(np.asarray(self._times))}
         return self._evaluate.stacked(given, self._times.shape, len(seeds))

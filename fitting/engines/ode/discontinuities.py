@@ -1,4 +1,4 @@
-"""The stops that depend on parameters: switches, and the echoes of jumps through delays."""
+"""The stops that depend on parameters: switches, and discontinuities propagated by delays."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,13 +12,16 @@ from fitting.engines.ode.timeline import Timeline, distinct_times, same_time
 from fitting.errors import ComputationError, InputError
 from fitting.support.arrays import Floats
 
-# Each echo is smoother than the last, and error control copes with those past the third.
-_ECHOES = 3
-_MOST_ECHOES = 20_000
+# Each pass through a delay smooths a discontinuity, and error control copes after the third.
+_PROPAGATION_DEPTH = 3
+_MOST_PROPAGATED = 20_000
 
 
-class Run(NamedTuple):
-    """All that the loop needs. `shifts` is jump × direction: how fast that jump's time moves."""
+class SolverInputs(NamedTuple):
+    """The arrays that the loop needs for one solve.
+
+    `shifts` is jump × direction, and holds the derivative of each jump's time.
+    """
 
     timeline: Timeline
     parameters: Floats
@@ -26,7 +29,9 @@ class Run(NamedTuple):
     shifts: Floats
 
 
-class MovingStops:
+class Discontinuities:
+    """A model's switches and delays, whose stops must be found again for each solve."""
+
     def __init__(self, lowered: Lowered, timeline: Timeline) -> None:
         self._lowered, self._timeline = lowered, timeline
         moments = [one.time for one in lowered.switches] + [one.length for one in lowered.lags]
@@ -34,8 +39,8 @@ class MovingStops:
         needed = lowered.model.names_behind(moments)
         self._deciding = [i for i, name in enumerate(lowered.model.parameters) if name in needed]
 
-    def run(self, values: Floats, seeds: Floats) -> Run:
-        """From the model's own parameters in each phase."""
+    def run(self, values: Floats, seeds: Floats) -> SolverInputs:
+        """Add those stops to the timeline, given the model's own parameters in each phase."""
         line, lowered, own = self._timeline, self._lowered, values.shape[1]
         moments, shifts = self._evaluated(values, seeds)
         count, lags = len(lowered.switches), len(lowered.lags)
@@ -49,7 +54,7 @@ class MovingStops:
             if start <= time <= end
         ]
         if lags:
-            new += self._echoes(flips, lengths, count)
+            new += self._propagated(flips, lengths, count)
         times, late, jumps, of_lag = np.array(new).reshape(-1, 4).T
         added = np.full((times.size, line.events.shape[1]), -1)
         added[:, JUMP], added[:, LAG] = jumps, of_lag
@@ -72,7 +77,7 @@ class MovingStops:
             directions[:, :, -2 * lags : -lags] = shifts[count:].T
         impulses = np.vstack([line.impulses, idle])[order]
         timeline = replace(line, stops=stops[order], events=events, impulses=impulses)
-        return Run(timeline, parameters, directions, shifts)
+        return SolverInputs(timeline, parameters, directions, shifts)
 
     def _evaluated(self, values: Floats, seeds: Floats) -> tuple[Floats, Floats]:
         model = self._lowered.model
@@ -90,9 +95,8 @@ class MovingStops:
                 "Check the parameters that set it.",
                 model.source,
             )
-        for lag, length in zip(
-            self._lowered.lags, moments[len(self._lowered.switches) :], strict=True
-        ):
+        lengths = moments[len(self._lowered.switches) :]
+        for lag, length in zip(self._lowered.lags, lengths, strict=True):
             if not 0 <= length < np.inf:
                 raise ComputationError(
                     f"the delay of {lag.compartment} is {length:g}.",
@@ -101,27 +105,29 @@ class MovingStops:
                 )
         return moments, shifts
 
-    def _echoes(
+    def _propagated(
         self, flips: Floats, lengths: Floats, first_jump: int
     ) -> list[tuple[float, bool, int, int]]:
+        """The stops at which a delay carries an earlier discontinuity forward."""
         line = self._timeline
         start, end = line.stops[0], line.stops[-1]
-        struck = line.stops[line.impulses.any(axis=1)]
+        applied = line.stops[line.impulses.any(axis=1)]
         # Only an impulse makes a delayed value itself jump.
-        echoes = [
+        propagated = [
             (time, True, first_jump + lag, lag)
             for lag, length in enumerate(lengths)
-            for time in _snapped(struck + length, line.stops)
+            for time in _snapped(applied + length, line.stops)
             if time <= end
         ]
         changes = line.stops[1:][np.diff(line.events[:, PHASE]) > 0]
-        level = np.r_[start, struck, changes, flips[(start < flips) & (flips < end)]]
-        for depth in range(_ECHOES):
-            if level.size and (not depth or level.size * lengths.size <= _MOST_ECHOES):
+        level = np.r_[start, applied, changes, flips[(start < flips) & (flips < end)]]
+        for depth in range(_PROPAGATION_DEPTH):
+            if level.size and (not depth or level.size * lengths.size <= _MOST_PROPAGATED):
                 level = distinct_times((level[:, None] + lengths).ravel())
-                level = _snapped(level[level < end], np.union1d(line.stops, [e[0] for e in echoes]))
-                echoes += [(time, True, -1, -1) for time in level]
-        return echoes
+                known = np.union1d(line.stops, [stop[0] for stop in propagated])
+                level = _snapped(level[level < end], known)
+                propagated += [(time, True, -1, -1) for time in level]
+        return propagated
 
 
 def _snapped(times: Floats, stops: Floats) -> Floats:

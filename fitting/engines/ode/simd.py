@@ -1,7 +1,7 @@
-"""Many sets of parameters, or many sensitivities, stepped side by side in vector instructions.
+"""Steps many parameter sets, or many sensitivities, side by side in SIMD instructions.
 
-Where that does not finish, because a lane is stiff or fails, the answer is None. The solver then
-takes them one by one, and can say which is at fault.
+If a batch does not finish, because one of its members is stiff or fails, the result is None. The
+solver then takes them one by one, and can say which is at fault.
 """
 
 import numpy as np
@@ -12,45 +12,37 @@ from fitting.engines.codegen.lowering import Lowered
 from fitting.engines.loops import stepping
 from fitting.engines.ode.timeline import Timeline
 from fitting.engines.ode.trajectories import Trajectory
-from fitting.support.arrays import Floats, Mask
+from fitting.support.arrays import Floats
 
-LANES = 16
+SIMD_WIDTH = 16
 NO_SHIFTS, _NO_LAGS = np.empty((0, 0)), np.empty(0, dtype=np.int64)
 
 
-class Lanes:
-    """For models without switches or delays, whose stops are the same in every lane."""
+class SimdSolver:
+    """A solver of SIMD batches.
+
+    It needs a model without switches or delays, so stops are shared.
+    """
 
     def __init__(self, lowered: Lowered, timeline: Timeline, control: Floats) -> None:
         self._lowered, self._timeline, self._control = lowered, timeline, control
         self._compartments = tuple(lowered.model.compartments)
         self._compiled: dict[bool, tuple[int, Kernel]] = {}
 
-    def sets(self, sets: Floats) -> Floats | None:
-        """States and means, each as set × time × compartment."""
-        filled = sets if len(sets) == LANES else np.resize(sets, (LANES, sets.shape[1]))
-        found = self._run(np.ascontiguousarray(filled.T)[None], tangents=False)
+    def solve_sets(self, sets: Floats) -> Floats | None:
+        """States and means as set × time × compartment, from set × phase × parameter."""
+        padded = sets if len(sets) == SIMD_WIDTH else np.resize(sets, (SIMD_WIDTH, *sets.shape[1:]))
+        found = self._run(np.ascontiguousarray(padded.transpose(1, 2, 0)), tangents=False)
         return None if found is None else found[0].transpose(0, 3, 1, 2)[:, : len(sets)]
 
-    def fill_means(self, sets: Floats, means: Floats) -> Mask:
-        """Means alone, for any number of sets as set × phase × parameter. Says which finished."""
-        count, batches = len(sets), -(-len(sets) // LANES)
-        padded = np.concatenate([sets, np.repeat(sets[-1:], batches * LANES - count, axis=0)])
-        packed = padded.reshape(batches, LANES, *sets.shape[1:]).transpose(0, 2, 3, 1).copy()
-        found = np.full((batches, *means.shape[1:], LANES), np.nan)
-        for batch, parameters in enumerate(packed):
-            if run := self._run(parameters, tangents=False):
-                found[batch] = run[0][1]
-        means[:] = found.transpose(0, 3, 1, 2).reshape(-1, *means.shape[1:])[:count]
-        return np.asarray(~np.isnan(means[:, -1, 0]))
-
-    def along(self, values: Floats, seeds: Floats) -> Trajectory | None:
-        """The first lane has the values, and each other lane a direction."""
+    def solve_sensitivities(self, values: Floats, seeds: Floats) -> Trajectory | None:
+        """Solve with the values in the first lane, and one direction in each other lane."""
         states, outputs, steps = [], [], 0
-        for first in range(0, len(seeds), LANES - 1):
-            some, lanes = seeds[first : first + LANES - 1], np.zeros((values.size, LANES))
-            lanes[:, 0], lanes[:, 1 : 1 + len(some)] = values, some.T
-            if (found := self._run(lanes[None], tangents=True)) is None:
+        for first in range(0, len(seeds), SIMD_WIDTH - 1):
+            some = seeds[first : first + SIMD_WIDTH - 1]
+            packed = np.zeros((values.size, SIMD_WIDTH))
+            packed[:, 0], packed[:, 1 : 1 + len(some)] = values, some.T
+            if (found := self._run(packed[None], tangents=True)) is None:
                 return None
             kept, steps = slice(1 if first else 0, 1 + len(some)), steps + found[2]
             states.append(found[0][..., kept])
@@ -61,12 +53,13 @@ class Lanes:
 
     def _run(self, parameters: Floats, tangents: bool) -> tuple[Floats, Floats, int] | None:
         if tangents not in self._compiled:
-            loop = compiler.loop("system", "tsitouras", "stepping", lanes=LANES)
-            self._compiled[tangents] = compiler.model_address(self._lowered, LANES, tangents), loop
+            loop = compiler.loop("system", "tsitouras", "stepping", simd_width=SIMD_WIDTH)
+            address = compiler.model_address(self._lowered, SIMD_WIDTH, tangents)
+            self._compiled[tangents] = address, loop
         (address, integrate), line = self._compiled[tangents], self._timeline
         records, shown = line.times.size, len(self._lowered.outputs)
-        out = np.empty((2, records, len(self._compartments) * LANES, 1))
-        outputs = np.empty((records, shown * LANES))
+        out = np.empty((2, records, len(self._compartments) * SIMD_WIDTH, 1))
+        outputs = np.empty((records, shown * SIMD_WIDTH))
         phases = parameters.reshape(len(parameters), -1)
         status, _, steps, _ = integrate(
             address, line.stops, line.events, line.impulses, NO_SHIFTS, _NO_LAGS,
@@ -74,7 +67,8 @@ class Lanes:
         )  # fmt: skip
         if status != stepping.FINISHED:
             return None
-        return out.reshape(2, records, -1, LANES), outputs.reshape(records, shown, LANES), steps
+        states = out.reshape(2, records, -1, SIMD_WIDTH)
+        return states, outputs.reshape(records, shown, SIMD_WIDTH), steps
 
 
 def _joined(parts: list[Floats]) -> Floats:

@@ -12,8 +12,8 @@ from fitting.engines.codegen import compiler
 from fitting.engines.codegen.cache import Kernel
 from fitting.engines.codegen.lowering import Lowered, lower, refuse
 from fitting.engines.loops import stepping
-from fitting.engines.ode.discontinuities import MovingStops
-from fitting.engines.ode.simd import LANES, NO_SHIFTS, Lanes
+from fitting.engines.ode.discontinuities import Discontinuities
+from fitting.engines.ode.simd import NO_SHIFTS, SIMD_WIDTH, SimdSolver
 from fitting.engines.ode.timeline import build_timeline
 from fitting.engines.ode.trajectories import Trajectories, Trajectory
 from fitting.errors import UNDEFINED, ComputationError, InputError, quoted, suggestion
@@ -27,11 +27,11 @@ if TYPE_CHECKING:
 Direction: TypeAlias = str | Mapping[str, float]
 
 _LEAST_STEPS_WHEN_FORCED = 1_000
-# Explicit steps still to come, past which the implicit method is worth its dearer ones.
+# A stiff problem switches to the implicit method if more explicit steps than this remain.
 _STIFF_STEPS = 20_000
-_FIRST_REMEMBERED_STEPS = 2_048
+_FIRST_HISTORY_STEPS = 2_048
 # With more directions than this, they are stepped side by side.
-_WORTH_LANES = 8
+_SIMD_DIRECTIONS = 8
 _METHODS = {"auto": "tsitouras", "explicit": "tsitouras", "implicit": "kennedy_carpenter"}
 _FAILURES = {
     stepping.BAD_START: ("the start of {what} is not a finite number at {when}.", UNDEFINED),
@@ -53,10 +53,54 @@ _FAILURES = {
 
 
 class OdeSolver:
-    """A model compiled for solving from `start` to the given times, as often as needed.
+    """A model's differential equations, compiled to be solved many times at the same times.
 
-    `outputs` names definitions to work out at those times. At each of `change_times`,
-    `solve_phases` moves on to its next set of parameters.
+    A solve also gives exact means between the times and, on request, exact sensitivities to the
+    parameters. The first use of a model compiles it, and the code is cached on disk.
+
+    Parameters
+    ----------
+    model : Model, str or path
+        A loaded model, a model file, or the name of a bundled model.
+    times : array_like of float
+        The times at which to record the state, increasing from `start` on.
+    start : float, default 0
+        The time at which the compartments have their starting values.
+    outputs : sequence of str, optional
+        Definitions to evaluate at those times.
+    change_times : array_like of float, optional
+        The times at which `solve_phases` moves on to its next set of parameters.
+    method : {"auto", "explicit", "implicit"}, default "auto"
+        "explicit" is Tsitouras's Runge-Kutta pair of orders 5 and 4. "implicit" is Kennedy and
+        Carpenter's L-stable pair of orders 4 and 3. "auto" uses the first, and starts again with
+        the second if the problem is stiff.
+    rtol : float, default 1e-8
+        The relative tolerance for each step, from 1e-14 to below 1.
+    atol : float, default 1e-10
+        The absolute tolerance for each step.
+    longest_step : float, optional
+        The longest step allowed. The default is a thousandth of the run if a rate varies smoothly
+        with time, and otherwise no limit.
+    max_steps : int, default 500_000
+        A solve fails after this many steps.
+
+    Attributes
+    ----------
+    model : Model
+        The model that is solved.
+
+    Raises
+    ------
+    InputError
+        If the model is invalid, has no compartments or needs a network, or an option is invalid.
+
+    Examples
+    --------
+    >>> solver = fitting.OdeSolver("relapse", times=[1, 5, 10])
+    >>> solver.solve({"beta": 1.5}).states.round(1)
+    array([[989.2,   8.2,   2.5],
+           [910.2,  65.6,  24.2],
+           [471.5, 466.9,  61.6]])
     """
 
     def __init__(
@@ -95,17 +139,18 @@ class OdeSolver:
             if not valid:
                 raise InputError("the solver cannot use this.", f"Give {wanted}.", option=option)
         stiff_steps = _STIFF_STEPS if method == "auto" else math.inf
-        remembered = _FIRST_REMEMBERED_STEPS * bool(lowered.lags)
-        self._control = np.array([rtol, atol, longest_step, max_steps, stiff_steps, remembered])
+        history_steps = _FIRST_HISTORY_STEPS * bool(lowered.lags)
+        self._control = np.array([rtol, atol, longest_step, max_steps, stiff_steps, history_steps])
         self._phase_count = 1 + np.size(change_times)
         self._compartments, self._output_count = tuple(model.compartments), len(outputs)
         self._index = {name: index for index, name in enumerate(model.parameters)}
         self._defaults = [parameter.value for parameter in model.parameters.values()]
-        self._moving = MovingStops(lowered, line) if lowered.switches or lowered.lags else None
+        smooth = not (lowered.switches or lowered.lags)
+        self._discontinuities = None if smooth else Discontinuities(lowered, line)
         lagged = [self._compartments.index(lag.compartment) for lag in lowered.lags]
         self._lagged = np.array(lagged, dtype=np.int64)
         self._method = "implicit" if method == "implicit" else "explicit"
-        self._suits_lanes = not self._moving and method != "implicit" and self._phase_count == 1
+        self._suits_simd = smooth and method != "implicit" and self._phase_count == 1
         self._lowered = lowered
         # A solve can take 20 µs, so what repeats from one to the next is kept.
         self._by_name = dict(zip(self._index, self._defaults, strict=True))
@@ -121,13 +166,11 @@ class OdeSolver:
     def _compile(self) -> None:
         self._address = compiler.model_address(self._lowered)
         self._integrate = self._loop(self._method)
-        self._lanes = Lanes(self._lowered, self._timeline, self._control)
+        self._simd = SimdSolver(self._lowered, self._timeline, self._control)
 
     def __getstate__(self) -> dict[str, object]:
         """Compiled code stays behind, and another process compiles or loads its own."""
-        return {
-            k: v for k, v in vars(self).items() if k not in ("_address", "_integrate", "_lanes")
-        }
+        return {k: v for k, v in vars(self).items() if k not in ("_address", "_integrate", "_simd")}
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
@@ -138,10 +181,35 @@ class OdeSolver:
         parameters: Mapping[str, float] | None = None,
         directions: Direction | Sequence[Direction] = (),
     ) -> Trajectory:
-        """Solve with some of the model's parameters replaced.
+        """Solve once.
 
-        Sensitivities are found along each direction: a parameter's name, or several parameters'
-        rates of change such as `{"beta": 1, "mu": -0.5}`.
+        Parameters
+        ----------
+        parameters : mapping of str to float, optional
+            Values that replace the model's own. They are not checked against its bounds.
+        directions : str, mapping, or sequence of those, optional
+            The directions along which to find sensitivities. Each is a parameter's name, or several
+            parameters' rates of change, such as `{"beta": 1, "mu": -0.5}`.
+
+        Returns
+        -------
+        Trajectory
+            The `states`, `means` and `outputs` at each time, and their sensitivities.
+
+        Raises
+        ------
+        InputError
+            If a name is not a parameter, or a value is not a number.
+        ComputationError
+            If the solution blows up, is undefined, or needs too many steps.
+
+        Examples
+        --------
+        >>> path = fitting.OdeSolver("relapse", [1]).solve(directions=["beta", "phi"])
+        >>> path.state_sensitivities[0].round(1)  # compartment × direction
+        array([[-7.2,  2.9],
+               [ 6.1, -6. ],
+               [ 1.2,  3.1]])
         """
         given, values = self._by_name.copy(), np.empty((self._phase_count, len(self._defaults)))
         if parameters is not None:
@@ -171,7 +239,37 @@ class OdeSolver:
     def solve_phases(
         self, parameters: ArrayLike, directions: ArrayLike | None = None
     ) -> Trajectory:
-        """Solve from arrays: phase × parameter, and phase × direction × parameter."""
+        """Solve once, with parameters that change at each of `change_times`.
+
+        Parameters
+        ----------
+        parameters : array_like of float, shape (phases, parameters)
+            Every parameter's value in each phase, in the order of `model.parameters`. There is one
+            more phase than there are `change_times`.
+        directions : array_like of float, shape (phases, directions, parameters), optional
+            For sensitivities: each parameter's rate of change along each direction.
+
+        Returns
+        -------
+        Trajectory
+            As for `solve`.
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape, or the time of a switch or a delay differs by phase.
+        ComputationError
+            As for `solve`.
+
+        Examples
+        --------
+        >>> solver = fitting.OdeSolver("relapse", [1, 2], change_times=[1])
+        >>> before = [parameter.value for parameter in solver.model.parameters.values()]
+        >>> after = [0, *before[1:]]  # the first parameter is beta
+        >>> solver.solve_phases([before, after]).states.round(1)
+        array([[991.7,   6.1,   2.2],
+               [995. ,   2.3,   2.7]])
+        """
         shape = (self._phase_count, len(self._defaults))
         values = np.array(parameters, dtype=float, order="C")
         if directions is None:
@@ -180,25 +278,19 @@ class OdeSolver:
             seeds = np.array(directions, dtype=float, order="C")
         # Compiled code does not check its bounds.
         if values.shape != shape or seeds.ndim != 3 or seeds.shape[::2] != shape:
-            raise InputError(
-                "the arrays have the wrong shape.",
-                f"Give parameters of shape {shape} and directions of shape ({shape[0]}, any, "
-                f"{shape[1]}).",
-                self.model.source,
-            )
+            wanted = f"({shape[0]}, any, {shape[1]})"
+            remedy = f"Give parameters of shape {shape} and directions of shape {wanted}."
+            raise InputError("the arrays have the wrong shape.", remedy, self.model.source)
         return self._run(values, seeds)
 
     def _run(self, values: Floats, seeds: Floats) -> Trajectory:
         line, shifts = self._timeline, NO_SHIFTS
         records, blocks = line.times.size, 1 + seeds.shape[1]
-        if (
-            blocks > _WORTH_LANES
-            and self._suits_lanes
-            and (path := self._lanes.along(values[0], seeds[0]))
-        ):
+        in_simd = blocks > _SIMD_DIRECTIONS and self._suits_simd
+        if in_simd and (path := self._simd.solve_sensitivities(values[0], seeds[0])):
             return path
-        if self._moving:
-            line, values, seeds, shifts = self._moving.run(values, seeds)
+        if self._discontinuities:
+            line, values, seeds, shifts = self._discontinuities.run(values, seeds)
         out = np.empty((2, records, len(self._compartments), blocks))
         shown = blocks * self._output_count
         outputs = np.empty((records, shown)) if shown else self._no_outputs
@@ -212,26 +304,50 @@ class OdeSolver:
                 break
             if status == stepping.STIFF:
                 integrate, method = self._loop("implicit"), "implicit"
-            elif status == stepping.PAST_IS_FULL:
+            elif status == stepping.HISTORY_IS_FULL:
                 control = control.copy()
-                control[stepping.REMEMBERED_STEPS] *= 8
+                control[stepping.HISTORY_STEPS] *= 8
             else:
                 raise self._failure(status, time, fault)
         return Trajectory(self._compartments, line.times, out, outputs, steps, method)
 
     def solve_many(self, parameters: "Mapping[str, ArrayLike] | pd.DataFrame") -> Trajectories:
-        """Solve once for each position in these equally long lists of values.
+        """Solve for many sets of parameters.
 
-        Sets are stepped together where the model allows, which is several times quicker.
+        Where the model allows, the sets are stepped together in SIMD batches, which is several
+        times quicker than solving them one by one.
+
+        Parameters
+        ----------
+        parameters : mapping of str to array_like, or pandas.DataFrame
+            Equally long columns of values, one for each parameter that varies. Each row is a set.
+
+        Returns
+        -------
+        Trajectories
+            The `states` and `means`, as set × time × compartment.
+
+        Raises
+        ------
+        InputError
+            If a name is not a parameter, or the columns are not numbers of one length.
+        ComputationError
+            If a set fails. The error's `place` gives its position.
+
+        Examples
+        --------
+        >>> solver = fitting.OdeSolver("relapse", [1, 2])
+        >>> solver.solve_many({"beta": [0.5, 1.0, 1.5]}).states.shape
+        (3, 2, 3)
         """
         table = self._table(parameters)
         shape = (len(table), self._timeline.times.size, len(self._compartments))
         found = Trajectories(
             self._compartments, self._timeline.times, np.empty(shape), np.empty(shape)
         )
-        for first in range(0, len(table), LANES):
-            rows = slice(first, first + LANES)
-            if self._suits_lanes and (both := self._lanes.sets(table[rows])) is not None:
+        for first in range(0, len(table), SIMD_WIDTH):
+            rows = slice(first, first + SIMD_WIDTH)
+            if self._suits_simd and (both := self._simd.solve_sets(table[rows, None])) is not None:
                 found.states[rows], found.means[rows] = both
                 continue
             # One set that is stiff, or fails, must not decide for the others.
@@ -270,11 +386,8 @@ class OdeSolver:
         row = base.copy()
         for name, value in values.items():
             if name not in self._index:
-                raise InputError(
-                    f"unknown parameter {quoted(name)}.",
-                    suggestion(str(name), self._index),
-                    self.model.source,
-                )
+                remedy = suggestion(str(name), self._index)
+                raise InputError(f"unknown parameter {quoted(name)}.", remedy, self.model.source)
             try:
                 row[self._index[name]] = float(value)
             except (TypeError, ValueError):
@@ -295,6 +408,9 @@ class OdeSolver:
 
 
 def _safe_step(lowered: Lowered, span: float) -> float:
-    """Error control cannot see a pulse in t that lies between a long step's stages."""
+    """The longest step.
+
+    If rates vary with t, error control could miss a pulse within a long one.
+    """
     forced = lowered.uses_time([flow.rate.tree for flow in lowered.model.flows.values()])
     return span / _LEAST_STEPS_WHEN_FORCED if forced and span > 0 else math.inf

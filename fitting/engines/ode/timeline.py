@@ -18,10 +18,11 @@ _SAME_TIME = 1e-12
 
 @dataclass(frozen=True)
 class Timeline:
-    """At each stop the parameters change first, then impulses act, then the state is recorded.
+    """The solver's stops, and what happens at each.
 
-    A row of `events` has the phase that holds from that stop on, then the index into `times`, the
-    jump in the slope and the lag that it comes through, each of which may be -1 for none.
+    At a stop the parameters change first, then impulses act, then the state is recorded. A row of
+    `events` has the phase that holds from that stop on, the index into `times`, the jump in the
+    derivative, and the lag that carries the jump. The last three are -1 if there is none.
     """
 
     times: Floats
@@ -57,7 +58,7 @@ def build_timeline(
 
 
 def distinct_times(times: Floats) -> Floats:
-    """In order, keeping only the first of any that differ by rounding alone."""
+    """The times in order, keeping only the first of any that differ by rounding alone."""
     ordered = np.unique(times)
     return np.asarray(ordered[np.r_[True, ~same_time(ordered[:-1], ordered[1:])]])
 

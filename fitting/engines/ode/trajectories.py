@@ -10,10 +10,33 @@ if TYPE_CHECKING:
 
 
 class Trajectory:
-    """A finished solve. Arrays are time × compartment, and sensitivities add × direction.
+    """The result of one solve by `OdeSolver`.
 
-    A state at the time of an impulse is the state just after it. Each mean is over the span since
-    the time before, or since the start for the first. `outputs` is time × definition asked for.
+    Attributes
+    ----------
+    compartments : tuple of str
+        The compartments, in the order of the arrays.
+    times : ndarray, shape (times,)
+        The times recorded.
+    states, means : ndarray, shape (times, compartments)
+        The state at each time, and its mean since the time before.
+    outputs : ndarray, shape (times, outputs)
+        The definitions that the solver was asked for.
+    state_sensitivities, mean_sensitivities, output_sensitivities : ndarray
+        The derivatives of those three, with one more axis for the directions.
+    steps : int
+        The number of steps tried.
+    method : {"explicit", "implicit"}
+        The method that finished the solve.
+
+    Examples
+    --------
+    >>> path = fitting.OdeSolver("relapse", [1, 2]).solve()
+    >>> path.to_frame().round(1)
+              S    D    R
+    time
+    1.0   991.7  6.1  2.2
+    2.0   988.6  7.5  3.9
     """
 
     # The parts are cut out only when asked for, since that would cost a tenth of a small solve.
@@ -36,26 +59,32 @@ class Trajectory:
 
     @property
     def states(self) -> Floats:
+        """The state at each time. At the time of an impulse, it is the state just after it."""
         return self._found[0, :, :, 0]
 
     @property
     def means(self) -> Floats:
+        """Each compartment's mean since the time before, or for the first time since the start."""
         return self._found[1, :, :, 0]
 
     @property
     def state_sensitivities(self) -> Floats:
+        """The derivatives of `states`, as time × compartment × direction."""
         return self._found[0, :, :, 1:]
 
     @property
     def mean_sensitivities(self) -> Floats:
+        """The derivatives of `means`, as time × compartment × direction."""
         return self._found[1, :, :, 1:]
 
     @property
     def outputs(self) -> Floats:
+        """The definitions that the solver was asked for, as time × output."""
         return self._by_output()[:, :, 0]
 
     @property
     def output_sensitivities(self) -> Floats:
+        """The derivatives of `outputs`, as time × output × direction."""
         return self._by_output()[:, :, 1:]
 
     def _by_output(self) -> Floats:
@@ -64,7 +93,7 @@ class Trajectory:
         return self._shown.reshape(shape).transpose(0, 2, 1)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The states, indexed by time."""
+        """The states as a DataFrame, indexed by time, with a column for each compartment."""
         import pandas as pd
 
         index = pd.Index(self.times, name="time")
@@ -73,7 +102,23 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class Trajectories:
-    """The same for many sets of parameters, as set × time × compartment."""
+    """The results of `OdeSolver.solve_many`, one for each set of parameters.
+
+    Attributes
+    ----------
+    compartments : tuple of str
+        The compartments, in the order of the arrays.
+    times : ndarray, shape (times,)
+        The times recorded.
+    states, means : ndarray, shape (sets, times, compartments)
+        The state at each time, and its mean since the time before.
+
+    Examples
+    --------
+    >>> paths = fitting.OdeSolver("relapse", [5]).solve_many({"beta": [0.5, 1.5]})
+    >>> paths.states[:, 0, paths.compartments.index("D")].round(1)
+    array([ 0.4, 65.6])
+    """
 
     compartments: tuple[str, ...]
     times: Floats = field(repr=False)

@@ -1,4 +1,4 @@
-"""What both engines need: whole starts, and words for a bad rate."""
+"""What both stochastic engines check: whole starting values, and valid rates."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Many runs of one model, and what they add up to."""
+"""Runs a stochastic model many times, and summarises the runs."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -22,8 +22,8 @@ from fitting.support.executor import Executor
 Engine: TypeAlias = MarkovChain | NetworkProcess
 
 _MOST_BINS = 30
-# Runs are handed out in pieces, so that short ones do not drown in the handling.
-_MOST_PIECES, _LONGEST_PIECE = 200, 100
+# Runs go to workers in chunks, so that the overhead does not dominate short ones.
+_MOST_CHUNKS, _LONGEST_CHUNK = 200, 100
 
 
 class ExtinctionProbability(NamedTuple):
@@ -35,7 +35,7 @@ class ExtinctionProbability(NamedTuple):
 
 
 class RunStatistics(NamedTuple):
-    """Across runs. `low` and `high` are the quantiles that hold the level between them."""
+    """Summaries across runs. `low` and `high` bound the central interval at the level."""
 
     mean: Floats
     sd: Floats
@@ -46,7 +46,10 @@ class RunStatistics(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """One setting's `values`, as run × time × column. The `watched` columns can die out."""
+    """All the runs at one setting of a sweep, with `values` as run × time × column.
+
+    A run is extinct if every `watched` column ends at zero.
+    """
 
     setting: dict[str, float]
     values: Floats = field(repr=False)
@@ -55,8 +58,8 @@ class Runs:
 
     @cached_property
     def spread(self) -> RunStatistics:
-        """Time × column."""
-        return _spread(self.values, self.level)
+        """The summaries across runs, each as time × column."""
+        return _statistics(self.values, self.level)
 
     @property
     def survived(self) -> Mask:
@@ -75,10 +78,10 @@ class Runs:
 
     @cached_property
     def given_survival(self) -> RunStatistics | None:
-        return _spread(self.values[self.survived], self.level) if self.survived.any() else None
+        return _statistics(self.values[self.survived], self.level) if self.survived.any() else None
 
     def histogram(self, column: int) -> tuple[Indices, Floats]:
-        """Of the last values: counts, and the edges of bins that split no whole number."""
+        """The counts and bin edges of a column's final values. No bin splits a whole number."""
         last = self.values[:, -1, column]
         last = last[np.isfinite(last)]
         if not last.size or (last % 1).any():
@@ -92,6 +95,8 @@ class Runs:
 
 @dataclass(frozen=True, eq=False)
 class Ensemble:
+    """A stochastic simulation, with the runs for each setting of a sweep."""
+
     engine: Engine
     columns: tuple[str, ...]
     cases: tuple[Runs, ...]
@@ -114,7 +119,7 @@ class Ensemble:
         )
 
     def without_chance(self, case: Runs) -> Floats | None:
-        """The compartments by the model's ODE, well mixed if it is on a network."""
+        """The deterministic counterpart: the model's ODE, well mixed if it is on a network."""
         model, engine = self.model, self.engine
         if isinstance(engine, NetworkProcess):
             model = well_mixed(model, engine.degree(case.setting))
@@ -126,7 +131,7 @@ class Ensemble:
 
 
 class _Runner:
-    """Prepared where it runs, since compiled code has another address in each process."""
+    """A task that makes some runs. It compiles in its own process, where addresses differ."""
 
     def __init__(
         self, engine: Engine, settings: Sequence[Mapping[str, float]], several: bool
@@ -160,16 +165,16 @@ def run_ensemble(
     level: float,
     executor: Executor,
 ) -> Ensemble:
-    """A run has the same luck under every setting, so that they can be compared."""
+    """Make the runs. Every setting uses the same random numbers, so comparisons are paired."""
     model, times = engine.model, engine.times
     columns, size = (*model.compartments, *shown), len(model.compartments)
     settings = sweep_settings(sweep, runs * times.size * len(columns))
-    length = min(math.ceil(runs / _MOST_PIECES), _LONGEST_PIECE)
-    pieces = [range(first, min(first + length, runs)) for first in range(0, runs, length)]
+    length = min(math.ceil(runs / _MOST_CHUNKS), _LONGEST_CHUNK)
+    chunks = [range(first, min(first + length, runs)) for first in range(0, runs, length)]
     values = np.empty((len(settings), runs, times.size, len(columns)))
-    found = executor.each("Simulating", _Runner(engine, settings, runs > 1), pieces)
-    for states, piece in zip(found, pieces, strict=True):
-        values[:, piece.start : piece.stop, :, :size] = states
+    found = executor.each("Simulating", _Runner(engine, settings, runs > 1), chunks)
+    for states, chunk in zip(found, chunks, strict=True):
+        values[:, chunk.start : chunk.stop, :, :size] = states
     for setting, own in zip(settings, values, strict=True):
         if shown:
             given = {**parameter_duals(model, values_under(model, setting)), TIME: Dual(times)}
@@ -183,7 +188,7 @@ def run_ensemble(
     return Ensemble(engine, columns, tuple(cases))
 
 
-def _spread(values: Floats, level: float) -> RunStatistics:
+def _statistics(values: Floats, level: float) -> RunStatistics:
     with np.errstate(invalid="ignore"):
         sd = values.std(axis=0, ddof=1) if len(values) > 1 else np.full(values.shape[1:], np.nan)
         ends = np.quantile(values, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=0)

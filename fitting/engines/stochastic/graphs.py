@@ -1,4 +1,4 @@
-"""Who is tied to whom, in the form that the compiled loop reads."""
+"""Undirected graphs, in the compressed sparse row form that the compiled loop reads."""
 
 import hashlib
 import itertools
@@ -14,12 +14,15 @@ from fitting.support.arrays import Indices
 if TYPE_CHECKING:
     import networkx as nx
 
-MAX_NODES, MAX_TIES = 1_000_000, 10_000_000
+MAX_NODES, MAX_EDGES = 1_000_000, 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Node i's neighbours are `ties[offsets[i]:offsets[i + 1]]`. The counts are of ties dropped."""
+    """An undirected graph. Node i's neighbours are `ties[offsets[i]:offsets[i + 1]]`.
+
+    `self_ties` and `repeated_ties` count the self-loops and duplicate edges that were dropped.
+    """
 
     offsets: NDArray[np.uint32]
     ties: NDArray[np.uint32]
@@ -39,16 +42,16 @@ class Graph:
         return hashlib.sha256(self.offsets.tobytes() + self.ties.tobytes()).hexdigest()
 
 
-def check_size(nodes: float, ties: float) -> None:
-    if not 1 <= nodes <= MAX_NODES or ties > MAX_TIES:
+def check_size(nodes: float, edges: float) -> None:
+    if not 1 <= nodes <= MAX_NODES or edges > MAX_EDGES:
         raise InputError(
-            f"the network has {nodes:,.0f} nodes and {ties:,.0f} ties.",
-            f"Give one with 1 to {MAX_NODES:,} nodes, and up to {MAX_TIES:,} ties.",
+            f"the network has {nodes:,.0f} nodes and {edges:,.0f} edges.",
+            f"Give one with 1 to {MAX_NODES:,} nodes, and up to {MAX_EDGES:,} edges.",
         )
 
 
 def from_pairs(nodes: int, pairs: Indices) -> Graph:
-    """Ties run both ways. Nobody is their own neighbour, or another's twice."""
+    """The graph with these edges, without self-loops or duplicates."""
     check_size(nodes, len(pairs))
     one, other = pairs[pairs[:, 0] != pairs[:, 1]].astype(np.int64).T
     codes = np.sort(np.r_[one * nodes + other, other * nodes + one])
@@ -65,7 +68,7 @@ def from_networkx(graph: "nx.Graph[Any]") -> Graph:
 
 
 def small_world(nodes: int, neighbours: int, rewire: float, random: np.random.Generator) -> Graph:
-    """Watts and Strogatz's. With too few nodes for that many neighbours, all are tied to all."""
+    """A Watts-Strogatz graph, or a complete one if there are too few nodes for that degree."""
     import networkx as nx
 
     if neighbours >= nodes - 1:

@@ -1,4 +1,4 @@
-"""A flow's rate as one node's hazard: the same, with the flow's source set to 1."""
+"""Converts a flow's total rate to one node's hazard, by setting its source compartment to 1."""
 
 from dataclasses import replace
 
@@ -16,16 +16,16 @@ def with_hazards(model: Model) -> Model:
         if source not in copies:
             known = copies[source] = {source: Number(1.0)}
             for defined, formula in model.definitions.items():
-                if (tree := _for_one(formula.tree, known, model)) != formula.tree:
+                if (tree := _per_node(formula.tree, known, model)) != formula.tree:
                     known[defined] = Name(copy := f"{defined} for one in {source}")
                     definitions[copy] = replace(formula, tree=tree)
-        hazard = _for_one(flow.rate.tree, copies[source], model)
+        hazard = _per_node(flow.rate.tree, copies[source], model)
         flows[name] = replace(flow, rate=replace(flow.rate, tree=hazard))
     return replace(model, definitions=definitions, flows=flows)
 
 
 def well_mixed(model: Model, degree: float) -> Model:
-    """Differential equations in which everyone's neighbours are a fair sample of all."""
+    """The mean-field model, in which everyone's neighbours are a fair sample of the population."""
     everyone = Apply("+", tuple(map(Name, model.compartments)))
 
     def sampled(node: Expression) -> Expression:
@@ -53,7 +53,7 @@ def _source_of(flow: Flow) -> str:
     return next(iter(flow.sources))
 
 
-def _for_one(node: Expression, known: dict[str, Expression], model: Model) -> Expression:
+def _per_node(node: Expression, known: dict[str, Expression], model: Model) -> Expression:
     if isinstance(node, Name):
         return known.get(node.name, node)
     if isinstance(node, Number) or node.operator == "neighbours":
@@ -64,7 +64,7 @@ def _for_one(node: Expression, known: dict[str, Expression], model: Model) -> Ex
         _counts_others(one, source, model) for one in node.arguments
     )
     parts = (
-        one if whole and one == source else _for_one(one, known, model) for one in node.arguments
+        one if whole and one == source else _per_node(one, known, model) for one in node.arguments
     )
     return Apply(node.operator, tuple(parts))
 

@@ -8,7 +8,7 @@ from fitting.engines.codegen import compiler
 from fitting.engines.codegen.lowering import lower, refuse
 from fitting.engines.loops import gillespie
 from fitting.engines.loops.stepping import PHASE, RECORD
-from fitting.engines.ode.discontinuities import MovingStops
+from fitting.engines.ode.discontinuities import Discontinuities
 from fitting.engines.ode.timeline import build_timeline
 from fitting.engines.simulation import values_under
 from fitting.engines.stochastic.counts import bad_rate, whole_starts
@@ -16,15 +16,17 @@ from fitting.errors import ComputationError, InputError, quoted
 from fitting.language.model import Model
 from fitting.support.arrays import Floats, stream
 
-# Unless a cap is given, it is this many, or this many times all who start if that is more.
+# The default cap is the larger of USUAL_CAP and CAP_FACTOR times the starting population.
 USUAL_CAP, CAP_FACTOR = 10_000_000, 10
 MAX_EVENTS = 2_000_000_000
-# Events times flows between two pauses: about a tenth of a second.
+# Events × flows between two pauses: about a tenth of a second.
 _WORK = 20_000_000
 _ENGINE = "the gillespie engine"
 
 
 class MarkovChain:
+    """The Gillespie engine for one model and grid of times. `cap` limits each compartment."""
+
     def __init__(self, model: Model, times: Floats, seed: int, cap: float | None = None) -> None:
         refuse(model, "neighbours", _ENGINE, 'Use `engine="network"`.')
         refuse(model, "delay", _ENGINE, 'Write it as a chain of stages, or use `engine="ode"`.')
@@ -58,7 +60,7 @@ class MarkovChain:
         model, values, line = self.model, values_under(self.model, setting), self._timeline
         starts, parameters = whole_starts(model, values, "gillespie"), values[None]
         if self._lowered.switches:
-            moving = MovingStops(self._lowered, line)
+            moving = Discontinuities(self._lowered, line)
             line, parameters, _, _ = moving.run(parameters, np.empty((1, 0, values.size)))
         phases, records = (line.events[:, column].copy() for column in (PHASE, RECORD))
         cap = float(self._cap or max(USUAL_CAP, CAP_FACTOR * starts.sum()))
@@ -66,11 +68,8 @@ class MarkovChain:
         allowed = _WORK // (len(model.flows) + 4)
 
         def run(number: int) -> Floats:
-            random, state, rates = (
-                stream(self._seed, number),
-                starts.copy(),
-                np.zeros(len(model.flows)),
-            )
+            random, state = stream(self._seed, number), starts.copy()
+            rates = np.zeros(len(model.flows))
             clock = np.array([line.stops[0], random.standard_exponential(), 0])
             out, events = np.empty((self.times.size, state.size)), 0
             while True:

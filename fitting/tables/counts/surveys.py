@@ -1,4 +1,4 @@
-"""A count table to one Survey for each campus."""
+"""Turns a count table into one Survey for each campus."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.errors import quoted
-from fitting.tables.counts import totals
-from fitting.tables.counts.amounts import NEEDS_SIZE, REST, Amounts, Counted
-from fitting.tables.counts.cells import PERCENT, whole_of
-from fitting.tables.counts.coverage import check_for_lost_groups, coverage_of
-from fitting.tables.counts.facts import campus_facts
-from fitting.tables.counts.layout import RULES_HINT, Entry, Layout
+from fitting.tables.counts.figures import totals
+from fitting.tables.counts.figures.amounts import NEEDS_SIZE, REST, CountReader, SurveyCounts
+from fitting.tables.counts.figures.campus_values import with_campus_values
+from fitting.tables.counts.figures.groups_used import check_for_lost_groups, groups_used_by
+from fitting.tables.counts.table import RULES_HINT, CountTable, SurveyCells
+from fitting.tables.counts.written_numbers import PERCENT, share_scale
 from fitting.tables.groups import in_order, resolve_groups
 from fitting.tables.survey import MAX_YEAR_SPAN, Survey
 from fitting.tables.values.labels import without_units
@@ -20,26 +20,26 @@ from fitting.tables.values.text import unescaped
 from fitting.tables.values.years import YEAR_REMEDY, read_years
 
 
-def surveys_of(layout: Layout, reading: Reading, default_name: str) -> list[Survey]:
-    entries = [entry for entry in layout.entries if not entry.summed]
-    years = _years(layout, entries, reading)
+def surveys_of(table: CountTable, reading: Reading, default_name: str) -> list[Survey]:
+    entries = [entry for entry in table.entries if not entry.is_total]
+    years = _years(table, entries, reading)
     by_campus = {
         name: _by_year(own, years) for name, own in _by_campus(entries, default_name).items()
     }
-    amounts = Amounts(layout, reading)
-    counted = {name: _count(layout, amounts, list(own.values())) for name, own in by_campus.items()}
+    reader = CountReader(table, reading)
+    counted = {name: _count(table, reader, list(own.values())) for name, own in by_campus.items()}
     every = [survey for own in counted.values() for survey in own]
-    totals.check_totals(amounts, layout.entries, every)
-    notes = [*layout.notes, *_check_not_percentages(every)]
-    return [_survey(layout, name, tuple(by_campus[name]), counted[name], notes) for name in counted]
+    totals.check_totals(reader, table.entries, every)
+    notes = [*table.notes, *_check_not_percentages(every)]
+    return [_survey(table, name, tuple(by_campus[name]), counted[name], notes) for name in counted]
 
 
-def _years(layout: Layout, entries: Sequence[Entry], reading: Reading) -> dict[str, int]:
+def _years(table: CountTable, entries: Sequence[SurveyCells], reading: Reading) -> dict[str, int]:
     cells = list({entry.year.text: entry.year for entry in entries[::-1] if entry.year}.values())
     cells.reverse()
     texts = [without_units(cell.text) for cell in cells]
     years, notes = read_years(texts, reading, lambda index: cells[index].location)
-    layout.notes += notes
+    table.notes += notes
     for cell, year in zip(cells, years, strict=True):
         if year is None:
             fault = f"{quoted(cell.text)} is not a year" if cell.text else "the year is empty"
@@ -47,8 +47,8 @@ def _years(layout: Layout, entries: Sequence[Entry], reading: Reading) -> dict[s
     return {cell.text: year for cell, year in zip(cells, years, strict=True) if year is not None}
 
 
-def _by_campus(entries: Sequence[Entry], default: str) -> dict[str, list[Entry]]:
-    by_campus: dict[str, list[Entry]] = {}
+def _by_campus(entries: Sequence[SurveyCells], default: str) -> dict[str, list[SurveyCells]]:
+    by_campus: dict[str, list[SurveyCells]] = {}
     spellings: dict[str, str] = {}
     for entry in entries:
         cell = entry.campus
@@ -64,8 +64,8 @@ def _by_campus(entries: Sequence[Entry], default: str) -> dict[str, list[Entry]]
     return by_campus
 
 
-def _by_year(entries: Sequence[Entry], years: Mapping[str, int]) -> dict[int, Entry]:
-    by_year: dict[int, Entry] = {}
+def _by_year(entries: Sequence[SurveyCells], years: Mapping[str, int]) -> dict[int, SurveyCells]:
+    by_year: dict[int, SurveyCells] = {}
     for entry in entries:
         year = years[entry.year.text] if entry.year else 1
         first = by_year.setdefault(year, entry)
@@ -95,25 +95,31 @@ def _by_year(entries: Sequence[Entry], years: Mapping[str, int]) -> dict[int, En
     return dict(sorted(by_year.items()))
 
 
-def _count(layout: Layout, amounts: Amounts, entries: Sequence[Entry]) -> list[Counted]:
-    """One campus's surveys, in the groups that it uses."""
-    coverage = coverage_of(entries)
+def _count(
+    table: CountTable, reader: CountReader, entries: Sequence[SurveyCells]
+) -> list[SurveyCounts]:
+    """Count one campus's surveys, in the groups that it uses."""
+    in_use = groups_used_by(entries)
     counted = []
     for entry in entries:
-        check_for_lost_groups(entry, coverage, confirmed=bool(entry.cells_of("total", "size")))
-        own = coverage.labels_in(entry)
-        for groups, parts in coverage.subtotals.items():
-            totals.check_subtotal(amounts, entry, own[groups], [own[part] for part in parts])
-        kept = (label for label in own.values() if label.groups not in coverage.subtotals)
-        counted.append(amounts.count(entry, {label: entry.values[label] for label in kept}))
-        resolve_groups(list(counted[-1].counts), layout.location)
+        check_for_lost_groups(entry, in_use, confirmed=bool(entry.cells_of("total", "size")))
+        own = in_use.labels_in(entry)
+        for groups, parts in in_use.subtotals.items():
+            totals.check_subtotal(reader, entry, own[groups], [own[part] for part in parts])
+        kept = (label for label in own.values() if label.groups not in in_use.subtotals)
+        counted.append(reader.count(entry, {label: entry.values[label] for label in kept}))
+        resolve_groups(list(counted[-1].counts), table.location)
     return counted
 
 
-def _check_not_percentages(surveys: Sequence[Counted]) -> list[str]:
-    """Whole numbers that sum to 100 could be either. Several just off 100 can only be rounded."""
+def _check_not_percentages(surveys: Sequence[SurveyCounts]) -> list[str]:
+    """Warn or refuse if every survey's "counts" sum to about 100.
+
+    A sum of exactly 100 could be counts. Three or more sums that are only near 100 must be rounded
+    percentages.
+    """
     sums = [sum(survey.counts.values()) for survey in surveys]
-    if any(s.confirmed for s in surveys) or any(whole_of(total) != PERCENT for total in sums):
+    if any(s.confirmed for s in surveys) or any(share_scale(total) != PERCENT for total in sums):
         return []
     if len(sums) >= 3 and set(sums) != {PERCENT}:
         raise surveys[0].entry.start.error(
@@ -126,14 +132,14 @@ def _check_not_percentages(surveys: Sequence[Counted]) -> list[str]:
 
 
 def _survey(
-    layout: Layout,
+    table: CountTable,
     campus: str,
     years: tuple[int, ...],
-    counted: Sequence[Counted],
+    counted: Sequence[SurveyCounts],
     notes: Sequence[str],
 ) -> Survey:
     labels = list(counted[0].counts)
-    columns, own_notes = resolve_groups(labels, layout.location)
+    columns, own_notes = resolve_groups(labels, table.location)
     counts = np.array([list(survey.counts.values()) for survey in counted])
     for one, row in zip(counted, counts, strict=True):
         if not row.any():
@@ -147,4 +153,4 @@ def _survey(
     order = in_order(columns)
     survey = Survey(campus, years, tuple(columns[i] for i in order), counts[:, order])
     survey = replace(survey, notes=(*notes, *own_notes))
-    return campus_facts(survey, [one.entry for one in counted])
+    return with_campus_values(survey, [one.entry for one in counted])

@@ -1,4 +1,4 @@
-"""What the titles of several tables on one sheet say: each one's year, campus or unit."""
+"""Reads the year, campus or unit from the titles of several tables on one sheet."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fitting.errors import listed, quoted
 from fitting.tables.counts.cells import Cell
-from fitting.tables.counts.layout import Layout
+from fitting.tables.counts.table import CountTable
 from fitting.tables.values.labels import without_units
 from fitting.tables.values.years import year_within
 
@@ -14,33 +14,35 @@ SAYS_SHARES = re.compile(r"(?<![\d ]) ?(percent|per cent|proportion|%)", re.IGNO
 _SAME_TABLE = re.compile(r"\b(continued|cont|page \d+)\b", re.IGNORECASE)
 
 
-class Titled(NamedTuple):
+class TitleKeys(NamedTuple):
+    """The campus, year or unit that a title gives to the rows below it."""
+
     campus: Cell | None = None
     year: Cell | None = None
     unit: str = ""
 
 
 def read_titles(
-    layout: Layout, titles: Sequence[Cell | None], has_campus: bool, has_year: bool
-) -> list[Titled]:
+    table: CountTable, titles: Sequence[Cell | None], has_campus: bool, has_year: bool
+) -> list[TitleKeys]:
     shares = [bool(title and SAYS_SHARES.search(title.text)) for title in titles]
     if any(shares) and not all(shares):
-        return [Titled(unit="share" if share else "") for share in shares]
+        return [TitleKeys(unit="share" if share else "") for share in shares]
     given = [title for title in titles if title and not _SAME_TABLE.search(title.text)]
     if len(given) == len(titles) and len({title.text for title in given}) > 1:
         years = [
             title._replace(text=year_within(title.text), heading=title.text) for title in given
         ]
         if not has_year and len({year.text for year in years} - {""}) == len(years):
-            return [Titled(year=year) for year in years]
+            return [TitleKeys(year=year) for year in years]
         if not has_campus:
             names = [
                 title._replace(text=without_units(title.text), heading=title.text)
                 for title in given
             ]
-            note_campuses(layout.notes, [name.text for name in names])
-            return [Titled(campus=name) for name in names]
-    return [Titled()] * len(titles)
+            note_campuses(table.notes, [name.text for name in names])
+            return [TitleKeys(campus=name) for name in names]
+    return [TitleKeys()] * len(titles)
 
 
 def note_campuses(notes: list[str], names: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Any source as a Book: the sheets that it has, or the ways in which its text could be split."""
+"""Opens any source of a table, and chooses the sheet that holds it."""
 
 import os
 import re
@@ -27,15 +27,22 @@ _MARKUP = re.compile(rb"\s*<(!doctype|html|table|\?xml|meta|head)", re.IGNORECAS
 
 
 @dataclass(frozen=True)
-class Book:
-    """A later tier, such as the hidden sheets, is searched only if the earlier ones fail."""
+class TableFile:
+    """An opened source, with the candidate sheets that might hold the table.
+
+    For a workbook those are its sheets, and for text they are the ways to split its lines into
+    cells. A later tier, such as the hidden sheets, is searched only if the earlier ones fail.
+    """
 
     origin: Origin
     tiers: Sequence[Sequence[Sheet]]
     guessed_encoding: str | None = None
 
     def choose(self, score: Callable[[Sheet], float], enough: float = 1) -> Sheet:
-        """The sheet that scores best. Of a workbook's several that score enough, users pick."""
+        """The sheet with the best score.
+
+        If several worksheets score `enough`, the user must pick.
+        """
         scores: dict[Sheet, float] = {}
         faults = []
         for sheets in self.tiers:
@@ -62,22 +69,22 @@ class Book:
         return max(scores, key=scores.__getitem__)
 
 
-def open_book(source: TableSource, reading: Reading) -> Book:
+def open_book(source: TableSource, reading: Reading) -> TableFile:
     if not (isinstance(source, str | os.PathLike) or hasattr(type(source), "read")):
         frame = FrameSheet.of(source)
-        book = Book(Origin(str(frame.source), None, frame.checksum()), [[frame]])
+        file = TableFile(Origin(str(frame.source), None, frame.checksum()), [[frame]])
     else:
-        book = _from_bytes(*read_source(source), reading)  # type: ignore[arg-type]
-    return book if reading.sheet is None else _only(book, reading.sheet)
+        file = _from_bytes(*read_source(source), reading)  # type: ignore[arg-type]
+    return file if reading.sheet is None else _with_one_sheet(file, reading.sheet)
 
 
-def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> Book:
-    """The content decides the format, since a name such as "export.xls" often lies."""
+def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> TableFile:
+    """Detect the format from the content, since a name such as "export.xls" is often wrong."""
     name = Location(origin.name)
     if content.startswith(workbook.SIGNATURES):
-        return Book(origin, workbook.read_sheets(content, name))
+        return TableFile(origin, workbook.read_sheets(content, name))
     if kind := labelled.kind_of(content):
-        return Book(origin, [[labelled.LabelledSheet(content, name, kind, reading.encoding)]])
+        return TableFile(origin, [[labelled.LabelledSheet(content, name, kind, reading.encoding)]])
     remedy = 'Save the table as "CSV UTF-8" or as a workbook, or name its `encoding=`.'
     utf8, guessed = charsets.decode(content, name, remedy, reading.encoding)
     if _MARKUP.match(utf8):
@@ -85,16 +92,16 @@ def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> Book:
             "a web page or XML, not a table.",
             "Open it in a spreadsheet and save it as xlsx or CSV.",
         )
-    return Book(origin, ways_to_split(utf8, name), guessed_encoding=guessed)
+    return TableFile(origin, ways_to_split(utf8, name), guessed_encoding=guessed)
 
 
-def _only(book: Book, wanted: str) -> Book:
-    """A sheet by its name, or else by its position from 1."""
-    named = {sheet.name: sheet for tier in book.tiers for sheet in tier if sheet.name}
+def _with_one_sheet(file: TableFile, wanted: str) -> TableFile:
+    """Keep only the sheet with this name, or else at this position counted from 1."""
+    named = {sheet.name: sheet for tier in file.tiers for sheet in tier if sheet.name}
     if not named:
-        raise book.origin.error("not a workbook, so it has no sheets.", "Leave out `sheet=`.")
-    choices = {str(position): sheet for position, sheet in enumerate(book.tiers[0], 1)}
+        raise file.origin.error("not a workbook, so it has no sheets.", "Leave out `sheet=`.")
+    choices = {str(position): sheet for position, sheet in enumerate(file.tiers[0], 1)}
     choices |= {folded(name): sheet for name, sheet in named.items()}
     if folded(wanted) not in choices:
-        raise book.origin.error(f"no sheet is named {quoted(wanted)}.", suggestion(wanted, named))
-    return Book(book.origin, [[choices[folded(wanted)]]])
+        raise file.origin.error(f"no sheet is named {quoted(wanted)}.", suggestion(wanted, named))
+    return TableFile(file.origin, [[choices[folded(wanted)]]])

@@ -1,21 +1,23 @@
-"""The quick way through a large, regular CSV file.
+"""The fast path for reading columns from a large, regular CSV file.
 
-pandas' parser is several times faster than Python's, but it passes over surplus cells and stray
-quotes in silence. So it is used only where the quotes are provably in order and no row is too
-wide. Everything else goes the slow way, which names the fault.
+pandas' parser is several times faster than Python's, but it ignores surplus cells and stray quotes.
+So it is used only if the quotes are provably balanced and no row is too wide. Any other file goes
+to Python's parser, which reports the fault.
 """
 
 import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fitting.support.arrays import Indices
-from fitting.tables.formats.frame import coded
-from fitting.tables.formats.sheet import HEAD_ROWS, Body, Coded, Column, Request, Row
+from fitting.tables.formats.columns import CategoricalColumn, ColumnData, ColumnRequest
+from fitting.tables.formats.frame import categorical
+from fitting.tables.formats.sheet import HEAD_ROWS, Row
 from fitting.tables.values.numbers import decimal_mark, read_number
 from fitting.tables.values.text import folded
 
@@ -25,9 +27,9 @@ _LONGEST_SAMPLED = 2**16
 
 
 def read_in_bulk(
-    utf8: bytes, separator: str, request: Request, sample: Sequence[Row]
-) -> Body | None:
-    """`sample` is the first rows below the header."""
+    utf8: bytes, separator: str, request: ColumnRequest, sample: Sequence[Row]
+) -> ColumnData | None:
+    """The columns, or None if the fast path does not apply. `sample` is the first data rows."""
     if len(utf8) < SMALLEST_BYTES or not sample:
         return None
     import pandas as pd
@@ -39,7 +41,7 @@ def read_in_bulk(
     lines = _first_lines(utf8, mark, request.width, first, stream.tell())
     if lines is None:
         return None
-    sample = [*sample, *_spread_sample(utf8, separator, request.width, stream.tell())]
+    sample = [*sample, *_sample_throughout(utf8, separator, request.width, stream.tell())]
     texts = {row.cell(column) for row in sample for column in request.columns}
     lost = {text for text in texts if folded(text) in request.missing}
     samples = {
@@ -72,20 +74,20 @@ def read_in_bulk(
         )
     except ValueError:
         return None
-    columns: list[Column] = [
+    columns = [
         frame[column].to_numpy()
         if types[column] is float and column != request.dated
-        else coded(frame[column], column == request.dated)
+        else categorical(frame[column], column == request.dated)
         for column in request.columns
     ]
-    infinite = any(np.isinf(column).any() for column in columns if not isinstance(column, Coded))
+    infinite = any(np.isinf(one).any() for one in columns if isinstance(one, np.ndarray))
     if infinite or len(frame) != len(lines):
         return None
-    return _without_blank_rows(Body(lines, columns), utf8, mark)
+    return _without_blank_rows(ColumnData(lines, columns), utf8, mark)
 
 
 def _first_lines(utf8: bytes, mark: bytes, width: int, first: int, start: int) -> Indices | None:
-    """The line that each row starts on, unless one has surplus cells or a stray quote."""
+    """The line on which each row starts, or None if any has surplus cells or a stray quote."""
     others = bytes(set(range(256)) - set(mark + b'"\n'))
     skeleton = utf8.translate(None, others).split(b"\n", first - 1)[-1]
     ends = skeleton.count(b"\n")
@@ -115,7 +117,7 @@ def _first_lines(utf8: bytes, mark: bytes, width: int, first: int, start: int) -
     return lines
 
 
-def _spread_sample(utf8: bytes, separator: str, width: int, start: int) -> list[Row]:
+def _sample_throughout(utf8: bytes, separator: str, width: int, start: int) -> list[Row]:
     """Lines from all through the file, since a sorted one's first rows are not typical."""
     rows = []
     for offset in np.linspace(start, len(utf8), HEAD_ROWS, endpoint=False, dtype=int).tolist():
@@ -126,7 +128,10 @@ def _spread_sample(utf8: bytes, separator: str, width: int, start: int) -> list[
 
 
 def _storage(texts: Sequence[str], may_be_numbers: bool) -> Any:
-    """Categories are the quickest store for a few answers, and by far the slowest for many."""
+    """The dtype to read a column as.
+
+    Categories are fastest for few answers, and slowest for many.
+    """
     distinct = set(texts)
     if len(distinct) <= len(texts) / 2:
         return "category"
@@ -134,11 +139,11 @@ def _storage(texts: Sequence[str], may_be_numbers: bool) -> Any:
     return float if numbers else object
 
 
-def _without_blank_rows(body: Body, utf8: bytes, mark: bytes) -> Body:
-    """A line with nothing on it is no respondent, unlike one with only these columns empty."""
+def _without_blank_rows(body: ColumnData, utf8: bytes, mark: bytes) -> ColumnData:
+    """Drop blank lines, but keep respondents who only left the requested columns empty."""
     empty = np.ones(len(body.row_numbers), dtype=bool)
     for column in body.columns:
-        if not isinstance(column, Coded):
+        if not isinstance(column, CategoricalColumn):
             empty &= np.isnan(column)
             continue
         blank = np.array([not text for text in column.texts])
@@ -150,10 +155,8 @@ def _without_blank_rows(body: Body, utf8: bytes, mark: bytes) -> Body:
     filled = re.compile(rb'[^"\n ' + mark + rb"]").search
     spans = zip(bounds[:-1][empty].tolist(), bounds[1:][empty].tolist(), strict=True)
     empty[empty] = [not filled(utf8, *span) for span in spans]
-    return Body(
-        body.row_numbers[~empty],
-        [
-            Coded(c.codes[~empty], c.texts) if isinstance(c, Coded) else c[~empty]
-            for c in body.columns
-        ],
-    )
+    kept = [
+        one[~empty] if isinstance(one, np.ndarray) else replace(one, codes=one.codes[~empty])
+        for one in body.columns
+    ]
+    return ColumnData(body.row_numbers[~empty], kept)

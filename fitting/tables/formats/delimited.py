@@ -1,4 +1,4 @@
-"""Text: cells between separators, or lined up with spaces as in a paste from a PDF."""
+"""Reads text whose cells are split by a separator, or lined up with spaces as from a PDF."""
 
 import csv
 import io
@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from fitting.errors import Location
 from fitting.tables.formats.bulk import read_in_bulk
-from fitting.tables.formats.sheet import HEAD_ROWS, Body, Request, Row, Sheet
+from fitting.tables.formats.columns import ColumnData, ColumnRequest
+from fitting.tables.formats.sheet import HEAD_ROWS, Row, Sheet
 from fitting.tables.values.text import tidy
 
 _SNIFFED_BYTES = 2**16
@@ -29,7 +30,7 @@ _ONE_CELL = re.compile(
 
 
 def ways_to_split(utf8: bytes, source: Location) -> list[list[Sheet]]:
-    """The likeliest first. The reader takes the one under which it finds its table."""
+    """Tiers of candidate sheets, one for each way to split the text, with the likeliest first."""
     start = utf8[:_SNIFFED_BYTES]
     # A comma between digits may be a decimal mark, so it is no evidence.
     counts = {",": len(re.findall(rb"(?<!\d),|,(?!\d)", start))}
@@ -37,13 +38,15 @@ def ways_to_split(utf8: bytes, source: Location) -> list[list[Sheet]]:
     if _DRAWN_FRAME.search(start):
         del counts["|"]
     separators = sorted(counts, key=lambda mark: -counts[mark])
-    tiers: list[list[Sheet]] = [[Delimited(utf8, source, separator) for separator in separators]]
+    tiers: list[list[Sheet]] = [[DelimitedSheet(utf8, source, mark) for mark in separators]]
     if b" " in start:
-        tiers += [[Aligned(utf8, source, cell)] for cell in (_WIDE_GAP, _ONE_CELL)]
+        tiers += [[SpaceAlignedSheet(utf8, source, cell)] for cell in (_WIDE_GAP, _ONE_CELL)]
     return tiers
 
 
-class Text(Sheet):
+class TextSheet(Sheet):
+    """A sheet whose rows are the lines of a text file."""
+
     def __init__(self, utf8: bytes, source: Location) -> None:
         super().__init__(source)
         self.utf8 = utf8
@@ -69,7 +72,9 @@ class Text(Sheet):
         return f"line {number}"
 
 
-class Delimited(Text):
+class DelimitedSheet(TextSheet):
+    """Text with a separator between its cells, such as CSV."""
+
     def __init__(self, utf8: bytes, source: Location, separator: str) -> None:
         super().__init__(utf8, source)
         self.separator = separator
@@ -103,13 +108,15 @@ class Delimited(Text):
                 yield number, next(csv.reader([line], reader.dialect, strict=False))
                 number += 1
 
-    def body(self, request: Request) -> Body:
+    def body(self, request: ColumnRequest) -> ColumnData:
         self.check_size(request.width, self.utf8.count(b"\n"))
         below = [row for row in self.head if row.number > request.after_row]
         return read_in_bulk(self.utf8, self.separator, request, below) or super().body(request)
 
 
-class Aligned(Text):
+class SpaceAlignedSheet(TextSheet):
+    """Text whose cells are lined up with spaces. The pattern `cell` matches one of them."""
+
     separator = " "
 
     def __init__(self, utf8: bytes, source: Location, cell: re.Pattern[str]) -> None:

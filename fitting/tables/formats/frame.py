@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 import numpy as np
 
 from fitting.errors import InputError, Location
-from fitting.tables.formats.sheet import (
-    HEAD_ROWS,
-    Body,
-    Coded,
-    Column,
-    Request,
-    Sheet,
-    without_times,
+from fitting.tables.formats.columns import (
+    CategoricalColumn,
+    ColumnData,
+    ColumnRequest,
+    ColumnValues,
+    dates_only,
 )
+from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.values.text import as_text
 from fitting.tables.values.years import SPREADSHEET_DATES, looks_like_year
 
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 @runtime_checkable
 class TabularResult(Protocol):
-    """An earlier job's table, such as a simulated study."""
+    """An earlier job's result that can serve as a table, such as a simulated study."""
 
     def to_frame(self) -> "pd.DataFrame": ...
 
@@ -33,7 +32,7 @@ class TabularResult(Protocol):
 
 
 class FrameSheet(Sheet):
-    """The column labels are the first rows, one for each of their levels."""
+    """A DataFrame as a sheet. Each level of its column labels is one row of the header."""
 
     def __init__(
         self, frame: "pd.DataFrame", source: Location, row_labels: Sequence[object]
@@ -82,20 +81,20 @@ class FrameSheet(Sheet):
         position = number - self._levels - 1
         return "header" if position < 0 else f"row {as_text(self._row_labels[position])}"
 
-    def body(self, request: Request) -> Body:
+    def body(self, request: ColumnRequest) -> ColumnData:
         self.check_size(request.width, len(self.frame))
         start = max(request.after_row - self._levels, 0)
-        columns: list[Column] = []
+        columns: list[ColumnValues] = []
         for column in request.columns:
             series = self.frame.iloc[start:, column]
             if column in request.numeric and series.dtype == float and not np.isinf(series).any():
                 columns.append(series.to_numpy())
             else:
-                columns.append(coded(series, column == request.dated))
-        return Body(np.arange(start, len(self.frame)) + self._levels + 1, columns)
+                columns.append(categorical(series, column == request.dated))
+        return ColumnData(np.arange(start, len(self.frame)) + self._levels + 1, columns)
 
 
-def coded(series: "pd.Series[Any]", dated: bool) -> Coded:
+def categorical(series: "pd.Series[Any]", dated: bool) -> CategoricalColumn:
     import pandas as pd
 
     if series.dtype.kind == "M":
@@ -104,7 +103,7 @@ def coded(series: "pd.Series[Any]", dated: bool) -> Coded:
         series = series // 1
     elif dated and series.dtype.kind == "O" and series.dtype != "category":
         values = series.to_numpy(dtype=object, na_value="").tolist()
-        series = pd.Series(without_times(values), dtype=object)
+        series = pd.Series(dates_only(values), dtype=object)
     if series.dtype == "category":
         codes, distinct = series.cat.codes.to_numpy(), series.cat.categories
     else:
@@ -113,7 +112,7 @@ def coded(series: "pd.Series[Any]", dated: bool) -> Coded:
         except TypeError:  # cells that hold lists
             codes, distinct = pd.factorize(series.astype(str))
     # A missing value has the code -1, which reaches the empty text at the end.
-    return Coded(codes.astype(np.intp), [*map(as_text, distinct.tolist()), ""])
+    return CategoricalColumn(codes.astype(np.intp), [*map(as_text, distinct.tolist()), ""])
 
 
 def _holds_labels(frame: "pd.DataFrame") -> bool:

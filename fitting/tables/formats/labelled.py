@@ -1,4 +1,4 @@
-"""SPSS, Stata and SAS files, whose codes can carry labels. Some codes are declared missing."""
+"""Reads SPSS, Stata and SAS files, whose codes can have labels or be declared missing."""
 
 import functools
 import io
@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from fitting.errors import Location
+from fitting.tables.formats.columns import CategoricalColumn, ColumnData, ColumnRequest
 from fitting.tables.formats.frame import FrameSheet
-from fitting.tables.formats.sheet import HEAD_ROWS, Body, Coded, Request, Sheet
+from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import as_text, tidy
 
@@ -34,7 +35,10 @@ def kind_of(content: bytes) -> str | None:
 
 
 class LabelledSheet(Sheet):
-    """Reads only the rows or the columns asked for, since such files are often very wide."""
+    """An SPSS, Stata or SAS file as a sheet.
+
+    These are often wide, so only what is requested is read.
+    """
 
     def __init__(self, content: bytes, source: Location, kind: str, encoding: str | None) -> None:
         super().__init__(source)
@@ -45,7 +49,7 @@ class LabelledSheet(Sheet):
         self._formats = {name: form or "" for name, form in about.original_variable_types.items()}
         self._names: list[str] = about.column_names
         self.check_size(len(self._names), about.number_rows or 0)
-        self._variable_labels = [as_text(label) for label in about.column_labels]
+        self.variable_labels = [as_text(label) for label in about.column_labels]
         self._value_labels = [
             {
                 as_text(code): tidy(label)
@@ -53,10 +57,6 @@ class LabelledSheet(Sheet):
             }
             for name in self._names
         ]
-
-    @property
-    def variable_labels(self) -> Sequence[str]:
-        return self._variable_labels
 
     def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
         yield 1, self._names
@@ -71,7 +71,7 @@ class LabelledSheet(Sheet):
     def row_name(self, number: int) -> str:
         return f"case {number - 1}" if number > 1 else "variable names"
 
-    def body(self, request: Request) -> Body:
+    def body(self, request: ColumnRequest) -> ColumnData:
         read = sorted(set(request.columns))
         position = {column: index for index, column in enumerate(read)}
         names = [self._names[column] for column in read]
@@ -94,11 +94,11 @@ class LabelledSheet(Sheet):
                 value_labels=self._value_labels[column],
                 declared_missing=_declared_missing(values.texts, self._names[column], about),
             )
-            if isinstance(values, Coded)
+            if isinstance(values, CategoricalColumn)
             else values
             for column, values in zip(request.columns, body.columns, strict=True)
         ]
-        return Body(body.row_numbers, columns)
+        return ColumnData(body.row_numbers, columns)
 
     def _sheet(self, **selection: object) -> tuple[FrameSheet, Any]:
         forms = set(self._formats.values())
@@ -117,14 +117,10 @@ class LabelledSheet(Sheet):
         import pyreadstat
 
         read = getattr(pyreadstat, f"read_{self._kind}")
+        unreadable = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError)
         try:
             frame, about = read(io.BytesIO(self._content), encoding=self._encoding, **options)
-        except (
-            pyreadstat.ReadstatError,
-            pyreadstat.PyreadstatError,
-            ValueError,
-            OverflowError,
-        ) as error:
+        except (*unreadable, ValueError, OverflowError) as error:
             raise self.error(
                 f"cannot be read as {_FORMATS[self._kind][0]} data ({tidy(str(error))}).",
                 "Save it again, or name its `encoding=`.",
@@ -133,7 +129,7 @@ class LabelledSheet(Sheet):
 
 
 def _first_day(period: object, periods: int) -> str:
-    """Of one of Stata's months, quarters or half-years."""
+    """The first day of one of Stata's months, quarters or half-years."""
     if not isinstance(period, int | float) or math.isnan(period):
         return ""
     years, within = divmod(int(period), periods)

@@ -1,22 +1,25 @@
-"""What every format is read into: rows of text that know their place, or whole columns.
+"""The interface that every format implements: numbered rows of text, or whole columns.
 
-Cells stay text until their meaning is known, so that "None" is an answer and a repeated heading
-is seen.
+Cells stay as text until their meaning is known, so that "None" remains an answer and a repeated
+heading is noticed.
 """
 
 import functools
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fitting.errors import InputError, Location, quoted
-from fitting.support.arrays import Floats, Indices
+from fitting.tables.formats.columns import (
+    CategoricalColumn,
+    ColumnData,
+    ColumnRequest,
+    dates_only,
+)
 from fitting.tables.values.text import as_text
-from fitting.tables.values.years import TIME_OF_DAY
 
 MAX_COLUMNS = 20_000
 MAX_ROWS = 20_000_000
@@ -25,6 +28,8 @@ _ROWS_AT_ONCE = 20_000
 
 
 class Row(NamedTuple):
+    """A row's cells as text, with its number in the file."""
+
     number: int
     cells: tuple[str, ...]
 
@@ -32,47 +37,19 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def spread_right(row: Row, width: int, start: int = 0) -> list[str]:
-    """The cells, each also standing in the empty ones to its right, as merged cells do."""
+def fill_right(row: Row, width: int, start: int = 0) -> list[str]:
+    """The row's cells, with each empty one filled from its left, as under a merged cell."""
     cells = [row.cell(column) if column >= start else "" for column in range(width)]
     for column in range(1, width):
         cells[column] = cells[column] or cells[column - 1]
     return cells
 
 
-@dataclass(frozen=True)
-class Coded:
-    """A column as its distinct texts and each row's position among them."""
-
-    codes: Indices
-    texts: Sequence[str]
-    value_labels: Mapping[str, str] = field(default_factory=dict)
-    declared_missing: frozenset[str] = frozenset()
-
-
-# Where nearly every row has a number of its own, as with weights, the numbers come directly.
-Column: TypeAlias = Coded | Floats
-
-
-@dataclass(frozen=True)
-class Request:
-    """Which columns to read, from the rows that follow a header of this width."""
-
-    after_row: int
-    width: int
-    columns: Sequence[int]
-    dated: int | None = None  # its times of day may be dropped
-    numeric: Sequence[int] = ()  # these may come as numbers
-    missing: Sequence[str] = ()  # among numbers, these texts may come as NaN, in any case
-
-
-class Body(NamedTuple):
-    row_numbers: Indices
-    columns: list[Column]
-
-
 class Sheet(ABC):
+    """A grid of cells in any format. `source` is its location, and `name` a worksheet's name."""
+
     separator = ""  # only text has one
+    variable_labels: Sequence[str] = ()  # a second name for each column, as SPSS and Stata have
 
     def __init__(self, source: Location, name: str | None = None) -> None:
         self.source = source
@@ -90,18 +67,13 @@ class Sheet(ABC):
                 yield Row(number, cells)
 
     def sentences(self) -> Iterator[Row]:
-        """Each row as one cell."""
+        """Each row joined into one cell."""
         return (Row(row.number, (" ".join(filter(None, row.cells)),)) for row in self.rows())
 
     @functools.cached_property
     def head(self) -> list[Row]:
-        """The rows among which a table must start."""
+        """The first rows, within which a table must start."""
         return list(itertools.islice(self.rows(), HEAD_ROWS))
-
-    @property
-    def variable_labels(self) -> Sequence[str]:
-        """A second name for each column, in formats that have one."""
-        return ()
 
     def row_name(self, number: int) -> str:
         return f"row {number}"
@@ -116,12 +88,13 @@ class Sheet(ABC):
         """A fault in the whole sheet, or in one row."""
         return InputError(problem, remedy, self.source if row is None else self.locate(row))
 
+    def check_limit(self, count: int, limit: int, what: str, remedy: str) -> None:
+        if count > limit:
+            raise self.error(f"over the limit of {limit:,} {what}.", remedy)
+
     def check_size(self, columns: int, rows: int) -> None:
-        for count, limit, kind in ((columns, MAX_COLUMNS, "columns"), (rows, MAX_ROWS, "rows")):
-            if count > limit:
-                raise self.error(
-                    f"over the limit of {limit:,} {kind}.", f"Save only the {kind} that are needed."
-                )
+        self.check_limit(columns, MAX_COLUMNS, "columns", "Save only the columns that are needed.")
+        self.check_limit(rows, MAX_ROWS, "rows", "Save only the rows that are needed.")
 
     def surplus_cells(self, row: int, column: int) -> InputError:
         return InputError(
@@ -131,7 +104,8 @@ class Sheet(ABC):
             self.locate(row, column),
         )
 
-    def body(self, request: Request) -> Body:
+    def body(self, request: ColumnRequest) -> ColumnData:
+        """Read whole columns from below the header."""
         numbers: list[int] = []
         codes: list[list[int]] = [[] for _ in request.columns]
         distinct: list[dict[object, int]] = [{} for _ in request.columns]
@@ -139,19 +113,17 @@ class Sheet(ABC):
         while batch := list(itertools.islice(records, _ROWS_AT_ONCE)):
             numbers += [number for number, _ in batch]
             self.check_size(request.width, len(numbers))
-            for column, coded, seen in zip(request.columns, codes, distinct, strict=True):
+            for column, own, seen in zip(request.columns, codes, distinct, strict=True):
                 values = [record[column] for _, record in batch]
-                values = without_times(values) if column == request.dated else values
-                coded += [seen.setdefault(value, len(seen)) for value in values]
-        return Body(
-            np.array(numbers, dtype=np.intp),
-            [
-                Coded(np.array(coded, dtype=np.intp), [as_text(value) for value in seen])
-                for coded, seen in zip(codes, distinct, strict=True)
-            ],
-        )
+                values = dates_only(values) if column == request.dated else values
+                own += [seen.setdefault(value, len(seen)) for value in values]
+        columns = [
+            CategoricalColumn(np.array(own, dtype=np.intp), list(map(as_text, seen)))
+            for own, seen in zip(codes, distinct, strict=True)
+        ]
+        return ColumnData(np.array(numbers, dtype=np.intp), columns)
 
-    def _body_records(self, request: Request) -> Iterator[tuple[int, Sequence[Any]]]:
+    def _body_records(self, request: ColumnRequest) -> Iterator[tuple[int, Sequence[Any]]]:
         width = request.width
         for number, record in self.records():
             if number <= request.after_row or record.count("") == len(record):
@@ -163,9 +135,3 @@ class Sheet(ABC):
             if len(record) > width and self.separator and any(map(as_text, record[width:])):
                 raise self.surplus_cells(number, width)
             yield number, record
-
-
-def without_times(values: Sequence[Any]) -> list[Any]:
-    """Dates alone, so that a million timestamps make a few hundred texts to read."""
-    cut: Callable[[str, str], str] = TIME_OF_DAY.sub
-    return [cut("", value) if type(value) is str else as_text(value) for value in values]

@@ -1,4 +1,4 @@
-"""A table's bytes: from a path, standard input or an open file, unpacked, within the limits."""
+"""Reads a table's bytes from a path, standard input or an open file, and unpacks them."""
 
 import gzip
 import hashlib
@@ -26,7 +26,7 @@ _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZ
 
 @dataclass(frozen=True)
 class Origin:
-    """What was read. The checksum is of a file's bytes as stored, or of a DataFrame's values."""
+    """The name, path and checksum of an input. A DataFrame's checksum is of its values."""
 
     name: str
     path: Path | None
@@ -70,7 +70,7 @@ def _standard_input() -> bytes:
 
 
 def _is_a_sentence(text: str) -> bool:
-    """Such as "42% binge, n = 800", given in place of a file's name."""
+    """Whether a survey such as "42% binge, n = 800" was given in place of a file's name."""
     worded = re.search(r"\d ?(%|per ?cent)|\d (out )?of \d", text) and " " in text
     named = re.search(r"\.[A-Za-z]{2,4}$", text)
     return bool(worded) and not named and not os.path.lexists(text)

@@ -23,7 +23,7 @@ def read_sheets(content: bytes, source: Location) -> tuple[list[Sheet], list[She
 
     visible: list[Sheet] = []
     hidden: list[Sheet] = []
-    with _explained(source):
+    with _as_input_errors(source):
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
@@ -33,13 +33,15 @@ def read_sheets(content: bytes, source: Location) -> tuple[list[Sheet], list[She
 
 
 class Worksheet(Sheet):
+    """One sheet of a workbook, loaded on first use."""
+
     def __init__(self, workbook: "CalamineWorkbook", source: Location, name: str) -> None:
         super().__init__(source.at(f"sheet {quoted(name)}"), tidy(name))
         self._load = functools.partial(workbook.get_sheet_by_name, name)
 
     @functools.cached_property
     def _cells(self) -> "CalamineSheet":
-        with _explained(self.source):
+        with _as_input_errors(self.source):
             return self._load()
 
     def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
@@ -48,7 +50,7 @@ class Worksheet(Sheet):
             return
         self.check_size(cells.width, cells.height)
         # The rows start at the sheet's first, but the columns at the first that is used.
-        with _explained(self.source):
+        with _as_input_errors(self.source):
             yield from enumerate(cells.iter_rows(), 1)
 
     def locate(self, row: int, column: int | None = None, heading: str = "") -> Location:
@@ -62,7 +64,7 @@ class Worksheet(Sheet):
 
 
 @contextmanager
-def _explained(source: Location) -> Iterator[None]:
+def _as_input_errors(source: Location) -> Iterator[None]:
     from python_calamine import CalamineError, PasswordError
 
     try:

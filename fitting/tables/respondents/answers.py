@@ -1,4 +1,4 @@
-"""What each respondent's answer to one question means: a number, a known text, or nothing."""
+"""Interprets each respondent's answer to a question as a number, a known text, or missing."""
 
 import math
 from collections import Counter
@@ -9,11 +9,11 @@ import numpy as np
 
 from fitting.errors import InputError, Location, listed, quoted
 from fitting.support.arrays import Floats, Indices, Mask
-from fitting.tables.formats.sheet import Coded, Column
+from fitting.tables.formats.columns import CategoricalColumn, ColumnValues
+from fitting.tables.respondents.answer_text import YES_NO, is_mangled_range
 from fitting.tables.respondents.labelled import labelled_values, mapped_keys
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import key_of
-from fitting.tables.respondents.wording import YES_NO, is_mangled_range
 from fitting.tables.values import numbers
 from fitting.tables.values.options import Reading
 from fitting.tables.values.years import SPREADSHEET_DATES, YEAR_REMEDY, looks_like_year, read_years
@@ -22,8 +22,14 @@ _MOST_LISTED = 8
 
 
 @dataclass
-class Answers:
-    """`values` has each row's number, or NaN. The lists have one item for each distinct answer."""
+class AnswerColumn:
+    """Every respondent's answer to one question.
+
+    `values` has each row's number, or NaN, and `locate` gives a row's cell. Unless the column was
+    read as plain numbers, `codes` has each row's index into four lists that describe the distinct
+    answers: their text (`shown`), their number, whether they are an answer at all (`given`), and
+    whether the rules understand them (`known`).
+    """
 
     question: Question
     locate: Callable[[int], Location]
@@ -36,6 +42,7 @@ class Answers:
     notes: list[str] = field(default_factory=list)
 
     def by_row(self, flags: Sequence[bool]) -> Mask:
+        """Expand one flag for each distinct answer to one for each row."""
         assert self.codes is not None
         return np.array(flags, dtype=bool)[self.codes]
 
@@ -43,14 +50,14 @@ class Answers:
         return np.isnan(self.values) if self.codes is None else ~self.by_row(self.given)
 
     def matches(self, answer: str | float, rows: Indices | slice) -> Floats:
-        """1 or 0, or NaN for no answer."""
+        """For each of these rows, 1 if it has this answer, 0 if it has another, and NaN if none."""
         if self.codes is None:
             values = self.values[rows]
             return np.where(np.isnan(values), np.nan, values == answer)
         return np.array(self.outcomes(answer), dtype=float)[self.codes[rows]]
 
     def outcomes(self, answer: str | float) -> list[float]:
-        """The same for each distinct answer."""
+        """What `matches` gives for each distinct answer."""
         key = key_of(answer)
         number = YES_NO.get(key) if isinstance(key, str) else key
         return [
@@ -67,6 +74,7 @@ class Answers:
             raise self.error(unknown, rules, "neither a number nor known to the rules")
 
     def error(self, rows: Mask, rules: str, fault: str) -> InputError:
+        """An error that lists the answers in these rows, which are all `fault`."""
         assert self.codes is not None
         name, tally = self.question.name, Counter[str]()
         for code, count in zip(*np.unique(self.codes[rows], return_counts=True), strict=True):
@@ -97,26 +105,26 @@ class Answers:
 
 def read_answers(
     question: Question,
-    column: Column,
+    column: ColumnValues,
     reading: Reading,
     separator: str,
     locate: Callable[[int], Location],
-) -> Answers:
-    """`locate` names the cell in a row, given by its position."""
-    if not isinstance(column, Coded):
+) -> AnswerColumn:
+    """Interpret a column. `locate` gives the cell of the row at a position."""
+    if not isinstance(column, CategoricalColumn):
         codes = [code for code in question.missing if not isinstance(code, str)]
-        return Answers(question, locate, np.where(np.isin(column, codes), np.nan, column))
+        return AnswerColumn(question, locate, np.where(np.isin(column, codes), np.nan, column))
 
     def locate_first(code: int) -> Location:
         return locate(int((column.codes == code).argmax()))
 
     texts, labels = column.texts, column.value_labels
     shown = [labels.get(text) or text for text in texts]
-    natural, notes = _natural_values(question, texts, shown, reading, separator, locate_first)
+    literal, notes = _literal_values(question, texts, shown, reading, separator, locate_first)
     ranged, missing = question.has_ranges, question.missing
     values, given, known = [], [], []
     lookups = mapped_keys(question, texts, shown) if labels else map(key_of, texts)
-    for text, label, lookup, value in zip(texts, shown, lookups, natural, strict=True):
+    for text, label, lookup, value in zip(texts, shown, lookups, literal, strict=True):
         code, key = (key_of(text), key_of(label)) if labels else (lookup, lookup)
         if lookup in question.mapped:
             value = question.mapped[lookup]
@@ -128,14 +136,13 @@ def read_answers(
                 value = None
         values.append(value if answered and value is not None else np.nan)
         given.append(answered)
-        known.append(
-            not (answered and question.closed) or value is not None or key in question.texts
-        )
+        understood = value is not None or key in question.texts
+        known.append(understood or not (answered and question.needs_known_answers))
     by_row = np.array(values, dtype=float)[column.codes]
-    return Answers(question, locate, by_row, column.codes, shown, values, given, known, notes)
+    return AnswerColumn(question, locate, by_row, column.codes, shown, values, given, known, notes)
 
 
-def _natural_values(
+def _literal_values(
     question: Question,
     texts: Sequence[str],
     shown: Sequence[str],
@@ -143,7 +150,7 @@ def _natural_values(
     separator: str,
     locate: Callable[[int], Location],
 ) -> tuple[Sequence[float | None], list[str]]:
-    """What each answer is worth without help from the rules, and notes."""
+    """Each answer's number as it is written, before the rules map any, and notes."""
     labelled = list(texts) != list(shown)
     if question.name == "year":
         years, notes = read_years(shown, reading, locate)
@@ -151,23 +158,23 @@ def _natural_values(
         return [code if y is None else y for y, code in zip(years, codes, strict=True)], notes
     decimal = reading.decimal or _decimal_mark(question, texts, separator, locate)
 
-    def worth(text: str) -> float | None:
+    def value_of(text: str) -> float | None:
         number = numbers.read_number(text, decimal)
         if number is None:
             return YES_NO.get(text.lower())
         return number if math.isfinite(number) else None
 
-    by_code = [worth(text) for text in texts]
+    by_code = [value_of(text) for text in texts]
     if not labelled:
         return by_code, []
-    return labelled_values(question, shown, by_code, [worth(label) for label in shown], locate)
+    return labelled_values(question, shown, by_code, [value_of(label) for label in shown], locate)
 
 
 def _decimal_mark(
     question: Question, texts: Sequence[str], separator: str, locate: Callable[[int], Location]
 ) -> str | None:
     doubtful = [index for index, text in enumerate(texts) if numbers.is_ambiguous(text)]
-    if not doubtful or not question.closed:
+    if not doubtful or not question.needs_known_answers:
         return None
     marks = {texts[index][-4] for index in doubtful}
     # With no weight in the hundreds, the mark is decimal, or on all alike and of no consequence.

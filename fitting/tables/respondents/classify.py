@@ -1,4 +1,4 @@
-"""Each respondent to a group, or filtered out, or set aside for a reason."""
+"""Assigns each respondent to a group, unless they are filtered out or set aside."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -9,8 +9,8 @@ from fitting.errors import InputError, listed, quoted
 from fitting.language.tree import names_in
 from fitting.support.arrays import Indices, Mask
 from fitting.tables.respondents.export import Export
-from fitting.tables.respondents.logic import UNDEFINED, Logic
-from fitting.tables.respondents.rules import SPECIAL, Condition
+from fitting.tables.respondents.logic import UNDEFINED, ConditionEvaluator
+from fitting.tables.respondents.rules import SPECIAL, RuleCondition
 from fitting.tables.respondents.tally import (
     NO_RULE,
     UNDEFINED_ARITHMETIC,
@@ -24,8 +24,8 @@ _ENOUGH_FOR_EVERY_GROUP = 30
 
 
 @dataclass(frozen=True)
-class Classified:
-    """The positions of the classified rows, with each one's group and whether it is new."""
+class Classification:
+    """The positions of the classified rows, each one's group, and whether each is a new student."""
 
     rows: Indices
     groups: Indices
@@ -34,15 +34,15 @@ class Classified:
     notes: list[str]
 
 
-def classify(export: Export) -> Classified:
+def classify(export: Export) -> Classification:
     rules, count = export.rules, export.row_count
-    logic = Logic(export.answers, count)
-    kept, notes = _keep(export, logic)
+    evaluator = ConditionEvaluator(export.answers, count)
+    kept, notes = _keep(export, evaluator)
     reasons: Counter[str] = Counter()
     pending = kept.copy()
     for name in SPECIAL:
         if name in rules.columns:
-            reasons[name] = _take(pending, export.answers[name].absent())
+            reasons[name] = _set_aside(pending, export.answers[name].absent())
     if "weight" in rules.columns:
         weights = export.answers["weight"].values
         if (negative := pending & (weights < 0)).any():
@@ -51,14 +51,14 @@ def classify(export: Export) -> Classified:
                 "Correct it, or add it to the list missing = [...] if it is a code.",
                 export.answers["weight"].locate(int(negative.argmax())),
             )
-        reasons[ZERO_WEIGHT] = _take(pending, weights == 0)
+        reasons[ZERO_WEIGHT] = _set_aside(pending, weights == 0)
 
     groups = np.full(count, -1)
     rows = np.flatnonzero(pending)
     for group, condition in enumerate(rules.groups.values()):
-        truth = logic.truth(condition.expression, rows)
+        truth = evaluator.truth(condition.expression, rows)
         groups[rows[truth == 1]] = group
-        reasons += _reasons(export, logic, condition, rows[np.isnan(truth)])
+        reasons += _reasons(export, evaluator, condition, rows[np.isnan(truth)])
         rows = rows[truth == 0]
     reasons[NO_RULE] = len(rows)
 
@@ -87,20 +87,23 @@ def classify(export: Export) -> Classified:
             f"The rules put nobody under {listed(empty, 'or')}. Check them against the answers, "
             "and whether those are coded from 0 or from 1."
         )
-    new = logic.truth(rules.new_students.expression, rows) == 1 if rules.new_students else None
-    return Classified(rows, groups[rows], new, tally, notes)
+    new = evaluator.truth(rules.new_students.expression, rows) == 1 if rules.new_students else None
+    return Classification(rows, groups[rows], new, tally, notes)
 
 
-def _keep(export: Export, logic: Logic) -> tuple[Mask, list[str]]:
-    """An unknown answer is an error in every row that the filter does not plainly drop."""
+def _keep(export: Export, evaluator: ConditionEvaluator) -> tuple[Mask, list[str]]:
+    """The rows that pass the `keep` filter, and notes.
+
+    An unknown answer is an error in every row that the filter does not definitely drop.
+    """
     keep = export.rules.keep
     if keep is None:
         kept = np.ones(export.row_count, dtype=bool)
         export.check_known(kept)
         return kept, []
-    truth = logic.truth(keep.expression)
+    truth = evaluator.truth(keep.expression)
     export.check_known(truth != 0)
-    undecided = _reasons(export, logic, keep, np.flatnonzero(np.isnan(truth)))
+    undecided = _reasons(export, evaluator, keep, np.flatnonzero(np.isnan(truth)))
     if not (truth == 1).any():
         raise InputError(
             f"this holds for none of the {len(truth):,} rows.",
@@ -113,21 +116,24 @@ def _keep(export: Export, logic: Logic) -> tuple[Mask, list[str]]:
     return truth == 1, [f'Rows with no answer to {unanswered} were filtered out by "keep".']
 
 
-def _take(pending: Mask, these: Mask) -> int:
+def _set_aside(pending: Mask, these: Mask) -> int:
+    """Remove these rows from `pending`, and count those that were in it."""
     taken = int(np.count_nonzero(pending & these))
     pending &= ~these
     return taken
 
 
-def _reasons(export: Export, logic: Logic, condition: Condition, rows: Indices) -> Counter[str]:
-    """Why the condition came out missing in these rows."""
+def _reasons(
+    export: Export, evaluator: ConditionEvaluator, condition: RuleCondition, rows: Indices
+) -> Counter[str]:
+    """Count these rows by the missing answer that left the condition undecided."""
     reasons: Counter[str] = Counter()
     if not len(rows):
         return reasons
-    blamed = logic.blame(condition.expression, rows)
-    reasons[UNDEFINED_ARITHMETIC] = int(np.count_nonzero(blamed == UNDEFINED))
+    causes = evaluator.missing_answer(condition.expression, rows)
+    reasons[UNDEFINED_ARITHMETIC] = int(np.count_nonzero(causes == UNDEFINED))
     for name in names_in(condition.expression):
-        own = rows[blamed == list(export.answers).index(name)]
+        own = rows[causes == list(export.answers).index(name)]
         # The rules may know an answer as text, and yet reach a condition that needs its number.
         if len(textual := own[~export.answers[name].absent()[own]]):
             at_fault = np.zeros(export.row_count, dtype=bool)

@@ -1,4 +1,4 @@
-"""An export's answers to the questions that the rules use."""
+"""Reads the columns of an export that the rules use."""
 
 import functools
 import re
@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 from fitting.errors import Location
 from fitting.support.arrays import Mask
-from fitting.tables.formats.book import Book
-from fitting.tables.formats.sheet import HEAD_ROWS, Coded, Column, Request, Sheet
-from fitting.tables.respondents.answers import Answers, read_answers
-from fitting.tables.respondents.headings import Header, best_header, find_columns
+from fitting.tables.formats.book import TableFile
+from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest, ColumnValues
+from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
+from fitting.tables.respondents.answers import AnswerColumn, read_answers
+from fitting.tables.respondents.headings import ExportHeader, best_header, find_columns
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.values.labels import read_label
@@ -21,10 +22,12 @@ _WHEN_ANSWERED = re.compile(r"timestamp|(start|recorded).?(date|time)", re.IGNOR
 
 @dataclass(frozen=True)
 class Export:
-    header: Header
+    """A file of respondents, as its answers to the questions that the rules use."""
+
+    header: ExportHeader
     rules: Rules
     row_count: int
-    answers: dict[str, Answers]
+    answers: dict[str, AnswerColumn]
     unused_years: str | None  # the heading of a column of several years that the rules do not name
 
     @property
@@ -36,13 +39,13 @@ class Export:
             answers.check_known(rows, self.rules.origin.name)
 
 
-def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
+def read_export(table_file: TableFile, rules: Rules, reading: Reading) -> Export:
     def score(sheet: Sheet) -> float:
         # A codebook names the columns too, but has fewer rows than the data.
         found = best_header(sheet, rules)[1]
         return found + (len(sheet.head) / (HEAD_ROWS + 1) if sheet.name else 0)
 
-    sheet = book.choose(score, enough=len(rules.headings))
+    sheet = table_file.choose(score, enough=len(rules.headings))
     header, _ = best_header(sheet, rules)
     if header is None:
         raise sheet.error("it is empty.", "Give a header and a row for each respondent.")
@@ -56,7 +59,7 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
         for row in sheet.head
         if sheet.separator and row.number > header.rows[-1].number
     )
-    request = Request(
+    request = ColumnRequest(
         after_row=next(below, header.rows[-1].number),
         width=len(header.names),
         columns=[*located.values(), *([] if unused is None else [unused])],
@@ -83,7 +86,7 @@ def read_export(book: Book, rules: Rules, reading: Reading) -> Export:
     return Export(header, rules, len(body.row_numbers), answers, pooled)
 
 
-def _unused_date_column(header: Header, located: dict[str, int]) -> int | None:
+def _unused_date_column(header: ExportHeader, located: dict[str, int]) -> int | None:
     """A column that would have given the years, had the rules named it."""
     headings = {column: names[0] for column, names in enumerate(header.names) if names}
     dated = (
@@ -95,8 +98,8 @@ def _unused_date_column(header: Header, located: dict[str, int]) -> int | None:
     return None if "year" in located else next(dated, None)
 
 
-def _spans_years(dates: Column, reading: Reading) -> bool:
-    assert isinstance(dates, Coded)
+def _spans_years(dates: ColumnValues, reading: Reading) -> bool:
+    assert isinstance(dates, CategoricalColumn)
     either_way = (
         set(read_years(dates.texts, replace(reading, date_order=order), lambda _: Location())[0])
         - {None}

@@ -1,4 +1,4 @@
-"""An export's header, which may take several rows, and the columns that the rules name in it."""
+"""Finds an export's header, which may take several rows, and the columns that the rules name."""
 
 import functools
 import itertools
@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from fitting.errors import InputError, Location, closest, listed, quoted, suggestion
-from fitting.tables.formats.sheet import Row, Sheet, spread_right
+from fitting.tables.formats.sheet import Row, Sheet, fill_right
+from fitting.tables.respondents.answer_text import amount_in
 from fitting.tables.respondents.rules import Rules
-from fitting.tables.respondents.wording import amount_in
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import folded
 from fitting.tables.values.years import looks_like_year
@@ -21,7 +21,9 @@ _SUBHEADINGS = {"Response", "Open-Ended Response", "ResponseID"}
 
 
 @dataclass(frozen=True)
-class Header:
+class ExportHeader:
+    """The rows that head an export, such as Qualtrics's codes, questions and import IDs."""
+
     sheet: Sheet
     rows: Sequence[Row]
 
@@ -31,7 +33,7 @@ class Header:
         lines = [row.cells for row in self.rows] + [self.sheet.variable_labels]
         if len(self.rows) > 1 and not all(self.rows[0].cells):
             # A question stands once above its items, which another question may share.
-            questions = spread_right(self.rows[0], len(self.rows[1].cells))
+            questions = fill_right(self.rows[0], len(self.rows[1].cells))
             pairs = zip(questions, self.rows[1].cells, strict=False)
             lines.append([f"{question} - {item}" if item else "" for question, item in pairs])
         names = [
@@ -51,7 +53,7 @@ class Header:
         return max(self.names[column], key=len)
 
     def find(self, heading: str) -> list[int]:
-        """An exact match in the first row beats any other."""
+        """The columns with this heading. An exact match in the first row excludes any other."""
         exact = [column for column, cell in enumerate(self.rows[0].cells) if cell == heading]
         wanted = folded(heading)
         return exact or [i for i, names in enumerate(self._folded_names) if wanted in names]
@@ -60,7 +62,7 @@ class Header:
         return sum(bool(self.find(heading)) for heading in rules.headings.values())
 
 
-def possible_headers(sheet: Sheet) -> Iterator[Header]:
+def possible_headers(sheet: Sheet) -> Iterator[ExportHeader]:
     rows = sheet.head
     for start in range(min(len(rows), _MOST_TITLE_ROWS)):
         block = rows[start : start + _MOST_HEADER_ROWS]
@@ -69,14 +71,14 @@ def possible_headers(sheet: Sheet) -> Iterator[Header]:
             if any(map(_IMPORT_ID.match, row.cells)) or (
                 length == index
                 and not sheet.variable_labels
-                and _restates(row, block[0], rows[start + index + 1 :])
+                and _continues_header(row, block[0], rows[start + index + 1 :])
             ):
                 length = index + 1
-        yield Header(sheet, block[:length])
+        yield ExportHeader(sheet, block[:length])
 
 
-def _restates(row: Row, first: Row, below: Sequence[Row]) -> bool:
-    """Whether this is more of the header. That needs evidence, or a respondent would be lost."""
+def _continues_header(row: Row, first: Row, below: Sequence[Row]) -> bool:
+    """Whether this row is part of the header. In doubt it is not, so no respondent is lost."""
     if _SUBHEADINGS.intersection(row.cells):
         return not any(_SUBHEADINGS.intersection(other.cells) for other in below)
     for column, cell in enumerate(row.cells):
@@ -95,9 +97,9 @@ def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", text).casefold()
 
 
-def best_header(sheet: Sheet, rules: Rules) -> tuple[Header | None, int]:
+def best_header(sheet: Sheet, rules: Rules) -> tuple[ExportHeader | None, int]:
     """The first header with the most of the rules' columns, and how many it has."""
-    best: tuple[Header | None, int] = (None, 0)
+    best: tuple[ExportHeader | None, int] = (None, 0)
     for header in possible_headers(sheet):
         found = header.count_found(rules)
         if best[0] is None or found > best[1]:
@@ -107,7 +109,7 @@ def best_header(sheet: Sheet, rules: Rules) -> tuple[Header | None, int]:
     return best
 
 
-def find_columns(header: Header, rules: Rules) -> dict[str, int]:
+def find_columns(header: ExportHeader, rules: Rules) -> dict[str, int]:
     """The column of each name that the rules use."""
     location = header.sheet.locate(header.rows[0].number)
     located = {}
@@ -126,7 +128,7 @@ def find_columns(header: Header, rules: Rules) -> dict[str, int]:
     return located
 
 
-def _not_found(header: Header, rules: Rules, name: str, location: Location) -> InputError:
+def _not_found(header: ExportHeader, rules: Rules, name: str, location: Location) -> InputError:
     headings = [names[0] for names in header.names if names]
     every = list(itertools.chain(*header.names))
     if name in rules.columns:

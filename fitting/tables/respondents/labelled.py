@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 
 from fitting.errors import InputError, Location, quoted
+from fitting.tables.respondents.answer_text import amount_in, means_no_answer
 from fitting.tables.respondents.questions import Question
 from fitting.tables.respondents.rules import Key, key_of
-from fitting.tables.respondents.wording import amount_in, means_no_answer
 
 
 def mapped_keys(question: Question, texts: Sequence[str], labels: Sequence[str]) -> list[Key]:
@@ -43,7 +43,7 @@ def labelled_values(
     for index, (text, code) in enumerate(zip(labels, by_code, strict=True)):
         if values[index] is None and code is not None and not _is_refusal(text, code, by_code):
             values[index] = code
-            if amount_in(text) not in (None, code) and question.counted and not notes:
+            if amount_in(text) not in (None, code) and question.used_as_number and not notes:
                 notes.append(
                     f"The rules use the codes of {question.name}, so {quoted(text)} counts as "
                     f"{code:g}. If they mean amounts, give each label one under "
@@ -53,6 +53,6 @@ def labelled_values(
 
 
 def _is_refusal(label: str, code: float, codes: Sequence[float | None]) -> bool:
-    """So that "Did not say" is never 99 drinks."""
+    """Whether a labelled code means no answer, so that "Did not say" is not read as 99 drinks."""
     apart = code < 0 or (re.fullmatch("[789]+", f"{code:g}") and code - 1 not in codes)
     return means_no_answer(label) or (bool(apart) and amount_in(label) is None)

@@ -1,4 +1,4 @@
-"""Notes on rules that work but may not do what was meant. They quote no respondent."""
+"""Notes on rules that work but may not do what was meant. No note quotes a respondent."""
 
 from collections.abc import Iterator
 
@@ -7,19 +7,19 @@ import numpy as np
 from fitting.errors import closest, quoted
 from fitting.language.tree import names_in
 from fitting.tables.formats.frame import FrameSheet
-from fitting.tables.respondents.answers import Answers
+from fitting.tables.respondents.answer_text import YES_NO, likely_codes
+from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.export import Export
 from fitting.tables.respondents.rules import key_of
-from fitting.tables.respondents.wording import YES_NO, likely_codes
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.numbers import read_number
 
 _MOST_COMPARED = 500
 
 
-def likely_slips(export: Export) -> list[str]:
+def lint_rules(export: Export) -> list[str]:
     deciding = {name for one in export.rules.groups.values() for name in names_in(one.expression)}
-    notes = list(_pooled(export))
+    notes = list(_unused_key_columns(export))
     for name, answers in export.answers.items():
         notes += [*answers.notes, *_never_matched(answers)]
         notes += _unlisted_codes(answers) if name in deciding else []
@@ -27,7 +27,8 @@ def likely_slips(export: Export) -> list[str]:
     return notes
 
 
-def _pooled(export: Export) -> Iterator[str]:
+def _unused_key_columns(export: Export) -> Iterator[str]:
+    """Note a year or campus column that the rules ignore, so that its rows are pooled."""
     rules = export.rules
     headings = [names[0] for names in export.header.names if names]
     campus = next((text for text in headings if read_label(text).kind == "campus"), None)
@@ -39,8 +40,11 @@ def _pooled(export: Export) -> Iterator[str]:
             )
 
 
-def _never_matched(answers: Answers) -> Iterator[str]:
-    """One may be absent by chance, so it takes a near miss too, or answers of another kind."""
+def _never_matched(answers: AnswerColumn) -> Iterator[str]:
+    """Note an answer that the rules compare with but nobody gave.
+
+    That can happen by chance, so a note also needs a near miss, or answers of another type.
+    """
     question = answers.question
     given = [text for text, given in zip(answers.shown, answers.given, strict=True) if given]
     given = given[:_MOST_COMPARED]
@@ -64,7 +68,7 @@ def _never_matched(answers: Answers) -> Iterator[str]:
             )
 
 
-def _unlisted_codes(answers: Answers) -> list[str]:
+def _unlisted_codes(answers: AnswerColumn) -> list[str]:
     question = answers.question
     values = np.unique(answers.values if answers.codes is None else answers.numbers)
     whole = values[values == np.floor(values)].tolist()
@@ -76,7 +80,7 @@ def _unlisted_codes(answers: Answers) -> list[str]:
     ]
 
 
-def _lost_to_pandas(answers: Answers) -> list[str]:
+def _lost_to_pandas(answers: AnswerColumn) -> list[str]:
     question = answers.question
     expected = "none" in question.mapped or "none" in question.texts
     if not expected or "none" in map(key_of, answers.shown) or not answers.absent().any():

@@ -1,4 +1,4 @@
-"""Conditions worked out for all respondents at once, in three-valued logic: 1, 0 and NaN."""
+"""Evaluates conditions for all respondents at once, in three-valued logic: 1, 0 and NaN."""
 
 import functools
 from collections.abc import Callable, Mapping
@@ -8,15 +8,15 @@ import numpy as np
 from fitting.language.conditions import Matches
 from fitting.language.tree import Apply, Expression, Name, Number, names_in
 from fitting.support.arrays import Floats, Indices, Mask
-from fitting.tables.respondents.answers import Answers
+from fitting.tables.respondents.answers import AnswerColumn
 
 EVERYONE = slice(None)
 UNDEFINED = -1
 # So that 0.1 + 0.2 == 0.3, and 3 * (1 / 3) >= 1.
 _SAME_WITHIN = 1e-9
 
-_FOLDED = {"+": np.add, "*": np.multiply, "min": np.minimum, "max": np.maximum, "**": np.power}
-_SINGLE = {
+_BINARY = {"+": np.add, "*": np.multiply, "min": np.minimum, "max": np.maximum, "**": np.power}
+_UNARY = {
     "negate": np.negative, "invert": np.reciprocal, "exp": np.exp, "log": np.log, "sqrt": np.sqrt,
     "sin": np.sin, "cos": np.cos, "atan": np.arctan, "abs": np.abs,
 }  # fmt: skip
@@ -30,8 +30,10 @@ _COMPARED: dict[str, Callable[[Floats], Mask]] = {
 }
 
 
-class Logic:
-    def __init__(self, answers: Mapping[str, Answers], count: int) -> None:
+class ConditionEvaluator:
+    """An evaluator of conditions on the answers of `count` respondents."""
+
+    def __init__(self, answers: Mapping[str, AnswerColumn], count: int) -> None:
         self._answers = answers
         self._count = count
 
@@ -40,16 +42,19 @@ class Logic:
         with np.errstate(all="ignore"):
             return np.broadcast_to(_truth(self._value(expression, rows)), size)
 
-    def blame(self, expression: Expression, rows: Indices) -> Indices:
-        """For rows where this comes out missing, the position of the answer that made it so."""
+    def missing_answer(self, expression: Expression, rows: Indices) -> Indices:
+        """For rows where the expression is NaN, the index of the answer that caused that.
+
+        It is UNDEFINED where the cause is arithmetic, such as a division by zero.
+        """
         if isinstance(expression, Name | Matches):
             return np.full(len(rows), list(self._answers).index(names_in(expression)[0]))
-        blamed = np.full(len(rows), UNDEFINED)
+        causes = np.full(len(rows), UNDEFINED)
         arguments = expression.arguments if isinstance(expression, Apply) else ()
         for argument in reversed(arguments):
             missing = np.isnan(self.truth(argument, rows))
-            blamed[missing] = self.blame(argument, rows[missing])
-        return blamed
+            causes[missing] = self.missing_answer(argument, rows[missing])
+        return causes
 
     def _value(self, node: Expression, rows: Indices | slice) -> Floats:
         if isinstance(node, Number):
@@ -85,9 +90,9 @@ def _apply(operator: str, values: list[Floats]) -> Floats:
         return np.isnan(first).astype(float)
     if operator == "if":
         return np.where(np.isnan(first), np.nan, np.where(first != 0, values[1], values[2]))
-    if operator in _SINGLE:
-        result = _SINGLE[operator](first)
+    if operator in _UNARY:
+        result = _UNARY[operator](first)
     else:
         # The second term keeps NaN ** 0 missing.
-        result = functools.reduce(_FOLDED[operator], values) + 0 * (first + values[1])
+        result = functools.reduce(_BINARY[operator], values) + 0 * (first + values[1])
     return np.where(np.isfinite(result), result, np.nan)

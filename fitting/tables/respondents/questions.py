@@ -1,7 +1,8 @@
 """What a rules file expects of one column."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from fitting.language.conditions import Matches
 from fitting.language.tree import Apply, Name, walk
@@ -12,14 +13,15 @@ _RANGE = re.compile(r"\d+ ?([-/]|to) ?\d+.*")
 
 @dataclass(frozen=True)
 class Question:
+    """One column of an export, as the rules use it."""
+
     name: str
-    heading: str
-    mapped: dict[Key, float | None]
-    missing: frozenset[Key]
-    texts: dict[Key, str]  # the text answers that it is compared with
-    codes: set[float]  # the numbers that it is compared with
-    closed: bool  # whether every answer must be known
-    counted: bool  # whether a rule uses it as a number
+    mapped: Mapping[Key, float | None] = field(default_factory=dict)  # from [answers.NAME]
+    missing: frozenset[Key] = frozenset()
+    texts: Mapping[Key, str] = field(default_factory=dict)  # the texts that it is compared with
+    codes: frozenset[float] = frozenset()  # the numbers that it is compared with
+    needs_known_answers: bool = False
+    used_as_number: bool = False
 
     @classmethod
     def of(cls, name: str, rules: Rules) -> "Question":
@@ -31,7 +33,7 @@ class Question:
             if isinstance(node, Apply) and Name(name) in node.arguments
         ]
         # A filter such as status != 'Preview' need not list every other status.
-        closed = any(
+        needs_known_answers = any(
             node.operator != "missing"
             and not (
                 isinstance(node, Matches)
@@ -42,12 +44,11 @@ class Question:
         )
         return cls(
             name,
-            rules.headings[name],
-            dict(rules.answers.get(name, {})),
+            rules.answers.get(name, {}),
             rules.missing,
             {key_of(answer): answer for answer in compared if isinstance(answer, str)},
-            {answer for answer in compared if not isinstance(answer, str)},
-            name != "campus" and (closed or name in SPECIAL),
+            frozenset(answer for answer in compared if not isinstance(answer, str)),
+            name != "campus" and (needs_known_answers or name in SPECIAL),
             any(
                 not isinstance(node, Matches) or not isinstance(node.answer, str)
                 for node, _ in uses

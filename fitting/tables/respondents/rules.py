@@ -39,7 +39,9 @@ def key_of(answer: str | float) -> Key:
 
 
 @dataclass(frozen=True)
-class Condition:
+class RuleCondition:
+    """One condition of a rules file, with its location."""
+
     expression: Expression
     location: Location
 
@@ -52,20 +54,23 @@ class Condition:
 
 @dataclass(frozen=True)
 class Rules:
-    """`groups` is by full column name, in order. In `answers`, None stands for "missing"."""
+    """The content of a rules file.
+
+    `groups` is keyed by full column name, in the file's order. In `answers`, None means missing.
+    """
 
     origin: Origin
     missing: frozenset[Key]
-    keep: Condition | None
-    new_students: Condition | None
+    keep: RuleCondition | None
+    new_students: RuleCondition | None
     columns: Mapping[str, str]
     answers: Mapping[str, Mapping[Key, float | None]]
     campus_names: Mapping[Key, str]
-    groups: Mapping[str, Condition]
+    groups: Mapping[str, RuleCondition]
     notes: tuple[str, ...]
 
     @property
-    def conditions(self) -> list[Condition]:
+    def conditions(self) -> list[RuleCondition]:
         return [*filter(None, (self.keep, self.new_students)), *self.groups.values()]
 
     @property
@@ -77,7 +82,7 @@ class Rules:
 
 
 def load_rules(given: str) -> Rules:
-    """From a path, or a bundled name such as "audit"."""
+    """Read and check a rules file, given its path or a bundled name such as "audit"."""
     path = Path(given)
     if re.fullmatch(NAME, given) and not path.exists():
         names = sorted(file.name.removesuffix(SUFFIX) for file in bundled.DATA.glob(f"*{SUFFIX}"))
@@ -136,9 +141,9 @@ def _read_missing(entry: Entry) -> frozenset[Key]:
     return frozenset(key_of(i.value if isinstance(i.value, str) else i.number()) for i in items)
 
 
-def _read_condition(entry: Entry) -> Condition:
+def _read_condition(entry: Entry) -> RuleCondition:
     text = str(entry.value) if isinstance(entry.value, bool) else entry.text()
-    return Condition(parse_condition(text, entry.location), entry.location)
+    return RuleCondition(parse_condition(text, entry.location), entry.location)
 
 
 def _read_columns(section: Entry) -> dict[str, str]:
@@ -179,7 +184,7 @@ def _read_names(section: Entry) -> dict[Key, str]:
     return {key_of(code): tidy(entry.text()) or code for code, entry in entries.items()}
 
 
-def _read_groups(section: Entry) -> tuple[dict[str, Condition], list[str]]:
+def _read_groups(section: Entry) -> tuple[dict[str, RuleCondition], list[str]]:
     entries = _entries(section, _GROUPS_EXAMPLE)
     if not entries:
         raise section.error(

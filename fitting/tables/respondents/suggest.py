@@ -11,17 +11,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.language.conditions import RESERVED
-from fitting.tables.formats.book import Book
-from fitting.tables.formats.sheet import Coded, Request, Sheet
-from fitting.tables.respondents.headings import Header, possible_headers
-from fitting.tables.respondents.rules import FORMAT_VERSION, SPECIAL
-from fitting.tables.respondents.wording import (
+from fitting.tables.formats.book import TableFile
+from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest
+from fitting.tables.formats.sheet import Sheet
+from fitting.tables.respondents.answer_text import (
     YES_NO,
     amount_in,
     is_mangled_range,
     likely_codes,
     means_no_answer,
 )
+from fitting.tables.respondents.headings import ExportHeader, possible_headers
+from fitting.tables.respondents.rules import FORMAT_VERSION, SPECIAL
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import folded, number_as_text
@@ -41,7 +42,7 @@ _TOPICS = {
     "days": r"(how often|how many .*days).*(drink|alcohol)|^(drinking.)?days$",
     "weight": r"^(survey|sampl\w+|final|person)?.?(weights?|wt|wgt)$",
 }
-_SMALL_WORDS = {
+_STOP_WORDS = {
     "a",
     "an",
     "the",
@@ -61,7 +62,9 @@ _BODY_WEIGHTS = (35, 400)
 
 
 @dataclass
-class _Column:
+class _ExportColumn:
+    """A column of an export, with how often each answer occurs and its proposed short name."""
+
     heading: str
     question: str
     answers: Counter[str]
@@ -86,7 +89,7 @@ class _Column:
 
     @property
     def choices(self) -> list[str]:
-        """Free text must stay out of the draft, which people pass around."""
+        """The text answers that look like fixed choices. Free text must stay out of the draft."""
         return [
             text
             for text in self.texts
@@ -101,17 +104,17 @@ class _Column:
         return few and not self.personal
 
 
-def draft_rules(book: Book) -> str:
-    sheet = book.choose(lambda sheet: min(len(sheet.head) / 10, 1))
+def draft_rules(table_file: TableFile) -> str:
+    sheet = table_file.choose(lambda sheet: min(len(sheet.head) / 10, 1))
     columns = _read_columns(sheet)
-    _name(columns)
+    _assign_names(columns)
     named = {column.name: column for column in columns}
     shown = [c for c in columns if c.has_choices and c.name not in SPECIAL and not c.dated]
     missing = ", ".join(dict.fromkeys(code for column in shown for code in _missing_codes(column)))
     lines = [
         *_comment(
-            f"A draft of rules for {book.origin.name}. The names, the missing codes, the numbers "
-            "and the groups are guesses: check each against the questionnaire."
+            f"A draft of rules for {table_file.origin.name}. The names, the missing codes, the "
+            "numbers and the groups are guesses: check each against the questionnaire."
         ),
         f"format_version = {FORMAT_VERSION}",
         "",
@@ -129,18 +132,18 @@ def draft_rules(book: Book) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _read_columns(sheet: Sheet) -> list[_Column]:
+def _read_columns(sheet: Sheet) -> list[_ExportColumn]:
     if len(sheet.head) < 2:
         raise sheet.error("has no answers.", "Give a header and a row for each respondent.")
     widest = max(sum(map(bool, row.cells)) for row in sheet.head)
     headers = list(possible_headers(sheet))
     full = (h for h in headers if 2 * sum(map(bool, h.rows[0].cells)) > widest)
-    header: Header = next(full, headers[0])
+    header: ExportHeader = next(full, headers[0])
     named = [column for column, names in enumerate(header.names) if names]
-    body = sheet.body(Request(header.rows[-1].number, len(header.names), named))
+    body = sheet.body(ColumnRequest(header.rows[-1].number, len(header.names), named))
     columns = []
     for column, values in zip(named, body.columns, strict=True):
-        assert isinstance(values, Coded)
+        assert isinstance(values, CategoricalColumn)
         counts = np.bincount(values.codes % len(values.texts), minlength=len(values.texts))
         answers: Counter[str] = Counter()
         for text, count in zip(values.texts, counts.tolist(), strict=True):
@@ -148,12 +151,12 @@ def _read_columns(sheet: Sheet) -> list[_Column]:
                 answers[values.value_labels.get(text) or text] += count
         names = header.names[column]
         heading = next((name for name in names if len(header.find(name)) == 1), names[0])
-        columns.append(_Column(heading, header.question(column), answers))
+        columns.append(_ExportColumn(heading, header.question(column), answers))
     return columns
 
 
-def _name(columns: Sequence[_Column]) -> None:
-    def claim(name: str, candidates: Sequence[_Column]) -> None:
+def _assign_names(columns: Sequence[_ExportColumn]) -> None:
+    def claim(name: str, candidates: Sequence[_ExportColumn]) -> None:
         for column in [column for column in candidates if not column.name][:1]:
             column.name = name
 
@@ -163,7 +166,7 @@ def _name(columns: Sequence[_Column]) -> None:
     calendar = [column for column in dated if read_label(column.heading).kind == "year"]
     waves = [c for c in columns if re.fullmatch(r"(survey.)?wave", c.heading, re.IGNORECASE)]
     claim("year", [*calendar, *dated, *waves])
-    claim("campus", [c for c in columns if read_label(c.heading).kind == "campus" and _few(c)])
+    claim("campus", [c for c in columns if read_label(c.heading).kind == "campus" and _repeats(c)])
     for topic, pattern in _TOPICS.items():
         about = [c for c in columns if re.search(pattern, c.question, re.IGNORECASE) and c.answers]
         claim(topic, [c for c in about if topic != "weight" or not _is_body_weight(c)])
@@ -172,36 +175,37 @@ def _name(columns: Sequence[_Column]) -> None:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.heading)
         plain = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
         words = re.findall(r"[a-z0-9]+", plain.lower())
-        stem = "_".join(([w for w in words if w not in _SMALL_WORDS] or words)[:4]) or "column"
+        stem = "_".join(([w for w in words if w not in _STOP_WORDS] or words)[:4]) or "column"
         stem = stem if stem[0].isalpha() else f"q{stem}"
         names = (f"{stem}_{number}" if number > 1 else stem for number in range(1, 10**6))
         column.name = next(name for name in names if name not in taken)
         taken.add(column.name)
 
 
-def _few(column: _Column) -> bool:
+def _repeats(column: _ExportColumn) -> bool:
+    """Whether its answers are shared by two respondents or more, on average."""
     return 0 < 2 * len(column.answers) <= column.answers.total()
 
 
-def _is_body_weight(column: _Column) -> bool:
+def _is_body_weight(column: _ExportColumn) -> bool:
     numbers = column.numbers
     return not numbers or _BODY_WEIGHTS[0] < numbers[len(numbers) // 2] < _BODY_WEIGHTS[1]
 
 
-def _missing_codes(column: _Column) -> list[str]:
+def _missing_codes(column: _ExportColumn) -> list[str]:
     codes = [code for code in likely_codes(column.numbers) if code % 1 == 0]
     texts = [text for text in column.choices if means_no_answer(text)]
     return [*map(number_as_text, codes if len(codes) < 10 else ()), *map(_string, texts)]
 
 
-def _filter(columns: Sequence[_Column]) -> list[str]:
+def _filter(columns: Sequence[_ExportColumn]) -> list[str]:
     for column in columns:
         if "Survey Preview" in column.answers:
             return [f"keep = \"{column.name} != 'Survey Preview'\"  # other rows are filtered out"]
     return ['# keep = "age >= 18"  # other rows are filtered out']
 
 
-def _column_lines(column: _Column) -> list[str]:
+def _column_lines(column: _ExportColumn) -> list[str]:
     numbers, texts = column.numbers, column.choices
     if not column.answers:
         holds = "empty"
@@ -220,19 +224,19 @@ def _column_lines(column: _Column) -> list[str]:
     return [*question, *_comment(f"Answers: {holds}"), line]
 
 
-def _answer_lines(column: _Column) -> list[str]:
+def _answer_lines(column: _ExportColumn) -> list[str]:
     texts = {
         folded(text): text
         for text in column.choices
         if folded(text) not in YES_NO and not means_no_answer(text)
     }
-    worth = {text: amount_in(text) for text in texts.values()}
-    if column.name not in _TOPICS and all(value is None for value in worth.values()):
+    amounts = {text: amount_in(text) for text in texts.values()}
+    if column.name not in _TOPICS and all(value is None for value in amounts.values()):
         return []
     lines = []
-    for text in sorted(worth, key=lambda text: (worth[text] is None, worth[text], text)):
-        if worth[text] is not None:
-            lines.append(f"{_string(text)} = {worth[text]:g}")
+    for text in sorted(amounts, key=lambda text: (amounts[text] is None, amounts[text], text)):
+        if amounts[text] is not None:
+            lines.append(f"{_string(text)} = {amounts[text]:g}")
         elif is_mangled_range(text):
             lines.append(f"# {_string(text)} looks like a range that a spreadsheet made a date")
         else:
@@ -240,7 +244,7 @@ def _answer_lines(column: _Column) -> list[str]:
     return ["", f"[answers.{column.name}]  # a range counts as its lower end", *lines] * bool(lines)
 
 
-def _group_lines(named: dict[str, _Column]) -> list[str]:
+def _group_lines(named: dict[str, _ExportColumn]) -> list[str]:
     heavy = "heavy >= 1" if "heavy" in named else "drinks >= 5"
     sober = "days == 0 or drinks == 0" if "days" in named else "drinks == 0"
     rules = [

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.errors import InputError
-from fitting.support.arrays import Floats, Indices
+from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.groups import in_order
-from fitting.tables.respondents.classify import Classified
+from fitting.tables.respondents.classify import Classification
 from fitting.tables.respondents.export import Export
 from fitting.tables.respondents.rules import key_of
 from fitting.tables.survey import MAX_YEAR_SPAN, Survey
@@ -20,7 +20,7 @@ _WEIGHTED = (
 )
 
 
-def surveys_of(export: Export, classified: Classified, default_name: str) -> list[Survey]:
+def surveys_of(export: Export, classified: Classification, default_name: str) -> list[Survey]:
     rules, rows = export.rules, classified.rows
     campuses, names = _campuses(export, rows, default_name)
     years, first_year = _years(export, rows)
@@ -32,17 +32,13 @@ def surveys_of(export: Export, classified: Classified, default_name: str) -> lis
     weights = np.ones(len(rows))
     if "weight" in rules.columns:
         weights = _effective(export.answers["weight"].values[rows], survey_of_row)
-    cells = survey_of_row * width + classified.groups
-    counts = np.bincount(cells, weights, held.sum() * width).reshape(-1, width).astype(float)
-    new = None
-    if classified.new is not None:
-        cells = (campuses * width + classified.groups)[classified.new]
-        new = (
-            np.bincount(cells, weights[classified.new], len(names) * width)
-            .reshape(-1, width)
-            .astype(float)
-        )
 
+    def count(keys: Indices, size: int, among: Mask | slice) -> Floats:
+        cells = (keys * width + classified.groups)[among]
+        return np.bincount(cells, weights[among], size * width).reshape(-1, width).astype(float)
+
+    counts = count(survey_of_row, held.sum(), slice(None))
+    new = None if classified.new is None else count(campuses, len(names), classified.new)
     columns = list(rules.groups)
     order = in_order(columns)
     notes = (_WEIGHTED,) if "weight" in rules.columns else ()
@@ -58,7 +54,7 @@ def surveys_of(export: Export, classified: Classified, default_name: str) -> lis
 
 
 def _effective(weights: Floats, survey_of_row: Indices) -> Floats:
-    """Weights that sum, in each survey, to Kish's (Σw)² / Σw²."""
+    """Weights rescaled to sum, in each survey, to Kish's effective sample size (Σw)² / Σw²."""
     weights = weights / weights.max()
     scale = np.bincount(survey_of_row, weights) / np.bincount(survey_of_row, weights**2)
     return np.asarray(weights * scale[survey_of_row])
@@ -78,7 +74,7 @@ def _with_intake(survey: Survey, new: Floats) -> Survey:
 
 
 def _campuses(export: Export, rows: Indices, default_name: str) -> tuple[Indices, list[str]]:
-    """In the order of first appearance. Names that differ only in case are one campus."""
+    """Each row's campus index, and the names in order of first appearance, ignoring case."""
     if "campus" not in export.rules.columns:
         return np.zeros(len(rows), dtype=np.intp), [default_name]
     answers = export.answers["campus"]
@@ -104,7 +100,7 @@ def _campuses(export: Export, rows: Indices, default_name: str) -> tuple[Indices
 
 
 def _years(export: Export, rows: Indices) -> tuple[Indices, int]:
-    """Counted from the first, and that first year."""
+    """Each row's year, counted from the first year, and that first year."""
     if "year" not in export.rules.columns:
         return np.zeros(len(rows), dtype=np.intp), 1
     answers = export.answers["year"]

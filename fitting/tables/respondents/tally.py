@@ -10,10 +10,11 @@ ZERO_WEIGHT = "zero weight"
 
 @dataclass(frozen=True)
 class Tally:
-    """Every row read was filtered out, set aside or classified.
+    """How many of an export's rows were filtered out, set aside and classified.
 
-    `set_aside_for` is by the short name of the missing answer, or by one of the reasons above,
-    whose spaces no name can have. `set_aside_by_year` leaves out the rows that have no year.
+    `set_aside_for` is keyed by the short name of the missing answer, or by one of the reasons
+    above, which contain spaces and so cannot clash with a name. `set_aside_by_year` leaves out the
+    rows that have no year.
     """
 
     read: int

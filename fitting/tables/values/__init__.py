@@ -1,0 +1,9 @@
+"""Interprets the text of single cells.
+
+- `text`, `numbers`: normalising text, and numbers with any decimal or thousands mark.
+- `years`, `dates`: academic years for surveys, and days for time series.
+- `labels`: what a heading means.
+- `options`: the user's reading options, which settle what a file leaves ambiguous.
+
+Within `tables` it may import only `survey`.
+"""

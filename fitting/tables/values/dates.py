@@ -1,4 +1,4 @@
-"""Dates and times of day, as days on one scale."""
+"""Reads dates and times of day as days since 1 January 2000."""
 
 import datetime
 import re
@@ -18,7 +18,7 @@ _CLOCK = re.compile(
     r"(?P<date>.*?)[ ,t]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?P<half>[ap]m)?"
     r" ?(?:z|utc|gmt|(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d))?"
 )
-_IDLE = re.compile(
+_FILLER_WORDS = re.compile(
     r"\b(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?\b|(?<=\d)(st|nd|rd|th)"
 )
 
@@ -26,7 +26,7 @@ _IDLE = re.compile(
 def read_dates(
     texts: Sequence[str], order: str | None, locate: Callable[[int], str]
 ) -> list[float]:
-    """Days since 2000. The texts are read together, as clues to whether the day comes first."""
+    """Each text as days. They are read together, to tell whether the day or month comes first."""
     readings = [[days_of(text, one) for text in texts] for one in ([order] if order else _ORDERS)]
     whole = [days for days in readings if None not in days]
     if not whole:
@@ -48,6 +48,7 @@ def read_dates(
 
 
 def days_of(text: str, order: str) -> float | None:
+    """One text as days, or None if it is not a date in this order."""
     plain, hours = folded(text), 0.0
     if clock := _CLOCK.fullmatch(plain):
         hour, minute, second = int(clock[2]), int(clock[3]), float(clock[4] or 0)
@@ -58,7 +59,7 @@ def days_of(text: str, order: str) -> float | None:
         if clock["sign"]:
             hours -= float(f"{clock['sign']}1") * (int(clock["hours"]) + int(clock["minutes"]) / 60)
     try:
-        return (_date(_IDLE.sub("", plain), order) - _EPOCH).days + hours / 24
+        return (_date(_FILLER_WORDS.sub("", plain), order) - _EPOCH).days + hours / 24
     except (ValueError, OverflowError):
         return None
 

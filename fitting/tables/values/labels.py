@@ -48,8 +48,7 @@ _TOTAL = re.compile(
 )
 _TOTAL_OF = re.compile(r"^\W*(sub ?)?totals?\b|\b(sub ?)?totals?\W*$", re.IGNORECASE)
 _KINDS_OF_DRINKER = re.compile(
-    r"(in|non)?frequent|occasional|regular|social|former|ex|very|extreme|high|low|at|risky?|intensity"
-    r"|dependent|hazardous|harmful|heavy|bing\w+|light|moderate|problem|drinking"
+    "(in|non)?frequent|occasional|regular|social|former|ex|very|extreme|high|low|at|risky?|intensity|dependent|hazardous|harmful|heavy|bing\\w+|light|moderate|problem|drinking"
 )
 _SUMMARY = re.compile(r"(.* )?(average|avg|mean|median|change|difference)( .*)?")
 # In order: a longer phrase must go before a word that it contains.
@@ -77,28 +76,19 @@ _SHARE_WORDS = {
 }  # fmt: skip
 _MEASURED = {"students", "student", "respondents", "value", "people"}
 _FILLERS = {
-    "drinker",
-    "drinkers",
-    "drinking",
-    "drink",
-    "of",
-    "per",
-    "who",
-    "and",
-    "or",
-    "to",
-    "drank",
+    "drinker", "drinkers", "drinking", "drink", "of", "per", "who", "and", "or", "to", "drank",
     "among",
-}
+}  # fmt: skip
 _NOT_NAMES = _COUNT_WORDS | _SHARE_WORDS | _MEASURED | _FILLERS
 
 
 @dataclass(frozen=True)
 class Label:
-    """Two headings are equal when they mean the same.
+    """The meaning of a heading. Two labels are equal if their headings mean the same.
 
-    The kinds are those above, and "group", "total", "summary" (an average or a change), "value"
-    (only a unit, as in "Students" or "%"), "blank" and "unknown".
+    `kind` is a key of `_KINDS`, or "group", "total", "summary" (an average or a change), "value"
+    (only a unit, as in "Students" or "%"), "blank" or "unknown". Where several headings have one
+    kind, the one with the lowest `rank` is preferred.
     """
 
     kind: str
@@ -135,13 +125,13 @@ def read_label(text: str) -> Label:
 
 
 def names_a_total(text: str) -> bool:
-    """For a year's or a campus's name, such as "All years" or "Elm total"."""
+    """Whether a year's or campus's cell marks a total, as "All years" or "Elm total" does."""
     return not text.isdigit() and (read_label(text).kind == "total" or bool(_TOTAL_OF.search(text)))
 
 
 @functools.lru_cache(maxsize=256)
 def could_be_a_group(text: str) -> bool:
-    """Such as "Frequent binge", "High risk" or "Social drinkers", which are none of the five."""
+    """Whether this sounds like a group of drinkers, as "High risk" or "Social drinkers" does."""
     words = _words(re.sub(r"\(.*?\)", "", folded(text)))
     named = [word for word in words if word not in ("n", "%")]
     return bool(named) and (

@@ -16,7 +16,11 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 def read_number(text: str, decimal: str | None = None) -> float | None:
-    """`decimal` settles only a text such as "1,234", whose mark is otherwise taken as decimal."""
+    """The number, or None if the text is not one.
+
+    `decimal` matters only for an ambiguous text such as "1,234", whose mark is otherwise taken as
+    decimal.
+    """
     if text.isascii() and text.isdigit():
         return float(text)
     text = text.translate(_FULL_WIDTH)
@@ -30,6 +34,7 @@ def read_number(text: str, decimal: str | None = None) -> float | None:
 
 
 def is_ambiguous(text: str) -> bool:
+    """Whether the mark in a text such as "1,234" could be a thousands or a decimal mark."""
     return _EITHER_WAY.fullmatch(text) is not None
 
 
@@ -49,6 +54,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def ambiguity(text: str, location: Location) -> InputError:
+    """The error for an ambiguous number that nothing else in the table settles."""
     mark = "," if "," in text else "."
     return InputError(
         f"{quoted(text)} may have a thousands mark or a decimal mark.",

@@ -3,9 +3,10 @@
 import codecs
 import os
 import re
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from fitting.errors import InputError, quoted
 from fitting.tables.values.numbers import read_number
@@ -19,7 +20,7 @@ MAX_COUNT = 1e9
 
 
 class ReadingOptions(TypedDict, total=False):
-    """The keywords of every job that takes a table."""
+    """The keyword arguments of every job that reads a table."""
 
     rules: str | os.PathLike[str] | None
     sheet: str | int | None
@@ -32,7 +33,7 @@ class ReadingOptions(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Reading:
-    """Those options, checked."""
+    """The reading options, after checking."""
 
     rules: str | None = None
     sheet: str | None = None
@@ -43,7 +44,7 @@ class Reading:
     encoding: str | None = None
 
     def record(self) -> dict[str, object]:
-        """For a result that may be passed on, so without the user's folders."""
+        """The options for a result's metadata, without the folder of the rules file."""
         rules = self.rules and Path(self.rules).name
         return {**asdict(self), "rules": rules, "n": self.n and list(self.n)}
 
@@ -51,25 +52,28 @@ class Reading:
 def check_reading(options: ReadingOptions) -> Reading:
     for name in options.keys() - ReadingOptions.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {name!r}")
-    rules, sheet = options.get("rules"), options.get("sheet")
-    if not isinstance(rules, str | os.PathLike | None):
-        raise InputError(f"a {type(rules).__name__} is not a file.", "Give a path.", option="rules")
-    if rules is not None and options.get("n") is not None:
+    checks: dict[str, Callable[[Any], Any]] = {
+        "rules": _rules_path,
+        "sheet": str,
+        "n": _sample_sizes,
+        "year_starts": _month,
+        "date_order": lambda order: _one_of("date_order", order, "dmy", "mdy"),
+        "decimal": lambda mark: _one_of("decimal", mark, ".", ","),
+        "encoding": _encoding,
+    }
+    given = {name: value for name, value in options.items() if value is not None}
+    if "rules" in given and "n" in given:
         raise InputError("with rules, the respondents are counted.", "Leave this out.", option="n")
-    return Reading(
-        rules=None if rules is None else os.fspath(rules),
-        sheet=None if sheet is None else str(sheet),
-        n=_sample_sizes(options.get("n")),
-        year_starts=_month(options.get("year_starts")),
-        date_order=_one_of("date_order", options.get("date_order"), "dmy", "mdy"),
-        decimal=_one_of("decimal", options.get("decimal"), ".", ","),
-        encoding=_encoding(options.get("encoding")),
-    )
+    return Reading(**{name: checks[name](value) for name, value in given.items()})
 
 
-def _sample_sizes(given: object) -> tuple[float, ...] | None:
-    if given is None:
-        return None
+def _rules_path(given: object) -> str:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"a {type(given).__name__} is not a file.", "Give a path.", option="rules")
+    return os.fspath(given)
+
+
+def _sample_sizes(given: object) -> tuple[float, ...]:
     texts = given.split(",") if isinstance(given, str) else given
     sizes = [as_text(size) for size in (texts if hasattr(texts, "__iter__") else [texts])]
     numbers = tuple(read_number(size) or 0 for size in sizes)
@@ -85,14 +89,12 @@ def _sample_sizes(given: object) -> tuple[float, ...] | None:
 
 
 def month_number(word: str) -> int | None:
-    """From an English name, or its first three letters or more."""
+    """A month's number from its English name, or the first three or more letters of that."""
     named = (number for number, name in enumerate(MONTHS, 1) if name.startswith(word.lower()))
     return next(named, None) if len(word) >= 3 else None
 
 
-def _month(given: int | str | None) -> int:
-    if given is None:
-        return Reading.year_starts
+def _month(given: int | str) -> int:
     month = month_number(str(given)) or read_number(str(given))
     if month is None or month not in range(1, 13):
         raise InputError(
@@ -103,23 +105,21 @@ def _month(given: int | str | None) -> int:
     return int(month)
 
 
-def _one_of(option: str, given: str | None, first: str, second: str) -> str | None:
-    if given is not None and str(given).lower() not in (first, second):
+def _one_of(option: str, given: str, first: str, second: str) -> str:
+    if str(given).lower() not in (first, second):
         raise InputError(
             f"unknown value {quoted(given)}.", f'Give "{first}" or "{second}".', option=option
         )
-    return given and given.lower()
+    return given.lower()
 
 
-def _encoding(given: str | None) -> str | None:
-    if given is None:
-        return None
+def _encoding(given: str) -> str:
     try:
         "text".encode(given)  # refuses codecs that are not for text, such as zlib
         return codecs.lookup(given).name
     except (LookupError, ValueError, TypeError):
         raise InputError(
-            f"unknown encoding {quoted(given)}.",
+            f"unknown {quoted(given)}.",
             "Give one such as utf-8, cp1252 or shift_jis.",
             option="encoding",
         ) from None

@@ -1,4 +1,4 @@
-"""Any cell's value as text, and text in a form that can be compared."""
+"""Converts cells to text, and normalises text for comparing, printing and writing."""
 
 import datetime
 import math
@@ -19,7 +19,7 @@ _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def tidy(text: str) -> str:
-    """Text on one line with single spaces, and with nothing that a terminal would obey."""
+    """The text on one line, with single spaces and no control or invisible characters."""
     if not text.isprintable():
         text = "".join(
             " " if unicodedata.category(letter) in ("Cc", "Cs") else letter
@@ -30,7 +30,7 @@ def tidy(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    """What is left when case, spacing and typeset signs do not count."""
+    """The text for comparing, without differences of case, spacing or typeset signs."""
     plain = unicodedata.normalize("NFKC", _FOOTNOTE_MARK.sub("", tidy(text)))
     return _SPACED_SIGN.sub(r"\1", plain.casefold().translate(_PLAIN_SIGNS))
 
@@ -46,7 +46,7 @@ def as_text(value: object) -> str:
 
 
 def number_as_text(number: float) -> str:
-    """Exact, and never with three decimals, which a reader could take for thousands."""
+    """The exact number, never with three decimals, which could be misread as thousands."""
     if math.isnan(number):
         return ""
     text = repr(float(number)).removesuffix(".0")

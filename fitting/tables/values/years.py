@@ -1,4 +1,4 @@
-"""Years, terms and dates as academic years, each named by the year that it starts in."""
+"""Reads years, terms and dates as academic years, each named by the year in which it starts."""
 
 import datetime
 import functools
@@ -28,29 +28,20 @@ _TERMS = {
     **dict.fromkeys(("summer", "su"), 6),
 }
 _ORDINALS = {"year", "yr", "y", "wave", "w", "survey", "round"}
-_IDLE = {
-    *(
-        "ay",
-        "fy",
-        "academic",
-        "school",
-        "semester",
-        "term",
-        "of",
-        "in",
-        "at",
-        "st",
-        "nd",
-        "rd",
-        "th",
-    ),
-    *("mon", "tue", "wed", "thu", "fri", "sat", "sun"),
-    *("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
-}
+_FILLER_WORDS = {
+    "ay", "fy", "academic", "school", "semester", "term", "of", "in", "at", "st", "nd", "rd", "th",
+    "mon", "tue", "wed", "thu", "fri", "sat", "sun",
+    "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday",
+}  # fmt: skip
 
 
-class _When(NamedTuple):
-    """`month` and `other` are two readings of one text. Without a month, the year stands."""
+class _ParsedDate(NamedTuple):
+    """A year, and a month if the text has one.
+
+    If the text has two readings, `other` is the month under the second. `form` says how the text
+    was written, such as "term", "span" (2021-22), "dmy", or "either" for an unknown order of day
+    and month.
+    """
 
     year: int
     month: int | None = None
@@ -59,39 +50,39 @@ class _When(NamedTuple):
 
 
 def looks_like_year(text: str) -> bool:
-    """Whether this could hardly be anything else. A bare 3 is a year only in a year's place."""
-    when = _parse(text)
-    return when is not None and when.form != "number"
+    """Whether this could hardly be anything but a year, which a bare 3 could."""
+    date = _parse(text)
+    return date is not None and date.form != "number"
 
 
 def year_within(text: str) -> str:
     """The first year or term in a title or a sentence, if any."""
-    return (
-        text
-        if looks_like_year(text)
-        else next(filter(looks_like_year, _YEAR_WITHIN.findall(text)), "")
-    )
+    return next(filter(looks_like_year, (text, *_YEAR_WITHIN.findall(text))), "")
 
 
 def is_year(text: str) -> bool:
+    """Whether this can be read as a year, given that a year is expected."""
     return _parse(text) is not None
 
 
 def read_years(
     texts: Sequence[str], reading: Reading, locate: Callable[[int], str]
 ) -> tuple[list[int | None], list[str]]:
-    """Each text's year, or None, and notes. The texts are read together, as clues to each other."""
-    whens = [_parse(text) for text in texts]
+    """Each text's academic year or None, and notes.
+
+    The texts are read together, since one can settle the format of the rest.
+    """
+    dates = [_parse(text) for text in texts]
     if all(re.fullmatch(r"\d\d|", text) for text in texts) and any(
         t.startswith("0") for t in texts
     ):
-        whens = [_parse(text and f"'{text}") for text in texts]  # 98, 99, 00, 01
-    forms = {when.form for when in whens if when}
+        dates = [_parse(text and f"'{text}") for text in texts]  # 98, 99, 00, 01
+    forms = {date.form for date in dates if date}
 
     def years(day_first: bool) -> list[int | None]:
         return [
-            when and _academic_year(when, day_first, "month" in forms, reading.year_starts)
-            for when in whens
+            date and _academic_year(date, day_first, "month" in forms, reading.year_starts)
+            for date in dates
         ]
 
     notes = []
@@ -117,7 +108,7 @@ def read_years(
                 "Dates were read with the month first. With the day first, every year's name "
                 f"would move by one. {ORDER_REMEDY}"
             )
-    if "term" in forms and any(w and w.year != y for w, y in zip(whens, chosen, strict=True)):
+    if "term" in forms and any(w and w.year != y for w, y in zip(dates, chosen, strict=True)):
         notes.append(
             "Terms were named by the academic year that they fall in, which starts in "
             f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add `year_starts=1`."
@@ -125,17 +116,17 @@ def read_years(
     return chosen, notes
 
 
-def _academic_year(when: _When, day_first: bool, has_months: bool, starts: int) -> int:
-    month = when.month
-    if when.form == "either" and day_first:
-        month = when.other
-    elif when.form == "span" and has_months:
-        month = when.other  # beside "2021-03", "2003-04" is April
-    return when.year - (month is not None and month < starts)
+def _academic_year(date: _ParsedDate, day_first: bool, has_months: bool, starts: int) -> int:
+    month = date.month
+    if date.form == "either" and day_first:
+        month = date.other
+    elif date.form == "span" and has_months:
+        month = date.other  # beside "2021-03", "2003-04" is April
+    return date.year - (month is not None and month < starts)
 
 
 @functools.lru_cache(maxsize=4096)
-def _parse(text: str) -> _When | None:
+def _parse(text: str) -> _ParsedDate | None:
     plain = folded(TIME_OF_DAY.sub("", text))
     plain = re.sub(r"\((fall|autumn|winter|spring|summer)\)", r"\1", plain)
     plain = re.sub(r"\(.*?\)|[*†‡]+|[.,]0+$", "", plain).strip()
@@ -145,7 +136,7 @@ def _parse(text: str) -> _When | None:
         return None
     if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", plain):
         return _from_serial(int(serial[1]))
-    words = [word for word in re.findall(r"[^\W\d_]+", plain) if word not in _IDLE]
+    words = [word for word in re.findall(r"[^\W\d_]+", plain) if word not in _FILLER_WORDS]
     numbers = re.findall(r"[0-9]+", plain)
     named = [word for word in words if word not in _ORDINALS]
     if len(named) > 1 or not numbers:
@@ -161,14 +152,14 @@ def _parse(text: str) -> _When | None:
     return _from_three(numbers) if len(numbers) == 3 else None
 
 
-def _from_serial(days: int) -> _When | None:
+def _from_serial(days: int) -> _ParsedDate | None:
     if days not in SPREADSHEET_DATES:
         return None
     day = datetime.date(1899, 12, 30) + datetime.timedelta(days)
-    return _When(day.year, day.month, form="number")
+    return _ParsedDate(day.year, day.month, form="number")
 
 
-def _with_name(word: str, numbers: list[str]) -> _When | None:
+def _with_name(word: str, numbers: list[str]) -> _ParsedDate | None:
     """A term or a month by name, as in "Fall 2021" or "15-Oct-21"."""
     if word in _TERMS and len(numbers) == 2:
         span = _from_two(*numbers)
@@ -177,30 +168,30 @@ def _with_name(word: str, numbers: list[str]) -> _When | None:
     year = full_year(max(reversed(numbers), key=len))
     if month is None or year is None or len(numbers) > 2:
         return None
-    return _When(year, month, form="term" if word in _TERMS else "plain")
+    return _ParsedDate(year, month, form="term" if word in _TERMS else "plain")
 
 
-def _from_one(digits: str, worded: bool, short: bool) -> _When | None:
+def _from_one(digits: str, worded: bool, short: bool) -> _ParsedDate | None:
     if len(digits) == 8:
         return _from_three([digits[:4], digits[4:6], digits[6:]])
     if len(digits) > 4:
         return None
     year = (short and full_year(digits)) or int(digits)
-    return _When(year, form="plain" if worded or year in _CALENDAR else "number")
+    return _ParsedDate(year, form="plain" if worded or year in _CALENDAR else "number")
 
 
-def _from_two(first: str, second: str) -> _When | None:
+def _from_two(first: str, second: str) -> _ParsedDate | None:
     year, following = full_year(first), int(second)
     if year and following in (year + 1, (year + 1) % 100):
         month = following if len(first) == 4 and 1 <= following <= 12 else None
-        return _When(year, other=month, form="span")
+        return _ParsedDate(year, other=month, form="span")
     month_digits, year_digits = sorted((first, second), key=len)
     if len(year_digits) == 4 and full_year(year_digits) and 1 <= int(month_digits) <= 12:
-        return _When(int(year_digits), int(month_digits), form="month")
+        return _ParsedDate(int(year_digits), int(month_digits), form="month")
     return None
 
 
-def _from_three(numbers: list[str]) -> _When | None:
+def _from_three(numbers: list[str]) -> _ParsedDate | None:
     first, second, third = numbers
     year_first = len(first) == 4
     year = full_year(first if year_first else third)
@@ -210,10 +201,10 @@ def _from_three(numbers: list[str]) -> _When | None:
     if year is None or not (month_first or day_first):
         return None
     if year_first:
-        return _When(year, one)
+        return _ParsedDate(year, one)
     if not month_first:
-        return _When(year, two, form="dmy")
-    return _When(year, one, two, "either" if day_first else "mdy")
+        return _ParsedDate(year, two, form="dmy")
+    return _ParsedDate(year, one, two, "either" if day_first else "mdy")
 
 
 def full_year(digits: str) -> int | None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fitting.errors import InputError, quoted, suggestion
 from fitting.support.arrays import Floats
@@ -11,8 +12,13 @@ from fitting.tables.survey import GROUPS, Survey
 _EXAMPLE = "Write it like binge=0.25 or problem+binge=30%."
 
 
+_error = partial(InputError, option="goal")
+
+
 @dataclass(frozen=True)
 class Goal:
+    """A share of students that some groups together should stay below, or reach if `at_least`."""
+
     groups: tuple[str, ...]
     share: float
     at_least: bool
@@ -25,7 +31,7 @@ class Goal:
         return float(sum(means[GROUPS.index(group)] for group in self.groups) / means.sum())
 
     def shortfall(self, share: float) -> float:
-        """Zero or less where the goal is met."""
+        """How far this share is from the goal. It is zero or less if the goal is met."""
         return self.share - share if self.at_least else share - self.share
 
     def columns_in(self, survey: Survey) -> list[int] | None:
@@ -33,12 +39,12 @@ class Goal:
         return self._columns_touched(survey) if self.as_counted_in(survey) == self else None
 
     def surveyed_share(self, survey: Survey) -> float | None:
-        """Over all years, if the survey counts these groups apart from the rest."""
+        """The groups' share over all years, or None if the survey merges them with others."""
         columns, counts = self.columns_in(survey), survey.counts
         return None if columns is None else float(counts[:, columns].sum() / counts.sum())
 
     def as_counted_in(self, survey: Survey) -> "Goal":
-        """The same with every group that the survey counts together with these."""
+        """This goal, widened to every group that the survey merges with its own."""
         joined = {g for i in self._columns_touched(survey) for g in survey.columns[i].split("+")}
         return replace(self, groups=tuple(group for group in GROUPS if group in joined))
 
@@ -52,28 +58,22 @@ def read_goal(goal: str | Mapping[str, float]) -> Goal:
         goal = "{}={}".format(*next(iter(goal.items())))
     parts = re.split(r"\s*([<>]=?|=)\s*", goal.strip()) if isinstance(goal, str) else []
     if len(parts) != 3:
-        raise InputError(
-            f"{quoted(goal)} is not one group with its share.", _EXAMPLE, option="goal"
-        )
+        raise _error(f"{quoted(goal)} is not one group with its share.", _EXAMPLE)
     names, sign, written = parts
     groups = {name.strip().lower() for name in names.split("+")}
     for group in sorted(groups.difference(GROUPS)):
-        raise InputError(
-            f"unknown group {quoted(group)}.", suggestion(group, GROUPS), option="goal"
-        )
+        raise _error(f"unknown group {quoted(group)}.", suggestion(group, GROUPS))
     if len(groups) == len(GROUPS):
-        raise InputError("the five groups together are always everyone.", _EXAMPLE, option="goal")
+        raise _error("the five groups together are always everyone.", _EXAMPLE)
     try:
         share = float(written.removesuffix("%")) / (100 if written.endswith("%") else 1)
     except ValueError:
-        raise InputError(
-            f"{quoted(written)} is not a number, with a point for decimals.",
-            _EXAMPLE,
-            option="goal",
+        raise _error(
+            f"{quoted(written)} is not a number, with a point for decimals.", _EXAMPLE
         ) from None
     if not 0 <= share <= 1:
         remedy = f"For a percentage write {share:g}%." if 1 < share <= 100 else _EXAMPLE
-        raise InputError(f"{written} is not a share from 0 to 1.", remedy, option="goal")
+        raise _error(f"{written} is not a share from 0 to 1.", remedy)
     # A drier campus has more abstainers and light drinkers, and fewer of the rest.
     at_least = ("abstainer" in groups or groups == {"light"}) if sign == "=" else ">" in sign
     return Goal(tuple(group for group in GROUPS if group in groups), share + 0.0, at_least)

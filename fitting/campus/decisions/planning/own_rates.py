@@ -7,13 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
+from fitting.campus.decisions.planning import power
 from fitting.campus.decisions.planning.goals import Goal
-from fitting.campus.decisions.planning.power import (
-    FEW_RESPONDENTS,
-    MOST_RESPONDENTS,
-    POWER,
-    SurveyDesign,
-)
+from fitting.campus.decisions.planning.power import SurveyDesign
 from fitting.campus.decisions.policies import presets
 from fitting.campus.decisions.whatif.ensembles import Band, DrawEnsemble
 from fitting.campus.wetness import cautions
@@ -85,7 +81,7 @@ def plan_with_own_rates(fit: CampusFit, goal: Goal, design: SurveyDesign) -> Own
         **dict.fromkeys(fit.own.warnings, True),
         cautions.GOAL_NOT_COUNTED: seen is None,
         cautions.SURVEY_DISAGREES: seen is not None and (goal.shortfall(seen) <= 0) != (cut == 0),
-        cautions.FEW_RESPONDENTS: needed is not None and needed < FEW_RESPONDENTS,
+        cautions.FEW_RESPONDENTS: needed is not None and needed < power.FEW_RESPONDENTS,
     }
     return OwnPlan(
         fit=fit.own,
@@ -119,7 +115,11 @@ def _respondents(
     cut: float,
     design: SurveyDesign,
 ) -> int | None:
-    """By a normal approximation, in which a year errs by sampling, yearly noise and a swing."""
+    """The yearly sample size that detects the cut, by a normal approximation.
+
+    A year's estimate varies by sampling, by each group's yearly noise, and by year-to-year
+    variation in wetness.
+    """
     changed, without, _ = draws.run(presets.cut(cut))
     years = np.minimum(presets.POLICY_START + np.arange(design.years_after), len(changed[0]) - 1)
     sizes = (means[:, years].mean(axis=1) @ fit.survey.membership.T for means in (changed, without))
@@ -131,9 +131,10 @@ def _respondents(
     contrast = 1 / design.years_before + 1 / design.years_after
     threshold = special.ndtri(0.5 + fit.level / 2)
 
-    def power(respondents: int) -> float:
+    def chance_to_detect(respondents: int) -> float:
         variance = contrast * (lasting + 1 / (respondents * distance))
         return float(np.nanmean(special.ndtr(1 / np.sqrt(variance) - threshold)))
 
-    found = 1 + bisect.bisect_left(range(1, MOST_RESPONDENTS + 1), POWER, key=power)
-    return found if found <= MOST_RESPONDENTS else None
+    sizes_tried = range(1, power.MOST_RESPONDENTS + 1)
+    found = 1 + bisect.bisect_left(sizes_tried, power.POWER, key=chance_to_detect)
+    return found if found <= power.MOST_RESPONDENTS else None

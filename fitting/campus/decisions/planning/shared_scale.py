@@ -11,7 +11,7 @@ from fitting.campus.decisions.planning.own_rates import OwnPlan, plan_with_own_r
 from fitting.campus.decisions.planning.power import FEW_RESPONDENTS, Power, SurveyDesign
 from fitting.campus.decisions.policies.presets import POLICY_START
 from fitting.campus.decisions.policies.scenario_file import DEFAULT_YEARS
-from fitting.campus.decisions.whatif.shared_scale import CampusVersion, SharedScaleEnsemble
+from fitting.campus.decisions.whatif.shared_scale import EnsembleMember, SharedScaleEnsemble
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.dynamics import Conditions, Dynamics
 from fitting.campus.wetness import cautions
@@ -24,8 +24,8 @@ _PRECISION = 1e-7
 _LARGE_SURVEY = 10_000
 
 
-class _Reach(NamedTuple):
-    """The wettest that a campus may stay, or else the wetness that comes nearest to the goal."""
+class _GoalSolution(NamedTuple):
+    """The highest wetness that meets the goal, or if not `reached`, the one that comes nearest."""
 
     wetness: float
     reached: bool
@@ -78,7 +78,7 @@ class GoalPlan:
 
     @property
     def survey_share(self) -> float | None:
-        """Over all years, if the survey counts the goal's groups apart from the rest."""
+        """The goal's share over all years, or None if the survey merges its groups with others."""
         return self.goal.surveyed_share(self.fit.survey)
 
     @property
@@ -106,26 +106,26 @@ class GoalPlan:
 
     def share_curve(self) -> tuple[Floats, Floats]:
         """Wetness values, and the goal's share on this campus after a move to each."""
-        case, grid = CampusVersion(Dynamics(self.fit.scale), self.fit.wetness), wetness_grid(81)
-        return grid, np.array([_share(self.goal, self.fit.assumptions, case, w) for w in grid])
+        member, grid = EnsembleMember(Dynamics(self.fit.scale), self.fit.wetness), wetness_grid(81)
+        return grid, np.array([_share(self.goal, self.fit.assumptions, member, w) for w in grid])
 
 
 def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
     if not fit.determined:
         return GoalPlan(fit, goal, design)
-    cases = SharedScaleEnsemble.of(fit)
-    own = cases.all[0]
-    reaches = [_reach(goal, fit.assumptions, case) for case in cases.all]
+    ensemble = SharedScaleEnsemble.of(fit)
+    own = ensemble.all[0]
+    solutions = [_solve_goal(goal, fit.assumptions, member) for member in ensemble.all]
     alternatives = [
-        (case, _reach(goal, other.assumptions, case))
+        (member, _solve_goal(goal, other.assumptions, member))
         for other in fit.alternatives
-        for case in (CampusVersion(own.dynamics, w) for w in (other.wetness, *other.interval))
+        for member in (EnsembleMember(own.dynamics, w) for w in (other.wetness, *other.interval))
     ]
-    target, reachable = reaches[0]
-    verdicts = cases.band(np.array([reach.reached for reach in reaches], dtype=float), most=1)
+    target, reachable = solutions[0]
+    verdicts = ensemble.band(np.array([one.reached for one in solutions], dtype=float), most=1)
     assert verdicts is not None
     in_doubt = verdicts.high - verdicts.low > 0.5 or any(
-        reach.reached != reachable for _, reach in alternatives
+        solution.reached != reachable for _, solution in alternatives
     )
     plan = partial(
         GoalPlan,
@@ -140,8 +140,8 @@ def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
     if not reachable:
         return plan(nearest_share=_share(goal, fit.assumptions, own, target))
 
-    cuts = np.array([_cut(case, reach) for case, reach in zip(cases.all, reaches, strict=True)])
-    cut_band = cases.band(cuts, most=100)
+    cuts = np.array([_cut(*pair) for pair in zip(ensemble.all, solutions, strict=True)])
+    cut_band = ensemble.band(cuts, most=100)
     assert cut_band is not None
     plan = partial(
         plan,
@@ -154,8 +154,8 @@ def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
         return plan()
 
     # The target hardly depends on where the campus starts, only on the scale and the assumptions.
-    targets = cases.drawn_range(np.array([_target(reach) for reach in reaches]))
-    others = [_target(reach) for case, reach in alternatives if _cut(case, reach)]
+    targets = ensemble.drawn_range(np.array([_target(solution) for solution in solutions]))
+    others = [_target(solution) for member, solution in alternatives if _cut(member, solution)]
     power, dispersion = Power(fit, target, design), fit.likelihood.dispersion
     excess = max((dispersion or 1) - 1, 0) / float(fit.survey.respondents.mean())
     return plan(
@@ -166,44 +166,48 @@ def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
     )
 
 
-def _share(goal: Goal, assumptions: Assumptions, case: CampusVersion, target: float) -> float:
+def _share(goal: Goal, assumptions: Assumptions, member: EnsembleMember, target: float) -> float:
     """The goal's share in the last year of a run in which wetness moves to `target`."""
-    conditions = Conditions(case.wetness, assumptions.leaving, assumptions.intake)
-    parameters = case.dynamics.parameters_along(conditions, np.array([case.wetness, target]))
-    return goal.share_in(case.dynamics.phased_means(DEFAULT_YEARS, (POLICY_START,), parameters)[-1])
+    dynamics, start = member.dynamics, member.wetness
+    conditions = Conditions(start, assumptions.leaving, assumptions.intake)
+    parameters = dynamics.parameters_along(conditions, np.array([start, target]))
+    return goal.share_in(dynamics.phased_means(DEFAULT_YEARS, (POLICY_START,), parameters)[-1])
 
 
-def _reach(goal: Goal, assumptions: Assumptions, case: CampusVersion) -> _Reach:
+def _solve_goal(goal: Goal, assumptions: Assumptions, member: EnsembleMember) -> _GoalSolution:
     from scipy.optimize import brentq, minimize_scalar
 
     def shortfall(target: float) -> float:
-        return goal.shortfall(_share(goal, assumptions, case, target))
+        return goal.shortfall(_share(goal, assumptions, member, target))
 
-    grid = wetness_grid(_SCANNED_POINTS, 0, case.wetness)[::-1].tolist()
+    grid = wetness_grid(_SCANNED_POINTS, 0, member.wetness)[::-1].tolist()
     missed_by: list[float] = []
     for index, target in enumerate(grid):
         if (missed := shortfall(target)) <= 0:
             found = brentq(shortfall, target, grid[index - 1], xtol=_PRECISION) if index else target
-            return _Reach(float(found), True)
+            return _GoalSolution(float(found), True)
         missed_by.append(missed)
     # A share can peak between the points tried, as light drinkers' does.
     nearest = int(np.argmin(missed_by))
     drier, wetter = grid[min(nearest + 1, len(grid) - 1)], grid[max(nearest - 1, 0)]
     peak = minimize_scalar(shortfall, bounds=(drier, wetter), method="bounded")
     if peak.fun <= 0:
-        return _Reach(float(brentq(shortfall, peak.x, wetter, xtol=_PRECISION)), True)
-    return _Reach(float(peak.x) if peak.fun < missed_by[nearest] else grid[nearest], False)
+        return _GoalSolution(float(brentq(shortfall, peak.x, wetter, xtol=_PRECISION)), True)
+    return _GoalSolution(float(peak.x) if peak.fun < missed_by[nearest] else grid[nearest], False)
 
 
-def _target(reach: _Reach) -> float:
-    """Where the goal is out of reach, an interval runs to the end of the scale."""
-    return reach.wetness if reach.reached else 0.0
+def _target(solution: _GoalSolution) -> float:
+    """The target wetness.
+
+    If the goal is out of reach it is 0, so intervals run to the scale's end.
+    """
+    return solution.wetness if solution.reached else 0.0
 
 
-def _cut(case: CampusVersion, reach: _Reach) -> float:
-    if not reach.reached:
+def _cut(member: EnsembleMember, solution: _GoalSolution) -> float:
+    if not solution.reached:
         return 100.0
-    return 100 * (1 - reach.wetness / case.wetness) if case.wetness else 0.0
+    return 100 * (1 - solution.wetness / member.wetness) if member.wetness else 0.0
 
 
 def _envelope(*values: float | Floats) -> tuple[float, float]:

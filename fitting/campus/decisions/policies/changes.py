@@ -13,10 +13,12 @@ WETNESS, LEAVING, INTAKE = "wetness", "leaving", "intake"
 
 @dataclass(frozen=True)
 class Change:
-    """`what` moves by `percent`, or else `to` a value: one, or one for each of `groups`.
+    """One timed change to wetness, leaving, intake or a rate.
 
-    Wetness may instead move `by` an amount, which has a `stderr` on `df` degrees of freedom.
-    It starts `at` a time, takes `over` years to reach its full size, and ends at once at `until`.
+    `what` moves by `percent`, or else `to` one value or to one for each of `groups`. Wetness may
+    instead move `by` an estimated amount, which has a `stderr` on `df` degrees of freedom. The
+    change starts `at` a time, takes `over` years to reach its full size, and ends abruptly at
+    `until`.
     """
 
     at: float
@@ -43,7 +45,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Policy:
-    """`years` is the length of the run. `from_file` says that its times are the user's own."""
+    """A named list of changes, run for `years`. `from_file` says that the user chose its times."""
 
     name: str
     title: str
@@ -57,11 +59,12 @@ class Policy:
 
     @property
     def acts(self) -> bool:
+        """Whether any change has a size other than zero."""
         return any(one.percent != 0 and (one.by != 0 or one.stderr) for one in self.changes)
 
     @property
     def error_df(self) -> float:
-        """The degrees of freedom of the doubt about its own size, or 0 if there is none."""
+        """The degrees of freedom of the error in its size, or 0 if its size is exact."""
         return max((change.df for change in self.changes), default=0.0)
 
     def changes_to(self, what: str) -> list[Change]:

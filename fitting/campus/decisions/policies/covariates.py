@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -20,11 +21,16 @@ from fitting.tables.survey import Survey
 
 _EXAMPLE = "outlet_density=-25%"
 _SIGNED_AMOUNT = re.compile(r"([+-](?:\d+\.?\d*|\.\d+))\s*(%?)")
+_error = partial(InputError, option="covariate")
 
 
 @dataclass(frozen=True)
 class Association(Policy):
-    """Wetness moves as it differs between campuses whose `covariate` is `before` and `after`."""
+    """A policy that moves a covariate from `before` to `after`.
+
+    Wetness changes by the difference that the regression predicts between two such campuses, which
+    need not be a causal effect.
+    """
 
     covariate: str = ""
     before: float | None = None
@@ -34,8 +40,8 @@ class Association(Policy):
 
 
 @dataclass(frozen=True)
-class Slope:
-    """Wetness per unit of a covariate, with the covariate's mean and range in the study."""
+class CovariateSlope:
+    """The change in wetness per unit of a covariate, with the covariate's mean and range."""
 
     value: float
     stderr: float
@@ -46,12 +52,12 @@ class Slope:
 
 @dataclass(frozen=True)
 class CovariateChange:
-    """A covariate moves by `amount`: in per cent, or else in its own units."""
+    """A requested change in a covariate, in per cent or else in the covariate's own units."""
 
     name: str
     amount: float
     in_percent: bool
-    slope: Slope
+    slope: CovariateSlope
     where: str | None
 
     @property
@@ -62,19 +68,17 @@ class CovariateChange:
         own = self._value_in(survey)
         before = self.slope.mean if own is None else own
         if before is None and self.in_percent:
-            raise InputError(
+            raise _error(
                 f"a percentage needs the campus's own {quoted(self.name)}.",
                 "Add that column to its survey, or give the change in the covariate's units.",
-                option="covariate",
             )
         step = (before or 0) * self.amount / 100 if self.in_percent else self.amount
         after = None if before is None else before + step
         low, high = self.slope.extent or (-math.inf, math.inf)
         if before is not None and after is not None and after < 0 <= min(low, before):
-            raise InputError(
+            raise _error(
                 f"{self.written} would take {quoted(self.name)} from {before:.4g} to below 0.",
                 "For a percentage, end it with %.",
-                option="covariate",
             )
         name = quoted(self.name)
         applies = {
@@ -113,17 +117,16 @@ class CovariateChange:
 
 
 def read_changes(asked: Iterable[tuple[str, object]], scale: Scale) -> list[CovariateChange]:
-    """From names and their changes, such as "-25%" or "-25%,-50%"."""
+    """Read pairs of a covariate's name and its changes, such as "-25%" or "-25%,-50%"."""
     changes = []
     for name, amounts in asked:
         study = scale.study
         if study is None or study.regression is None:
-            raise InputError(
+            raise _error(
                 f"the scale {quoted(scale.name)} has no regression on {quoted(name)}.",
                 "Give as the ranges a calibration that was asked to explain wetness by it.",
-                option="covariate",
             )
-        regression = _keys(study.regression, "slopes", "campuses")
+        regression = study.regression.fields("{}", "slopes", "campuses")
         slopes = regression["slopes"].table('{"outlet_density": {"slope": 0.01}}')
         known = {plain_name(one): one for one in slopes}
         if plain_name(name) not in known:
@@ -145,49 +148,35 @@ def _amounts(given: object) -> list[tuple[float, bool]]:
     amounts = []
     for text in ",".join(texts).replace("−", "-").replace("–", "-").split(","):
         if not (match := _SIGNED_AMOUNT.fullmatch(text.strip())):
-            raise InputError(
+            raise _error(
                 f"{quoted(text)} is not a change.",
                 f"Give it a sign and a point for decimals, as in {_EXAMPLE}, or leave out the % "
                 "for the covariate's own units.",
-                option="covariate",
             )
         amount = float(match[1]) + 0.0
         if not math.isfinite(amount) or (match[2] and not -100 <= amount <= MAX_PERCENT):
-            raise InputError(
-                f"{quoted(text)} is out of range.",
-                f"Give from -100% to +{MAX_PERCENT}%.",
-                option="covariate",
-            )
+            raise _error(f"{quoted(text)} is out of range.", f"Give from -100% to +{MAX_PERCENT}%.")
         amounts.append((amount, bool(match[2])))
     return amounts
 
 
-def _slope(study: Study, regression: dict[str, Entry], name: str) -> Slope:
+def _slope(study: Study, regression: dict[str, Entry], name: str) -> CovariateSlope:
     slopes, campuses = regression["slopes"].table("{}"), regression["campuses"].number()
-    keys, df = _keys(slopes[name], "slope", "interval"), max(campuses - len(slopes) - 1, 1)
+    keys = slopes[name].fields("{}", "slope", "interval")
+    df = max(campuses - len(slopes) - 1, 1)
     value = keys["slope"].number()
     if {"stderr", "mean", "range"} <= keys.keys():
-        return Slope(
-            value, keys["stderr"].number(), df, keys["mean"].number(), _pair(keys["range"])
-        )
+        stderr, centre = keys["stderr"].number(), keys["mean"].number()
+        return CovariateSlope(value, stderr, df, centre, _pair(keys["range"]))
     # Files from release 0.1 have only the slope's interval. A line fitted to the whole study passes
     # through its means, so with one covariate that covariate's mean follows from the wetness.
     low, high = _pair(keys["interval"])
     stderr = (high - low) / 2 / float(special.stdtrit(df, 0.5 + study.level / 2))
     mean = None
     if value and len(slopes) == 1 and campuses == len(study.wetness) and "intercept" in regression:
-        mean = (
-            float(np.mean([*study.wetness.values()])) - regression["intercept"].number()
-        ) / value
-    return Slope(value, stderr, df, mean, None)
-
-
-def _keys(entry: Entry, *needed: str) -> dict[str, Entry]:
-    keys = {name: one for name, one in entry.table("{}").items() if one.value is not None}
-    for name in needed:
-        if name not in keys:
-            raise entry.error(f"{quoted(name)} is missing.", "Calibrate again, to write it anew.")
-    return keys
+        mean_wetness = float(np.mean([*study.wetness.values()]))
+        mean = (mean_wetness - regression["intercept"].number()) / value
+    return CovariateSlope(value, stderr, df, mean, None)
 
 
 def _pair(entry: Entry) -> tuple[float, float]:

@@ -19,7 +19,7 @@ PENALTIES = (1, 2)
 
 @dataclass(frozen=True)
 class Target(Policy):
-    """Wetness moves to a value, which may be a percentile of other campuses'."""
+    """A policy that moves wetness to a value, which may be a percentile of other campuses'."""
 
     wetness: float = 0.0
     percentile: float | None = None
@@ -72,11 +72,8 @@ def to_wetness(wetness: float) -> Target:
 
 def to_percentile(percentile: float, scale: Scale) -> Target:
     if not 0 <= percentile <= 100:
-        raise InputError(
-            f"{percentile:g} is not a percentile.",
-            "Give one from 0 (the driest campus) to 100, such as 25.",
-            option="to_percentile",
-        )
+        remedy = "Give one from 0 (the driest campus) to 100, such as 25."
+        raise InputError(f"{percentile:g} is not a percentile.", remedy, option="to_percentile")
     peers = published.peers(scale)
     if not peers:
         raise InputError(
@@ -94,7 +91,7 @@ def to_percentile(percentile: float, scale: Scale) -> Target:
 
 
 def distinct(policies: Sequence[Policy]) -> tuple[Policy, ...]:
-    """Each policy once. Results are looked up by name, so a name must mean one thing."""
+    """The policies without repeats. Results are looked up by name, so names must be unique."""
     by_name: dict[str, Policy] = {}
     for policy in policies:
         if by_name.setdefault(policy.name, policy) != policy:

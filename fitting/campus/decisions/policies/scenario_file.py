@@ -1,4 +1,4 @@
-"""Scenario files: named lists of timed changes, checked against the scale that they will run on."""
+"""Reads scenario files, and checks their changes against the scale that they will run on."""
 
 import hashlib
 import math
@@ -40,6 +40,8 @@ _BOUNDS = {
 
 
 class ScenarioFile(NamedTuple):
+    """A scenario file's policies, and its checksum unless it was given as a dict."""
+
     policies: tuple[Policy, ...]
     sha256: str | None
 

@@ -1,4 +1,4 @@
-"""A policy's changes, as phases in which every parameter of the model is constant."""
+"""Turns a policy's changes into phases, in each of which every parameter is constant."""
 
 import math
 from collections.abc import Sequence
@@ -22,10 +22,11 @@ _STEPS_IN_A_YEAR = 128
 
 
 class Schedule:
-    """Changes act in order of their start, each on what the earlier ones left.
+    """A policy as an affine map of the model's parameters in each phase.
 
-    Each is linear in what it changes, so one `gain` and `shift` serve any wetness and any scale.
-    The first phase is the campus as it starts, even where a change comes at time 0.
+    Changes act in order of their start, each on the result of the earlier ones. Each is affine in
+    what it changes, so one `gain` and `shift` serve any wetness and any scale. The first phase is
+    the campus before the policy, even if a change comes at time 0.
     """
 
     def __init__(self, policy: Policy, assumptions: Assumptions, names: Sequence[str]) -> None:
@@ -35,17 +36,14 @@ class Schedule:
         middles = np.r_[-1.0, (edges[:-1] + edges[1:]) / 2]
         self.phases = middles.size
         column_of = {name: column for column, name in enumerate([*names, WETNESS])}
-        gain, shift = (
-            np.ones((middles.size, len(column_of))),
-            np.zeros((middles.size, len(column_of))),
-        )
+        shape = (middles.size, len(column_of))
+        gain, shift = np.ones(shape), np.zeros(shape)
         changes = sorted(policy.changes, key=lambda change: change.at)
         for change in changes:
             if change.what != INTAKE:
                 columns = [column_of[name] for name in _changed_names(change)]
-                factor, addition = _linear(change, middles)
-                gain[:, columns] *= factor
-                shift[:, columns] = shift[:, columns] * factor + addition
+                _compose(gain, shift, columns, change, middles)
+
         # New students arrive at the start of a year, under the changes in force at that moment.
         self._intake_columns = [column_of[name] for name in college.INTAKE]
         on_intake = [change for change in changes if change.what == INTAKE]
@@ -58,21 +56,22 @@ class Schedule:
         self._wetness_stderr = sum(change.stderr * change.strength(middles) for change in changes)
 
     def wetness(self, start: float | Floats, error: float | Floats = 0.0) -> Floats:
-        """In each phase, were the scale to go on past its ends. `error` is in standard errors."""
+        """The wetness in each phase, before clipping to 0 to 1. `error` is in standard errors."""
         return start * self._wetness_gain + self._wetness_shift + error * self._wetness_stderr
 
     def passes_one(self, start: float) -> bool:
+        """Whether the policy would take this starting wetness above 1."""
         return bool(self.wetness(start).max() > 1 + 1e-12)
 
     def yearly_means(self, dynamics: Dynamics, start: float, error: float = 0.0) -> Floats:
-        """Year × group."""
+        """The yearly means under the policy, as year × group, from this starting wetness."""
         wetness = self.wetness(start, error).clip(0, 1)
         conditions = Conditions(start, self._assumptions.leaving, self._assumptions.intake)
         parameters = dynamics.parameters_along(conditions, wetness) * self._gain + self._shift
         return dynamics.phased_means(self._policy.years, self.change_times, parameters)
 
     def applied_to_draws(self, parameters: Floats) -> Floats:
-        """Draw × phase × parameter, after all changes but those to wetness."""
+        """Apply every change but those to wetness, to draw × phase × parameter."""
         intake = parameters[:, :1, self._intake_columns]
         changed = parameters * self._gain + self._shift
         changed[..., self._intake_columns] = self._intake.shares(intake)
@@ -80,7 +79,7 @@ class Schedule:
 
 
 def _edges(policy: Policy) -> Floats:
-    """The times from which the parameters change, and last the horizon."""
+    """The times at which phases start, followed by the end of the run."""
     moments = [float(policy.years)]
     for change in policy.changes:
         end = min(change.at + change.over, change.until or math.inf, policy.years)
@@ -107,21 +106,25 @@ def _changed_names(change: Change) -> list[str]:
     return [change.what]
 
 
-def _linear(change: Change, times: Floats) -> tuple[Floats, Floats]:
-    """The factor and the addition that the change applies at each time, as columns."""
+def _compose(
+    gain: Floats, shift: Floats, columns: list[int], change: Change, times: Floats
+) -> None:
+    """Follow the map `value * gain + shift` with one more change, in place. Rows are times."""
     strength = change.strength(times)[:, None]
     if change.by is not None:
-        return np.ones_like(strength), strength * change.by
-    if change.percent is None:
-        return 1 - strength, strength * np.array(change.to)
-    return 1 + strength * change.percent / 100, np.zeros_like(strength)
+        shift[:, columns] += strength * change.by
+        return
+    factor = 1 - strength if change.percent is None else 1 + strength * change.percent / 100
+    gain[:, columns] *= factor
+    shift[:, columns] = shift[:, columns] * factor + strength * np.array(change.to or 0.0)
 
 
 class _IntakeChanges:
-    """The groups that no change in force names make the shares of new students sum to 1.
+    """A policy's changes to the shares of new students.
 
-    They share freed places equally, as in the paper. They give up places in proportion to their
-    size, so that a small group is not driven below zero.
+    The groups that no change names adjust so that the shares sum to 1. They share freed places
+    equally, as in the paper. They give up places in proportion to their size, so that a small group
+    is not driven below zero.
     """
 
     def __init__(self, changes: Sequence[Change], times: Floats) -> None:
@@ -130,9 +133,7 @@ class _IntakeChanges:
         self._gain, self._shift, self._named = np.ones(shape), np.zeros(shape), np.zeros(shape)
         for change in changes:
             columns = [GROUPS.index(group) for group in change.groups]
-            factor, addition = _linear(change, times)
-            self._gain[:, columns] *= factor
-            self._shift[:, columns] = self._shift[:, columns] * factor + addition
+            _compose(self._gain, self._shift, columns, change, times)
             self._named[np.ix_(change.strength(times) > 0, np.array(columns))] = 1
 
     def check(self, intake: Sequence[float]) -> None:
@@ -142,17 +143,15 @@ class _IntakeChanges:
             if named > 1 + INTAKE_SLACK or (everyone and named < 1 - INTAKE_SLACK):
                 last = [one for one in self._changes if one.strength(np.array([time]))][-1]
                 fault = "not 1" if everyone else "so the others' would be negative"
-                remedy = (
-                    "Make them, or leave a group out" if everyone else "Make the change smaller"
-                )
+                remedy = "Make them, or leave a group out." if everyone else "Make it smaller."
                 raise InputError(
                     f"at year {time:g} the shares of the groups named sum to {named:.4g}, {fault}.",
-                    f"{remedy}.",
+                    remedy,
                     last.location,
                 )
 
     def shares(self, intake: Floats) -> Floats:
-        """Time × group, after any leading axes. Named shares that pass 1 are scaled down."""
+        """The changed shares as time × group, after any leading axes. They always sum to 1."""
         if not self._changes:
             return np.asarray(intake / intake.sum(axis=-1, keepdims=True))
         shares, free = intake * self._gain + self._shift, 1 - self._named

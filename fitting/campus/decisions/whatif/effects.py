@@ -19,7 +19,7 @@ Intervals: TypeAlias = dict[str, tuple[float, float] | None]
 
 @dataclass(frozen=True)
 class YearlyValues:
-    """Year × group, with its interval if there is one. An undefined value is NaN."""
+    """One measure as year × group, with its interval if it has one. Undefined values are NaN."""
 
     groups: tuple[str, ...]
     values: Floats
@@ -42,12 +42,13 @@ class YearlyValues:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """What a policy would do. The mappings give the last year by group, and `yearly` every year.
+    """What a policy would do to a campus.
 
-    A ratio compares head counts, with the policy over without, and is None for a group that is
-    empty without it. Students are counted only with an enrolment, which is the campus's size
-    without the policy. `difference` holds, by each other policy's name, this one's ratio minus
-    that one's, for the group that ranks them.
+    The mappings give the last year by group, and `yearly` gives every year. A ratio is a group's
+    head count with the policy over that without, and is None if the group is empty without it.
+    Students are counted only if there is an enrolment, which is the campus's size without the
+    policy. `difference` maps each other policy's name to this one's ratio minus that one's, for the
+    group that ranks them.
     """
 
     policy: Policy
@@ -110,7 +111,7 @@ class Effect:
 def run_policy(
     ensemble: CampusEnsemble, policy: Policy, groups: tuple[str, ...], enrolment: int | None
 ) -> tuple[Effect, Floats]:
-    """The effect on these groups, which may be merged, and its last ratios as version × group."""
+    """The effect on these groups, which may be merged, and its last ratios as member × group."""
     try:
         changed, without, capped = ensemble.run(policy)
     except ComputationError as error:
@@ -119,7 +120,7 @@ def run_policy(
         raise ComputationError(f"cannot be solved: {error.problem}", remedy, location) from error
     # The solver's error can leave a group that has emptied just below zero.
     changed = changed.clip(0)
-    # Stopping at other times gives other rounding, which must not pass for an effect.
+    # Before the policy starts, the runs differ only by solver error, which is no effect.
     before = math.floor(policy.start) if policy.acts else policy.years
     changed[:, :before] = without[:, :before]
     counted = np.column_stack([membership_of(groups).T, np.ones(changed.shape[-1])])

@@ -1,4 +1,7 @@
-"""Many versions of one campus, on which every policy is run so that comparisons are paired."""
+"""Ensembles of plausible parameters for one campus.
+
+Every policy is run on the same members, so that comparisons between policies are paired.
+"""
 
 from typing import NamedTuple, Protocol
 
@@ -17,12 +20,17 @@ _MOST_PHASES_AT_ONCE = 50_000
 
 
 class Band(NamedTuple):
+    """The lower and upper ends of an array of intervals."""
+
     low: Floats
     high: Floats
 
 
 class PairedRun(NamedTuple):
-    """Version × year × group, with a policy and without. `capped`: it took wetness past 1."""
+    """Yearly means with and without a policy, as member × year × group.
+
+    `capped` says that the policy would take wetness above 1.
+    """
 
     changed: Floats
     without: Floats
@@ -30,18 +38,21 @@ class PairedRun(NamedTuple):
 
 
 class CampusEnsemble(Protocol):
+    """A set of plausible parameters for one campus, on which policies are run."""
+
     def run(self, policy: Policy) -> PairedRun: ...
 
     def summarise(
         self, values: Floats, least: float = 0.0, most: float = np.inf
     ) -> tuple[Floats, Band | None]:
-        """An estimate and its interval, from a value within these limits for each version."""
+        """An estimate and its interval, from each member's value, kept within these limits."""
 
 
 class DrawEnsemble:
-    """Draws of a campus with its own rates. A policy keeps each draw's departures from the scale.
+    """An ensemble of draws of a campus with its own rates.
 
-    When wetness changes by Δ, a rate sees it change by Δ times that rate's own response.
+    A policy keeps each draw's departures from the scale. When wetness changes by Δ, each rate moves
+    as if it had changed by Δ times that rate's own random response.
     """
 
     def __init__(self, campuses: CampusDraws, level: float, seed: int) -> None:

@@ -16,7 +16,7 @@ CUTS = range(0, 101, CUT_STEP)
 
 @dataclass(frozen=True)
 class Exploration:
-    """`effects` is penalty × cut, and holds `group` alone. The first penalty is None."""
+    """The effects on one `group`, as penalty × cut. The first penalty is None."""
 
     group: str
     penalties: list[Policy | None]
@@ -24,7 +24,7 @@ class Exploration:
 
 
 def explore(campus: CampusBaseline, own_rates: bool) -> Exploration | None:
-    """None where there is no known wetness to cut, or no binge drinker to count."""
+    """Run every combination. None if the wetness is unknown or there are no binge drinkers."""
     if not (own_rates or campus.known):
         return None
     ensemble = campus.draws() if own_rates else campus.cases()

@@ -30,7 +30,7 @@ _TIED_IN_DRAWS = 2e-4
 
 @dataclass(frozen=True, eq=False)
 class CampusBaseline:
-    """What policies act on. `fit` is None when the wetness was given, not estimated."""
+    """A campus before any policy. `fit` is None if its wetness was given, not estimated."""
 
     campus: str
     wetness: float
@@ -48,6 +48,7 @@ class CampusBaseline:
 
     @property
     def known(self) -> bool:
+        """Whether the wetness was given, or the survey determines it."""
         return self.fit is None or self.fit.determined
 
     @property
@@ -55,6 +56,7 @@ class CampusBaseline:
         return self.fit.fits if self.fit else None
 
     def cases(self, uncertain_sizes: bool = False) -> SharedScaleEnsemble:
+        """The ensemble in which the campus has exactly the scale's rates."""
         if self.fit:
             return SharedScaleEnsemble.of(self.fit, uncertain_sizes)
         return SharedScaleEnsemble(
@@ -62,6 +64,7 @@ class CampusBaseline:
         )
 
     def draws(self) -> DrawEnsemble:
+        """The ensemble in which the campus has its own rates."""
         assumed = (self.scale, self.assumptions, self.level, self.seed)
         if self.fit:
             campuses = campus_posterior(self.fit.survey, *assumed).campuses
@@ -72,7 +75,7 @@ class CampusBaseline:
 
 @dataclass(frozen=True, eq=False)
 class PolicyComparison:
-    """Every policy's effect by one method, ranked by `group`.
+    """Every policy's effect by one method, ranked by the effect on `group`.
 
     `own_rates` says which method. `fit` is the own-rates fit, if there was a survey to fit.
     """
@@ -86,7 +89,7 @@ class PolicyComparison:
 
     @property
     def ranked(self) -> list[Effect]:
-        """From the one that leaves the fewest binge drinkers."""
+        """The effects in order, from the one that leaves the fewest binge drinkers."""
         return sorted(self.effects, key=lambda effect: effect.rank or 0)
 
 
@@ -120,16 +123,17 @@ class CampusProjection(CampusBaseline):
 
     @property
     def ranked(self) -> list[Scenario]:
-        """From the one that leaves the fewest binge drinkers."""
+        """The scenarios in order, from the one that leaves the fewest binge drinkers."""
         return sorted(self.scenarios, key=lambda scenario: scenario.rank or 0)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """About the shared-scale figures."""
+        """What a reader must know before using the shared-scale figures."""
         of_fit = self.fit.warnings if self.fit else ()
         return _warnings(self, self.scenarios, self.wetness if self.known else None, of_fit)
 
     def outlook(self, own_rates: bool) -> PolicyComparison:
+        """Every policy's effect, with the campus's own rates or on the shared scale."""
         if own_rates:
             return self._own.value
         group = binge_group(self.fit.survey if self.fit else None)
@@ -142,7 +146,8 @@ class CampusProjection(CampusBaseline):
 
 
 def project(campus: CampusBaseline, policies: Sequence[Policy]) -> CampusProjection:
-    own, effects = Lazy(_own_outlook, campus, policies), _on_shared_scale(campus, policies, "binge")
+    own = Lazy(_own_comparison, campus, policies)
+    effects = _on_shared_scale(campus, policies, "binge")
     scenarios = tuple(Scenario(**vars(effect), _own=own) for effect in effects)
     return CampusProjection(**vars(campus), scenarios=scenarios, _own=own)
 
@@ -154,11 +159,11 @@ def _on_shared_scale(
     groups = tuple(dict.fromkeys((*GROUPS, ranked_by)))
     effects, scores = _run(cases, policies, groups, ranked_by, campus.enrolment)
     if campus.known and not np.isnan(scores).any():
-        return _ranked_by_cases(effects, scores, cases)
+        return _ranked_on_shared_scale(effects, scores, cases)
     return effects
 
 
-def _own_outlook(campus: CampusBaseline, policies: Sequence[Policy]) -> PolicyComparison:
+def _own_comparison(campus: CampusBaseline, policies: Sequence[Policy]) -> PolicyComparison:
     survey, own = (campus.fit.survey, campus.fit.own) if campus.fit else (None, None)
     draws, group = campus.draws(), binge_group(survey)
     effects, scores = _run(draws, policies, reported_groups(survey), group, campus.enrolment)
@@ -177,16 +182,16 @@ def _run(
     ranked_by: str,
     enrolment: int | None,
 ) -> tuple[list[Effect], Floats]:
-    """The effects, and the ratios that rank them as version × policy."""
+    """The effects, and the ratios that rank them as member × policy."""
     runs = [run_policy(ensemble, policy, groups, enrolment) for policy in policies]
     scores = np.column_stack([ratios[:, groups.index(ranked_by)] for _, ratios in runs])
     return [effect for effect, _ in runs], scores
 
 
-def _ranked_by_cases(
+def _ranked_on_shared_scale(
     effects: Sequence[Effect], scores: Floats, cases: SharedScaleEnsemble
 ) -> list[Effect]:
-    """A rival may be ahead if the interval of its lead allows."""
+    """Rank the policies. The interval of a rank follows from those of the pairwise differences."""
     leads, band = cases.summarise(scores[:, :, None] - scores[:, None, :], least=-np.inf)
     ranks, best, worst = (
         (1 + np.sum(lead > _TIED, axis=1)).tolist() for lead in (leads, *(band or (leads, leads)))
@@ -200,18 +205,18 @@ def _ranked_by_cases(
 def _ranked_within_draws(
     effects: Sequence[Effect], scores: Floats, draws: DrawEnsemble
 ) -> list[Effect]:
-    """A policy's rank is one more than the number of rivals that beat it in most draws."""
+    """Rank each policy as one more than the number of others that beat it in most draws."""
     ranked = []
     for effect, score in zip(effects, scores.T, strict=True):
         leads = score[:, None] - scores
         medians, (lows, highs) = draws.summarise(leads)
         rank = 1 + int(np.sum(medians > _TIED_IN_DRAWS))
         _, (best, worst) = draws.summarise(1.0 + np.sum(leads > _TIED_IN_DRAWS, axis=1))
-        rivals = zip(effects, medians.tolist(), lows.tolist(), highs.tolist(), strict=True)
+        others = zip(effects, medians.tolist(), lows.tolist(), highs.tolist(), strict=True)
         difference = {
-            rival.name: Estimate(median, (low, high))
-            for rival, median, low, high in rivals
-            if rival is not effect
+            other.name: Estimate(median, (low, high))
+            for other, median, low, high in others
+            if other is not effect
         }
         places = (min(int(best), rank), max(int(worst), rank))
         ranked.append(replace(effect, rank=rank, rank_interval=places, difference=difference))

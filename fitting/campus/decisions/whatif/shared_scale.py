@@ -1,4 +1,4 @@
-"""The versions of a campus that the shared scale allows, and intervals over them."""
+"""The ensemble for a campus that has exactly the scale's rates, and intervals over it."""
 
 import math
 from collections.abc import Sequence
@@ -20,16 +20,20 @@ from fitting.support.arrays import Floats
 _SOLVED_POINTS, _INTERPOLATED_POINTS = 17, 161
 
 
-class CampusVersion(NamedTuple):
+class EnsembleMember(NamedTuple):
+    """One plausible scale and wetness for a campus."""
+
     dynamics: Dynamics
     wetness: float
     error: float = 0.0  # in the size of a policy's change, in standard errors
 
 
 class SharedScaleEnsemble:
-    """The estimate, then points along its interval, then the estimate on each bootstrap scale.
+    """The plausible scales and wetness values of a campus with exactly the scale's rates.
 
-    With `uncertain_sizes`, a run ends with the estimate at each end of the policy's own interval.
+    Its members are, in order: the estimate, points along the interval for wetness, and the estimate
+    on each bootstrap scale. With `uncertain_sizes`, a run adds two more, with the policy's size at
+    each end of its own interval.
     """
 
     def __init__(
@@ -45,36 +49,29 @@ class SharedScaleEnsemble:
         self._assumptions, self._level = assumptions, level
         own, scales = Dynamics(scale), scale.drawn
         grid = wetness_grid(_SOLVED_POINTS, *interval).tolist() if interval else []
-        self.all = [CampusVersion(own, w) for w in (wetness, *grid)]
+        self.all = [EnsembleMember(own, w) for w in (wetness, *grid)]
         self.first_drawn = len(self.all)
-        self.all += map(CampusVersion, map(Dynamics, scales), drawn or [wetness] * len(scales))
-        self._sloped = [self.all[0]] * (2 if uncertain_sizes else 0)
+        self.all += map(EnsembleMember, map(Dynamics, scales), drawn or [wetness] * len(scales))
+        self._size_members = [self.all[0]] * (2 if uncertain_sizes else 0)
         self._unchanged: dict[int, Floats] = {}
 
     @classmethod
     def of(cls, fit: CampusFit, uncertain_sizes: bool = False) -> "SharedScaleEnsemble":
-        # The draws carry the doubt about the scale, which must not count twice.
+        # The bootstrap's scales carry the calibration uncertainty, which must not count twice.
         interval = fit.interval_on_fixed_scale if fit.scale_doubt.drawn else fit.interval
-        return cls(
-            fit.scale,
-            fit.assumptions,
-            fit.level,
-            fit.wetness,
-            interval,
-            fit.scale_doubt.drawn,
-            uncertain_sizes,
-        )
+        assumed = (fit.scale, fit.assumptions, fit.level)
+        return cls(*assumed, fit.wetness, interval, fit.scale_doubt.drawn, uncertain_sizes)
 
     def run(self, policy: Policy) -> PairedRun:
         schedule = Schedule(policy, self._assumptions, self.all[0].dynamics.names)
-        reach = float(special.stdtrit(policy.error_df or math.inf, 0.5 + self._level / 2))
-        signs = zip(self._sloped, (-1, 1), strict=False)
-        cases = [*self.all, *(case._replace(error=sign * reach) for case, sign in signs)]
-        changed = np.array([schedule.yearly_means(*case) for case in cases])
+        quantile = float(special.stdtrit(policy.error_df or math.inf, 0.5 + self._level / 2))
+        signs = zip(self._size_members, (-1, 1), strict=False)
+        members = [*self.all, *(member._replace(error=sign * quantile) for member, sign in signs)]
+        changed = np.array([schedule.yearly_means(*member) for member in members])
         if (years := policy.years) not in self._unchanged:
             turnover = (self._assumptions.leaving, self._assumptions.intake)
             self._unchanged[years] = np.array(
-                [one.yearly_means(years, Conditions(w, *turnover)) for one, w, _ in cases]
+                [one.yearly_means(years, Conditions(w, *turnover)) for one, w, _ in members]
             )
         return PairedRun(changed, self._unchanged[years], schedule.passes_one(self.all[0].wetness))
 
@@ -84,9 +81,10 @@ class SharedScaleEnsemble:
         return values[0], self.band(values, least, most)
 
     def band(self, values: Floats, least: float = 0.0, most: float = math.inf) -> Band | None:
-        """From a value for each case. None where neither the wetness nor the scale is in doubt.
+        """The interval from each member's value, or None if nothing is uncertain.
 
-        The doubts are independent, so they add in squares.
+        The errors in the wetness, the scale and the policy's size are independent, so they add in
+        quadrature.
         """
         if len(values) == 1:
             return None
@@ -96,13 +94,13 @@ class SharedScaleEnsemble:
             between = np.tensordot(_interpolation(), np.nan_to_num(along[1:]), 1)
             along = np.concatenate([along, between])
         low, high = self.drawn_range(values)
-        sloped = np.concatenate([values[:1], values[len(self.all) :]])
-        below = np.hypot.reduce(estimate - np.array([along.min(0), low, sloped.min(0)]))
-        above = np.hypot.reduce(np.array([along.max(0), high, sloped.max(0)]) - estimate)
+        by_size = np.concatenate([values[:1], values[len(self.all) :]])
+        below = np.hypot.reduce(estimate - np.array([along.min(0), low, by_size.min(0)]))
+        above = np.hypot.reduce(np.array([along.max(0), high, by_size.max(0)]) - estimate)
         return Band(np.clip(estimate - below, least, most), np.clip(estimate + above, least, most))
 
     def drawn_range(self, values: Floats) -> Band:
-        """The bootstrap's quantiles, taking in the estimate."""
+        """The bootstrap's percentile interval, widened if needed to include the estimate."""
         estimate, drawn = values[0], values[self.first_drawn : len(self.all)]
         if not len(drawn):
             return Band(estimate, estimate)

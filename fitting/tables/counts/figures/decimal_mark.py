@@ -1,20 +1,20 @@
-"""Whether "1,234" in a table is over a thousand, or little over one."""
+"""Decides whether the mark in a table's "1,234" is a thousands mark or a decimal mark."""
 
 import statistics
 from collections.abc import Sequence
 
-from fitting.tables.counts.cells import PERCENT, read_figure
-from fitting.tables.counts.layout import Layout
+from fitting.tables.counts.table import CountTable
+from fitting.tables.counts.written_numbers import PERCENT, read_figure
 from fitting.tables.values import numbers
 from fitting.tables.values.labels import Label
 
 _FIGURE_KINDS = ("group", "size", "total", "unanswered")
 
 
-def decimal_mark(layout: Layout) -> str | None:
+def decimal_mark(table: CountTable) -> str | None:
     rows = [
         {label: f.digits for label, cell in entry.values.items() if (f := read_figure(cell.text))}
-        for entry in layout.entries
+        for entry in table.entries
     ]
     doubtful = [
         text
@@ -28,15 +28,15 @@ def decimal_mark(layout: Layout) -> str | None:
     if shown:
         return shown
     fitting = [mark for mark in ".," if all(_adds_up(row, mark) for row in rows)]
-    return fitting[0] if len(fitting) == 1 else _likely_mark(layout, rows, doubtful)
+    return fitting[0] if len(fitting) == 1 else _likely_mark(table, rows, doubtful)
 
 
 def _likely_mark(
-    layout: Layout, rows: Sequence[dict[Label, str]], doubtful: Sequence[str]
+    table: CountTable, rows: Sequence[dict[Label, str]], doubtful: Sequence[str]
 ) -> str | None:
-    """Beside whole counts in the hundreds, "2,502" is no two and a half students."""
+    """Guess from the other counts. Beside whole numbers in the hundreds, "2,502" is not 2.502."""
     marks = {text[-4] for text in doubtful}
-    separator = layout.sheet.separator
+    separator = table.sheet.separator
     texts = [text for row in rows for label, text in row.items() if label.kind == "group"]
     plain = [float(text) for text in texts if text.isdigit()]
     if len(marks) > 1:
@@ -46,7 +46,7 @@ def _likely_mark(
         return "." if mark == "." and not plain else None
     if statistics.median(plain) < 100 if plain else mark == "." and separator != ";":
         return None
-    layout.notes.append(
+    table.notes.append(
         f'"{mark}" in the counts was read as a thousands mark. If it is a decimal mark, add '
         f'`decimal="{mark}"`.'
     )

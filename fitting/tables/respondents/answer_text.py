@@ -1,4 +1,4 @@
-"""What the wording of an answer suggests, without any rules."""
+"""Guesses what an answer means from its text alone, without any rules."""
 
 import re
 from collections.abc import Iterable
@@ -31,7 +31,7 @@ def means_no_answer(text: str) -> bool:
 
 
 def amount_in(text: str) -> float | None:
-    """The lower end of "3-4 drinks". "2-3 times a week" has none, since the period matters."""
+    """The lower end of an answer such as "3-4 drinks". A rate such as "twice a week" has none."""
     plain = folded(text)
     if re.fullmatch(r"(i )?(do not|don't|never) drink( alcohol)?", plain):
         return 0
@@ -42,14 +42,14 @@ def amount_in(text: str) -> float | None:
 
 
 def likely_codes(numbers: Iterable[float]) -> list[float]:
-    """Those that are negative, or such as 99 and far above the rest, in order."""
+    """The likely missing-value codes: those that are negative, or like 99 and above the rest."""
     whole = sorted(set(numbers))
     usual = max((n for n in whole if not _CODE.fullmatch(f"{n:g}")), default=0)
     return [n for n in whole if n < 0 or (n > 2 * usual and _CODE.fullmatch(f"{n:g}"))]
 
 
 def is_mangled_range(text: str) -> bool:
-    """Such as "2-Jan", which is what a spreadsheet makes of "1-2"."""
+    """Whether this may be a range that a spreadsheet made a date, as "1-2" becomes "2-Jan"."""
     if text.isdecimal():
         return len(text) == 5 and int(text) in SPREADSHEET_DATES
     date = _DATE.fullmatch(text.lower())

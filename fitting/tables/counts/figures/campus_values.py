@@ -1,11 +1,12 @@
-"""What a table says of a campus besides its counts: leaving, intake and covariates."""
+"""Reads what a table says of a campus besides its counts: leaving, intake and covariates."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fitting.errors import listed, quoted
-from fitting.tables.counts.cells import Cell, read_figure
-from fitting.tables.counts.layout import Entry
+from fitting.tables.counts.cells import Cell
+from fitting.tables.counts.table import SurveyCells
+from fitting.tables.counts.written_numbers import read_figure
 from fitting.tables.survey import Survey
 from fitting.tables.turnover import checked_intake, checked_leaving
 from fitting.tables.values.labels import INTAKE_COLUMNS
@@ -13,7 +14,7 @@ from fitting.tables.values.numbers import is_ambiguous, read_number
 from fitting.tables.values.text import number_as_text, unescaped
 
 
-def campus_facts(survey: Survey, entries: Sequence[Entry]) -> Survey:
+def with_campus_values(survey: Survey, entries: Sequence[SurveyCells]) -> Survey:
     campus = entries[0].start.sheet.source.at(f"campus {quoted(survey.campus)}")
     leaving = _one_value_each(entries, ["leaving"])
     intake = _one_value_each(entries, INTAKE_COLUMNS)
@@ -41,7 +42,7 @@ def _covariate(cell: Cell | None) -> str:
     return unescaped(text) if number is None else number_as_text(number)
 
 
-def _one_value_each(entries: Sequence[Entry], kinds: Sequence[str]) -> list[float]:
+def _one_value_each(entries: Sequence[SurveyCells], kinds: Sequence[str]) -> list[float]:
     """The campus's one value of each kind, or none if all are absent or empty."""
     first: list[float] = []
     for entry in entries:

@@ -1,4 +1,4 @@
-"""A survey's figures as numbers of students, whether they were counts, percentages or shares."""
+"""Converts a survey's figures to numbers of students, whether they are counts or shares."""
 
 import re
 from collections.abc import Sequence
@@ -7,21 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import InputError, Location, quoted
+from fitting.errors import InputError, quoted
 from fitting.support.arrays import Floats
-from fitting.tables.counts.cells import (
+from fitting.support.locations import with_option
+from fitting.tables.counts.cells import Cell
+from fitting.tables.counts.figures.decimal_mark import decimal_mark
+from fitting.tables.counts.figures.groups_used import left_over, parts_of
+from fitting.tables.counts.table import CountTable, SurveyCells
+from fitting.tables.counts.titles import SAYS_SHARES
+from fitting.tables.counts.written_numbers import (
     PERCENT,
     PROPORTION,
     ROUNDING,
-    Cell,
     is_suppressed,
     read_figure,
-    whole_of,
+    share_scale,
 )
-from fitting.tables.counts.coverage import left_over, parts_of
-from fitting.tables.counts.layout import Entry, Layout
-from fitting.tables.counts.marks import decimal_mark
-from fitting.tables.counts.titles import SAYS_SHARES
 from fitting.tables.groups import unnamed_groups
 from fitting.tables.values import numbers
 from fitting.tables.values.labels import DRINKERS, OTHER, STATED_SIZE, Label
@@ -36,43 +37,49 @@ _ONLY_A_SIZE = re.compile(r"(\W|note|source|base|total|all|students|respondents|
 
 
 class Amount(NamedTuple):
+    """A cell's value, and its unit: "count", "share", or "" if unknown."""
+
     value: float
     unit: str
     cell: Cell
 
 
 @dataclass(frozen=True)
-class Counted:
-    """`scale` is None where the table gave counts. `confirmed` is whether it gave their sum too."""
+class SurveyCounts:
+    """One survey's numbers of students, by group.
 
-    entry: Entry
+    `scale` is 100 or 1 if the table gave shares, and None if it gave counts. `confirmed` says
+    whether the sample size is known too.
+    """
+
+    entry: SurveyCells
     counts: dict[Label, float]
     scale: int | None
     confirmed: bool
 
 
-class Amounts:
-    """Reads the figures of one table, each with the others as clues."""
+class CountReader:
+    """A reader of one table's figures, which uses the whole table to settle their units."""
 
-    def __init__(self, layout: Layout, reading: Reading) -> None:
-        self._layout = layout
-        self._titled_shares = any(SAYS_SHARES.search(title) for title in layout.titles)
-        self._decimal = reading.decimal or decimal_mark(layout)
-        surveys = [entry for entry in layout.entries if not entry.summed]
+    def __init__(self, table: CountTable, reading: Reading) -> None:
+        self._table = table
+        self._title_says_shares = any(SAYS_SHARES.search(title) for title in table.titles)
+        self._decimal = reading.decimal or decimal_mark(table)
+        surveys = [entry for entry in table.entries if not entry.is_total]
         sizes = reading.n or ()
         if len(sizes) not in (0, 1, len(surveys)):
             raise InputError(
                 f"{len(sizes)} sample sizes are given, but the table has {len(surveys)} survey(s).",
                 "Give one, or one each, with no thousands marks.",
-                Location(layout.sheet.source.file, layout.sheet.source.place, "n"),
+                with_option(table.sheet.source, "n"),
             )
         self._given = {
             id(entry): size for entry, size in zip(surveys, sizes * len(surveys), strict=False)
         }
-        plain = (t for t in layout.footnotes if _ONLY_A_SIZE.fullmatch(STATED_SIZE.sub("", t)))
-        self._remarks = [*layout.titles, *plain]
+        plain = (t for t in table.footnotes if _ONLY_A_SIZE.fullmatch(STATED_SIZE.sub("", t)))
+        self._remarks = [*table.titles, *plain]
         # Over several surveys, a title's "n = 800" could be each one's size or the sum.
-        self._alone = len(surveys) == 1
+        self._single_survey = len(surveys) == 1
         # One unit holds for a table, so 336 in one year shows that 96 in another is a count.
         self._largest = max(
             sum(
@@ -115,7 +122,7 @@ class Amounts:
             )
         return Amount(value, unit, cell)
 
-    def count(self, entry: Entry, groups: dict[Label, Cell]) -> Counted:
+    def count(self, entry: SurveyCells, groups: dict[Label, Cell]) -> SurveyCounts:
         unanswered = {k: cell for k, cell in entry.cells_of("unanswered").items() if cell.text}
         amounts = [self.read(label, cell) for label, cell in (groups | unanswered).items()]
         values = np.array([amount.value for amount in amounts])
@@ -124,7 +131,7 @@ class Amounts:
         complete = not unnamed_groups(list(groups))
         if complete and not values.any():
             raise entry.start.error("every count is zero.", "Remove a year that had no survey.")
-        if whole_of(answered) and not whole_of(values.sum()):
+        if share_scale(answered) and not share_scale(values.sum()):
             values = values[: len(groups)]  # shares of those who answered
         size, stated_in = self._size(entry, values.sum(), complete)
         if size is not None and abs(size - answered) <= 0.5:
@@ -148,16 +155,19 @@ class Amounts:
             if size is None:
                 raise entry.start.error("these are shares, not counts.", NEEDS_SIZE)
             values = _apportion(values / values.sum(), size)
-        return Counted(entry, dict(zip(labels, values.tolist(), strict=False)), scale, bool(size))
+        counts = dict(zip(labels, values.tolist(), strict=False))
+        return SurveyCounts(entry, counts, scale, bool(size))
 
-    def _size(self, entry: Entry, total: float, complete: bool) -> tuple[float | None, Cell | None]:
-        """The number surveyed, and the cell that says so. A total of 100 says nothing."""
+    def _size(
+        self, entry: SurveyCells, total: float, complete: bool
+    ) -> tuple[float | None, Cell | None]:
+        """The sample size, and the cell that gives it. A total of 100 is no evidence of one."""
         sure, doubtful = [], []
         for label, cell in entry.cells_of("size", "total").items():
             amount = self.read(label, cell) if cell.text else None
             if amount is None or "%" in cell.text.partition("(")[0]:
                 continue
-            if label.kind == "size" or not whole_of(amount.value):
+            if label.kind == "size" or not share_scale(amount.value):
                 sure.append(amount)
             elif amount.unit != "share" and abs(amount.value - total) > 0.5 and complete:
                 doubtful.append(amount)
@@ -177,9 +187,9 @@ class Amounts:
         headings = [
             c.heading
             for k, c in entry.cells_of("group").items()
-            if self._alone or c.heading != k.text
+            if self._single_survey or c.heading != k.text
         ]
-        for texts in (keys, headings, self._remarks if self._alone else ()):
+        for texts in (keys, headings, self._remarks if self._single_survey else ()):
             stated = {
                 re.sub(r"\D", "", size) for text in texts for size in STATED_SIZE.findall(text)
             }
@@ -189,19 +199,20 @@ class Amounts:
 
     def _scale(
         self,
-        entry: Entry,
+        entry: SurveyCells,
         amounts: Sequence[Amount],
         total: float,
         complete: bool,
         size: float | None,
         stated_in: Cell | None,
     ) -> int | None:
+        """100 if the figures are percentages, 1 if they are proportions, and None if counts."""
         units = {amount.unit for amount in amounts}
         fractional = any(amount.value % 1 for amount in amounts)
         signed = [amount.cell for amount in amounts if "%" in amount.cell.text.partition("(")[0]]
         if "share" in units:
             scale = (
-                whole_of(total) if complete else PERCENT if signed else self._part_scale(amounts)
+                share_scale(total) if complete else PERCENT if signed else self._part_scale(amounts)
             )
             if (complete or len(units) == 1) and scale and (scale == PERCENT or not signed):
                 return scale
@@ -213,9 +224,9 @@ class Amounts:
         if size is not None and abs(size - total) <= 0.5 + 0.25 * fractional:
             return None
         counted = "count" in units
-        hinted = fractional or self._titled_shares
+        hinted = fractional or self._title_says_shares
         if complete:
-            scale = None if counted else whole_of(total)
+            scale = None if counted else share_scale(total)
             if scale and (size is not None or hinted):
                 return scale
             if stated_in or id(entry) in self._given:
@@ -229,7 +240,7 @@ class Amounts:
             return None
         if hinted or id(entry) in self._given:
             note = "The figures have no % sign, but were read as percentages or proportions."
-            self._layout.notes += [note] * (not hinted and note not in self._layout.notes)
+            self._table.notes += [note] * (not hinted and note not in self._table.notes)
             return self._part_scale(amounts) if fractional else PERCENT
         cell = amounts[0].cell
         raise cell.error(
@@ -238,7 +249,7 @@ class Amounts:
         )
 
     def _part_scale(self, amounts: Sequence[Amount]) -> int:
-        """For shares that need not sum to anything. A workbook stores 42% as 0.42."""
+        """The scale of shares that cover only some groups. A workbook stores 42% as 0.42."""
         cell = amounts[0].cell
         if max(self._largest, amounts[0].value) > 1:
             return PERCENT
@@ -251,7 +262,10 @@ class Amounts:
 
 
 def _without_nesting(groups: dict[Label, Cell], values: Floats) -> dict[Label, Cell]:
-    """Beside "Binge", "Drinkers" includes them. Takes them out of its value, and of its label."""
+    """Where "Drinkers" stands beside some of its own groups, subtract those from it.
+
+    This changes `values` in place, and returns the groups with that label narrowed.
+    """
     labels = list(groups)
     for index, label in enumerate(labels):
         parts = parts_of(label.groups, [other.groups for other in labels])

@@ -1,4 +1,4 @@
-"""What every layout is reduced to: for each survey, its cells by their meaning."""
+"""What every layout is reduced to: each survey's cells, keyed by their meaning."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -13,26 +13,29 @@ _MOST_NOTES = 8
 
 
 @dataclass
-class Entry:
-    """One campus in one year, or if `summed`, a total over several."""
+class SurveyCells:
+    """The cells of one campus in one year, or if `is_total`, of a total over several surveys."""
 
     start: Cell
     campus: Cell | None = None
     year: Cell | None = None
     values: dict[Label, Cell] = field(default_factory=dict)
-    summed: bool = False
+    is_total: bool = False
 
     def cells_of(self, *kinds: str) -> dict[Label, Cell]:
         return {label: cell for label, cell in self.values.items() if label.kind in kinds}
 
 
 @dataclass
-class Layout:
-    """`location` is the table's start. `titles` stand above it, and `footnotes` in or below it."""
+class CountTable:
+    """A count table's surveys as cells, with the text around it and notes on the reading.
+
+    `location` is where it starts. `titles` stand above it, and `footnotes` in or below it.
+    """
 
     sheet: Sheet
     location: Location
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[SurveyCells] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -66,7 +69,7 @@ def check_no_repeats(labels: Sequence[Label], cells: Sequence[Cell]) -> None:
             )
 
 
-def unheaded(cell: Cell) -> InputError:
+def missing_heading(cell: Cell) -> InputError:
     return cell.error(
         f"{quoted(cell.text)} has no heading of its own.",
         "Give its column one, add it to the group that it belongs to, or remove it.",

@@ -1,4 +1,4 @@
-"""Which of a table's groups a campus uses, so that each student is counted exactly once."""
+"""Finds which of a table's groups a campus uses, so that each student is counted exactly once."""
 
 import itertools
 import re
@@ -7,23 +7,27 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from fitting.errors import closest, listed, quoted
-from fitting.tables.counts.cells import Cell, is_figure
-from fitting.tables.counts.layout import Entry
+from fitting.tables.counts.cells import Cell
+from fitting.tables.counts.table import SurveyCells
+from fitting.tables.counts.written_numbers import is_figure
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import DRINKERS, OTHER, Label, could_be_a_group
 
 Groups: TypeAlias = tuple[str, ...]
-_SLIP_LIKENESS = 0.8
+_TYPO_SIMILARITY = 0.8
 
 
 @dataclass(frozen=True)
-class Coverage:
-    """`subtotals` has each group that is exactly the sum of others, with those."""
+class GroupsUsed:
+    """The groups for which a campus has figures.
+
+    `subtotals` maps each group that is exactly the sum of others to those others.
+    """
 
     used: dict[Groups, Label]
     subtotals: dict[Groups, list[Groups]]
 
-    def labels_in(self, entry: Entry) -> dict[Groups, Label]:
+    def labels_in(self, entry: SurveyCells) -> dict[Groups, Label]:
         own = {label.groups: label for label in entry.cells_of("group")}
         for groups, label in self.used.items():
             if groups not in own:
@@ -34,7 +38,7 @@ class Coverage:
         return {groups: own[groups] for groups in self.used}
 
 
-def coverage_of(entries: Sequence[Entry]) -> Coverage:
+def groups_used_by(entries: Sequence[SurveyCells]) -> GroupsUsed:
     cells = [pair for entry in entries for pair in entry.cells_of("group").items()]
     filled = {label.groups for label, cell in cells if cell.text}
     covered = set(itertools.chain(*filled))
@@ -53,24 +57,29 @@ def coverage_of(entries: Sequence[Entry]) -> Coverage:
         for groups, inside in parts.items()
         if inside and not left_over(groups, inside)
     }
-    return Coverage(used, subtotals)
+    return GroupsUsed(used, subtotals)
 
 
 def parts_of(groups: Groups, used: Sequence[Groups]) -> list[Groups]:
+    """The largest of the `used` groups that lie strictly within `groups`."""
     inside = [other for other in used if set(other) < set(groups)]
     return [part for part in inside if not any(set(part) > set(other) for other in inside)]
 
 
 def left_over(groups: Groups, parts: Sequence[Groups]) -> Groups:
-    """Under "Drinkers", a survey that never asked about problems has them among its bingers."""
+    """The groups that are in none of the `parts`.
+
+    Under "Drinkers", binge drinkers are taken to include problem drinkers, as in a survey that did
+    not ask about problems.
+    """
     held = set(itertools.chain(*parts))
     held |= {"problem"} if groups == DRINKERS and "binge" in held else set()
     return tuple(group for group in groups if group not in held)
 
 
-def check_for_lost_groups(entry: Entry, coverage: Coverage, confirmed: bool) -> None:
-    """A group under a strange name must not pass as a covariate: its students would vanish."""
-    present = set(itertools.chain(*coverage.used))
+def check_for_lost_groups(entry: SurveyCells, in_use: GroupsUsed, confirmed: bool) -> None:
+    """Refuse a misnamed group, whose students would be lost if it passed as a covariate."""
+    present = set(itertools.chain(*in_use.used))
     absent = [group for group in GROUPS if group not in present]
     for label, cell in entry.cells_of("unknown").items():
         if is_figure(cell.text):
@@ -79,11 +88,10 @@ def check_for_lost_groups(entry: Entry, coverage: Coverage, confirmed: bool) -> 
 
 def _check_covariate(label: Label, cell: Cell, absent: Sequence[str], confirmed: bool) -> None:
     words = re.findall(r"[^\W\d_]+", label.text) if absent else []
-    slips = [group for word in words if (group := closest(word, absent, _SLIP_LIKENESS))]
-    if slips or (could_be_a_group(label.text) and not confirmed):
-        meant = (
-            f"Did you mean {quoted(slips[0])}?" if slips else f"The groups are {listed(GROUPS)}."
-        )
+    misspelt = [group for word in words if (group := closest(word, absent, _TYPO_SIMILARITY))]
+    if misspelt or (could_be_a_group(label.text) and not confirmed):
+        meant = f"The groups are {listed(GROUPS)}."
+        meant = f"Did you mean {quoted(misspelt[0])}?" if misspelt else meant
         raise cell.error(
             f"this is counted under the unknown group {quoted(label.text)}.",
             f"{meant} Rename it, add its students to a group, or remove it.",

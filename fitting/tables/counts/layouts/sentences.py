@@ -1,4 +1,4 @@
-"""A survey in a sentence, such as "42% binge, n = 800"."""
+"""Reads a survey that is written as a sentence, such as "42% binge, n = 800"."""
 
 import itertools
 import re
@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from fitting.errors import quoted
 from fitting.tables.counts.cells import Cell
-from fitting.tables.counts.layout import Entry, Layout
+from fitting.tables.counts.table import CountTable, SurveyCells
 from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import OTHER, STATED_SIZE, Label, read_label
@@ -21,7 +21,7 @@ _SIZE_IN_WORDS = re.compile(
 _INTERVAL = re.compile(r"\((?:\d+ ?% ?CI|±|\+/-)[^)]*\)|(?:±|\+/-) ?[\d.]+ ?%?", re.IGNORECASE)
 _ASIDE = re.compile(r"\((?:n ?=|\d+ ?% ?CI)[^)]*\)", re.IGNORECASE)
 _CLAUSE_END = re.compile(r"[;()|]|,(?!\d)|(?<!\d),|\.(?!\d)|\band (?=\d)")
-_IDLE = re.compile(
+_FILLERS = re.compile(
     r"\b(are|were|is|was|our|surveyed|about|had|have)\b|[:=]|\bin\s*$", re.IGNORECASE
 )
 _ON_DRINKING = re.compile(r"bing|abstain|drink|problem|heavy", re.IGNORECASE)
@@ -29,8 +29,11 @@ _EXAMPLE = 'Write it like "42% binge, n = 800".'
 _LONGEST = 1000
 
 
-def has_prose(sheet: Sheet) -> bool:
-    """Whether some clause has a figure and speaks of drinking. Only a table has two in a row."""
+def has_sentences(sheet: Sheet) -> bool:
+    """Whether some clause has a figure and speaks of drinking.
+
+    Two figures in a row mean a table.
+    """
     for row in itertools.islice(sheet.sentences(), HEAD_ROWS):
         text = _ASIDE.sub("", row.cell(0)[:_LONGEST])
         for clause in _CLAUSE_END.split(text):
@@ -40,9 +43,9 @@ def has_prose(sheet: Sheet) -> bool:
     return False
 
 
-def read_prose(sheet: Sheet) -> Layout:
-    """A survey may run over several lines. A new year, or a group said again, starts the next."""
-    layout = Layout(sheet, sheet.source)
+def read_sentences(sheet: Sheet) -> CountTable:
+    """Read surveys of one or more lines. A new year or a repeated group starts the next."""
+    table = CountTable(sheet, sheet.source)
     lines = (
         Cell(text, sheet, row.number, None)
         for row in sheet.sentences()
@@ -50,24 +53,24 @@ def read_prose(sheet: Sheet) -> Layout:
     )
     for line in lines:
         values, year = _read_line(line)
-        last = layout.entries[-1] if layout.entries else None
+        last = table.entries[-1] if table.entries else None
         if last is None or (year and last.values and last.year) or last.values.keys() & values:
-            last = Entry(line)
-            layout.entries.append(last)
+            last = SurveyCells(line)
+            table.entries.append(last)
         last.values |= values
         last.year = line._replace(text=year) if year and (values or not last.values) else last.year
-    layout.entries = [entry for entry in layout.entries if entry.values]
-    for entry in layout.entries:
+    table.entries = [entry for entry in table.entries if entry.values]
+    for entry in table.entries:
         groups = list(entry.cells_of("group"))
         if not groups:
             raise entry.start.error("a second sample size, for no survey of its own.", _EXAMPLE)
         if len(groups) == 1 and groups[0].groups == (OTHER,) and "bing" in groups[0].text.lower():
             entry.values[replace(groups[0], groups=GROUPS[:3])] = entry.values.pop(groups[0])
-    return layout
+    return table
 
 
 def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
-    """Its figures, and its year if it has one."""
+    """The line's figures, and its year if it has one."""
     text = _COUNT.sub(lambda count: f"{count[1].replace(',', '')}\0 ", _INTERVAL.sub("", line.text))
     sizes = set()
     for pattern in (STATED_SIZE, _SIZE_IN_WORDS):
@@ -82,7 +85,7 @@ def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
         share = _PERCENT.search(clause)
         if not (figure := share or re.search(r"(\d+)\0", clause)):
             continue
-        label = read_label(" ".join(_IDLE.sub(" ", clause.replace(figure[0], " ", 1)).split()))
+        label = read_label(" ".join(_FILLERS.sub(" ", clause.replace(figure[0], " ", 1)).split()))
         label = replace(label, unit="share" if share else "count")
         if not label.groups or label in values:
             shown = quoted(" ".join(clause.replace("\0", "").split()))

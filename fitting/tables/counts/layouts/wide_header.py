@@ -3,16 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from fitting.tables.counts.cells import (
-    Cell,
-    are_shares,
-    is_comment,
-    is_figure,
-    is_group,
-    is_remark,
-)
-from fitting.tables.counts.layout import best_named, check_no_repeats
-from fitting.tables.formats.sheet import HEAD_ROWS, Row, Sheet, spread_right
+from fitting.tables.counts.cells import Cell, is_comment, is_group, is_remark
+from fitting.tables.counts.table import best_named, check_no_repeats
+from fitting.tables.counts.written_numbers import are_shares, is_figure
+from fitting.tables.formats.sheet import HEAD_ROWS, Row, Sheet, fill_right
 from fitting.tables.values.labels import Label, names_a_total, read_label, without_units
 from fitting.tables.values.years import looks_like_year
 
@@ -20,7 +14,9 @@ _LOOK_AHEAD = 20
 
 
 @dataclass(frozen=True)
-class Header:
+class WideHeader:
+    """The meaning of each column's heading, and the positions of the campus and year columns."""
+
     labels: list[Label]
     campus: int | None
     year: int | None
@@ -62,12 +58,12 @@ def named_groups(row: Row) -> list[int]:
 
 def read_header(
     sheet: Sheet, above: Row | None, row: Row, body: Sequence[Row]
-) -> tuple[Header, Sequence[Row]]:
+) -> tuple[WideHeader, Sequence[Row]]:
     """The header, which may take in the rows above and below, and what is left of the body."""
     headings = list(row.cells)
     if body and _is_second_header(body[0]):
         second, body = body[0], body[1:]
-        spread = spread_right(row, max(len(row.cells), len(second.cells)))
+        spread = fill_right(row, max(len(row.cells), len(second.cells)))
         headings = [
             f"{upper} {lower}".strip() if _is_unit(lower) else row.cell(column) or lower
             for column, upper in enumerate(spread)
@@ -78,7 +74,7 @@ def read_header(
         labels = _completed_from(above, labels)
     while labels[-1].kind == "blank":
         labels.pop()
-    groups = Header(labels, None, None).groups
+    groups = WideHeader(labels, None, None).groups
     sample = [
         row
         for row in body[:HEAD_ROWS]
@@ -88,7 +84,7 @@ def read_header(
     labels = _with_a_copy_as_shares(labels, sample[0]) if sample else labels
     cells = [Cell(label.text, sheet, row.number, column) for column, label in enumerate(labels)]
     check_no_repeats(labels, cells)
-    header = Header(labels, best_named(labels, "campus"), best_named(labels, "year"))
+    header = WideHeader(labels, best_named(labels, "campus"), best_named(labels, "year"))
     return _with_keys_by_content(header, sample), body
 
 
@@ -97,17 +93,17 @@ def _is_unit(text: str) -> bool:
 
 
 def _is_second_header(row: Row) -> bool:
-    """Such as "n" and "%" under each group."""
+    """Whether this row continues the header, as with "n" and "%" under each group."""
     known = (_is_unit(cell) or read_label(cell).kind in ("year", "campus") for cell in row.cells)
     return all(is_known or not cell for is_known, cell in zip(known, row.cells, strict=True))
 
 
 def _completed_from(above: Row, labels: list[Label]) -> list[Label]:
-    """The row above may hold "Year", merged downwards, or "Percent", merged over the groups."""
+    """Complete the labels from the row above, which may hold a merged "Year" or "Percent"."""
     completed = []
     labels = labels + [read_label("")] * (len(above.cells) - len(labels))
     unheeded = ("unknown",) if sum(map(bool, above.cells)) > 2 else ("unknown", "group")
-    for column, upper in enumerate(map(read_label, spread_right(above, len(labels)))):
+    for column, upper in enumerate(map(read_label, fill_right(above, len(labels)))):
         label = labels[column]
         if label.kind == "blank" and above.cell(column) and upper.kind not in unheeded:
             label = upper
@@ -118,7 +114,7 @@ def _completed_from(above: Row, labels: list[Label]) -> list[Label]:
 
 
 def _with_a_copy_as_shares(labels: list[Label], first: Row) -> list[Label]:
-    """The same table may stand again to the right, as percentages."""
+    """Relabel a second copy of the table that stands to the right and holds percentages."""
     again = [i for i, label in enumerate(labels) if label.kind != "blank" and label in labels[:i]]
     groups = [column for column in again if labels[column].kind == "group"]
     if len(groups) < 2 or not are_shares([first.cell(column) for column in groups]):
@@ -133,8 +129,8 @@ def _with_a_copy_as_shares(labels: list[Label], first: Row) -> list[Label]:
     ]
 
 
-def _with_keys_by_content(header: Header, sample: Sequence[Row]) -> Header:
-    """A corner cell may be empty, or hold the campus's name, over the years."""
+def _with_keys_by_content(header: WideHeader, sample: Sequence[Row]) -> WideHeader:
+    """Recognise the year and campus columns by their cells, where the headings do not say."""
     for column, label in enumerate(header.labels[: header.groups[0]]):
         texts = [text for row in sample if (text := without_units(row.cell(column)))]
         texts = [t for t in texts if not names_a_total(t) and read_label(t).kind != "summary"]
@@ -148,6 +144,6 @@ def _with_keys_by_content(header: Header, sample: Sequence[Row]) -> Header:
 
 
 def could_name_campuses(texts: Sequence[str]) -> bool:
-    """One text alone says nothing: SPSS writes "Valid" there, or the variable's name."""
+    """Whether these texts could be campuses. One alone is not, since SPSS puts "Valid" there."""
     names = {text for text in texts if "within" not in text}
     return len(names) > 1 and not any(map(is_figure, names))

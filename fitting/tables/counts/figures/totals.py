@@ -1,23 +1,25 @@
-"""Totals and subtotals, checked against what they sum before they are dropped."""
+"""Checks totals and subtotals against their parts, before they are dropped."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from fitting.errors import InputError, quoted
-from fitting.tables.counts.amounts import Amount, Amounts, Counted
-from fitting.tables.counts.cells import PERCENT, whole_of
-from fitting.tables.counts.layout import Entry
+from fitting.tables.counts.figures.amounts import Amount, CountReader, SurveyCounts
+from fitting.tables.counts.table import SurveyCells
+from fitting.tables.counts.written_numbers import PERCENT, share_scale
 from fitting.tables.values.labels import Label
 
 _TOTAL_OF = re.compile(r"^(sub)?total,? (for )?|,? (sub)?total$", re.IGNORECASE)
 _SHARE_SLACK = 0.011  # the parts and the total may each be rounded to a whole percentage
 
 
-def check_subtotal(amounts: Amounts, entry: Entry, label: Label, parts: Sequence[Label]) -> None:
-    """Such as "All drinkers" beside the four groups of drinkers."""
-    stated = amounts.read(label, entry.values[label])
-    total = sum(amounts.read(part, entry.values[part]).value for part in parts)
+def check_subtotal(
+    reader: CountReader, entry: SurveyCells, label: Label, parts: Sequence[Label]
+) -> None:
+    """Check a group that is the sum of others, such as "All drinkers"."""
+    stated = reader.read(label, entry.values[label])
+    total = sum(reader.read(part, entry.values[part]).value for part in parts)
     rounded = stated.unit == "share" or total % 1
     if abs(stated.value - total) > 0.5 * (len(parts) if rounded else 1):
         raise stated.cell.error(
@@ -27,22 +29,24 @@ def check_subtotal(amounts: Amounts, entry: Entry, label: Label, parts: Sequence
         )
 
 
-def check_totals(amounts: Amounts, entries: Sequence[Entry], surveys: Sequence[Counted]) -> None:
-    """A total may sum the surveys since the last total, one campus's, one year's, or all."""
+def check_totals(
+    reader: CountReader, entries: Sequence[SurveyCells], surveys: Sequence[SurveyCounts]
+) -> None:
+    """Check that each total sums one campus, one year, the rows since the last total, or all."""
     counted = {id(survey.entry): survey for survey in surveys}
     sharing = defaultdict(list)
     for survey in surveys:
         for key in _keys(survey.entry):
             sharing[key].append(survey)
-    run: list[Counted] = []
+    run: list[SurveyCounts] = []
     for entry in entries:
         if id(entry) in counted:
             run.append(counted[id(entry)])
-        elif entry.summed:
+        elif entry.is_total:
             choices = [*(sharing[key] for key in _keys(entry)), run, surveys]
             faults = []
             for parts in filter(None, choices):
-                if (fault := next(_faults(amounts, entry, parts), None)) is None:
+                if (fault := next(_mismatches(reader, entry, parts), None)) is None:
                     break
                 faults.append(fault)
             else:
@@ -50,20 +54,22 @@ def check_totals(amounts: Amounts, entries: Sequence[Entry], surveys: Sequence[C
             run = []
 
 
-def _keys(entry: Entry) -> list[tuple[str, str]]:
+def _keys(entry: SurveyCells) -> list[tuple[str, str]]:
     cells = {"campus": entry.campus, "year": entry.year}
     return [(kind, _TOTAL_OF.sub("", cell.text)) for kind, cell in cells.items() if cell]
 
 
-def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterator[InputError]:
+def _mismatches(
+    reader: CountReader, total: SurveyCells, parts: Sequence[SurveyCounts]
+) -> Iterator[InputError]:
     for label, cell in total.cells_of("group", "size", "total").items():
         if not cell.text:
             continue
-        stated = amounts.read(label, cell)
+        stated = reader.read(label, cell)
         sizes = [sum(part.counts.values()) for part in parts]
         counts = [_students(part, label) for part in parts] if label.groups else sizes
         written = [part.entry.values.get(label) for part in parts]
-        as_written = sum(amounts.read(label, one).value for one in written if one and one.text)
+        as_written = sum(reader.read(label, one).value for one in written if one and one.text)
         slack = 0.5 * (len(parts) if any(part.scale for part in parts) or as_written % 1 else 1)
         if any(
             abs(stated.value - one) <= slack
@@ -82,14 +88,14 @@ def _faults(amounts: Amounts, total: Entry, parts: Sequence[Counted]) -> Iterato
         )
 
 
-def _students(survey: Counted, label: Label) -> float:
+def _students(survey: SurveyCounts, label: Label) -> float:
     inside = set(label.groups).issuperset
     return sum(count for part, count in survey.counts.items() if inside(part.groups))
 
 
 def _is_overall_share(stated: Amount, counts: Sequence[float], sizes: Sequence[float]) -> bool:
     if counts is sizes:
-        return whole_of(stated.value) is not None
+        return share_scale(stated.value) is not None
     mean = sum(count / size for count, size in zip(counts, sizes, strict=True)) / len(sizes)
     return any(
         abs(stated.value / scale - share) <= _SHARE_SLACK

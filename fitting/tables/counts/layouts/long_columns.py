@@ -1,15 +1,16 @@
-"""What each column holds, in a table with the groups down the side."""
+"""Works out what each column holds, in a table with the groups down the side."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fitting.errors import listed, quoted
-from fitting.tables.counts.cells import Cell, are_shares, is_figure, spread_down
-from fitting.tables.counts.layout import RULES_HINT, best_named, check_no_repeats, unheaded
+from fitting.tables.counts.cells import Cell, fill_down
+from fitting.tables.counts.layouts.wide_header import could_name_campuses
+from fitting.tables.counts.table import RULES_HINT, best_named, check_no_repeats, missing_heading
 from fitting.tables.counts.titles import note_campuses
-from fitting.tables.counts.wide_header import could_name_campuses
-from fitting.tables.formats.sheet import Row, Sheet, spread_right
+from fitting.tables.counts.written_numbers import are_shares, is_figure
+from fitting.tables.formats.sheet import Row, Sheet, fill_right
 from fitting.tables.values.labels import (
     INTAKE_COLUMNS,
     Label,
@@ -21,16 +22,19 @@ from fitting.tables.values.years import is_year, looks_like_year
 
 
 @dataclass(frozen=True)
-class Series:
-    """A column of figures, one for each group; or one that `repeats` a fact about the survey."""
+class ValueColumn:
+    """A column with a figure for each group, and what its headings say about those figures.
+
+    If `repeats` is set, the column instead repeats one fact about the survey on every row.
+    """
 
     column: int
     label: Label
     unit: str = ""
     year: Cell | None = None
     campus: Cell | None = None
-    title: Cell | None = None  # a heading that means nothing known
-    summed: bool = False
+    title: Cell | None = None  # a heading that was not recognised
+    is_total: bool = False
     repeats: Label | None = None
 
     @property
@@ -39,13 +43,15 @@ class Series:
 
 
 @dataclass
-class Columns:
+class ColumnRoles:
+    """The columns that hold a block's groups, campuses, years and values."""
+
     headings: list[str]
     group: int
     last_row: int  # the last that names a group
     campus: int | None
     year: int | None
-    series: list[Series] = field(default_factory=list)
+    series: list[ValueColumn] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -55,18 +61,17 @@ class Columns:
 
 
 def read_columns(
-    sheet: Sheet, upward: Sequence[Row], named: Sequence[Row], group_column: int
-) -> Columns:
-    """`upward` is the header, from its lowest row, and `named` the rows that name a group."""
-    width = max(len(row.cells) for row in upward or named[:1])
-    headings = [next(filter(None, (r.cell(i) for r in upward)), "") for i in range(width)]
+    sheet: Sheet, header_rows: Sequence[Row], named: Sequence[Row], group_column: int
+) -> ColumnRoles:
+    """Find the roles from the header, lowest row first, and the rows that name a group."""
+    width = max(len(row.cells) for row in header_rows or named[:1])
+    headings = [next(filter(None, (r.cell(i) for r in header_rows)), "") for i in range(width)]
     labels = [read_label("" if i == group_column else text) for i, text in enumerate(headings)]
     keys = [i for i, label in enumerate(labels) if label.kind in ("campus", "year")]
-    check_no_repeats(
-        [labels[i] for i in keys], [Cell(headings[i], sheet, upward[0].number, i) for i in keys]
-    )
+    cells = [Cell(headings[i], sheet, header_rows[0].number, i) for i in keys]
+    check_no_repeats([labels[i] for i in keys], cells)
     campus, year = best_named(labels, "campus"), best_named(labels, "year")
-    columns = Columns(headings, group_column, named[-1].number, campus, year)
+    columns = ColumnRoles(headings, group_column, named[-1].number, campus, year)
     filled = {
         column: texts
         for column in range(width)
@@ -88,15 +93,15 @@ def read_columns(
         del filled[column]
 
     surveys = _surveys(sheet, named, columns)
-    found: list[Series] = []
+    found: list[ValueColumn] = []
     for column, texts in filled.items():
-        series = _read_headings(sheet, upward, column, group_column, columns.year is None)
+        series = _read_headings(sheet, header_rows, column, group_column, columns.year is None)
         if not series.unit and are_shares(texts, len(surveys)):
             series = replace(series, unit="share")
         figures = 2 * sum(map(is_figure, texts)) >= len(texts)
-        if figures and upward and not headings[column] and column > group_column:
+        if figures and header_rows and not headings[column] and column > group_column:
             first = next(row for row in named if row.cell(column))
-            found += _beside(found, series, Cell(texts[0], sheet, first.number, column))
+            found += _no_heading(found, series, Cell(texts[0], sheet, first.number, column))
         elif figures or series.year or labels[column].kind in ("value", "size"):
             found.append(series)
         elif labels[column].kind == "unknown":
@@ -111,24 +116,26 @@ def read_columns(
     return columns
 
 
-def _beside(found: Sequence[Series], series: Series, first: Cell) -> list[Series]:
-    """A column with no heading: the counts to the percentages on its left, or the reverse."""
+def _no_heading(
+    found: Sequence[ValueColumn], series: ValueColumn, first: Cell
+) -> list[ValueColumn]:
+    """Read a column with no heading as the counts for the percentages on its left, or drop it."""
     if not found:
         return [series]
     left = found[-1]
     if series.unit == "share" or left.column < series.column - 1:
         return []
     if left.unit != "share":
-        raise unheaded(first)
+        raise missing_heading(first)
     return [replace(left, column=series.column, label=Label("value"), unit="count")]
 
 
 def _read_headings(
-    sheet: Sheet, upward: Sequence[Row], column: int, group_column: int, needs_year: bool
-) -> Series:
-    series = Series(column, read_label(""))
-    for depth, row in enumerate(upward):
-        text = spread_right(row, column + 1, group_column + 1)[-1] if depth else ""
+    sheet: Sheet, header_rows: Sequence[Row], column: int, group_column: int, needs_year: bool
+) -> ValueColumn:
+    series = ValueColumn(column, read_label(""))
+    for depth, row in enumerate(header_rows):
+        text = fill_right(row, column + 1, group_column + 1)[-1] if depth else ""
         text = row.cell(column) or text
         if not text:
             continue
@@ -143,7 +150,7 @@ def _read_headings(
         if names_a_total(text):
             own = series.label is label
             series = replace(
-                series, summed=True, label=Label("total", text=text) if own else series.label
+                series, is_total=True, label=Label("total", text=text) if own else series.label
             )
         elif stub == "campus" and bare and label.kind != "value" and not looks_like_year(bare):
             series = replace(series, campus=series.campus or cell._replace(text=bare))
@@ -151,7 +158,7 @@ def _read_headings(
             continue
         elif (
             needs_year
-            and not (series.year or series.summed)
+            and not (series.year or series.is_total)
             and (
                 is_year(bare) if series.label is label or stub == "year" else looks_like_year(bare)
             )
@@ -162,9 +169,10 @@ def _read_headings(
     return series
 
 
-def _surveys(sheet: Sheet, named: Sequence[Row], columns: Columns) -> list[list[Row]]:
+def _surveys(sheet: Sheet, named: Sequence[Row], columns: ColumnRoles) -> list[list[Row]]:
+    """The rows that name a group, gathered by campus and year."""
     keys = [
-        spread_down([Cell(row.cell(column), sheet, row.number, column) for row in named])
+        fill_down([Cell(row.cell(column), sheet, row.number, column) for row in named])
         for column in (columns.campus, columns.year)
         if column is not None
     ]
@@ -175,9 +183,11 @@ def _surveys(sheet: Sheet, named: Sequence[Row], columns: Columns) -> list[list[
 
 
 def _assign_roles(
-    found: Sequence[Series], surveys: Sequence[Sequence[Row]], columns: Columns
-) -> list[Series]:
-    def constant(series: Series) -> bool:
+    found: Sequence[ValueColumn], surveys: Sequence[Sequence[Row]], columns: ColumnRoles
+) -> list[ValueColumn]:
+    """Sort the columns into figures for each group and facts about the survey."""
+
+    def constant(series: ValueColumn) -> bool:
         return all(len({row.cell(series.column) for row in rows} - {""}) < 2 for rows in surveys)
 
     facts, sizes, figures, unknown = [], [], [], []
@@ -193,11 +203,11 @@ def _assign_roles(
             unknown.append(series)
 
     dated = any(series.year for series in (*figures, *sizes))
-    if not figures and unknown and all(constant(s) or (s.summed and unknown[1:]) for s in sizes):
+    if not figures and unknown and all(constant(s) or (s.is_total and unknown[1:]) for s in sizes):
         figures, unknown = [s for s in unknown if not constant(s)] or unknown, []
     for series in unknown:
         if dated and series.title and any(map(str.isdigit, series.title.text)):
-            figures.append(replace(series, year=series.title))  # to be refused as no year
+            figures.append(replace(series, year=series.title))  # refused later, as not a year
         elif dated:
             columns.notes.append(f"The column {quoted(series.label.text)} was not used.")
         else:
@@ -207,29 +217,28 @@ def _assign_roles(
     shares = [series for series in figures if series.unit == "share"]
     for series in sizes:
         beside = [s for s in shares if columns.group < series.column == s.column - 1]
-        if series.summed and figures and (dated or several):
+        if series.is_total and figures and (dated or several):
             figures.append(series)
         elif not figures or not constant(series) or any(map(constant, beside)):
             # "n" counts each group here. It is the sample size where it is the same for all.
             unit = series.unit or ("count" if shares else "")
-            figures.append(replace(series, summed=series.summed and dated, unit=unit))
+            figures.append(replace(series, is_total=series.is_total and dated, unit=unit))
         else:
-            facts.append(replace(series, summed=False, repeats=series.label))
-    figures = _with_campuses([s for s in figures if s.year or s.summed or not dated], columns)
+            facts.append(replace(series, is_total=False, repeats=series.label))
+    figures = _with_campuses([s for s in figures if s.year or s.is_total or not dated], columns)
     return [*sorted(figures, key=lambda series: series.column), *facts]
 
 
-def _with_campuses(figures: Sequence[Series], columns: Columns) -> list[Series]:
-    """Where nothing else tells two columns apart, their headings must name campuses."""
-    plain = [s for s in figures if not s.summed]
+def _with_campuses(figures: Sequence[ValueColumn], columns: ColumnRoles) -> list[ValueColumn]:
+    """Read the headings as campuses, if nothing else tells two columns apart."""
+    plain = [s for s in figures if not s.is_total]
     keys = [(s.year and s.year.text, s.campus and s.campus.text, s.unit == "share") for s in plain]
     titles = list(dict.fromkeys(series.title.text for series in plain if series.title))
     if columns.campus is not None or len(titles) < 2:
         return list(figures)
     if len(set(keys)) == len(keys):
-        columns.notes += [f"The headings {listed(map(quoted, titles[:5]))} were not used."] * all(
-            s.year for s in plain
-        )
+        if all(one.year for one in plain):
+            columns.notes.append(f"The headings {listed(map(quoted, titles[:5]))} were not used.")
         return list(figures)
     note_campuses(columns.notes, titles)
     return [replace(series, campus=series.title) for series in figures]

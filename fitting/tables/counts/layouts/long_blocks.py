@@ -1,11 +1,12 @@
-"""Where each table starts and ends, on a sheet with the groups down one column."""
+"""Splits a sheet with the groups down one column into the tables that are stacked on it."""
 
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from fitting.tables.counts.cells import Cell, as_title, is_figure, is_group, is_remark
+from fitting.tables.counts.cells import Cell, as_title, is_group, is_remark
+from fitting.tables.counts.written_numbers import is_figure
 from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.values.labels import Label, read_label
 from fitting.tables.values.years import looks_like_year
@@ -14,12 +15,15 @@ _HEADER_ROWS = 3
 
 
 @dataclass
-class Block:
-    """`upward` is the header's rows, from the lowest. A block with none continues the last."""
+class LongBlock:
+    """One of the tables stacked on a sheet.
+
+    `header_rows` runs from the lowest row up. A block with none uses the previous block's header.
+    """
 
     title: Cell | None
     above: Sequence[Row]
-    upward: Sequence[Row]
+    header_rows: Sequence[Row]
     body: Sequence[Row]
 
 
@@ -35,28 +39,28 @@ def find_group_column(rows: Sequence[Row]) -> tuple[int, int]:
     return max(found, key=lambda candidate: candidate[1], default=(0, 0))
 
 
-def find_blocks(sheet: Sheet, rows: Sequence[Row], group_column: int) -> list[Block]:
+def find_blocks(sheet: Sheet, rows: Sequence[Row], group_column: int) -> list[LongBlock]:
     blocks = []
-    for part in _parts(rows, group_column):
+    for part in _split_into_blocks(rows, group_column):
         start = _first_row(part, group_column)
         above = [row for row in part[:start] if not is_remark(row)][::-1]
-        titles = [_title(sheet, row, group_column) for row in above]
-        upward = [
+        title = next(filter(None, (_title(sheet, row, group_column) for row in above)), None)
+        header_rows = [
             row
             for row in above[:_HEADER_ROWS]
-            if _could_head(row, group_column) and not _is_year_with_total(row, group_column)
+            if _may_be_header(row, group_column) and not _is_year_with_total(row, group_column)
         ]
-        blocks.append(Block(next(filter(None, titles), None), part[:start], upward, part[start:]))
-    first = blocks[0]
+        blocks.append(LongBlock(title, part[:start], header_rows, part[start:]))
+    first, header = blocks[0], blocks[0].header_rows
     # Above the only header stands the sheet's title, which is no name for the first rows alone.
-    sectioned = len(blocks) > 1 and not blocks[1].upward
-    if sectioned and first.title and first.upward and first.title.row < first.upward[0].number:
+    sectioned = len(blocks) > 1 and not blocks[1].header_rows
+    if sectioned and first.title and header and first.title.row < header[0].number:
         first.title = None
     return blocks
 
 
 def is_table_row(stub: str, figures: Sequence[str]) -> bool:
-    """As opposed to a title, a header or a note, whose only figures are years."""
+    """Whether this row has data. A title, a header or a note has no figures but years."""
     kind = read_label(stub).kind
     if kind in ("year", "campus"):
         return False
@@ -70,7 +74,7 @@ def _names_a_group(row: Row, group_column: int) -> bool:
 
 
 def _is_year_with_total(row: Row, group_column: int) -> bool:
-    """As a compact pivot table heads each year's groups."""
+    """Whether this is the row with which a compact pivot table heads each year's groups."""
     right = list(filter(None, row.cells[group_column + 1 :]))
     return looks_like_year(row.cell(group_column)) and bool(right) and all(map(is_figure, right))
 
@@ -81,7 +85,7 @@ def _title(sheet: Sheet, row: Row, group_column: int) -> Cell | None:
     return as_title(sheet, row)
 
 
-def _could_head(row: Row, group_column: int) -> bool:
+def _may_be_header(row: Row, group_column: int) -> bool:
     if read_label(row.cell(group_column)).kind == "size" and not _has_only_years(row.cells):
         return False
     return any(row.cells[group_column + 1 :]) or (
@@ -89,8 +93,8 @@ def _could_head(row: Row, group_column: int) -> bool:
     )
 
 
-def _parts(rows: Sequence[Row], group_column: int) -> Iterator[list[Row]]:
-    """A new table starts where, after a title or a header, a group comes again."""
+def _split_into_blocks(rows: Sequence[Row], group_column: int) -> Iterator[list[Row]]:
+    """Start a new block wherever a group comes again after a title or a header."""
     part: list[Row] = []
     seen: set[tuple[str, ...]] = set()
     opening = None
@@ -100,16 +104,16 @@ def _parts(rows: Sequence[Row], group_column: int) -> Iterator[list[Row]]:
             if opening is not None and groups in seen:
                 yield part[:opening]
                 part, seen = part[opening:], set()
-            # A title such as "Binge drinking, 2021" is no sighting of that group.
+            # A title such as "Binge drinking, 2021" does not count as a row of that group.
             seen |= {groups} if seen or not _has_only_years(row.cells) else set()
             opening = None
-        elif opening is None and not is_remark(row) and _opens(row, group_column):
+        elif opening is None and not is_remark(row) and _starts_block(row, group_column):
             opening = len(part)
         part.append(row)
     yield part
 
 
-def _opens(row: Row, group_column: int) -> bool:
+def _starts_block(row: Row, group_column: int) -> bool:
     table_row = read_label(row.cell(group_column)).kind not in ("unknown", "blank", "value", "year")
     alone = sum(map(bool, row.cells)) == 1
     return _is_year_with_total(row, group_column) or (
@@ -118,6 +122,7 @@ def _opens(row: Row, group_column: int) -> bool:
 
 
 def _first_row(rows: Sequence[Row], group_column: int) -> int:
+    """The position of the block's first row of data."""
     named = [index for index, row in enumerate(rows) if _names_a_group(row, group_column)]
     start = named[0]
     # A title such as "Binge drinking, 2021", or a header with that in its corner.
@@ -127,7 +132,7 @@ def _first_row(rows: Sequence[Row], group_column: int) -> int:
             break
         groups = read_label(row.cell(group_column)).groups
         later = (read_label(rows[i].cell(group_column)).groups for i in named[position:])
-        headed = index > 0 and _could_head(rows[index - 1], group_column) and index - 1 not in named
+        headed = index and index - 1 not in named and _may_be_header(rows[index - 1], group_column)
         corner = (
             not headed
             and not any(row.cells[:group_column])
@@ -136,7 +141,7 @@ def _first_row(rows: Sequence[Row], group_column: int) -> int:
         if following > index + 1 or corner:
             start = following
     columns = [i for i, cell in enumerate(rows[start].cells) if is_figure(cell)]
-    while start > 0 and _starts_sooner(rows[start - 1], group_column, columns):
+    while start > 0 and _belongs_to_body(rows[start - 1], group_column, columns):
         start -= 1
     return start
 
@@ -149,8 +154,8 @@ def _has_only_years(cells: Sequence[str]) -> bool:
     ]
 
 
-def _starts_sooner(row: Row, group_column: int, columns: Sequence[int]) -> bool:
-    """The first rows may hold the sample size, or a group that is mistyped or has no figures."""
+def _belongs_to_body(row: Row, group_column: int, columns: Sequence[int]) -> bool:
+    """Whether a row above the first group has data: a sample size, or a mistyped or empty group."""
     stub = row.cell(group_column)
     figures = [text for column in columns if is_figure(text := row.cell(column))]
     if is_remark(row) or not stub or looks_like_year(stub):

@@ -1,0 +1,10 @@
+"""Finds a count table on a sheet, and reduces its layout to a `CountTable`.
+
+- `detection`: the entry point, which chooses the sheet and the layout.
+- `wide`, `wide_header`: the groups run across the top.
+- `long`, `long_blocks`, `long_columns`: the groups run down one column.
+- `sentences`: text such as "42% binge, n = 800".
+- `repeated_shares`: drops percentages that only repeat the counts.
+
+It does not import `figures`.
+"""

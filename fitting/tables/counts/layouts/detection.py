@@ -1,0 +1,58 @@
+"""Finds the sheet that holds a count table, and detects the table's layout."""
+
+import itertools
+
+from fitting.errors import InputError, quoted
+from fitting.tables.counts.layouts.long import read_long
+from fitting.tables.counts.layouts.long_blocks import find_group_column
+from fitting.tables.counts.layouts.repeated_shares import surveys_and_totals
+from fitting.tables.counts.layouts.sentences import has_sentences, read_sentences
+from fitting.tables.counts.layouts.wide import read_wide
+from fitting.tables.counts.layouts.wide_header import find_header
+from fitting.tables.counts.table import RULES_HINT, CountTable
+from fitting.tables.formats.book import TableFile
+from fitting.tables.formats.sheet import Sheet
+from fitting.tables.survey import GROUPS
+
+MAX_ROWS = 1_000_000
+_SENTENCE_SCORE = 0.9  # below the score of any table
+
+
+def find_count_table(table_file: TableFile) -> CountTable:
+    sheet = table_file.choose(_score)
+    score = _score(sheet)
+    if not score:
+        found = (
+            f"it starts {quoted(', '.join(sheet.head[0].cells))}" if sheet.head else "it is empty"
+        )
+        raise table_file.origin.error(
+            f"no row or column names the drinking groups; {found}.",
+            f"Start the table with the header year,{','.join(GROUPS)}. {RULES_HINT}",
+        )
+    rows = list(itertools.islice(sheet.rows(), MAX_ROWS + 1))
+    sheet.check_limit(len(rows), MAX_ROWS, "rows of counts", RULES_HINT)
+    header, across = find_header(rows)
+    column, down = find_group_column(sheet.head)
+    if score == _SENTENCE_SCORE:
+        table = read_sentences(sheet)
+    elif across >= down:
+        table = read_wide(sheet, rows, header)
+    else:
+        table = read_long(sheet, rows, column)
+    table.entries = surveys_and_totals(table)
+    if not table.entries:
+        raise InputError(
+            "no counts follow the header.",
+            "Add a row for each year, with a number or a percentage under each group.",
+            table.location,
+        )
+    return table
+
+
+def _score(sheet: Sheet) -> float:
+    """How many groups the sheet names in its best layout, or less than 1 for weaker evidence."""
+    rows = sheet.head
+    score = max(find_header(rows)[1], find_group_column(rows)[1])
+    # A sentence can be split at its spaces into what looks like a row of a table.
+    doubtful = score < 1 or sheet.separator == " "
+    return _SENTENCE_SCORE if doubtful and has_sentences(sheet) else score

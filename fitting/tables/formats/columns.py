@@ -1,0 +1,51 @@
+"""Whole columns of a sheet, which is how large exports of respondents are read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from fitting.support.arrays import Floats, Indices
+from fitting.tables.values.text import as_text
+from fitting.tables.values.years import TIME_OF_DAY
+
+
+@dataclass(frozen=True)
+class CategoricalColumn:
+    """A column stored as its distinct `texts`, and each row's index among them in `codes`.
+
+    SPSS and Stata files can also give labels for those texts, and declare some as missing.
+    """
+
+    codes: Indices
+    texts: Sequence[str]
+    value_labels: Mapping[str, str] = field(default_factory=dict)
+    declared_missing: frozenset[str] = frozenset()
+
+
+# Where nearly every row has a number of its own, as with weights, the numbers come directly.
+ColumnValues: TypeAlias = CategoricalColumn | Floats
+
+
+@dataclass(frozen=True)
+class ColumnRequest:
+    """The columns to read, from the rows that follow a header of this width."""
+
+    after_row: int
+    width: int
+    columns: Sequence[int]
+    dated: int | None = None  # its times of day may be dropped
+    numeric: Sequence[int] = ()  # these may come as numbers
+    missing: Sequence[str] = ()  # among numbers, these texts may come as NaN, in any case
+
+
+class ColumnData(NamedTuple):
+    """The requested columns, with the row number of each record in them."""
+
+    row_numbers: Indices
+    columns: Sequence[ColumnValues]
+
+
+def dates_only(values: Sequence[Any]) -> list[Any]:
+    """Drop the times of day, so that a million timestamps leave few dates to parse."""
+    cut = TIME_OF_DAY.sub
+    return [cut("", value) if type(value) is str else as_text(value) for value in values]
