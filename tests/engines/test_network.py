@@ -168,7 +168,7 @@ def test_your_own_graph_with_a_self_tie_a_repeat_and_a_loner(source):
         (WAVE, {"graph": nx.path_graph(5), "rewire": 0.1}, "not yours"),
         (WAVE, {"graph": io.StringIO("0,1,1,0\n1,0,0,1\n1,0,0,1\n0,1,1,0\n")}, "matrix"),
         (WAVE, {"graph": io.StringIO("a,b\n,b\nb,c\n")}, "line 2: one end"),
-        (WAVE, {"cap": 5}, "--engine gillespie"),
+        (WAVE, {"cap": 5}, '`engine="gillespie"`'),
         (WAVE, {"extinct": "i"}, 'Did you mean "I"'),
     ],
 )
