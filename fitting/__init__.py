@@ -2,6 +2,9 @@
 
 Only the names in `__all__` are public. They load on first use, so that importing the package, or
 asking the command for help, stays quick.
+
+The layers, each of which imports only those after it, are `cli`, `papers`, `api`, `reporting`,
+`campus`, `inference`, `analysis` and `tables`, `engines`, `language`, `support` and `errors`.
 """
 
 import importlib
@@ -12,17 +15,17 @@ from fitting.version import __version__
 
 if TYPE_CHECKING:
     from fitting.api.analysis import AnalysisResult, analyze
+    from fitting.api.calibration import CalibrationResult, calibrate
     from fitting.api.catalogue import ModelsResult, models
-    from fitting.api.decision_results import EvaluationResult, PlanResult, WhatIfResult
-    from fitting.api.decisions import evaluate, plan, what_if
     from fitting.api.estimation import estimate, model_residuals
     from fitting.api.estimation_result import EstimationResult
-    from fitting.api.results import WetnessResult
+    from fitting.api.evaluation import EvaluationResult, evaluate
+    from fitting.api.planning import PlanResult, plan
     from fitting.api.simulation import EnsembleResult, SimulationResult, simulate
-    from fitting.api.studies import calibrate, synthesize
-    from fitting.api.study_results import CalibrationResult, SimulatedStudy
+    from fitting.api.synthesis import SimulatedStudy, synthesize
     from fitting.api.tabulation import TabulationResult, suggest_rules, tabulate
-    from fitting.api.wetness import fit_wetness, wetness_residuals
+    from fitting.api.wetness import WetnessResult, fit_wetness, wetness_residuals
+    from fitting.api.whatif import WhatIfResult, what_if
     from fitting.engines.ode.solver import OdeSolver
     from fitting.language.loader import load_model
     from fitting.papers.job import ReproductionResult, reproduce
@@ -63,47 +66,33 @@ __all__ = [
     "what_if",
 ]
 
-_HOMES = {
-    "AnalysisResult": "api.analysis",
-    "CalibrationResult": "api.study_results",
-    "EnsembleResult": "api.simulation",
-    "EstimationResult": "api.estimation_result",
-    "EvaluationResult": "api.decision_results",
-    "ModelsResult": "api.catalogue",
-    "OdeSolver": "engines.ode.solver",
-    "PlanResult": "api.decision_results",
-    "ReproductionResult": "papers.job",
-    "SimulatedStudy": "api.study_results",
-    "SimulationResult": "api.simulation",
-    "TabulationResult": "api.tabulation",
-    "WetnessResult": "api.results",
-    "WhatIfResult": "api.decision_results",
-    "analyze": "api.analysis",
-    "calibrate": "api.studies",
-    "estimate": "api.estimation",
-    "evaluate": "api.decisions",
-    "fit_wetness": "api.wetness",
-    "load_model": "language.loader",
-    "model_residuals": "api.estimation",
-    "models": "api.catalogue",
-    "plan": "api.decisions",
-    "reproduce": "papers.job",
-    "simulate": "api.simulation",
-    "suggest_rules": "api.tabulation",
-    "synthesize": "api.studies",
-    "tabulate": "api.tabulation",
-    "wetness_residuals": "api.wetness",
-    "what_if": "api.decisions",
+_MODULES = {
+    "api.analysis": ["AnalysisResult", "analyze"],
+    "api.calibration": ["CalibrationResult", "calibrate"],
+    "api.catalogue": ["ModelsResult", "models"],
+    "api.estimation": ["estimate", "model_residuals"],
+    "api.estimation_result": ["EstimationResult"],
+    "api.evaluation": ["EvaluationResult", "evaluate"],
+    "api.planning": ["PlanResult", "plan"],
+    "api.simulation": ["EnsembleResult", "SimulationResult", "simulate"],
+    "api.synthesis": ["SimulatedStudy", "synthesize"],
+    "api.tabulation": ["TabulationResult", "suggest_rules", "tabulate"],
+    "api.wetness": ["WetnessResult", "fit_wetness", "wetness_residuals"],
+    "api.whatif": ["WhatIfResult", "what_if"],
+    "engines.ode.solver": ["OdeSolver"],
+    "language.loader": ["load_model"],
+    "papers.job": ["ReproductionResult", "reproduce"],
 }
 
 # Hidden from type checkers, which would otherwise accept any misspelt name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
-        return globals()[name]
+        for module, names in _MODULES.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return __all__

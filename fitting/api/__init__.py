@@ -1,1 +1,6 @@
-"""The jobs that users call, from paths or DataFrames to results that can show themselves."""
+"""The jobs that users call: one module for each, with its function and its result.
+
+A job checks its options, reads its files, has the layers below compute, and returns a `Result`.
+The result hands finished numbers to the job's view in `reporting`. `common/` has what the jobs
+share. This layer may import any layer but `papers` and `cli`, and builds no statistical model.
+"""

@@ -1,5 +1,6 @@
 """The base of every result: how it is shown, as text, a page, a notebook's cell or a figure."""
 
+import json
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -116,16 +117,10 @@ class Result(ABC):
         files.check_output(Path(path), self._inputs())
         files.save(Path(path), text)
 
+    def _write_json(self, path: str | os.PathLike[str], record: dict[str, Any]) -> None:
+        files.check_suffix(Path(path), ".json", self._inputs())
+        files.save(Path(path), json.dumps(record, indent=2, allow_nan=False) + "\n")
+
     def _inputs(self) -> list[Path]:
         """The paths that no output may overwrite."""
         return [origin.path for origin in self._origins() if origin.path]
-
-    def _print(self) -> None:
-        from fitting.reporting.renderers.terminal import print_document
-
-        print_document(self._view("summary", True), str)
-
-    def _print_notices(self) -> None:
-        from fitting.reporting.renderers.terminal import print_notices
-
-        print_notices(self._notices(), str)

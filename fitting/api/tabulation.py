@@ -1,33 +1,53 @@
-"""The jobs that only read: a survey as the clean count table, and a draft of rules."""
+"""The `tabulate` job: a survey as the clean count table, and a draft of rules for it."""
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
-from fitting.api.base import Result
-from fitting.support import files
+from fitting.api.common.campus_result import CampusResult
+from fitting.reporting.document import Document, Extent
+from fitting.reporting.records import tabulation as records
+from fitting.reporting.records.common import Record
+from fitting.reporting.views import tabulation as view
 from fitting.tables import writer
 from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.reader import read_surveys
 from fitting.tables.respondents.suggest import draft_rules
-from fitting.tables.survey import GROUPS, Survey
+from fitting.tables.survey import Survey
 from fitting.tables.values.options import ReadingOptions, check_reading
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TabulationResult(Result[Survey]):
-    """Each campus's counts by year and group."""
+class TabulationResult(CampusResult[Survey]):
+    """Each campus's counts by year and group, as `tabulate` returns them.
+
+    Index it by a campus's name or position. Every campus job takes it as a survey.
+
+    Attributes
+    ----------
+    campuses : tuple of Survey
+        Each has its `campus` name, `years`, `columns` (the groups) and `counts`, by year and
+        column.
+    warnings : tuple of str
+        What to bear in mind about how the table was read.
+    rows : Tally or None
+        What became of the file's rows, if it had one for each respondent.
+
+    Examples
+    --------
+    >>> print(fitting.tabulate("42% binge, n = 800").to_csv())
+    year,abstainer+light+moderate,problem+binge
+    1,464,336
+    """
 
     _named: bool
     _command = "tabulate"
 
     def to_frame(self) -> "pd.DataFrame":
-        """The clean count table, which every campus job takes."""
+        """Return the clean count table, which every campus job takes."""
         import pandas as pd
 
         frame = pd.DataFrame(writer.clean_rows(self.campuses, self._named))
@@ -40,58 +60,73 @@ class TabulationResult(Result[Survey]):
         return frame.astype(dict.fromkeys(counts, "int64")) if whole else frame
 
     def to_csv(self) -> str:
-        """The same as text, in which no name can run as a spreadsheet's formula."""
+        """Return that table as text, in which no name can run as a spreadsheet's formula."""
         return writer.as_csv(writer.clean_rows(self.campuses, self._named))
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        files.check_output(Path(path), self._inputs())
-        files.save(Path(path), self.to_csv())
+        """Write the clean count table.
 
-    def plot(self, campus: str | int | None = None) -> "Figure":
-        """Each group's share by year, with Wilson intervals, for one campus."""
-        from fitting.reporting.figures import plot_survey
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        """
+        self._write_text(path, self.to_csv())
 
-        return plot_survey(self._one(campus))
+    def _record(self, campus: Survey) -> Record:
+        return records.survey_record(campus)
 
-    def _describe(self, campus: Survey) -> list[str]:
-        lines = [campus.campus]
-        for year, counts in zip(campus.years, campus.counts, strict=True):
-            cells = (
-                f"{group} {n:.10g}"
-                for group, n in zip(campus.columns, counts.round(2), strict=True)
-            )
-            lines.append(f"  year {year}: {', '.join(cells)}")
-        return [*lines, *self._warning_lines(campus)]
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        return view.document(self.campuses, show_small_counts)
 
-    def _record(self, campus: Survey) -> dict[str, Any]:
-        return {
-            "campus": campus.campus,
-            "years": list(campus.years),
-            "groups": list(campus.columns),
-            "counts": campus.counts.tolist(),
-            "leaving": campus.leaving and dict(zip(GROUPS, campus.leaving, strict=True)),
-            "intake": campus.intake and dict(zip(GROUPS, campus.intake, strict=True)),
-            "covariates": {name: list(texts) for name, texts in campus.covariates.items()},
-            "warnings": list(campus.warnings),
-        }
-
-    def _print(self) -> None:
-        files.print_text(self.to_csv())
-
-    def _page(self, show_small_counts: bool) -> str:
-        from fitting.reporting.html import render
-
-        return render("counts", self._provenance, show_small_counts, surveys=self.campuses)
+    def _figure(self, campus: str | int | None) -> Document:
+        return view.document([self._one(campus)], show_small_counts=True)
 
 
 def tabulate(
     survey: TableSource, *, campus: str | None = None, **reading: Unpack[ReadingOptions]
 ) -> TabulationResult:
-    """Read a survey, given as a path, an open file or a DataFrame, into the clean count table.
+    """Read a survey into the clean count table, to see how every other job would read it.
 
-    `rules` names the rules file for an export with a row for each respondent. `n` is the sample
-    size of a table of percentages. `sheet`, `year_starts`, `date_order`, `decimal` and `encoding`
-    settle what a file leaves open.
+    Parameters
+    ----------
+    survey : str, path, file or DataFrame
+        Counts or percentages in any usual layout, or with `rules` a row for each respondent. A file
+        may be text, a workbook, or from SPSS, Stata or SAS.
+    campus : str, optional
+        Use only the campus of this name.
+
+    Returns
+    -------
+    TabulationResult
+        Each campus's counts by year and group.
+
+    Other Parameters
+    ----------------
+    rules : str or path, optional
+        The rules file that sorts respondents into groups.
+    n : int or sequence, optional
+        The number of students behind a table of percentages: one, or one for each survey.
+    sheet : str or int, optional
+        The workbook's sheet, by name or by position from 1, if several hold a table.
+    year_starts : int or str, optional
+        The month in which the academic year starts, for dates and terms. The default is August.
+    date_order : {"dmy", "mdy"}, optional
+        Whether the day or the month comes first, if the dates do not show it.
+    decimal : {".", ","}, optional
+        The decimal mark, if the numbers do not show it.
+    encoding : str, optional
+        The text's encoding, such as "cp1250", if the guess is wrong.
+
+    Raises
+    ------
+    InputError
+        If the survey cannot be read, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> fitting.tabulate("data/school17.csv").to_frame().binge.tolist()
+    [61, 71, 84, 82]
     """
     checked = check_reading(reading)
     table = read_surveys(survey, checked, campus)
@@ -102,6 +137,31 @@ def tabulate(
 def suggest_rules(
     export: TableSource, *, sheet: str | int | None = None, encoding: str | None = None
 ) -> str:
-    """Draft a rules file for an export with a row for each respondent. Check it before use."""
+    """Draft a rules file for an export with a row for each respondent. Check it before use.
+
+    Parameters
+    ----------
+    export : str, path, file or DataFrame
+        The survey's answers, with a column for each question.
+    sheet : str or int, optional
+        The workbook's sheet, by name or by position from 1, if several hold a table.
+    encoding : str, optional
+        The text's encoding, such as "cp1250", if the guess is wrong.
+
+    Returns
+    -------
+    str
+        The text of a rules file, which lists the export's columns and their answers.
+
+    Raises
+    ------
+    InputError
+        If the export cannot be read.
+
+    Examples
+    --------
+    >>> "[columns]" in fitting.suggest_rules("data/simulated_export.csv")
+    True
+    """
     reading = check_reading({"sheet": sheet, "encoding": encoding})
     return draft_rules(open_book(export, reading))

@@ -1,4 +1,9 @@
-"""The `campusfit` command: arguments in, one call, a view out."""
+"""The `campusfit` command: arguments in, one call to a job, and its result out.
+
+`commands/` has a module for each job, `options` what they share, `output` and `progress` what they
+print, and `wording` turns the options that messages mention into flags. This is the only layer that
+knows the flags. It may import any other, but nothing numerical until a command runs.
+"""
 
 import gc
 import io

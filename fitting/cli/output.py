@@ -1,111 +1,100 @@
-"""What every command does around its one call: progress, warnings, JSON and the files it writes."""
+"""What every command does with its result: print it, and write the files asked for."""
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
+from fitting.cli.options import OUTPUT, option
+from fitting.cli.wording import with_flags
 from fitting.support import files
-from fitting.support.progress import RESUMING, Progress
 
 if TYPE_CHECKING:
-    from fitting.api.base import Result
-    from fitting.api.models.base import ModelResult
+    from fitting.api.result import Result
+
+Save = Callable[[Path], None]
 
 
-def check_views(report: Path | None, plot: Path | None, *inputs: str | None) -> None:
-    """Refuse a bad path before the work, not after it."""
-    for path, check in ((report, files.check_report), (plot, files.check_image)):
-        if path is not None:
-            check(path, [Path(one) for one in inputs if one])
+@dataclass
+class Output:
+    """The options that say how a result is given back."""
 
+    as_json: Annotated[bool, option(None, "Print one JSON object instead.", OUTPUT, "--json")] = (
+        False
+    )
+    report: Annotated[Path | None, option("FILE.html", "Also write a report.", OUTPUT)] = None
+    plot: Annotated[Path | None, option("FILE.png", "Also draw it: PNG, SVG or PDF.", OUTPUT)] = (
+        None
+    )
+    show_small_counts: Annotated[
+        bool, option(None, "Show counts from 1 to 4 in the report.", OUTPUT, "--show-small-counts")
+    ] = False
 
-def check_out(out: Path | None, suffix: str, *inputs: str) -> None:
-    if out is not None:
-        files.check_suffix(out, suffix, map(Path, inputs))
+    def check(self, *inputs: str | None, out: Path | None = None, suffix: str = ".csv") -> None:
+        """Refuse a bad path before the work, not after it."""
+        protected = [Path(one) for one in inputs if one]
+        if self.report:
+            files.check_report(self.report, protected)
+        if self.plot:
+            files.check_image(self.plot, protected)
+        if out:
+            files.check_suffix(out, suffix, protected)
 
+    def deliver(
+        self,
+        result: "Result",
+        out: Path | None = None,
+        save: Save | None = None,
+        text: str | None = None,
+    ) -> None:
+        """`save` writes the file named by `out`, and `text` is printed in place of the summary."""
 
-@contextmanager
-def progress_bar(log: bool = False) -> Iterator[Progress]:
-    """Away from a terminal there is no bar, but with `log` a line for each stage."""
-    if not sys.stderr.isatty():
-        stages = [""]
+        def write_files() -> None:
+            write(out, save)
+            write(
+                self.report, lambda to: result._write_report(to, self.show_small_counts, with_flags)
+            )
+            write(self.plot, result.write_plot)
 
-        def print_stage(stage: str, done: int, total: int) -> None:
-            if stage != stages[-1] and (log or stage.startswith(RESUMING)):
-                stages.append(stage)
-                print(stage, file=sys.stderr, flush=True)
+        try:
+            self._print(result, text)
+        except (BrokenPipeError, SystemExit):  # the second is how rich reports the first
+            write_files()
+            raise
+        write_files()
 
-        yield print_stage
-        return
-    from rich.console import Console
-    from rich.progress import Progress as Bar
+    def _print(self, result: "Result", text: str | None) -> None:
+        from fitting.reporting.renderers import terminal
 
-    bar = Bar(console=Console(stderr=True), transient=True)
-    task = bar.add_task("", total=None)
-
-    def update(stage: str, done: int, total: int) -> None:
-        if stage.startswith(RESUMING):
-            bar.console.print(stage)
-        bar.start()  # not sooner, or it would draw over a table being pasted
-        bar.update(task, description=stage, completed=done, total=total)
-
-    try:
-        yield update
-    finally:
-        bar.stop()
-
-
-def print_json(record: dict[str, Any]) -> None:
-    print(json.dumps(record, indent=2, allow_nan=False))
-
-
-def wrote(path: Path) -> None:
-    print(f"Wrote {path}", file=sys.stderr)
-
-
-@contextmanager
-def showing(result: "Result[Any] | ModelResult", as_json: bool, text: str | None) -> Iterator[None]:
-    """Show the result, then run the block that writes its files, even if a pipe was closed.
-
-    `text` is printed in place of the result's own view.
-    """
-    try:
-        result._print_notices()
-        if as_json:
+        terminal.print_notices(result._notices(), with_flags)
+        if self.as_json:
             print_json(result.to_dict())
         elif text is None:
-            result._print()
+            terminal.print_document(result._view("summary", True), with_flags)
         else:
             files.print_text(text)
         sys.stdout.flush()
-    except (BrokenPipeError, SystemExit):  # the second is how rich reports the first
-        yield
-        raise
-    yield
 
 
-def deliver(
-    result: "Result[Any]",
-    as_json: bool,
-    report: Path | None,
-    plot: Path | None,
-    show_small_counts: bool,
-    quiet: bool = False,
-    out: Path | None = None,
-    save: Callable[[Path], None] | None = None,
-) -> None:
-    """`quiet` is for a result that goes to a file instead. `save` writes the one named by `out`."""
-    with showing(result, as_json, "" if quiet else None):
-        write(out, save)
-        write(report, partial(result.write_report, show_small_counts=show_small_counts))
-        write(plot, result.write_plot)
+def print_json(record: dict[str, Any]) -> None:
+    print(json.dumps(_reworded(record), indent=2, allow_nan=False))
 
 
-def write(path: Path | None, save: Callable[[Path], None] | None) -> None:
+def _reworded(value: Any, is_message: bool = False) -> Any:
+    """The same JSON data, with flags in its warnings, notes and caveats."""
+    if isinstance(value, dict):
+        return {
+            key: _reworded(one, key in ("warnings", "notes", "caveat"))
+            for key, one in value.items()
+        }
+    if isinstance(value, list) and value and isinstance(value[0], dict | str):
+        return [_reworded(one, is_message) for one in value]
+    return with_flags(value) if is_message and isinstance(value, str) else value
+
+
+def write(path: Path | None, save: Save | None) -> None:
     if path and save:
         save(path)
-        wrote(path)
+        print(f"Wrote {path}", file=sys.stderr)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fitting.api.decisions import what_if
-from fitting.api.studies import calibrate, synthesize
+from fitting.api.calibration import calibrate
+from fitting.api.synthesis import synthesize
 from fitting.api.wetness import fit_wetness
+from fitting.api.whatif import what_if
 from fitting.campus.calibration.findings import Calibration
 from fitting.papers.claims import Parallelism, above, near, untestable
 from fitting.reporting.records.papers import Claim, Paper, PaperFigure
@@ -157,12 +158,12 @@ def _on_a_simulated_study(
 
 
 def _plot_iterations(calibration: Calibration) -> "Figure":
-    from fitting.reporting import study_figures
+    from fitting.reporting.charts import calibration as charts
     from fitting.reporting.renderers.figure import new_figure
 
     figure, drawn = new_figure("The published algorithm on a simulated study", 4, across=2)
     for end in (0, 1):
-        study_figures.draw_ends_by_round(drawn[end], calibration, end)
-    study_figures.draw_wetness_by_round(drawn[2], calibration)
-    study_figures.draw_sse_by_round(drawn[3], calibration)
+        charts.draw_ends_by_round(drawn[end], calibration, end)
+    charts.draw_wetness_by_round(drawn[2], calibration)
+    charts.draw_sse_by_round(drawn[3], calibration)
     return figure

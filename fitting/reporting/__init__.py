@@ -1,1 +1,7 @@
-"""Views of results: sentences, JSON, the terminal, figures and HTML. Nothing here estimates."""
+"""How results are shown. Nothing here solves, fits or samples.
+
+A job's module in `views/` turns its finished result into the `document` model, with `charts/` to
+draw its panels. `renderers/` turn any document into terminal text, HTML or a figure. `records/`
+gives a result as plain data. This layer may import the record types of the layers below it, but no
+solver, optimiser or sampler.
+"""

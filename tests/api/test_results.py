@@ -1,6 +1,7 @@
 import hashlib
 import json
 import pickle
+import re
 
 import pandas as pd
 import pytest
@@ -16,10 +17,7 @@ def test_a_path_and_a_frame_give_the_same_fit():
     from_path, from_frame = fitting.fit_wetness(str(SCHOOL_17)), fitting.fit_wetness(FRAME)
     assert (from_path.wetness, from_path.interval) == (from_frame.wetness, from_frame.interval)
     low, high = from_path.own.interval
-    assert repr(from_path) == (
-        f"school17: wetness {from_path.own.wetness:.2f} (95% interval {low:.2f} to {high:.2f}), "
-        "with its own rates"
-    )
+    assert f"{from_path.own.wetness:.2f} (95% interval {low:.2f} to {high:.2f})" in repr(from_path)
     assert from_path.to_frame().loc[0, "cautious_high"] == from_path.cautious_interval[1]
     assert pickle.loads(pickle.dumps(from_path)).to_dict() == from_path.to_dict()
 
@@ -69,7 +67,7 @@ def test_plots_draw_the_result():
     projected = fitting.what_if(wetness=0.5, cut=30)
     binge = projected.to_frame(own=True).set_index("group").own_rates_ratio["binge"]
     assert projected.plot().axes[4].lines[1].get_ydata()[-1] == pytest.approx(binge - 1)
-    assert f"cut 30: binge drinkers projected {binge - 1:.1%}" in repr(projected)
+    assert re.search(rf"Cut wetness by 30% .* {binge - 1:.1%} \(", repr(projected))
     pyplot.close("all")
 
 

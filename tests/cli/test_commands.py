@@ -145,8 +145,8 @@ def test_a_bad_table_exits_2_with_one_message(run, write, content, message):
         (["whatif", "--wetness", "0.5", "--cut", "120"], "from 0 to 100"),
         (["whatif", "--wetness", "0.5", "--cut", "a lot"], "not a number"),
         (["whatif", "--wetness", "0.5", "--penalty", "3"], "Give 1 or 2"),
-        (["whatif", "--wetness", "0.5", SCHOOL_17], "not both"),
-        (["whatif"], "either a survey or a wetness"),
+        (["whatif", "--wetness", "0.5", SCHOOL_17], "--wetness: a survey is given too"),
+        (["whatif"], "Give a survey, or --wetness 0.5"),
     ],
 )
 def test_a_bad_option_exits_2(run, arguments, message):
@@ -164,7 +164,7 @@ def test_a_failed_computation_exits_1_and_names_the_campus(run, monkeypatch):
     monkeypatch.setattr(dynamics, "_solver", hurried)
     code, output, errors = run("fit", SCHOOL_17)
     assert (code, output) == (1, "")
-    assert 'campus "school17": college.toml: too many steps' in errors
+    assert 'college.toml, campus "school17": too many steps' in errors
 
 
 def test_a_report_never_replaces_its_input(run, write):
@@ -291,7 +291,7 @@ def test_a_draft_of_rules_never_replaces_a_file(run, tmp_path):
         (["tabulate", SCHOOL_17, "--n", "800"], "the counts sum to 196, not 800"),
         (["tabulate", SCHOOL_17, "--year-starts", "13"], "not a month"),
         (["tabulate", SCHOOL_17, "--date-order", "ymd"], 'Give "dmy" or "mdy"'),
-        (["tabulate", SCHOOL_17, "--encoding", "zlib"], 'unknown "zlib"'),
+        (["tabulate", SCHOOL_17, "--encoding", "zlib"], '--encoding: unknown encoding "zlib"'),
         (["tabulate", EXPORT, "--rules", "audit", "--n", "80"], "the respondents are counted"),
         (["tabulate", EXPORT, "--rules", "audit", "--suggest-rules"], "Drop --rules"),
         (["whatif", "--wetness", "0.5", "--rules", "audit"], "no survey for it to apply to"),
@@ -314,7 +314,8 @@ def test_synthesize_calibrate_and_fit(run, tmp_path):
     code, output, errors = run("calibrate", study, "--out", scale, "--explain", "outlet_density")
     assert code == 0
     assert all(
-        text in output for text in ("10 simulated campuses", "Converged", "R²", "echo the start")
+        text in output
+        for text in ("10 simulated campuses", "Converged", "R²", "The scale is 28 numbers")
     )
     assert "Round 1: SSE" in errors
     assert errors.count("comes from simulated data") == 1

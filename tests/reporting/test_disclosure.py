@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fitting.reporting.disclosure import hidden_cells
+from fitting.reporting.views.sections.disclosure import hidden_cells
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import fitting
 from fitting.campus.wetness import cautions
 from fitting.cli.commands import app
-from fitting.reporting import html
+from fitting.reporting.views.sections import layout
 from tests.support import HOSTILE, LAPTOP, PHONE, SCHOOL_17, table
 
 
@@ -48,7 +48,7 @@ def test_the_first_screen_has_the_survey_one_wetness_and_each_policy(visit, scho
     text = page.locator(".answers").inner_text()
     assert re.findall(r"0\.\d\d to 0\.\d\d", text) == [f"{low:.2f} to {high:.2f}"]
     assert re.search(r"wetter than 2\d or more of the 31 other published", text)
-    assert page.locator(".caveats li").count() == 3
+    assert page.locator(".answers li").count() == 3
     assert "not measured effects" in text
     shown = page.locator(".policies [data-label$=share]").all_inner_texts()
     shares = sorted(scenario.own.share["binge"] for scenario in projected.scenarios)
@@ -124,16 +124,16 @@ def test_small_counts_are_hidden_unless_asked_for(show):
 
 
 def test_many_campuses_are_all_listed(show, monkeypatch):
-    monkeypatch.setattr(html, "MOST_DETAILED", 2)
+    monkeypatch.setattr(layout, "MOST_DETAILED", 2)
     rows = [[200, 100, 60, 20, 170], [9, 20, 40, 25, 60], [30, 40, 40, 20, 50]]
     names = ["Dry", HOSTILE, "Elm"]
     page = show(fitting.fit_wetness(table(rows).assign(campus=names)), PHONE)
     assert page.locator(".overview table").first.locator("bdi").all_inner_texts() == names
-    assert page.locator("article").count() == 2
+    assert page.locator(".campus").count() == 2
     cells = page.locator(".overview [data-label=Wetness]").all()
     assert max(cell.bounding_box()["x"] + cell.bounding_box()["width"] for cell in cells) <= 360
     assert page.locator(".warning").all_inner_texts() == [f'For "Dry": {cautions.UNUSUAL}']
-    assert "--campus NAME" in page.locator(".overview").inner_text()
+    assert 'campus="NAME"' in page.locator(".overview").inner_text()
     assert not overflows(page)
 
 
@@ -256,7 +256,7 @@ def test_scenarios_names_stay_text_and_the_shared_scale_can_lead(show):
     assert page.locator(".policies tbody th").all_inner_texts() == [f"_{HOSTILE} 酒"]
     assert page.title() != "ran"
     assert page.locator(".warning").first.inner_text() == cautions.DOES_NOT_FIT
-    assert "Own rates were not computed" in page.inner_text(".caveats")
+    assert "Own rates were not computed" in page.inner_text(".answers ul")
     assert not overflows(page)
 
 

@@ -24,7 +24,7 @@ def each_campus(
         try:
             return work(*subject)
         except (ComputationError, InputError) as error:
-            raise type(error)(f"campus {quoted(subject[0].campus)}: {error}") from error
+            raise error.at(f"campus {quoted(subject[0].campus)}") from error
 
     # Every campus's input is checked before the first is fitted.
     subjects = [(survey, settings.assumptions(survey)) for survey in surveys]

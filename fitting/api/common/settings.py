@@ -1,7 +1,7 @@
 """The options that the campus jobs share, checked once."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -19,10 +19,13 @@ from fitting.tables.values.options import Reading, ReadingOptions, check_reading
 ByGroup: TypeAlias = Numbers | Mapping[str, float]
 # "published", "initial", a calibration file, or the result of `calibrate`.
 Ranges: TypeAlias = str | os.PathLike[str] | Calibrated
+MOST_SAMPLED_UNASKED = 100
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The checked options that the campus jobs share."""
+
     leaving: tuple[float, ...] | None
     intake: tuple[float, ...] | None
     scale: Scale
@@ -33,6 +36,10 @@ class Settings:
 
     def assumptions(self, survey: Survey | None) -> Assumptions:
         return assume(survey, self.leaving, self.intake)
+
+    def leads_with_own(self, campuses: Sized) -> bool:
+        """Whether a result for these campuses is shown with own rates."""
+        return len(campuses) <= MOST_SAMPLED_UNASKED if self.own_rates is None else self.own_rates
 
     def record(self) -> dict[str, object]:
         return {
@@ -59,7 +66,9 @@ def check_settings(
     own_rates: bool | None = None,
 ) -> Settings:
     if own_rates not in (None, True, False):
-        raise InputError(f"own_rates: {quoted(own_rates)} is no choice. Give True, False or None.")
+        raise InputError(
+            f"{quoted(own_rates)} is not a choice.", "Give True, False or None.", option="own_rates"
+        )
     return Settings(
         None if leaving is None else checked_leaving(_by_group(leaving, "leaving"), "leaving"),
         None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
@@ -78,7 +87,8 @@ def _by_group(given: ByGroup, option: str) -> list[float]:
         return numbers(list(labelled.values()) or given, option)
     if set(labelled) != set(GROUPS):
         raise InputError(
-            f"{option}: labelled {listed(map(quoted, labelled))}. Label one value each with "
-            f"{listed(GROUPS)}."
+            f"labelled {listed(map(quoted, labelled))}.",
+            f"Label one value each with {listed(GROUPS)}.",
+            option=option,
         )
     return [number(labelled[group], option) for group in GROUPS]

@@ -1,8 +1,10 @@
-"""Options as users give them, as text or as Python values, checked and made plain."""
+"""Validation of options, which users may give as text or as Python values."""
 
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from fitting.errors import InputError, quoted
@@ -23,8 +25,9 @@ def confidence_level(given: float) -> float:
     level = number(given, "level")
     if not 0.5 <= level < 1:
         raise InputError(
-            f"level: {level:g} is not a confidence level. Give one from 0.5 to below 1, such as "
-            "0.95."
+            f"{level:g} is not a confidence level.",
+            "Give one from 0.5 to below 1, such as 0.95.",
+            option="level",
         )
     return level
 
@@ -32,9 +35,15 @@ def confidence_level(given: float) -> float:
 def make_executor(workers: int, cluster: str | None, progress: Progress | None) -> Executor:
     count = whole(workers, "workers", 1, 1024)
     if cluster is not None and count > 1:
-        raise InputError("workers: a cluster has workers of its own. Give one or the other.")
+        raise InputError(
+            "a cluster has workers of its own.", "Give one or the other.", option="workers"
+        )
     if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
-        raise InputError("cluster: give its scheduler's address, such as tcp://127.0.0.1:8786.")
+        raise InputError(
+            "no address is given.",
+            "Give the scheduler's, such as tcp://127.0.0.1:8786.",
+            option="cluster",
+        )
     return Executor(count, cluster, progress)
 
 
@@ -43,7 +52,7 @@ def seed_from(given: int) -> int:
 
 
 def texts(given: Names | None) -> list[str]:
-    """Not by its truth, which an array or an index of names does not have."""
+    """A list of texts. `given` is compared with None, since an array has no truth value."""
     return [] if given is None else [given] if isinstance(given, str) else list(map(str, given))
 
 
@@ -59,7 +68,9 @@ def pairs(given: Pairs | None, option: str, example: str) -> list[tuple[str, Any
     for text in texts(given):
         name, sign, value = map(str.strip, str(text).partition("="))
         if not (name and sign and value):
-            raise InputError(f'{option}: cannot read {quoted(text)}. Write it like "{example}".')
+            raise InputError(
+                f"cannot read {quoted(text)}.", f'Write it like "{example}".', option=option
+            )
         found.append((name, value))
     return found
 
@@ -71,7 +82,7 @@ def by_name(given: Pairs | None, option: str, example: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, value in pairs(given, option, example):
         if name in found:
-            raise InputError(f"{option}: {quoted(name)} is given twice. Give it once.")
+            raise InputError(f"{quoted(name)} is given twice.", "Give it once.", option=option)
         found[name] = value
     return found
 
@@ -92,8 +103,9 @@ def span(given: object, option: str, open_ended: bool = False) -> tuple[float, f
         if low < high and (open_ended or math.isfinite(high - low)):
             return low, high
     raise InputError(
-        f"{option}: {quoted(given)} is not a range. Give the lower end and then the higher, as in "
-        "beta=0.2:1.5."
+        f"{quoted(given)} is not a range.",
+        "Give the lower end and then the higher, as in beta=0.2:1.5.",
+        option=option,
     )
 
 
@@ -109,9 +121,23 @@ def whole(given: float | str, option: str, least: int, most: int) -> int:
     value = given if isinstance(given, int) else number(given, option)
     if not (least <= value <= most and value % 1 == 0):
         raise InputError(
-            f"{option}: {given} is out of range. Give a whole number from {least} to {most:,}."
+            f"{given} is out of range.",
+            f"Give a whole number from {least} to {most:,}.",
+            option=option,
         )
     return int(value)
+
+
+def between(given: float, option: str, least: float, most: float, example: float) -> float:
+    if not least <= (value := number(given, option)) <= most:
+        problem = f"{value:g} is not from {least:g} to {most:g}."
+        raise InputError(problem, f"Give one such as {example:g}.", option=option)
+    return value
+
+
+def paths_among(*given: object) -> tuple[Path, ...]:
+    """The options that may name files, which no output may then overwrite."""
+    return tuple(Path(one).absolute() for one in given if isinstance(one, str | os.PathLike))
 
 
 def number(given: float | str, option: str) -> float:
@@ -119,6 +145,7 @@ def number(given: float | str, option: str) -> float:
         return float(given) + 0.0  # adding zero turns -0 into 0
     except (TypeError, ValueError):
         raise InputError(
-            f"{option}: {quoted(given)} is not a number. Write plain digits, with a point for "
-            "decimals and commas between several numbers."
+            f"{quoted(given)} is not a number.",
+            "Write plain digits, with a point for decimals and commas between several numbers.",
+            option=option,
         ) from None

@@ -1,17 +1,18 @@
-"""Results as plain data: JSON objects, and flat rows for a DataFrame."""
+"""A campus's fit as a JSON object and a flat row."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING
 
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.wetness.diagnostics import ChiSquareTest
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
+from fitting.reporting.records.common import Record, listed_tuples
 from fitting.tables.survey import GROUPS
 
-Record: TypeAlias = dict[str, Any]
-Own = TypeVar("Own")
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def fit_record(fit: CampusFit) -> Record:
@@ -65,11 +66,6 @@ def fit_row(fit: CampusFit) -> Record:
     }
 
 
-def own_block(own: Own | None, record: Callable[[Own], Record]) -> Record:
-    """The key `own`, which is absent where own rates were not computed."""
-    return {} if own is None else {"own": record(own)}
-
-
 def own_fit_record(own: OwnFit) -> Record:
     record: Record = listed_tuples(asdict(own))
     return record | {"unusual": own.unusual, "standing": own.standing and own.standing._asdict()}
@@ -84,13 +80,6 @@ def own_fit_row(own: OwnFit) -> Record:
         "own_rates_unusual": own.unusual,
         "own_rates_converged": own.converged,
     }
-
-
-def listed_tuples(value: Any) -> Any:
-    """The same data with lists for tuples, as JSON would give it back."""
-    if isinstance(value, dict):
-        return {key: listed_tuples(item) for key, item in value.items()}
-    return [listed_tuples(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def estimate_record(fit: CampusFit | None) -> Record:
@@ -120,3 +109,10 @@ def assumptions_record(assumptions: Assumptions) -> Record:
 
 def _by_group(values: tuple[float, ...]) -> dict[str, float]:
     return dict(zip(GROUPS, values, strict=True))
+
+
+def fits_frame(fits: Sequence[CampusFit], own: bool = False) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = [fit_row(fit) | (own_fit_row(fit.own) if own else {}) for fit in fits]
+    return pd.DataFrame(rows).astype({"fits": "boolean", "least_squares_stderr": float})

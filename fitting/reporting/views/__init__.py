@@ -1,5 +1,6 @@
-"""What each campus job says, as answers and tables that the terminal and the report both show.
+"""What each job says: one module for each, with a function from its result to a `Document`.
 
-A view solves and fits nothing. It is given the own-rates result, or None where that was left out,
-and then leads with the shared scale's figures.
+A view is handed finished numbers. It solves, fits and samples nothing. `sections/` has the parts
+that several campus jobs share, and `text` writes numbers. Views may import `charts`, `records`, the
+document model and the record types of lower layers.
 """

@@ -12,7 +12,7 @@ from fitting.campus.model.published import load_scale
 from fitting.campus.wetness import cautions
 from fitting.campus.wetness.diagnostics import step_p_value
 from fitting.campus.wetness.likelihood import WetnessLikelihood
-from fitting.reporting.views.evaluate import surveys_answer
+from fitting.reporting.views.evaluation import surveys_answer
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -134,7 +134,7 @@ def test_warnings(rows, warning):
         ({"change_year": 2021}, '"Elm" has no survey before 2021.*from 2022 to 2024'),
         ({"change_year": 2025}, "no survey in or after 2025"),
         ({"change_year": 2022.5}, "whole number"),
-        ({"change_year": 2023}, '"Oak" has no survey in or after 2023.*2021 alone.*--campus'),
+        ({"change_year": 2023}, '"Oak" has no survey in or after 2023.*2021 alone.*`campus=`'),
         ({"change_year": 2023, "compare": "Oak"}, "compare with another campus"),
         ({"change_year": 2023, "compare": "Oka"}, 'Did you mean "Oak"'),
         ({"change_year": 2023, "compare": "Elm", "campus": "Elm"}, "with itself"),

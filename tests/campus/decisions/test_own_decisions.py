@@ -15,7 +15,7 @@ from fitting.campus.wetness import cautions
 from fitting.campus.wetness.posterior import campuses_of_wetness
 from fitting.campus.wetness.priors import CampusPrior
 from fitting.campus.wetness.problems import ChangeProblem
-from fitting.reporting.views.evaluate import answers, surveys_answer
+from fitting.reporting.views.evaluation import answers, surveys_answer
 from tests import reference
 from tests.simulated_campuses import DRY, EVEN, WET, around_a_change, named
 from tests.support import SCHOOL_17, table

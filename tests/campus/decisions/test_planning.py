@@ -4,7 +4,7 @@ from scipy import stats
 
 import fitting
 from fitting.campus.wetness import cautions
-from fitting.reporting.views import plan as view
+from fitting.reporting.views import planning as view
 from tests import reference
 from tests.support import SCHOOL_17, table
 
@@ -99,7 +99,7 @@ def test_scatter_between_years_can_put_a_small_change_past_any_survey():
         ({"goal": "binge=nan"}, "not a share"),
         ({"goal": "binge=0,25"}, "a point for decimals"),
         ({"goal": "abstainer+light+moderate+problem+binge=1"}, "always everyone"),
-        ({"goal": "binge=0.2", "years_after": 0}, "years-after"),
+        ({"goal": "binge=0.2", "years_after": 0}, "years_after"),
     ],
 )
 def test_bad_goals(options, message):
@@ -118,8 +118,8 @@ def test_a_goal_may_say_which_way_it_points():
 
 def test_a_goal_for_part_of_what_the_survey_counts_is_said_to_be_the_models():
     result = fitting.plan("42% binge, n = 800", goal="binge=35%")
-    assert "the model's alone" in repr(result)
-    assert "the survey's figure is for problem+binge" in repr(result)
+    said = " ".join(repr(result).split())
+    assert "the model's alone: the survey's figure is for problem+binge" in said
     assert "the model's alone" not in repr(
         fitting.plan("42% binge, n = 800", goal="problem+binge=35%", own_rates=False)
     )

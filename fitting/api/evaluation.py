@@ -1,0 +1,234 @@
+"""The `evaluate` job: whether wetness changed in a given year."""
+
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from fitting.api.common.campus_result import OfOnlyCampus, OwnRatesResult
+from fitting.api.common.campuses import each_campus
+from fitting.api.common.settings import ByGroup, Ranges, check_settings
+from fitting.api.common.validation import (
+    make_executor,
+    whole,
+)
+from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
+from fitting.campus.decisions.evaluation.shared_scale import (
+    Evaluation,
+    OwnEvaluation,
+    check_sides,
+    evaluate_campus,
+)
+from fitting.errors import InputError, Location, quoted
+from fitting.reporting.document import Document, Extent
+from fitting.reporting.records import evaluation as records
+from fitting.reporting.records.common import Record, frame
+from fitting.reporting.views import evaluation as view
+from fitting.reporting.views.sections.layout import MOST_DETAILED
+from fitting.support.arrays import Floats
+from fitting.support.progress import Progress
+from fitting.tables.formats.book import TableSource
+from fitting.tables.reader import pick_survey, read_surveys
+from fitting.tables.values.numbers import read_number
+from fitting.tables.values.options import Reading, ReadingOptions
+from fitting.tables.values.years import YEAR_REMEDY, read_years
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LAST_YEAR = 9999
+
+
+class EvaluationResult(OwnRatesResult[Evaluation]):
+    """Each campus's change in wetness, as `evaluate` returns it.
+
+    Index it by a campus's name or position. With only one campus, that campus's main figures are
+    attributes of the result too. All but `own` take the campus to have exactly the scale's rates,
+    and wetness to hold still on each side, so `p_value` gives too many false alarms.
+
+    Attributes
+    ----------
+    campuses : tuple of Evaluation
+        Each campus's evaluation, with the attributes below.
+    own : OwnEvaluation
+        The change that allows for the campus's own rates and for yearly variation, with its
+        `before`, `after`, `change` and `change_interval`. Prefer it. It is computed on first use.
+    before, after : float
+        The wetness on each side of the change.
+    change : float
+        Their difference, less that of the comparison campus if there is one.
+    change_interval, cautious_change_interval : tuple of float
+        Its profile-likelihood interval, and the same widened to allow for other leaving and intake
+        and for variation among the years on each side.
+    p_value : float
+        That of the likelihood-ratio test of no change.
+    fits : bool or None
+        Whether the scale's rates fit the surveys, or None if that cannot be tested.
+    warnings : tuple of str
+        What to bear in mind about the shared-scale figures. `own` has warnings of its own.
+    rows : Tally or None
+        What became of the file's rows, if it had one for each respondent.
+
+    Examples
+    --------
+    >>> result = fitting.evaluate("data/school17.csv", change_year=3)
+    >>> print(f"{result.before:.2f} to {result.after:.2f}")
+    0.56 to 0.54
+    """
+
+    _command = "evaluate"
+    own = OfOnlyCampus[OwnEvaluation]()
+    fits = OfOnlyCampus[bool | None]()
+    before = OfOnlyCampus[float]()
+    after = OfOnlyCampus[float]()
+    change = OfOnlyCampus[float]()
+    change_interval = OfOnlyCampus[tuple[float, float]]()
+    cautious_change_interval = OfOnlyCampus[tuple[float, float]]()
+    p_value = OfOnlyCampus[float]()
+
+    def to_frame(self, own: bool = False) -> "pd.DataFrame":
+        """Return one row for each campus, with its figures on the shared scale.
+
+        Parameters
+        ----------
+        own : bool, default False
+            Add the own-rates figures, in columns that start with `own_rates_`.
+        """
+        if own:
+            self._sample()
+        return frame(records.evaluation_row(one, own) for one in self.campuses)
+
+    def to_dict(self) -> Record:
+        """Return the result as the JSON object that the command prints."""
+        caveats = view.caveats(self.campuses[0], self._with_own)
+        return {**super().to_dict(), "caveat": " ".join(caveats)}
+
+    def _record(self, campus: Evaluation) -> Record:
+        return records.evaluation_record(campus, self._own_of(campus))
+
+    def _evaluated(self, campus: Evaluation, charted: bool) -> view.EvaluatedCampus:
+        own = self._own_of(campus)
+        return view.EvaluatedCampus(campus, own, _profile(campus) if charted and not own else None)
+
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        self._sample()
+        campuses = [
+            self._evaluated(campus, charted=extent == "report" and index < MOST_DETAILED)
+            for index, campus in enumerate(self.campuses)
+        ]
+        return view.document(campuses, extent, show_small_counts)
+
+    def _figure(self, campus: str | int | None) -> Document:
+        return view.figure(self._evaluated(self._one(campus), charted=True))
+
+
+def evaluate(
+    survey: TableSource,
+    *,
+    change_year: int | str,
+    compare: str | None = None,
+    leaving: ByGroup | None = None,
+    intake: ByGroup | None = None,
+    ranges: Ranges = "published",
+    level: float = 0.95,
+    campus: str | None = None,
+    own_rates: bool | None = None,
+    seed: int | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[ReadingOptions],
+) -> EvaluationResult:
+    """Estimate each campus's wetness before and after a policy began, and whether it changed.
+
+    Before-and-after alone does not show cause: whatever else changed shows up too.
+
+    Parameters
+    ----------
+    survey : str, path, file, DataFrame or TabulationResult
+        As for `fit_wetness`, with at least one year on each side of the change.
+    change_year : int or str
+        The first year of the policy. Its survey counts as after.
+    compare : str, optional
+        A campus of the table that had no policy, whose own change is subtracted.
+    leaving, intake, ranges, level, campus, own_rates, seed, workers, cluster, progress
+        As for `fit_wetness`.
+
+    Returns
+    -------
+    EvaluationResult
+        Prefer its `own`. Its other figures leave out that campuses differ from the scale and that
+        wetness varies from year to year, so they give too many false alarms.
+
+    Other Parameters
+    ----------------
+    **reading
+        How to read the file: `rules`, `n`, `sheet`, `year_starts`, `date_order`, `decimal` and
+        `encoding`, as for `tabulate`.
+
+    Raises
+    ------
+    InputError
+        If the survey or an option is wrong.
+    ComputationError
+        If the model cannot be solved.
+
+    Examples
+    --------
+    >>> low, high = fitting.evaluate("data/school17.csv", change_year=3).own.change_interval
+    >>> print("no clear change" if low < 0 < high else "a change")
+    no clear change
+    """
+    settings = check_settings(leaving, intake, ranges, level, reading, seed, own_rates)
+    executor = make_executor(workers, cluster, progress)
+    year = _change_year(change_year, settings.reading)
+    table = read_surveys(survey, settings.reading)
+    source = table.provenance.origin.name
+    controls = [] if compare is None else [pick_survey(table.surveys, compare, source)]
+    chosen = table.surveys if campus is None else [pick_survey(table.surveys, campus, source)]
+    surveys = [one for one in chosen if one not in controls]
+    if not surveys:
+        raise InputError(
+            f"{quoted(compare)} cannot be compared with itself.",
+            'Put the campus with the policy and one without it in one table, with a "campus" '
+            "column, and name the second.",
+            option="compare",
+        )
+    for one in surveys:
+        check_sides(one, year, source, ", or pick another with `campus=`" * (len(surveys) > 1))
+    for one in controls:
+        check_sides(one, year, source, ", or compare with another campus")
+    compared = [SurveyedCampus(one, settings.assumptions(one)) for one in controls]
+    evaluations = each_campus(
+        surveys,
+        settings,
+        executor,
+        lambda one, assumed: evaluate_campus(
+            [SurveyedCampus(one, assumed), *compared],
+            settings.scale,
+            year,
+            settings.level,
+            settings.seed,
+        ),
+    )
+    asked = {"campus": campus, "change_year": year, "compare": compare}
+    recorded, with_own = settings.sampling_record() | asked, settings.leads_with_own(evaluations)
+    return EvaluationResult(evaluations, table.provenance, recorded, executor, with_own)
+
+
+def _change_year(given: int | str, reading: Reading) -> int:
+    """Also as the table may write it, such as "2020-21"."""
+    if not isinstance(given, str) or read_number(given) is not None:
+        return whole(given, "change_year", 0, _LAST_YEAR)
+    (year,), _ = read_years([given], reading, lambda _: Location(option="change_year"))
+    if year is None:
+        raise InputError(f"{quoted(given)} is not a year.", YEAR_REMEDY, option="change_year")
+    return year
+
+
+def _profile(evaluation: Evaluation) -> tuple[Floats, Floats]:
+    """The deviance along the change, a little past each end of its interval."""
+    low, high = evaluation.change_interval
+    limit, margin = len(evaluation.histories), 0.5 * (high - low)
+    near = np.linspace(max(low - margin, -limit), min(high + margin, limit), 41)
+    changes = np.union1d(near, [evaluation.change, low, high])
+    return changes, evaluation.deviance_curve(changes)

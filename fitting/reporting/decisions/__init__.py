@@ -1,1 +1,0 @@
-"""Views of projections, plans and evaluations."""

@@ -1,0 +1,379 @@
+"""What each policy would do, in plain words and tables."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, Change, Policy
+from fitting.campus.decisions.policies.covariates import Association
+from fitting.campus.decisions.policies.presets import POLICY_START, Target
+from fitting.campus.decisions.whatif.effects import Effect
+from fitting.campus.decisions.whatif.projection import (
+    CampusBaseline,
+    CampusProjection,
+    PolicyComparison,
+)
+from fitting.errors import listed
+from fitting.reporting.charts import whatif as draw
+from fitting.reporting.document import (
+    Chart,
+    Section,
+    Table,
+)
+from fitting.reporting.views.sections import wetness
+from fitting.reporting.views.sections.assumptions import NO_OWN_RATES
+from fitting.reporting.views.sections.survey import (
+    drinkers,
+)
+from fitting.reporting.views.text import (
+    interval_name,
+    percent,
+    percent_span,
+    sentences,
+)
+from fitting.tables.survey import GROUPS
+
+PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
+CUT_CAVEAT = "A cut's effect depends on where the scale puts zero, which surveys cannot tell."
+SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits change more slowly."
+_ASSOCIATION_CAVEAT = (
+    "A covariate's effect is an association between campuses: changing it may not do the same."
+)
+_MOST_CAVEATS, _MOST_YEARS = 3, 8
+_LEAVING_NOTE = "Leaving sooner shrinks the campus, so head counts can fall while shares hold."
+_INTAKE_NOTE = "New students soon take on the campus's habits in this model, so intake does little."
+_PERCENTILE_NOTE = (
+    "The target is rough: the published campuses' answers may have been grouped by other rules."
+)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The years to show. A file's scenarios keep its times, and others count from their start."""
+
+    origin: int
+    first: int
+    last: int
+
+    @classmethod
+    def of(cls, comparison: PolicyComparison) -> "Calendar":
+        policies = [effect.policy for effect in comparison.effects]
+        origin = 0 if any(policy.from_file for policy in policies) else POLICY_START
+        start = min((policy.start for policy in policies if policy.changes), default=0)
+        return cls(origin, math.floor(start) + 1, max(policy.years for policy in policies))
+
+    @property
+    def label(self) -> str:
+        return "Year of the policy" if self.origin else "Year of the run"
+
+    def years(self) -> list[int]:
+        """Evenly spaced, with the first and the last."""
+        step = max(math.ceil((self.last - self.first) / (_MOST_YEARS - 1)), 1)
+        return [*range(self.first, self.last, step), self.last]
+
+
+def headline(campus: CampusBaseline, comparison: PolicyComparison) -> str:
+    if campus.fit:
+        return wetness.headline(campus.fit, comparison.fit)
+    return f"A campus of {campus.campus}"
+
+
+def change(ratio: float | None) -> str:
+    """A ratio as a signed percentage."""
+    return "none to count" if ratio is None else f"{ratio - 1:+z.1%}".replace("+0.0%", "0.0%")
+
+
+def change_in(effect: Effect, group: str, year: int | None = None) -> str:
+    return change(effect.series["ratio"].at(year or effect.policy.years)[group])
+
+
+def change_span(effect: Effect, group: str, year: int | None = None) -> str:
+    return _span(effect, "ratio", group, year)
+
+
+def students_span(effect: Effect, group: str) -> str:
+    return _span(effect, "students_change", group, None)
+
+
+def _span(effect: Effect, measure: str, group: str, year: int | None) -> str:
+    interval = (effect.series[measure].intervals(year or effect.policy.years) or {}).get(group)
+    return " to ".join(map(change if measure == "ratio" else gain, interval or ()))
+
+
+def gain(students: float) -> str:
+    return f"{round(students):+,}" if round(students) else "0"
+
+
+def share_in(effect: Effect, group: str, year: int) -> str:
+    return percent(effect.series["share"].at(year)[group] or 0, 1)
+
+
+def students_in(effect: Effect, group: str, year: int | None = None) -> str:
+    return f"{effect.series['students'].at(year or effect.policy.years)[group]:,.0f}"
+
+
+def rank(effect: Effect) -> str:
+    """With the places that it could take instead, where the order is in doubt."""
+    if effect.rank is None:
+        return ""
+    best, worst = effect.rank_interval or (effect.rank, effect.rank)
+    return str(effect.rank) + (f" ({best}-{worst})" if best != worst else "")
+
+
+def _steps(policy: Policy, calendar: Calendar, campus: CampusBaseline) -> str:
+    changes = sorted(policy.changes, key=lambda one: one.at)
+    by_percentile = isinstance(policy, Target) and policy.percentile is not None
+    return sentences(
+        _association(policy) if isinstance(policy, Association) else "",
+        *[_step(one, calendar.origin) for one in changes] or ["Nothing changes."],
+        f"It is followed to year {policy.years - calendar.origin}.",
+        _LEAVING_NOTE * any((one.percent or 0) > 0 for one in policy.changes_to(LEAVING)),
+        _INTAKE_NOTE * bool(policy.from_file and policy.changes_to(INTAKE)),
+        _PERCENTILE_NOTE * (by_percentile and campus.scale.study is None),
+    )
+
+
+def _association(policy: Association) -> str:
+    move = f" Here it goes from {policy.before:.4g} to {policy.after:.4g}." if policy.before else ""
+    return (
+        f"In the scale's study, wetness differs by {policy.slope:+.2g} for each unit of "
+        f"{policy.covariate}.{move}"
+    )
+
+
+def _step(one: Change, origin: int) -> str:
+    when = f"After {_years(one.at - origin)}" if one.at > origin else "At once"
+    whose = "every group" if one.groups == GROUPS else listed(one.groups or [""])
+    subject = {LEAVING: f"leaving for {whose}", INTAKE: f"the share of new students for {whose}"}
+    if one.by is not None:
+        move = f"{'falls' if one.by < 0 else 'rises'} by about {abs(one.by):.2g}"
+    elif one.percent is None:
+        move = f"becomes {listed(f'{value:.4g}' for value in one.to)}"
+    else:
+        move = f"{'falls' if one.percent < 0 else 'rises'} by {abs(one.percent):.10g}%"
+    phased = f", phased in over {_years(one.over)}" if one.over else ""
+    ends = f", until {_years(one.until - origin)} have passed" if one.until else ""
+    return f"{when}, {subject.get(one.what, one.what)} {move}{phased}{ends}."
+
+
+def _years(length: float) -> str:
+    return f"{length:g} year{'' if length == 1 else 's'}"
+
+
+def definitions(campus: CampusBaseline, comparison: PolicyComparison) -> list[tuple[str, str]]:
+    """Each policy's title, and what it changes."""
+    calendar = Calendar.of(comparison)
+    return [(one.policy.title, _steps(one.policy, calendar, campus)) for one in comparison.effects]
+
+
+def introduction(comparison: PolicyComparison) -> str:
+    return sentences("Shares are the model's: without the policy, and with it.", kinds(comparison))
+
+
+def kinds(comparison: PolicyComparison) -> str:
+    """When the figures are for, and what the built-in policies stand for."""
+    built_in = [effect.policy for effect in comparison.effects if not effect.policy.from_file]
+    return sentences(
+        "Figures are for each policy's last year.",
+        "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
+        "Penalties make heavy drinkers leave sooner: their number can fall while their share holds."
+        * any(one.changes_to(LEAVING) for one in built_in),
+    )
+
+
+def caveats(comparison: PolicyComparison) -> list[str]:
+    policies = [effect.policy for effect in comparison.effects]
+    applies = {
+        PROJECTION_CAVEAT: True,
+        NO_OWN_RATES: not comparison.own_rates,
+        _ASSOCIATION_CAVEAT: any(isinstance(one, Association) for one in policies),
+        SPEED_CAVEAT: True,
+        CUT_CAVEAT: any(one.cuts for one in policies),
+    }
+    return [text for text, holds in applies.items() if holds][:_MOST_CAVEATS]
+
+
+def question(comparison: PolicyComparison) -> str:
+    return f"What would each policy do to {listed(comparison.group.split('+'))} drinking?"
+
+
+def ranking(campus: CampusBaseline, comparison: PolicyComparison) -> Table:
+    """The first screen's table, from the policy that does most."""
+    group, level = comparison.group, interval_name(campus.level)
+    ranked = len(comparison.effects) > 1 and comparison.effects[0].rank is not None
+    counted = comparison.known and campus.enrolment is not None
+    rows = []
+    for effect in comparison.ranked:
+        share = _shares(effect, group)
+        shares = (effect.share_interval or {}).get(group)
+        row = [effect.policy.title, *[rank(effect)] * ranked]
+        row += [share if comparison.known else "unknown", percent_span(shares) if shares else ""]
+        if counted and effect.students_change:
+            row += [_ranged(gain(effect.students_change[group]), students_span(effect, group))]
+        else:
+            row += [ranged_change(effect, group, comparison.known)]
+        rows.append(row)
+    headings = [
+        "Policy",
+        *["Rank"] * ranked,
+        f"{group.capitalize()} share",
+        f"{level}, with it",
+        "Change in students" if counted else "Change in number",
+    ]
+    return Table("", headings, rows, [introduction(comparison)], wide=True, name="policies")
+
+
+def campus_section(campus: CampusBaseline, comparison: PolicyComparison) -> Section:
+    """The same for one of several campuses, whose tables share a note."""
+    table = replace(ranking(campus, comparison), title=question(comparison), notes=())
+    return Section(headline(campus, comparison), [table])
+
+
+def ranged_change(effect: Effect, group: str, known: bool) -> str:
+    return _ranged(change_in(effect, group), change_span(effect, group), known)
+
+
+def _ranged(value: str, span: str, known: bool = True) -> str:
+    return (value if known else "unknown") + (f" ({span})" if span else "")
+
+
+def introduce_changes(comparison: PolicyComparison) -> str:
+    """With how far the best policy leads the next, which overlapping intervals do not show."""
+    meaning = "Each change compares the number of students with the policy and without it."
+    if len(comparison.effects) < 2 or not comparison.effects[0].difference:
+        return meaning
+    first, second = comparison.ranked[:2]
+    gap, ends = second.difference[first.name]
+    low, high = (f"{end:z.1%}" for end in ends)
+    return (
+        f"{meaning} “{first.policy.title}” leaves fewer {drinkers(comparison.group)} than "
+        f"“{second.policy.title}”. The gap is {gap:z.1%} ({low} to {high}) of the number that "
+        "there would be with no policy."
+    )
+
+
+def shown_groups(comparison: PolicyComparison) -> list[str]:
+    return list(dict.fromkeys((*GROUPS, comparison.group)))
+
+
+def _medians_note(comparison: PolicyComparison) -> list[str]:
+    return ["Each figure is a median of its own, so they need not add up."] * comparison.own_rates
+
+
+def by_group(comparison: PolicyComparison) -> Table:
+    def cell(effect: Effect, group: str) -> str:
+        students = effect.students_change if comparison.known else None
+        gained = f", {gain(students[group])}" if students else ""
+        return _ranged(
+            change_in(effect, group) + gained, change_span(effect, group), comparison.known
+        )
+
+    groups = shown_groups(comparison)
+    return Table(
+        "Change in the number of students in each group, in the last year",
+        ["Policy", *(group.capitalize() for group in groups)],
+        [[one.policy.title, *(cell(one, group) for group in groups)] for one in comparison.ranked],
+        _medians_note(comparison),
+        wide=True,
+        name="changes",
+    )
+
+
+def each_group(campus: CampusBaseline, comparison: PolicyComparison) -> Table:
+    """The same with a row for each group, for a narrow screen."""
+    rows = []
+    for effect in comparison.ranked:
+        students = effect.students_change if comparison.known else None
+        for group in reversed(shown_groups(comparison)):
+            rows.append(
+                [
+                    effect.name * (group == shown_groups(comparison)[-1]),
+                    group,
+                    change_in(effect, group) if comparison.known else "unknown",
+                    change_span(effect, group),
+                    _shares(effect, group) if comparison.known else "",
+                    gain(students[group]) if students else "",
+                ]
+            )
+    level = interval_name(campus.level)
+    headings = ["Policy", "Group", "Change", level, "Share", "In students"]
+    return Table("Each group, in the last year", headings, rows, _medians_note(comparison))
+
+
+def _shares(effect: Effect, group: str) -> str:
+    return f"{effect.share_without[group]:.1%} → {effect.share[group]:.1%}"
+
+
+def by_year(comparison: PolicyComparison) -> Table:
+    calendar = Calendar.of(comparison)
+    years = calendar.years()
+    rows = [
+        [
+            effect.policy.title,
+            *(
+                change_in(effect, comparison.group, y) if y <= effect.policy.years else ""
+                for y in years
+            ),
+        ]
+        for effect in comparison.ranked
+    ]
+    title = f"Change in {drinkers(comparison.group)}, by {calendar.label.lower()}"
+    headings = ["Policy", *(str(year - calendar.origin) for year in years)]
+    return Table(title, headings, rows, name="changes yearly")
+
+
+def charts(comparison: PolicyComparison, groups: Sequence[str] = ()) -> list[Chart]:
+    """A key, then a panel for each group: by default the one ranked by, and those outside it."""
+    drawn, calendar = comparison.ranked[: draw.MOST_LINES], Calendar.of(comparison)
+
+    def chart(group: str) -> Chart:
+        ends = "; ".join(f"{one.policy.title}: {change_in(one, group)}" for one in drawn)
+        alt = f"Change in the {group} group year by year. In the last year: {ends}."
+        years = (calendar.first, calendar.origin, calendar.label)
+        return Chart(lambda axes: draw.changes(axes, drawn, group, *years), alt)
+
+    others = [group for group in reversed(GROUPS) if group not in comparison.group.split("+")]
+    alt = f"Key to the lines: {listed(effect.policy.title for effect in drawn)}."
+    key = Chart(partial(draw.changes_key, effects=drawn), alt)
+    return [key, *map(chart, groups or (comparison.group, *others))]
+
+
+def charts_note(comparison: PolicyComparison) -> str:
+    policies = len(comparison.effects)
+    return f"The charts show the best {draw.MOST_LINES} of {policies} policies." * (
+        policies > draw.MOST_LINES
+    )
+
+
+def methods_table(projection: CampusProjection, comparison: PolicyComparison) -> Table:
+    """For binge drinkers alone, since the shared scale has no intervals for merged groups."""
+    shared = {scenario.name: scenario for scenario in projection.scenarios}
+    rows = [
+        [
+            own.policy.title,
+            *(
+                ranged_change(effect, "binge", known)
+                for effect, known in ((own, True), (shared[own.name], projection.known))
+            ),
+        ]
+        for own in comparison.ranked
+    ]
+    title = "Change in binge drinkers alone, by each method"
+    return Table(title, ["Policy", "Own rates", "Shared scale"], rows, wide=True)
+
+
+def overview(
+    projections: Sequence[CampusProjection], comparisons: Sequence[PolicyComparison]
+) -> Table:
+    rows = [
+        [
+            projection.campus,
+            comparison.group,
+            *(ranged_change(one, comparison.group, comparison.known) for one in comparison.effects),
+        ]
+        for projection, comparison in zip(projections, comparisons, strict=True)
+    ]
+    headings = ["Campus", "Group", *(effect.policy.title for effect in comparisons[0].effects)]
+    title = "What would each policy do to the number who binge?"
+    return Table(title, headings, rows, [kinds(comparisons[0])], wide=True, name="changes")

@@ -1,0 +1,125 @@
+"""What a survey shows with no model: its size, its shares, its counts and how it was counted."""
+
+from collections.abc import Collection
+from functools import partial
+
+from fitting.errors import listed
+from fitting.reporting.charts import tabulation as draw
+from fitting.reporting.document import Answer, Chart, Table
+from fitting.reporting.views.sections.disclosure import SMALLEST_SHOWN
+from fitting.reporting.views.text import count, level, percent, plural, sentences
+from fitting.support.arrays import Floats, Mask
+from fitting.tables.respondents.tally import Tally, as_reason
+from fitting.tables.survey import GROUPS, HEAVY_DRINKERS, Survey
+
+
+def group_name(column: str) -> str:
+    members = column.split("+")
+    if len(members) == len(GROUPS) - 1:
+        (rest,) = set(GROUPS).difference(members)
+        return "drinkers" if rest == "abstainer" else "other"
+    return listed(members, "or")
+
+
+def drinkers(column: str) -> str:
+    return f"{listed(column.split('+'))} drinkers"
+
+
+def binge_column(survey: Survey) -> str:
+    return next(column for column in survey.columns if "binge" in column.split("+"))
+
+
+def sample_size(survey: Survey) -> str:
+    noun = "effective respondent" if (survey.counts % 1).any() else "respondent"
+    respondents = plural(round(float(survey.counts.sum())), noun)
+    return f"{respondents} in {plural(len(survey.years), 'survey')}"
+
+
+def survey_answer(survey: Survey, withheld: Collection[str]) -> Answer:
+    pooled = zip(survey.columns, survey.counts.sum(axis=0) / survey.counts.sum(), strict=True)
+    shares = {name: share for name, share in pooled if name not in withheld}
+    parts = [f"{percent(share)} {group_name(name)}" for name, share in shares.items()]
+    hidden = "Shares that rest on a few students are hidden." * bool(withheld)
+    first, last = survey.years[0], survey.years[-1]
+    when = f"Over years {first} to {last}: " * (first != last)
+    text = sentences(f"{when}{', '.join(parts)}." * bool(parts), hidden)
+    column = binge_column(survey)
+    if column not in shares:
+        figure = ""
+    elif column in ("binge", HEAVY_DRINKERS):
+        figure = f"{percent(shares[column])} binge"
+        text += " Problem and binge drinkers are counted as one." * (column != "binge")
+    else:
+        name = min(shares, key=len)
+        text += " It does not count those who binge, so their share below is the model's alone."
+        figure = f"{percent(shares[name])} {group_name(name)}"
+    return Answer("Survey", "What does the survey show?", figure, text)
+
+
+def counts_table(survey: Survey, hidden: Mask, expected: Floats | None = None) -> Table:
+    def cell(row: int, column: int) -> str:
+        model = "" if expected is None else f" ({count(expected[row, column].round())})"
+        return "hidden" if hidden[row, column] else count(survey.counts[row, column]) + model
+
+    rows = [
+        [str(year), *(cell(row, column) for column in range(len(survey.columns)))]
+        for row, year in enumerate(survey.years)
+    ]
+    note = sentences(
+        f"Counts from 1 to {SMALLEST_SHOWN - 1} are hidden, along with any count that would give "
+        "them away.",
+        "The fit uses them all." * (expected is not None),
+    )
+    title = "Students counted" + ", with the model's expectation in brackets" * (
+        expected is not None
+    )
+    headings = ["Year", *(column.capitalize().replace("+", " + ") for column in survey.columns)]
+    return Table(title, headings, rows, [note] if hidden.any() else [], name="counts")
+
+
+def share_charts(
+    survey: Survey,
+    hidden: Mask,
+    confidence: float = 0.95,
+    expected: Floats | None = None,
+    change_year: int | None = None,
+) -> list[Chart]:
+    """A panel for each group and a key, with the `expected` counts or a `change_year` if given."""
+    modelled = None if expected is None else expected / survey.respondents[:, None]
+
+    def between(shares: Floats) -> str:
+        return " to ".join(dict.fromkeys(map(percent, (shares.min(), shares.max()))))
+
+    def chart(column: int) -> Chart:
+        seen = survey.shares[~hidden[:, column], column]
+        alt = f"Share of {survey.columns[column]} by year: "
+        alt += f"{between(seen) if seen.size else 'hidden'} in the survey"
+        alt += "." if modelled is None else f", and {between(modelled[:, column])} in the model."
+        drawn = (survey, column, hidden, confidence, modelled, change_year)
+        return Chart(lambda axes: draw.group_shares(axes, *drawn), alt)
+
+    modelling, changing = modelled is not None, change_year is not None
+    key = partial(draw.shares_key, level=level(confidence), modelled=modelling, change=changing)
+    alt = "Key: dots with bars are the survey and its Wilson intervals."
+    alt += " The line is the model." * modelling + " Dashes mark the change." * changing
+    return [*map(chart, range(len(survey.columns))), Chart(key, alt)]
+
+
+def rows_in_words(tally: Tally, show_small_counts: bool) -> list[str]:
+    """What became of the rows of a file that has one for each respondent."""
+
+    def said(number: int) -> str:
+        shown = show_small_counts or not 0 < number < SMALLEST_SHOWN
+        return f"{number:,}" if shown else f"under {SMALLEST_SHOWN}"
+
+    lines = [
+        f"Rows: {said(tally.read)} read, {said(tally.filtered_out)} filtered out, "
+        f"{said(tally.set_aside)} set aside and {said(tally.classified)} classified."
+    ]
+    if tally.set_aside:
+        reasons = (f"{said(n)} {as_reason(name)}" for name, n in tally.set_aside_for.items())
+        lines.append(f"Set aside: {listed(reasons)}.")
+    if len(tally.set_aside_by_year) > 1:
+        years = (f"{said(n)} in {year}" for year, n in tally.set_aside_by_year.items())
+        lines.append(f"Set aside by year: {listed(years)}.")
+    return lines
