@@ -152,8 +152,8 @@ class CalibrationResult(CampusResult[CampusFit]):
         general = {Alarm(w) if w in view.GRAVE_WARNINGS else w: "" for w in self.warnings}
         return replace(of_campuses, warnings={**general, **of_campuses.warnings, **general})
 
-    def _preview(self) -> Document:
-        return self._document("summary")
+    def _preview(self, extent: Extent) -> Document:
+        return self._document(extent)
 
     def _inputs(self) -> list[Path]:
         return [*super()._inputs(), *self._other_inputs]

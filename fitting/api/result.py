@@ -67,12 +67,12 @@ class Result(ABC):
     def __repr__(self) -> str:
         from fitting.reporting.renderers.terminal import as_text
 
-        return as_text(self._preview())
+        return as_text(self._preview("text"))
 
     def _repr_html_(self) -> str:
         from fitting.reporting.renderers.html import as_notebook_cell
 
-        return as_notebook_cell(self._preview())
+        return as_notebook_cell(self._preview("summary"))
 
     @abstractmethod
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
@@ -92,9 +92,9 @@ class Result(ABC):
             sources=[(origin.name, origin.sha256) for origin in self._origins()],
         )
 
-    def _preview(self) -> Document:
+    def _preview(self, extent: Extent) -> Document:
         """What a Python prompt or a notebook shows."""
-        return self._document("summary")
+        return self._document(extent)
 
     def _page(self, show_small_counts: bool = False, wording: Wording = str) -> str:
         from fitting.reporting.renderers.html import as_page

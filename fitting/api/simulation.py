@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from fitting.reporting.document import Document, Extent
 from fitting.reporting.records import simulation as records
 from fitting.reporting.records.plain import DataTable
 from fitting.reporting.views import simulation as view
-from fitting.support.arrays import Floats
 from fitting.support.progress import Progress
 from fitting.tables.values.options import check_reading
 
@@ -131,15 +129,11 @@ class EnsembleResult(CsvResult):
     def _record(self) -> dict[str, Any]:
         return records.ensemble_record(self._ensemble)
 
-    @cached_property
-    def _ode(self) -> Floats | None:
-        """The deterministic solution that the charts draw over the runs, except in a sweep."""
-        first = self._ensemble.cases[0]
-        return None if first.setting else self._ensemble.without_chance(first)
-
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
-        on_network = self._settings["engine"] == "network"
-        return view.ensemble_document(self._ensemble, self._ode, on_network, extent)
+        # The charts draw the deterministic solution over the runs, except in a sweep.
+        first = self._ensemble.cases[0]
+        ode = None if first.setting or extent == "text" else self._ensemble.without_chance(first)
+        return view.ensemble_document(self._ensemble, ode, self._settings["engine"] == "network")
 
 
 def simulate(

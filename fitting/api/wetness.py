@@ -97,7 +97,7 @@ class WetnessResult(OwnRatesResult[CampusFit]):
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
         self._sample()
-        if extent == "summary" and len(self) > MOST_DETAILED:
+        if extent != "report" and len(self) > MOST_DETAILED:
             return view.listing([(fit, self._own_of(fit)) for fit in self.campuses])
         campuses = [
             ProjectedCampus(one, one.outlook(self._with_own), self._exploration(one, extent))

@@ -72,7 +72,7 @@ class Output:
         if self.as_json:
             print_json(result.to_dict())
         elif text is None:
-            terminal.print_document(result._view("summary", True), with_flags)
+            terminal.print_document(result._view("text", True), with_flags)
         else:
             files.print_text(text)
         sys.stdout.flush()

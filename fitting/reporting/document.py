@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-# A summary is what a terminal or a notebook shows. A report is the whole page.
-Extent: TypeAlias = Literal["summary", "report"]
+# How much is shown: the summary without its charts, as in a terminal; the summary, as in a notebook
+# or a figure; or the whole report.
+Extent: TypeAlias = Literal["text", "summary", "report"]
 # How a front words the options that a sentence mentions: see `fitting.errors`.
 Wording: TypeAlias = Callable[[str], str]
 
@@ -113,6 +114,7 @@ class Chart:
     draw: Callable[["Axes"], None]
     alt: str
     wide: bool = False
+    is_key: bool = False
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,7 @@ class Charts:
     """Panels that belong together. Each is an image of its own, so that a phone can stack them."""
 
     items: Sequence[Chart]
+    caption: str = ""
     small: bool = False
 
 
@@ -164,7 +167,7 @@ class Section:
     heading: str
     blocks: Sequence["Block"]
     _: KW_ONLY
-    only: Extent | None = None
+    only: Literal["summary", "report"] | None = None
     folded: bool = False
     anchor: str = ""
     name: str = ""
@@ -204,14 +207,14 @@ class Document:
         return f"{self.title}: {self.subtitle}" if self.subtitle else self.title
 
 
-def select(
-    blocks: Sequence[Block], extent: Extent, without: tuple[type, ...] = ()
-) -> Iterator[Block]:
-    """The blocks that have something to show at this extent, except the kinds `without`."""
+def select(blocks: Sequence[Block], extent: Extent) -> Iterator[Block]:
+    """The blocks that have something to show at this extent."""
     for block in blocks:
         if isinstance(block, Section):
-            inside = list(select(block.blocks, extent, without))
-            if inside and block.only in (None, extent):
+            wanted = block.only in (None, "report" if extent == "report" else "summary")
+            if wanted and (inside := list(select(block.blocks, extent))):
                 yield replace(block, blocks=inside)
-        elif block and not isinstance(block, without) and getattr(block, "items", True):
+        elif isinstance(block, Charts):
+            yield from [block] if block.items and extent != "text" else []
+        elif block and getattr(block, "items", True):
             yield block

@@ -192,7 +192,7 @@ def test_a_running_total_is_left_out():
     result = fitting.analyze(model(OPEN_SIR))
     assert states(result) == approx(np.array([[1000, 0], [250, 15]]))
     assert "Left out: dead" in result.warnings[0]
-    assert "Now 0" in repr(result)
+    assert "Set to 0" in repr(result)
 
 
 def test_a_start_on_the_other_side_of_the_threshold_is_pointed_out():

@@ -186,11 +186,11 @@ class CampusResult(Result, Generic[Campus]):
         notices = replace(document.notices, notes=[rules, *document.notices.notes])
         return replace(document, notices=notices)
 
-    def _preview(self) -> Document:
+    def _preview(self, extent: Extent) -> Document:
         """Of the first campuses only, so that looking at a large result stays quick."""
         if len(self) <= MOST_DETAILED:
-            return super()._preview()
-        document = replace(self, campuses=self.campuses[:MOST_DETAILED])._preview()
+            return super()._preview(extent)
+        document = replace(self, campuses=self.campuses[:MOST_DETAILED])._preview(extent)
         title = f"The first {MOST_DETAILED} of {len(self):,} campuses"
         return replace(document, title=title, blocks=[*document.blocks, "to_frame() has them all."])
 

@@ -1,4 +1,7 @@
-"""Functions that draw numbers on matplotlib axes: one module for each job, and `style`.
+"""Functions that draw numbers on matplotlib axes: one module for each job.
+
+`style` is the look of all, `panels` what the charts of any model share, and `profile` draws a
+profile likelihood.
 
 They compute nothing and write no sentences. They use only the methods of the axes that they are
 given, and import matplotlib for type checking alone, so a view that is printed as text stays quick.

@@ -22,7 +22,8 @@ _SVG = {"svg.hashsalt": "campusfit", "svg.fonttype": "none"}
 
 def as_figure(document: Document) -> Figure:
     """Every chart of the document: small panels in a grid, and wide ones underneath."""
-    charts = list(_charts(document.blocks))
+    # Keys go last, so that the panels of each section line up.
+    charts = sorted(_charts(document.blocks), key=lambda chart: chart.is_key)
     if not charts:
         raise InputError("this result has nothing to draw.", "Leave out the plot.")
     small, wide = ([one for one in charts if one.wide == kind] for kind in (False, True))
@@ -77,7 +78,7 @@ def data_url(chart: Chart) -> str:
             format="svg",
             metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
             # A key has no axes to line up with its neighbours', so it takes only the room it needs.
-            bbox_inches=None if axes.axison or wide else _key_box(figure, axes),
+            bbox_inches=_key_box(figure, axes) if chart.is_key else None,
         )
     return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
 

@@ -12,10 +12,8 @@ from fitting.reporting.document import (
     Answers,
     Block,
     Bullets,
-    Charts,
     Code,
     Document,
-    Explorer,
     Facts,
     Notices,
     Section,
@@ -67,7 +65,7 @@ def _console(stderr: bool = False) -> Console:
 
 def _lines(document: Document, console: Console, wording: Wording) -> Iterator[list[Segment]]:
     """Each line, without the spaces that rich leaves at its end."""
-    blocks = list(select(document.blocks, "summary", without=(Charts, Explorer)))
+    blocks = list(select(document.blocks, "text"))
     for part in (_bold(document.heading), "", *_parts(blocks, console.width, wording)):
         for line in Segment.split_lines(console.render(part) if part else [Segment.line()]):
             while line and not line[-1].text.strip(" "):

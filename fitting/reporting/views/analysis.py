@@ -47,7 +47,7 @@ def _r0_section(r0: R0, model: Model, with_chart: bool) -> Section:
         ("Elasticities", moving and f"{moving} (% change in R0 for a 1% rise in each)"),
         ("No effect on R0", listed(idle) if idle else ""),
         (
-            "Now 0",
+            "Set to 0",
             f"{listed(zero)} (an elasticity at 0 says nothing of the effect)" if zero else "",
         ),
     ]

@@ -69,8 +69,7 @@ def document(
 
 
 def figure(calibration: Calibration, regression: Regression | None) -> Document:
-    key, *rates = _rate_charts(calibration)
-    blocks = [Charts([*rates, key]), _regression(regression) if regression else None]
+    blocks = [Charts(_rate_charts(calibration)), _regression(regression) if regression else None]
     return Document(f"Scale calibrated on {_campuses(calibration)}", "", blocks)
 
 
@@ -165,7 +164,7 @@ def _ranking(calibration: Calibration, extent: Extent) -> Table:
         "Surveys cannot tell where the scale's zero lies or how long its unit is. Both come from "
         "the starting scale, so wetness from another start is not comparable.",
     ]
-    if extent == "summary" and len(rows) > _MOST_IN_SUMMARY:
+    if extent != "report" and len(rows) > _MOST_IN_SUMMARY:
         rows[half:-half] = [[f"{len(rows) - _MOST_IN_SUMMARY:,} more", *[""] * 5]]
         notes.insert(0, "For every campus, use `to_dict()`.")
     ranged = interval_name(calibration.plan.level)
@@ -198,8 +197,7 @@ def _regression(regression: Regression) -> Section:
         for column, (name, one) in enumerate(regression.slopes.items())
     ]
     held = "Each line holds the other covariates at their means." * (len(slopes) > 1)
-    drawn = Section("", [held, Charts(charts)], only="report")
-    return Section("What goes with wetness", [text, drawn])
+    return Section("What goes with wetness", [text, Charts(charts, held)])
 
 
 def _rates(calibration: Calibration) -> Section:
@@ -214,7 +212,7 @@ def _rates(calibration: Calibration) -> Section:
         "Where the data say little about a rate, its band shows the restraint and not the data."
         * bool(found),
     )
-    charts = Section("", [reading, Charts(_rate_charts(calibration), small=True)], only="report")
+    charts = Section("", [Charts(_rate_charts(calibration), reading, small=True)], only="report")
     rows = [
         [
             f"{row['rate']} {row['end']}",
@@ -247,7 +245,11 @@ def _rate_charts(calibration: Calibration) -> list[Chart]:
     scale, start = calibration.scale, calibration.start
     key = partial(draw.draw_rate_key, calibration=calibration, level=level(calibration.plan.level))
     return [
-        Chart(key, "Key: the solid line is the calibrated rate, and the dashed line is its start."),
+        Chart(
+            key,
+            "Key: the solid line is the calibrated rate, and the dashed line is its start.",
+            is_key=True,
+        ),
         *(
             Chart(
                 partial(draw.draw_rate, calibration=calibration, column=column),

@@ -1,7 +1,7 @@
 """A model in words: its flows, equations and parameters. The other jobs' reports end with these."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -33,13 +33,6 @@ def model_document(model: Model) -> Document:
 def appendix(model: Model, fitted: Collection[str] = ()) -> Section:
     """The model, for the end of a report, without the values of any parameters that were fitted."""
     return Section("The model", [Code(equations(model)), _values(model, fitted)], only="report")
-
-
-def chart_section(heading: str, caption: str, charts: Iterable[Chart]) -> Section | None:
-    """Charts under a heading. The caption is for reports, since a terminal shows no charts."""
-    if not (items := list(charts)):
-        return None
-    return Section(heading, [Section("", [caption], only="report"), Charts(items)])
 
 
 def _values(model: Model, fitted: Collection[str] = ()) -> Section:

@@ -12,8 +12,8 @@ from fitting.errors import quoted, shortlist
 from fitting.inference.estimation.outcome import Estimation
 from fitting.reporting.charts.estimation import draw_fit, draw_parameter_profile, draw_residuals
 from fitting.reporting.charts.panels import MOST_PANELS
-from fitting.reporting.document import Chart, Document, Facts, Section, Table
-from fitting.reporting.views.catalogue import appendix, chart_section
+from fitting.reporting.document import Chart, Charts, Document, Facts, Section, Table
+from fitting.reporting.views.catalogue import appendix
 from fitting.reporting.views.text import interval_name, level, significant
 
 _STRONG_CORRELATION, _MOST_CORRELATED = 0.95, 12
@@ -40,7 +40,7 @@ def document(fit: Estimation, source: str) -> Document:
     blocks = [
         Section("Estimates", [_estimates(fit), Facts(list(_facts(fit)))]),
         *_fit_and_residuals(fit),
-        chart_section("Profile likelihoods", _PROFILES, list(_profiles(fit))[:MOST_PANELS]),
+        Section("Profile likelihoods", [Charts(list(_profiles(fit))[:MOST_PANELS], _PROFILES)]),
     ]
     if 1 < len(fit.correlations) <= _MOST_CORRELATED:
         rows = [(a, *(f"{r:z.2f}" for r in row.values())) for a, row in fit.correlations.items()]
@@ -68,7 +68,7 @@ def _estimates(fit: Estimation) -> Table:
     return Table("", headings, rows, ends_in_words=True, wide=True)
 
 
-def _fit_and_residuals(fit: Estimation) -> list[Section | None]:
+def _fit_and_residuals(fit: Estimation) -> list[Section]:
     data, fits, residuals = fit.at_rows.data, [], []
     panels = [
         (series, column)
@@ -91,8 +91,8 @@ def _fit_and_residuals(fit: Estimation) -> list[Section | None]:
     )
     caption += f" Only the first {MOST_PANELS} panels are drawn." * (len(panels) > MOST_PANELS)
     return [
-        chart_section("The fit", caption, fits),
-        chart_section("Residuals", _RESIDUALS, residuals),
+        Section("The fit", [Charts(fits, caption)]),
+        Section("Residuals", [Charts(residuals, _RESIDUALS)]),
     ]
 
 

@@ -12,9 +12,9 @@ from fitting.engines.stochastic.ensemble import Ensemble, Runs
 from fitting.errors import listed
 from fitting.reporting.charts import simulation as charts
 from fitting.reporting.charts.panels import MOST_PANELS
-from fitting.reporting.document import Chart, Charts, Document, Extent, Section, Table
+from fitting.reporting.document import Chart, Charts, Document, Section, Table
 from fitting.reporting.views import text
-from fitting.reporting.views.catalogue import appendix, chart_section
+from fitting.reporting.views.catalogue import appendix
 from fitting.reporting.views.text import assignments, significant
 from fitting.support.arrays import Floats
 
@@ -36,7 +36,7 @@ def ode_document(simulation: Simulation) -> Document:
     rows = [(name, *map(significant, values[: len(columns)])) for name, values in ends]
     cut = len(cases) > _MOST_SETTINGS or len(columns) < len(simulation.columns)
     blocks = [
-        chart_section("Over time", "", _ode_charts(simulation)),
+        Section("Over time", [Charts(list(_ode_charts(simulation)))]),
         Section(heading, [Table("", (corner, *columns), rows, [_CUT_SHORT * cut])]),
         appendix(simulation.model),
     ]
@@ -69,12 +69,10 @@ def _drawn(cases: Sequence[Case]) -> list[Case]:
 
 def _sweep_key(cases: Sequence[Case]) -> Chart:
     labels = [assignments(case.setting, 4) for case in cases]
-    return Chart(partial(charts.draw_line_key, labels=labels), "Key to the settings.")
+    return Chart(partial(charts.draw_line_key, labels=labels), "Key to the settings.", is_key=True)
 
 
-def ensemble_document(
-    ensemble: Ensemble, ode: Floats | None, on_network: bool, extent: Extent
-) -> Document:
+def ensemble_document(ensemble: Ensemble, ode: Floats | None, on_network: bool) -> Document:
     """`ode` is the deterministic solution to draw over the runs, if there is one."""
     times, first, cases = ensemble.times, ensemble.cases[0], _drawn(ensemble.cases)
     runs, end = len(first.values), f"t = {times[-1]:g}"
@@ -101,21 +99,17 @@ def ensemble_document(
         draw = partial(charts.draw_runs, times=times, runs=first, ode=ode)
         course = panels(draw, "Runs of {} over time, with their mean and band.")
         draw_key = partial(charts.draw_runs_key, band=band.capitalize(), ode=ode_name)
-        key = Chart(draw_key, "Key to the lines.")
+        key = Chart(draw_key, "Key to the lines.", is_key=True)
     swept = panels(partial(charts.draw_final_values, cases=ensemble.cases), "Final {} by setting.")
     histograms = panels(partial(charts.draw_histogram, cases=cases), "Histogram of the final {}.")
+    dots = f"Each dot is the mean at {end}, and its bar holds the {band}."
+    final = f"The runs' final values, at {end}."
     blocks = [
         _extinction(ensemble),
         _final_values(ensemble),
-        chart_section("Over time", caption, course + [key] * (extent == "report")),
-        chart_section(
-            "Across the sweep",
-            f"Each dot is the mean at {end}, and its bar holds the {band}.",
-            swept * (len(first.setting) == 1),
-        ),
-        chart_section("Histograms", f"The runs' final values, at {end}.", histograms * (runs > 1)),
-        # In a single figure the key goes last, so that each section's panels line up.
-        Charts([key] * (extent == "summary")),
+        Section("Over time", [Charts([*course, key], caption)]),
+        Section("Across the sweep", [Charts(swept * (len(first.setting) == 1), dots)]),
+        Section("Histograms", [Charts(histograms * (runs > 1), final)]),
         appendix(ensemble.model),
     ]
     process = "on a network" if on_network else "of the Markov chain"

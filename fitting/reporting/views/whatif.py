@@ -23,4 +23,4 @@ def figure(campus: ProjectedCampus) -> Document:
     )
     charts = policies.charts(comparison, policies.shown_groups(comparison))
     title = f"Projections for {policies.headline(projection, comparison)}"
-    return Document(title, subtitle, [Charts([*charts[1:], charts[0]])])
+    return Document(title, subtitle, [Charts(charts)])

@@ -1,6 +1,6 @@
 """The parts from which the campus jobs' views are put together.
 
 `layout` arranges one campus or many, and `disclosure` decides which small counts a page hides.
-`survey`, `wetness`, `shared_scale`, `policies`, `explorer` and `assumptions` each word one subject,
-and `campus_report` joins them into the report that `wetness` and `whatif` share.
+`survey`, `wetness`, `shared_scale`, `policies`, `policy_steps`, `explorer` and `assumptions` each
+word one subject, and `campus_report` joins them into the report that `wetness` and `whatif` share.
 """

@@ -19,6 +19,7 @@ from fitting.reporting.views.sections import layout, policies, shared_scale, wet
 from fitting.reporting.views.sections.assumptions import assumptions_section, method_section
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.sections.explorer import explorer_section
+from fitting.reporting.views.sections.policy_steps import definitions
 from fitting.reporting.views.sections.survey import drinkers, sample_size
 
 SUBTITLE = "campus drinking report"
@@ -86,7 +87,7 @@ def _part(
             Section("", [table], only=None if summary_of == "wetness" else "report"),
             Section("", [shared_scale.alternatives_table(fit)], only="report"),
         ]
-    only: Extent | None = None if summary_of == "policies" else "report"
+    only: Literal["report"] | None = None if summary_of == "policies" else "report"
     if comparison.own_rates:
         methods.append(Section("", [policies.methods_table(projection, comparison)], only=only))
     assumed = (projection.assumptions, projection.scale, disclosure, comparison.own_rates, own)
@@ -114,12 +115,12 @@ def _in_short(estimate: str, comparison: PolicyComparison) -> Section | None:
 def _detail(
     projection: CampusProjection, comparison: PolicyComparison, charted: bool
 ) -> list[Block]:
-    charts = Charts(policies.charts(comparison) if charted and comparison.known else [])
-    note = policies.charts_note(comparison) * bool(charts.items)
+    panels = policies.charts(comparison) if charted and comparison.known else []
+    charts = Charts(panels, policies.charts_note(comparison))
     return [
         policies.introduce_changes(comparison),
-        Section("", [note, charts, policies.by_group(comparison)], only="report"),
+        Section("", [charts, policies.by_group(comparison)], only="report"),
         Section("", [policies.each_group(projection, comparison)], only="summary"),
         policies.by_year(comparison) if comparison.known else None,
-        Section("What each policy changes", [Facts(policies.definitions(projection, comparison))]),
+        Section("What each policy changes", [Facts(definitions(projection, comparison))]),
     ]

@@ -1,13 +1,11 @@
 """What each policy would do, in plain words and tables."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
-from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, Change, Policy
+from fitting.campus.decisions.policies.changes import LEAVING
 from fitting.campus.decisions.policies.covariates import Association
-from fitting.campus.decisions.policies.presets import POLICY_START, Target
 from fitting.campus.decisions.whatif.effects import Effect
 from fitting.campus.decisions.whatif.projection import (
     CampusBaseline,
@@ -23,6 +21,7 @@ from fitting.reporting.document import (
 )
 from fitting.reporting.views.sections import wetness
 from fitting.reporting.views.sections.assumptions import NO_OWN_RATES
+from fitting.reporting.views.sections.policy_steps import Calendar
 from fitting.reporting.views.sections.survey import (
     drinkers,
 )
@@ -40,37 +39,7 @@ SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits c
 _ASSOCIATION_CAVEAT = (
     "A covariate's effect is an association between campuses: changing it may not do the same."
 )
-_MOST_CAVEATS, _MOST_YEARS = 3, 8
-_LEAVING_NOTE = "Leaving sooner shrinks the campus, so head counts can fall while shares hold."
-_INTAKE_NOTE = "New students soon take on the campus's habits in this model, so intake does little."
-_PERCENTILE_NOTE = (
-    "The target is rough: the published campuses' answers may have been grouped by other rules."
-)
-
-
-@dataclass(frozen=True)
-class Calendar:
-    """The years to show. A file's scenarios keep its times, and others count from their start."""
-
-    origin: int
-    first: int
-    last: int
-
-    @classmethod
-    def of(cls, comparison: PolicyComparison) -> "Calendar":
-        policies = [effect.policy for effect in comparison.effects]
-        origin = 0 if any(policy.from_file for policy in policies) else POLICY_START
-        start = min((policy.start for policy in policies if policy.changes), default=0)
-        return cls(origin, math.floor(start) + 1, max(policy.years for policy in policies))
-
-    @property
-    def label(self) -> str:
-        return "Year of the policy" if self.origin else "Year of the run"
-
-    def years(self) -> list[int]:
-        """Evenly spaced, with the first and the last."""
-        step = max(math.ceil((self.last - self.first) / (_MOST_YEARS - 1)), 1)
-        return [*range(self.first, self.last, step), self.last]
+_MOST_CAVEATS = 3
 
 
 def headline(campus: CampusBaseline, comparison: PolicyComparison) -> str:
@@ -119,52 +88,6 @@ def rank(effect: Effect) -> str:
         return ""
     best, worst = effect.rank_interval or (effect.rank, effect.rank)
     return str(effect.rank) + (f" ({best}-{worst})" if best != worst else "")
-
-
-def _steps(policy: Policy, calendar: Calendar, campus: CampusBaseline) -> str:
-    changes = sorted(policy.changes, key=lambda one: one.at)
-    by_percentile = isinstance(policy, Target) and policy.percentile is not None
-    return sentences(
-        _association(policy) if isinstance(policy, Association) else "",
-        *[_step(one, calendar.origin) for one in changes] or ["Nothing changes."],
-        f"It is followed to year {policy.years - calendar.origin}.",
-        _LEAVING_NOTE * any((one.percent or 0) > 0 for one in policy.changes_to(LEAVING)),
-        _INTAKE_NOTE * bool(policy.from_file and policy.changes_to(INTAKE)),
-        _PERCENTILE_NOTE * (by_percentile and campus.scale.study is None),
-    )
-
-
-def _association(policy: Association) -> str:
-    move = f" Here it goes from {policy.before:.4g} to {policy.after:.4g}." if policy.before else ""
-    return (
-        f"In the scale's study, wetness differs by {policy.slope:+.2g} for each unit of "
-        f"{policy.covariate}.{move}"
-    )
-
-
-def _step(one: Change, origin: int) -> str:
-    when = f"After {_years(one.at - origin)}" if one.at > origin else "At once"
-    whose = "every group" if one.groups == GROUPS else listed(one.groups or [""])
-    subject = {LEAVING: f"leaving for {whose}", INTAKE: f"the share of new students for {whose}"}
-    if one.by is not None:
-        move = f"{'falls' if one.by < 0 else 'rises'} by about {abs(one.by):.2g}"
-    elif one.percent is None:
-        move = f"becomes {listed(f'{value:.4g}' for value in one.to)}"
-    else:
-        move = f"{'falls' if one.percent < 0 else 'rises'} by {abs(one.percent):.10g}%"
-    phased = f", phased in over {_years(one.over)}" if one.over else ""
-    ends = f", until {_years(one.until - origin)} have passed" if one.until else ""
-    return f"{when}, {subject.get(one.what, one.what)} {move}{phased}{ends}."
-
-
-def _years(length: float) -> str:
-    return f"{length:g} year{'' if length == 1 else 's'}"
-
-
-def definitions(campus: CampusBaseline, comparison: PolicyComparison) -> list[tuple[str, str]]:
-    """Each policy's title, and what it changes."""
-    calendar = Calendar.of(comparison)
-    return [(one.policy.title, _steps(one.policy, calendar, campus)) for one in comparison.effects]
 
 
 def introduction(comparison: PolicyComparison) -> str:
@@ -335,7 +258,7 @@ def charts(comparison: PolicyComparison, groups: Sequence[str] = ()) -> list[Cha
 
     others = [group for group in reversed(GROUPS) if group not in comparison.group.split("+")]
     alt = f"Key to the lines: {listed(effect.policy.title for effect in drawn)}."
-    key = Chart(partial(draw.changes_key, effects=drawn), alt)
+    key = Chart(partial(draw.changes_key, effects=drawn), alt, is_key=True)
     return [key, *map(chart, groups or (comparison.group, *others))]
 
 

@@ -102,7 +102,7 @@ def share_charts(
     key = partial(draw.shares_key, level=level(confidence), modelled=modelling, change=changing)
     alt = "Key: dots with bars are the survey and its Wilson intervals."
     alt += " The line is the model." * modelling + " Dashes mark the change." * changing
-    return [*map(chart, range(len(survey.columns))), Chart(key, alt)]
+    return [*map(chart, range(len(survey.columns))), Chart(key, alt, is_key=True)]
 
 
 def rows_in_words(tally: Tally, show_small_counts: bool) -> list[str]:

@@ -192,7 +192,7 @@ def rates_section(fit: CampusFit, own: OwnFit | None, charted: bool) -> Section 
     chart = Chart(lambda axes: draw.own_rates(axes, labelled), alt, wide=True)
     numbers = Section("The rates as numbers", [_rates_table(fit, own)], folded=True)
     heading = "How the campus's rates differ from the scale's"
-    return Section(heading, [text, Charts([chart] * charted), numbers], only="report")
+    return Section(heading, [text, Charts([chart] * charted), numbers], only="report", name="rates")
 
 
 def rank_section(fit: CampusFit, own: OwnFit | None) -> Section | None:
@@ -207,7 +207,7 @@ def rank_section(fit: CampusFit, own: OwnFit | None) -> Section | None:
     drawn = (title, other_campuses(fit.survey, fit.scale), *_leading(fit, own))
     alt = f"This campus among others, in order of wetness. {_rank_in_words(fit, own)}"
     chart = Chart(lambda axes: draw.rank(axes, *drawn), alt)
-    return Section("Among other campuses", [text, Charts([chart])], only="report")
+    return Section("Among other campuses", [Charts([chart], text)], only="report")
 
 
 def overview(fits: Sequence[tuple[CampusFit, OwnFit | None]], show_small_counts: bool) -> Table:
