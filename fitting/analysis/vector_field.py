@@ -73,7 +73,7 @@ class VectorField:
 
 
 def _row_reduced(laws: Floats) -> Floats:
-    """The same laws in reduced row echelon form, which gives plain sums where there are any."""
+    """The laws in reduced row echelon form, which gives plain sums where there are any."""
     laws, row = laws.copy(), 0
     for column in range(laws.shape[1]):
         if row < len(laws) and np.abs(laws[row:, column]).max() > 1e-7:

@@ -65,8 +65,9 @@ class Entry:
 
     def check_version(self, kind: str, readable: int) -> None:
         """Refuse a document whose "format_version" is not the one that can be read."""
-        version = self.value.get("format_version") if isinstance(self.value, dict) else None
-        if version is not None and Entry(version, self.location).number() != readable:
+        fields = self.table("{}") if isinstance(self.value, dict) else {}
+        version = fields.get("format_version")
+        if version and version.value is not None and version.number() != readable:
             raise self.error(
                 f"this campusfit reads {kind} format {readable}.", "Upgrade it to read later ones."
             )

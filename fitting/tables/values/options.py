@@ -119,7 +119,7 @@ def _encoding(given: str) -> str:
         return codecs.lookup(given).name
     except (LookupError, ValueError, TypeError):
         raise InputError(
-            f"unknown {quoted(given)}.",
+            f"unknown encoding {quoted(given)}.",
             "Give one such as utf-8, cp1252 or shift_jis.",
             option="encoding",
         ) from None

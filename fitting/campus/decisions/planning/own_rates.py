@@ -99,7 +99,7 @@ def plan_with_own_rates(fit: CampusFit, goal: Goal, design: SurveyDesign) -> Own
 
 
 def _first_crossings(shortfalls: Floats) -> Floats:
-    """From draw × cut, each draw's smallest cut that leaves no shortfall, or infinity."""
+    """Each draw's smallest cut that meets the goal, or infinity. `shortfalls` is draw × cut."""
     met, rows = shortfalls <= 0, np.arange(len(shortfalls))
     first = met.argmax(axis=1)
     earlier = np.maximum(first - 1, 0)

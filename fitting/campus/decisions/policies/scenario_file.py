@@ -61,9 +61,7 @@ def load_scenarios(source: ScenarioSource, scale: Scale) -> ScenarioFile:
     utf8, guessed = charsets.decode(content, name, _SAVE_AS_UTF8)
     for number, line in enumerate(utf8.splitlines() if guessed else (), 1):
         if not line.partition(b"#")[0].isascii():
-            raise InputError(
-                "the encoding of its letters is in doubt.", _SAVE_AS_UTF8, name.at(f"line {number}")
-            )
+            raise InputError("its encoding is unclear.", _SAVE_AS_UTF8, name.at(f"line {number}"))
     document = parse_document(utf8.decode(), name)
     return ScenarioFile(_policies(document, scale), hashlib.sha256(content).hexdigest())
 
