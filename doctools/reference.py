@@ -118,7 +118,7 @@ def api() -> str:
 
 def _members(name: str, owner: type, first_owner: dict[Any, str]) -> Iterator[str]:
     """A method that several classes inherit is described under the first of them."""
-    properties, methods, inherited = [], [], defaultdict(list)
+    properties, methods, inherited = [], [], []
     attributes = entries(sections(owner).get("Attributes", ""))
     described = {label for entry in attributes for label in entry.name.split(", ")}
     for label, member in members(owner).items():
@@ -127,13 +127,13 @@ def _members(name: str, owner: type, first_owner: dict[Any, str]) -> Iterator[st
         if not inspect.isfunction(member):
             properties.append(_item(Entry(label, "", " ".join(sections(member)[""].split()))))
         elif (first := first_owner.setdefault((label, inspect.getdoc(member)), name)) != name:
-            inherited[first].append(f"[`{label}()`](#{first.lower()}{label})")
+            inherited.append(f"[`{label}()`](#{first.lower()}{label})")
         else:
             methods += [f"#### {name}.{label}", _signature(label, member), *_docstring(member)]
     if properties:
         yield from ("**Properties**", "\n".join(properties))
-    for first, links in inherited.items():
-        yield f"Like `{first}`, it has {', '.join(links)}."
+    if inherited:
+        yield f"**Methods shared with the classes above:** {', '.join(inherited)}."
     yield from methods
 
 
