@@ -6,8 +6,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 import fitting
+from fitting.campus.decisions.evaluation.likelihood import ChangeFit
 from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
-from fitting.campus.decisions.evaluation.shared_scale import ChangeFit
 from fitting.campus.model.assumptions import assume
 from fitting.campus.model.published import load_scale
 from fitting.tables.survey import GROUPS, Survey
@@ -53,7 +53,7 @@ def swinging(respondents: int, runs: int, generator: np.random.Generator) -> Ite
 
 
 def cautious_detections(fits: Iterable[ChangeFit]) -> float:
-    return float(np.mean([np.prod(fit.interval_with_swings(0.95)) > 0 for fit in fits]))
+    return float(np.mean([np.prod(fit.overdispersed_interval(0.95)) > 0 for fit in fits]))
 
 
 def detections(fits: Iterable[ChangeFit]) -> float:

@@ -1,12 +1,14 @@
-"""A residual function with an exact Jacobian, in the form that lmfit calls."""
+"""A Problem in the form that lmfit calls."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Container, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fitting.errors import InputError, quoted
+from fitting.inference.problem import Linearised as Linearised
+from fitting.inference.problem import Problem
 from fitting.language.model import Parameter
 from fitting.support.arrays import Floats
 
@@ -14,32 +16,26 @@ if TYPE_CHECKING:
     import lmfit
 
 
-class Linearised(NamedTuple):
-    """Values at a point, and their derivatives with one more axis, last, for the parameters."""
-
-    values: Floats
-    jacobian: Floats
-
-
 class Residuals:
-    """Hand this to lmfit:
+    """A residual function with an exact Jacobian, ready to hand to lmfit::
 
         lmfit.minimize(residuals, residuals.parameters(), "least_squares", jac=residuals.jacobian)
 
-    A name that lmfit cannot take, such as `lambda`, gains a trailing underscore.
+    Attributes
+    ----------
+    free : dict of str to Parameter
+        Each free parameter's starting `value`, `min` and `max`. A name that lmfit cannot take, such
+        as `lambda`, gains a trailing underscore.
     """
 
-    def __init__(
-        self, evaluate: Callable[[Floats], Linearised], free: Mapping[str, Parameter]
-    ) -> None:
-        self._evaluate = evaluate
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self.free: dict[str, Parameter] = {}
-        for name, parameter in free.items():
-            self.free[_lmfit_name(name, (free, self.free))] = parameter
-        self._last: tuple[tuple[float, ...], Linearised] | None = None
+        for name, parameter in problem.parameters.items():
+            self.free[_lmfit_name(name, problem.parameters.keys() | self.free)] = parameter
 
     def parameters(self) -> "lmfit.Parameters":
-        """New Parameters, with the starting values and bounds."""
+        """New lmfit Parameters, with the starting values and bounds."""
         import lmfit
 
         parameters = lmfit.Parameters()
@@ -52,40 +48,29 @@ class Residuals:
         return self.at(parameters[name].value for name in self.free).values.copy()
 
     def jacobian(self, parameters: "lmfit.Parameters") -> Floats:
-        """Residual × varying parameter, in the order of `parameters`."""
-        column_of = {name: column for column, name in enumerate(self.free)}
+        """The derivatives, as residual × varying parameter, in the order of `parameters`."""
+        if constrained := [name for name in self.free if parameters[name].expr]:
+            raise InputError(
+                f"the Jacobian cannot follow an lmfit constraint on {quoted(constrained[0])}.",
+                "Leave out the Jacobian, or put the relation in the model file.",
+            )
         whole = self.at(parameters[name].value for name in self.free).jacobian
-        for name in self.free:
-            if parameters[name].expr:
-                raise InputError(
-                    f"parameter {quoted(name)}: the exact Jacobian cannot follow an lmfit "
-                    "constraint. Leave out the Jacobian, or put the relation in the model file."
-                )
-        unused = np.zeros(len(whole))
-        return np.column_stack(
-            [
-                whole[:, column_of[name]] if name in column_of else unused
-                for name, parameter in parameters.items()
-                if parameter.vary
-            ]
-        )
+        columns, unused = dict(zip(self.free, whole.T, strict=True)), np.zeros(len(whole))
+        varying = [name for name, parameter in parameters.items() if parameter.vary]
+        return np.column_stack([columns.get(name, unused) for name in varying])
 
     def at(self, values: Iterable[float]) -> Linearised:
-        """Residuals and Jacobian at plain values. One solve gives both, so the last is kept."""
-        point = tuple(values)
-        last = self._last
-        if last is None or last[0] != point:
-            last = self._last = (point, self._evaluate(np.array(point, dtype=float)))
-        return last[1]
+        """The residuals and their Jacobian at plain values, given in the order of `free`."""
+        return self._problem.residuals(np.array(list(values), dtype=float))
 
 
-def _lmfit_name(name: str, taken: Sequence[Mapping[str, Parameter]]) -> str:
+def _lmfit_name(name: str, taken: Container[str]) -> str:
     from asteval import valid_symbol_name
 
     if valid_symbol_name(name):
         return name
     renamed = re.sub(r"\W", "_", name, flags=re.ASCII)
     renamed += "_" * (not valid_symbol_name(renamed))
-    while any(renamed in names for names in taken):
+    while renamed in taken:
         renamed += "_"
     return renamed

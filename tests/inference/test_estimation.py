@@ -232,7 +232,7 @@ def test_a_failed_solve_is_a_rejected_step(monkeypatch):
     data = frame(x=1 / (1 - 0.124 * TIMES))
     assert fitting.estimate(explosive, data, "k").parameters["k"].value == pytest.approx(0.124)
     assert failures
-    with pytest.raises(fitting.ComputationError, match=r"cannot begin.*blows up.*--starts"):
+    with pytest.raises(fitting.ComputationError, match=r"cannot begin.*blows up.*`starts=`"):
         fitting.estimate(explosive, data, "k", set="k=1")
     rescued = fitting.estimate(explosive, data, "k", set="k=1", starts=12)
     assert rescued.parameters["k"].value == pytest.approx(0.124)
@@ -243,7 +243,7 @@ def test_many_starts_escape_a_local_minimum_and_repeat_with_their_seed():
     times = np.linspace(0, 10, 60)
     data = frame(times, y=noisy(np.sin(4.2 * times), 0.1))
     stuck = fitting.estimate(wave, data, "w")
-    assert "--starts" in stuck.warnings[0]
+    assert "`starts=20`" in stuck.warnings[0]
     first, again = (fitting.estimate(wave, data, "w", starts=25, seed=5) for _ in range(2))
     assert first.parameters["w"].value == pytest.approx(4.2, abs=0.02)
     assert first.to_dict() == again.to_dict()

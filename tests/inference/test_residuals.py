@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import fitting
-from fitting.inference import noise
-from fitting.inference.residuals import Linearised
+from fitting.inference.likelihoods.families import MultinomialLikelihood
+from fitting.inference.problem import Linearised
+from fitting.inference.uncertainty.dispersion import deviance_threshold
 from fitting.language.loader import parse_model
 from tests.support import SCHOOL_17
 
@@ -79,7 +80,9 @@ def test_deviance_residuals_match_scipy_and_stay_smooth_at_a_perfect_fit(nudge):
 
     def at(value):
         sizes = np.array([[0.2, 0.3, 0.5], [0.1, 0.5, 0.2]]) + value * direction
-        return sizes, noise.multinomial_deviance(Linearised(sizes, direction[..., None]), counts)
+        return sizes, MultinomialLikelihood.of(counts).residuals(
+            Linearised(sizes, direction[..., None])
+        )
 
     sizes, (residuals, jacobian) = at(nudge)
     deviance = 2 * sum(
@@ -93,8 +96,6 @@ def test_deviance_residuals_match_scipy_and_stay_smooth_at_a_perfect_fit(nudge):
 
 
 def test_dispersion_widens_an_interval_but_never_narrows_it():
-    assert noise.deviance_allowance(0.9, 2, 15) == pytest.approx(2 * stats.f.ppf(0.9, 1, 15))
+    assert deviance_threshold(0.9, 2, 15) == pytest.approx(2 * stats.f.ppf(0.9, 1, 15))
     for dispersion, df in ((0.1, 15), (None, 0)):
-        assert noise.deviance_allowance(0.9, dispersion, df) == pytest.approx(
-            stats.chi2.ppf(0.9, 1)
-        )
+        assert deviance_threshold(0.9, dispersion, df) == pytest.approx(stats.chi2.ppf(0.9, 1))

@@ -6,33 +6,35 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 from fitting import ComputationError
-from fitting.inference.likelihoods import DirichletMultinomialResiduals, dirichlet_multinomial
+from fitting.inference.likelihoods.dirichlet import (
+    DirichletResiduals,
+    dirichlet_multinomial,
+)
+from fitting.inference.sampling.hierarchical import HierarchicalProblem, Hyperparameter
 from fitting.inference.sampling.importance import sample
-from fitting.inference.sampling.problem import Axis
 from fitting.inference.sampling.summaries import estimate
 from fitting.inference.sampling.weights import systematic_resample
 
 
-class Banana:
+class Banana(HierarchicalProblem):
     """3 = e^a·(x + e^y) + noise of sd 0.01·e^b, with all of a, b, x, y and z standard normal.
 
     Given a, b and y it is linear in x, so the posterior is an integral over those three.
     """
 
-    structure_axes, noise_axes = (Axis(-4, 4, 0, 14),), (Axis(-4, 4, 0, 14),)
-    latent_size = 3
-
     def __init__(self, guide=1.0):
+        axis = Hyperparameter(0, -4, 4, cells=14)
+        super().__init__({"a": axis}, {"b": axis}, ["x", "y", "z"])
         self.guide = guide
 
     def _residuals(self, hyper, latent):
         predicted = np.exp(hyper[:, 0]) * (latent[:, 0] + np.exp(latent[:, 1]))
         return (predicted - 3) / (0.01 * np.exp(hyper[:, 1]))
 
-    def residuals(self, hyper, latent):
+    def approximate_residuals(self, hyper, latent):
         return self.guide * self._residuals(hyper, latent)[:, None]
 
-    def log_prior(self, hyper):
+    def log_hyperprior(self, hyper):
         return -np.sum(hyper**2, axis=1) / 2
 
     def log_likelihood(self, hyper, latent):
@@ -102,7 +104,5 @@ def test_its_residuals_have_the_likelihoods_peak_and_curvature(concentration):
 
     best = optimize.minimize(deviance, np.zeros(3), method="Nelder-Mead", tol=1e-9).x
     for step in 0.02 * np.eye(3):
-        residuals, _ = DirichletMultinomialResiduals(counts)(
-            special.softmax(best + step)[None], size
-        )
+        residuals, _ = DirichletResiduals(counts)(special.softmax(best + step)[None], size)
         assert np.sum(residuals**2) == pytest.approx(deviance(best + step) - deviance(best), 0.03)

@@ -1,4 +1,4 @@
-"""What a calibration was asked to do, and what it found."""
+"""A calibration's settings, and the record of its result."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,15 +6,20 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from fitting.campus.calibration import resampling, uncertainty
-from fitting.campus.calibration.outcome import ScaleFit, rate_bounds, rate_sizes
+from fitting.campus.calibration.outcome import rate_bounds, rate_sizes
+from fitting.campus.calibration.resampling import CrossValidation
+from fitting.campus.calibration.rounds import ScaleFit
+from fitting.campus.calibration.uncertainty import Identifiability
 from fitting.campus.model.scale import ModelDiscrepancy, Scale
 from fitting.campus.wetness.shared_scale import CampusFit
+from fitting.inference.uncertainty.bootstrap import BootstrapKey
 from fitting.support.arrays import Floats
 
 
-@dataclass(frozen=True)
-class CalibrationSettings:
+@dataclass(frozen=True, repr=False)
+class CalibrationSettings(BootstrapKey):
+    """The options of `calibrate`, once checked. `restraint` is the ridge penalty's strength."""
+
     method: str
     restraint: float
     iterations: int
@@ -26,7 +31,11 @@ class CalibrationSettings:
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`members` shaped the scale. `left_out` has the other campuses, each with the reason."""
+    """A scale calibrated on a study, with its diagnostics and every campus's fit on it.
+
+    `members` names the campuses that the scale was fitted to. `left_out` has the others, each with
+    the reason. `determination` is None where no ridge penalty makes the ends identifiable.
+    """
 
     plan: CalibrationSettings
     start: Scale = field(repr=False)
@@ -35,22 +44,20 @@ class Calibration:
     members: tuple[str, ...] = field(repr=False)
     left_out: Mapping[str, str]
     misfit: ModelDiscrepancy
-    determination: uncertainty.Identifiability | None = field(repr=False)
-    cross_validation: resampling.CrossValidation | None
+    determination: Identifiability | None = field(repr=False)
+    cross_validation: CrossValidation | None
     fits: tuple[CampusFit, ...] = field(repr=False)
     simulated: bool
     warnings: tuple[str, ...]
 
     def rate_band(self, column: int, wetness: Floats) -> Floats | None:
-        """One rate's lower and upper limits at these wetness values."""
+        """One rate's lower and upper confidence limits at these wetness values, if it has any."""
         study, tail = self.scale.study, (1 - self.plan.level) / 2
         if study is None or study.covariance is None:
             return None
         weights = np.array([1 - wetness, wetness])
         if study.draws is not None:
-            return np.asarray(
-                np.quantile(study.draws[:, :, column] @ weights, [tail, 1 - tail], axis=0)
-            )
+            return np.quantile(study.draws[:, :, column] @ weights, [tail, 1 - tail], axis=0)
         ends = [column, column + len(self.scale.rates)]
         sd = np.sqrt(np.sum(weights * (study.covariance[np.ix_(ends, ends)] @ weights), axis=0))
         band = self.scale.ends[:, column] @ weights + np.outer([1, -1], special.ndtri(tail) * sd)

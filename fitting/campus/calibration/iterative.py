@@ -1,53 +1,60 @@
 """The published algorithm (Ackleh et al., 2009, section 3), one function for each step.
 
-Taken literally, which a restraint of 0 does, it seldom settles. Three additions make it:
-step (c) is restrained, the mean and spread of wetness are pinned, and step (d) keeps the ends in
-bounds.
+Taken literally, as it is at a restraint of 0, it seldom converges. Three additions make it do so:
+step (c) has a ridge penalty, an identifiability constraint fixes the mean and sd of wetness, and
+step (d) keeps the ends in bounds.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.campus.calibration.members import StudyCampus
-from fitting.campus.calibration.outcome import Controls, Round, ScaleFit, rate_bounds, search_bounds
-from fitting.campus.calibration.rate_fits import fit_rates, share_errors
+from fitting.campus.calibration.campuses import StudyCampus
+from fitting.campus.calibration.outcome import rate_bounds, search_bounds
+from fitting.campus.calibration.problem import StudyProblem
+from fitting.campus.calibration.rate_fits import RateProblem, fit_rates, share_errors
+from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
 from fitting.campus.model.scale import Scale
-from fitting.campus.wetness.likelihood import WETNESS
+from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.errors import ComputationError, quoted
-from fitting.inference.optimise.least_squares import minimise, nearest_minimum
-from fitting.inference.residuals import Residuals
+from fitting.inference.optimise.scan import minimise_between, nearest_minimum
+from fitting.inference.problem import Linearised
 from fitting.support.arrays import Floats
 
-# Ranges creep in directions that the data barely see, so they cannot be what has to settle.
+# The ends creep in barely identifiable directions, so convergence is judged by wetness and shares.
 SETTLED = 0.001
 _PRECISION = 1e-4
 
 
-def step_a_starting_ranges(members: Sequence[StudyCampus], start: Scale) -> Round:
+class _ShareErrors(WetnessLikelihood):
+    """One campus's wetness as a problem of least squares in the shares."""
+
+    def data_residuals(self, values: Floats) -> Linearised:
+        return share_errors(self.survey, self.by_wetness(values.item()))
+
+
+def step_a_starting_ranges(study: StudyProblem, log: RoundLog) -> Round:
     """(a) Take ranges of a reasonable size, and see how they fit."""
-    return _assess(members, start, np.array([member.wetness for member in members]))
+    return _log_round(study, study.origin, study.wetness, log)
 
 
-def step_b_wetness(member: StudyCampus, scale: Scale, previous: float) -> float:
+def step_b_wetness(campus: StudyCampus, scale: Scale, previous: float) -> float:
     """(b) Find the wetness that fits one campus best, by least squares."""
-    comparison = member.on(scale)
-    residuals = Residuals(lambda at: share_errors(member, comparison.by_wetness(at[0])), WETNESS)
-    start = residuals.parameters()
-    # An lmfit step costs five solves, so it is given a start that needs only one.
-    start["wetness"].value = nearest_minimum(residuals, previous)
-    return float(minimise(residuals, start, tolerance=_PRECISION).params["wetness"].value)
+    problem = _ShareErrors(campus.survey, scale, campus.assumptions)
+    try:
+        # An lmfit step costs five solves, so it is given a start that needs only one.
+        start = nearest_minimum(problem, previous).value
+        return minimise_between(problem, start, 0.0, 1.0, _PRECISION).value
+    except ComputationError as error:
+        raise error.at(f"campus {quoted(campus.survey.campus)}") from error
 
 
-def step_c_own_rates(
-    member: StudyCampus,
-    scale: Scale,
-    wetness: float,
-    bounds: tuple[Floats, Floats],
-    restraint: float,
-) -> Floats:
-    """(c) Fit all the rates to one campus, starting from those of its wetness."""
-    return fit_rates([member], scale, scale.at(wetness), bounds, restraint).rates
+def step_c_own_rates(study: StudyProblem, latest: Round) -> Floats:
+    """(c) Fit all the rates to each campus, starting from those of its wetness."""
+    scale, bounds = latest.scale, search_bounds(study.origin)
+    problems = (
+        RateProblem([campus], scale, scale.at(wetness), bounds, study.restraint)
+        for campus, wetness in zip(study.campuses, latest.wetness, strict=True)
+    )
+    return np.array([fit_rates(problem).values for problem in problems])
 
 
 def step_d_lines(wetness: Floats, own_rates: Floats, bounds: tuple[Floats, Floats]) -> Floats:
@@ -67,58 +74,40 @@ def step_d_lines(wetness: Floats, own_rates: Floats, bounds: tuple[Floats, Float
     return ends
 
 
-def step_e_repeat(members: Sequence[StudyCampus], start: Scale, controls: Controls) -> ScaleFit:
+def step_e_repeat(study: StudyProblem, log: RoundLog) -> ScaleFit:
     """(e) Repeat (b) to (d) until wetness and the fitted shares stand still."""
-    literal = controls.restraint == 0
-    searched = search_bounds(start)
-    unbounded = np.full(len(start.rates), np.inf)
-    allowed = (-unbounded, unbounded) if literal else rate_bounds(start)
-    rounds: list[Round] = []
-    latest = step_a_starting_ranges(members, start)
-    controls.add(rounds, latest)
-    own_rates = None
-    for number in range(1, controls.iterations + 1):
-        scale, wetness, before = latest.scale, latest.wetness, latest.shares
+    literal, unbounded = study.restraint == 0, np.full(len(study.origin.rates), np.inf)
+    allowed = (-unbounded, unbounded) if literal else rate_bounds(study.origin)
+    latest, own_rates = step_a_starting_ranges(study, log), None
+    for number in range(1, log.limit + 1):
+        before = latest
         try:
-            fitted = np.array(
-                [
-                    step_c_own_rates(member, scale, own, searched, controls.restraint)
-                    for member, own in zip(members, wetness, strict=True)
-                ]
-            )
-            ends = step_d_lines(wetness if literal else pinned(wetness, members), fitted, allowed)
-            latest = _assess(members, scale.with_ends(ends), wetness)
+            fitted = step_c_own_rates(study, before)
+            wetness = before.wetness if literal else _constrained(before.wetness, study.wetness)
+            scale = before.scale.with_ends(step_d_lines(wetness, fitted, allowed))
+            latest, own_rates = _log_round(study, scale, before.wetness, log), fitted
         except ComputationError as error:
             stop = f"Broke down in round {number}, so the ranges are those before it: {error}"
-            return ScaleFit(rounds, False, stop, own_rates)
-        own_rates = fitted
-        controls.add(rounds, latest)
-        moved = float(np.abs(latest.wetness - wetness).max())
-        pairs = zip(latest.shares, before, strict=True)
-        shifted = max(np.abs(new - old).max() for new, old in pairs)
+            return ScaleFit(log.rounds, False, stop, own_rates)
+        moved = float(np.abs(latest.wetness - before.wetness).max())
+        shifted = max(np.abs(gap).max() for gap in map(np.subtract, latest.shares, before.shares))
         if max(moved, shifted) < SETTLED:
             stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
-            return ScaleFit(rounds, True, stop, own_rates)
+            return ScaleFit(log.rounds, True, stop, own_rates)
     stop = (
-        f"Stopped at the limit of {controls.iterations} round(s) without settling: in the last, a "
-        f"wetness moved by {moved:.4f} and a fitted share by {shifted:.4f}."
+        f"Stopped at the limit of {log.limit} round(s) without converging: in the last, a wetness "
+        f"moved by {moved:.4f} and a fitted share by {shifted:.4f}."
     )
-    return ScaleFit(rounds, False, stop, own_rates)
+    return ScaleFit(log.rounds, False, stop, own_rates)
 
 
-def pinned(wetness: Floats, members: Sequence[StudyCampus]) -> Floats:
-    """Any shift or stretch of wetness fits as well, so it keeps its first mean and sd."""
-    first = np.array([member.wetness for member in members])
+def _constrained(wetness: Floats, first: Floats) -> Floats:
+    """Wetness with the mean and sd of `first`, since any shift or stretch would fit as well."""
     if not wetness.std():
         raise ComputationError("every campus has come to the same wetness.")
     return np.asarray(first.mean() + (wetness - wetness.mean()) * first.std() / wetness.std())
 
 
-def _assess(members: Sequence[StudyCampus], scale: Scale, previous: Floats) -> Round:
-    wetness = []
-    for member, own in zip(members, previous, strict=True):
-        try:
-            wetness.append(step_b_wetness(member, scale, own))
-        except ComputationError as error:
-            raise ComputationError(f"campus {quoted(member.survey.campus)}: {error}") from error
-    return Round.of(members, scale, wetness)
+def _log_round(study: StudyProblem, scale: Scale, previous: Floats, log: RoundLog) -> Round:
+    starts = zip(study.campuses, previous, strict=True)
+    return log.add(study.campuses, scale, [step_b_wetness(one, scale, own) for one, own in starts])

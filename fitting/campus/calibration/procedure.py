@@ -1,27 +1,30 @@
-"""A whole calibration: the scale, the doubts about it, and every campus fitted on it."""
+"""A whole calibration: the scale, its uncertainty, and every campus fitted on it."""
 
-import statistics
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fitting.campus.calibration import iterative, joint, resampling, simple, uncertainty
+from fitting.campus.calibration import discrepancy, iterative, joint, simple
+from fitting.campus.calibration.campuses import check_enough, check_heterogeneous, study_campus
 from fitting.campus.calibration.findings import Calibration, CalibrationSettings
-from fitting.campus.calibration.members import StudyCampus, check_enough, check_unalike, enrol
-from fitting.campus.calibration.outcome import Controls, Method, Round, ScaleFit, rate_bounds
-from fitting.campus.calibration.spread import spread_prior
+from fitting.campus.calibration.outcome import rate_bounds
+from fitting.campus.calibration.problem import StudyProblem
+from fitting.campus.calibration.resampling import CrossValidation, cross_validate
+from fitting.campus.calibration.rounds import RoundLog, ScaleFit
+from fitting.campus.calibration.uncertainty import identifiability
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.scale import ModelDiscrepancy, Rank, Scale, Study
 from fitting.campus.wetness import cautions
 from fitting.campus.wetness.diagnostics import TOLERATED_MISS, beyond_chance
 from fitting.campus.wetness.shared_scale import CampusFit, fit_campus
-from fitting.errors import ComputationError, InputError, listed, quoted
+from fitting.errors import ComputationError, InputError, Location, listed, quoted
+from fitting.inference.uncertainty.bootstrap import bootstrap
 from fitting.support.arrays import Floats
 from fitting.support.executor import Executor
 from fitting.tables.survey import Survey
 
-METHODS: dict[str, Method] = {
+METHODS: dict[str, Callable[[StudyProblem, RoundLog], ScaleFit]] = {
     "joint": joint.fit_jointly,
     "iterative": iterative.step_e_repeat,
     "per-campus": simple.fit_each_campus,
@@ -29,232 +32,175 @@ METHODS: dict[str, Method] = {
 }
 MAIN_METHODS = ("joint", "iterative")
 CALIBRATED = "calibrated"
-_NEXT_TO_NONE = 0.01
-_WORTH_REFITTING = 1.2  # a dispersion that shifts the balance between the data and the restraint
+_WORTH_REFITTING = 1.2  # a dispersion that shifts the balance between the data and the penalty
 
 
 def calibrate(
     surveys: Sequence[Survey],
     assume: Callable[[Survey], Assumptions],
     start: Scale,
-    plan: CalibrationSettings,
+    settings: CalibrationSettings,
     source: str,
     executor: Executor,
 ) -> Calibration:
-    left_out: dict[str, str] = {}
-    assumed, members = _enrol_all(surveys, assume, start, left_out)
-    check_enough(members, source, len(left_out))
-    members, outcome, determination, misfit = _fit_scale(members, start, plan, left_out, executor)
-    check_unalike(members, source)  # again, now that the lasting misfit is known
-    notes: list[str] = []
-    validation = _cross_validate(members, start, plan, notes, executor)
+    """Fit a scale to the surveys, which come from the file named `source`."""
+    run, assumed, campuses = _CalibrationRun(settings, executor), {}, []
+    for survey in surveys:
+        try:
+            assumed[survey] = assume(survey)
+            campuses.append(study_campus(survey, assumed[survey], start))
+        except (InputError, ComputationError) as error:
+            run.left_out[survey.campus] = str(error)
+    check_enough(campuses, Location(source), len(run.left_out))
+
+    problem, fit = run.fit_scale(StudyProblem(campuses, start, settings.restraint))
+    known = identifiability(problem, fit) if settings.method in MAIN_METHODS else None
+    used_df = known.effective_parameters if known else 0
+    misfit = discrepancy.model_discrepancy(problem.campuses, fit, used_df)
+    check_heterogeneous(problem.campuses, Location(source))  # again, with the discrepancy known
+    known, used_df = (known, used_df) if settings.restraint else (None, 0)
+    validation, draws = run.cross_validation(problem), run.bootstrap_draws(problem)
     simulated = any(survey.simulated for survey in surveys)
-    of_scale = _scale_warnings(plan, start, outcome, simulated)
-    study = Study(
-        wetness={},
-        misfit=misfit,
-        covariance=determination.covariance if determination else None,
-        draws=_bootstrap(members, start, plan, notes, executor),
-        warnings=of_scale,
-        spread=spread_prior(
-            members, outcome, determination.effective_parameters if determination else 0
-        ),
-    )
-    # A method that fails at once returns the start itself, with its file's checksum.
-    scale = replace(outcome.scale, name=CALIBRATED, study=study, sha256=None)
-    scale, fits = _fit_all(assumed, scale, study, plan.level, left_out, executor)
-    notes += [
-        f"{quoted(campus)} was left out of the calibration: {why}"
-        for campus, why in left_out.items()
-    ]
+    of_scale = _scale_warnings(settings, start, fit, simulated)
+    spread = discrepancy.spread_prior(problem.campuses, fit, used_df)
+    study = Study({}, misfit, known.covariance if known else None, draws, of_scale, spread)
+    scale, fits = run.fit_campuses(assumed, fit.scale, study)
+    for campus, why in run.left_out.items():
+        run.warnings.append(f"{quoted(campus)} was left out of the calibration: {why}")
     return Calibration(
-        plan=plan,
+        plan=settings,
         start=start,
         scale=scale,
-        outcome=outcome,
-        members=tuple(member.survey.campus for member in members),
-        left_out=left_out,
+        outcome=fit,
+        members=tuple(one.survey.campus for one in problem.campuses),
+        left_out=run.left_out,
         misfit=misfit,
-        determination=determination,
+        determination=known,
         cross_validation=validation,
         fits=fits,
         simulated=simulated,
-        warnings=(*of_scale, *notes, *_poor_fit(fits, misfit)),
+        warnings=(*of_scale, *run.warnings, *[cautions.STUDY_MISSED] * _fits_poorly(fits, misfit)),
     )
 
 
-def _enrol_all(
-    surveys: Sequence[Survey],
-    assume: Callable[[Survey], Assumptions],
-    start: Scale,
-    left_out: dict[str, str],
-) -> tuple[dict[Survey, Assumptions], list[StudyCampus]]:
-    assumed, members = {}, []
-    for survey in surveys:
+@dataclass
+class _CalibrationRun:
+    """The stages of one calibration, which collect its warnings and the campuses left out."""
+
+    settings: CalibrationSettings
+    executor: Executor
+    warnings: list[str] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+
+    def fit_scale(self, everyone: StudyProblem) -> tuple[StudyProblem, ScaleFit]:
+        """The study without its outliers and with each campus's dispersion, and the fit to it."""
+        method, limit = self.settings.method, self.settings.iterations
+
+        def fitted(problem: StudyProblem, again: str = "") -> ScaleFit:
+            if again:
+                self.executor.report(f"Starting again, {again}", 0, limit)
+            return METHODS[method](problem, RoundLog(limit, self.executor.progress))
+
+        def without(left_out: Sequence[object]) -> StudyProblem:
+            return replace(everyone, campuses=[c for c in everyone.campuses if c not in left_out])
+
+        if method not in MAIN_METHODS:
+            return everyone, fitted(everyone)
+        # An outlier can distort the scale until it fits, so suspects are set aside first. They
+        # come back if the scale of the others suits them.
+        suspects = discrepancy.outliers(everyone.campuses, everyone.origin)
+        fit = fitted(problem := without(suspects))
+        outliers = discrepancy.outliers(everyone.campuses, fit.scale)
+        self.left_out |= {one.survey.campus: cautions.OUTLIER for one in outliers}
+        if outliers != suspects:
+            fit = fitted(problem := without(outliers), "having judged which campuses are outliers")
+        used_df = identifiability(problem, fit).effective_parameters
+        misfit = discrepancy.model_discrepancy(problem.campuses, fit, used_df)
+        weighted = [replace(one, dispersion=misfit.of(one.survey)) for one in problem.campuses]
+        problem = replace(problem, campuses=weighted)
+        if method == "joint" and misfit.dispersion > _WORTH_REFITTING:
+            fit = fitted(problem, "allowing for how far campuses lie off the model")
+        return problem, fit
+
+    def cross_validation(self, problem: StudyProblem) -> CrossValidation | None:
+        if not (folds := min(self.settings.folds, len(problem.campuses))):
+            return None
         try:
-            assumptions = assumed[survey] = assume(survey)
-        except InputError as error:
-            left_out[survey.campus] = str(error)
-            continue
-        try:
-            members.append(enrol(survey, assumptions, start))
+            found = cross_validate(problem, self._refit(), folds, self.executor)
         except ComputationError as error:
-            left_out[survey.campus] = str(error)
-    return assumed, members
+            self.warnings.append(f"Cross-validation failed: {error}")
+            return None
+        earlier = problem.origin.study
+        fitted_to = earlier.wetness if earlier and earlier.misfit else {}
+        if any(one.survey.campus in fitted_to for one in problem.campuses):
+            self.warnings.append(cautions.START_HAS_SEEN)
+        elif found.gain <= 0:
+            self.warnings.append(cautions.NO_BETTER)
+        return found
 
+    def bootstrap_draws(self, problem: StudyProblem) -> Floats | None:
+        """Replicate × end × rate, or None if under two replicates could be fitted."""
+        refit, count, seed = self._refit(), self.settings.bootstrap, (self.settings.seed,)
+        draws = bootstrap(problem, lambda one: refit(one).ends, count, seed, self.executor)
+        if failed := count - len(draws):
+            self.warnings.append(f"{failed} of the {count} bootstrap draws could not be fitted.")
+        if 0 < len(draws) * (1 - self.settings.level) < 2 - 1e-9:
+            self.warnings.append(cautions.FEW_DRAWS)
+        return draws if len(draws) > 1 else None
 
-def _fit_scale(
-    members: list[StudyCampus],
-    start: Scale,
-    plan: CalibrationSettings,
-    left_out: dict[str, str],
-    executor: Executor,
-) -> tuple[list[StudyCampus], ScaleFit, uncertainty.Identifiability | None, ModelDiscrepancy]:
-    def show(number: int, latest: Round) -> None:
-        executor.report(f"Round {number}: SSE {latest.sse:.4f}", number, plan.iterations)
+    def fit_campuses(
+        self, assumed: Mapping[Survey, Assumptions], scale: Scale, study: Study
+    ) -> tuple[Scale, tuple[CampusFit, ...]]:
+        """The finished scale, which lists its campuses' wetness, and each campus's fit on it."""
+        # A method that fails at once returns the start itself, with its file's checksum.
+        scale = replace(scale, name=CALIBRATED, study=study, sha256=None)
+        level, left_out = self.settings.level, self.left_out
 
-    def fit() -> ScaleFit:
-        return METHODS[plan.method](members, start, Controls(plan.restraint, plan.iterations, show))
+        def attempt(campus: tuple[Survey, Assumptions]) -> CampusFit | str:
+            try:
+                return fit_campus(replace(campus[0], covariates={}), scale, campus[1], level)
+            except ComputationError as error:
+                return f"it cannot be fitted on the new scale: {error}"
 
-    if plan.method not in MAIN_METHODS:
-        outcome = fit()
-        return members, outcome, None, uncertainty.measure_misfit(members, outcome, 0)
+        fits, found = [], self.executor.each("Fitting each campus", attempt, [*assumed.items()])
+        for fit, survey in zip(found, assumed, strict=True):
+            if isinstance(fit, str):
+                left_out.setdefault(survey.campus, fit)
+            else:
+                fits.append(fit)
+        wetness = {f.campus: f.wetness for f in fits if f.determined and f.campus not in left_out}
+        finished, peers = replace(scale, study=replace(study, wetness=wetness)), [*wetness.values()]
+        for index, fit in enumerate(fits):
+            rank = Rank.of(fit.wetness, peers, "study") if fit.determined and peers else None
+            fits[index] = replace(fit, scale=finished, standing=rank)
+        return finished, tuple(fits)
 
-    # An outlier can bend the scale until it no longer stands out, so suspects are set aside first.
-    # They come back if the scale of the others suits them.
-    everyone, suspects = members, uncertainty.outliers(members, start)
-    members = [member for member in everyone if member not in suspects]
-    outcome = fit()
-    far = uncertainty.outliers(everyone, outcome.scale)
-    left_out |= dict.fromkeys((member.survey.campus for member in far), cautions.OUTLIER)
-    if far != suspects:
-        members = [member for member in everyone if member not in far]
-        executor.report(
-            "Starting again, having judged which campuses are outlying", 0, plan.iterations
-        )
-        outcome = fit()
-
-    def assess() -> tuple[uncertainty.Identifiability | None, ModelDiscrepancy]:
-        found = uncertainty.determine(members, start, outcome, plan.restraint or _NEXT_TO_NONE)
-        misfit = uncertainty.measure_misfit(members, outcome, found.effective_parameters)
-        return (found if plan.restraint else None), misfit
-
-    _, misfit = assess()
-    members = [replace(member, dispersion=misfit.of(member.survey)) for member in members]
-    if plan.method == "joint" and misfit.dispersion > _WORTH_REFITTING:
-        executor.report("Starting again, allowing for the lasting misfit", 0, plan.iterations)
-        outcome = fit()
-    return members, outcome, *assess()
-
-
-def _cross_validate(
-    members: Sequence[StudyCampus],
-    start: Scale,
-    plan: CalibrationSettings,
-    notes: list[str],
-    executor: Executor,
-) -> resampling.CrossValidation | None:
-    folds = min(plan.folds, len(members))
-    if not folds:
-        return None
-    try:
-        validation = resampling.cross_validate(
-            METHODS[plan.method],
-            members,
-            start,
-            Controls(plan.restraint, plan.iterations),
-            folds,
-            executor,
-        )
-    except ComputationError as error:
-        notes.append(f"Cross-validation failed: {error}")
-        return None
-    seen = start.study.wetness if start.study and start.study.misfit else {}
-    if any(member.survey.campus in seen for member in members):
-        notes.append(cautions.START_HAS_SEEN)
-    elif validation.gain <= 0:
-        notes.append(cautions.NO_BETTER)
-    return validation
-
-
-def _bootstrap(
-    members: Sequence[StudyCampus],
-    start: Scale,
-    plan: CalibrationSettings,
-    notes: list[str],
-    executor: Executor,
-) -> Floats | None:
-    draws = resampling.bootstrap(
-        METHODS[plan.method],
-        members,
-        start,
-        Controls(plan.restraint, plan.iterations),
-        plan.bootstrap,
-        plan.seed,
-        executor,
-    )
-    if failed := plan.bootstrap - len(draws):
-        notes.append(f"{failed} of the {plan.bootstrap} bootstrap draws could not be fitted.")
-    if 0 < len(draws) * (1 - plan.level) < 2 - 1e-9:
-        notes.append(cautions.FEW_DRAWS)
-    return np.array(draws) if len(draws) > 1 else None
+    def _refit(self) -> Callable[[StudyProblem], Scale]:
+        """The method as a function that can be sent to a worker, and so reports no progress."""
+        method, limit = METHODS[self.settings.method], self.settings.iterations
+        return lambda problem: method(problem, RoundLog(limit)).scale
 
 
 def _scale_warnings(
-    plan: CalibrationSettings, start: Scale, outcome: ScaleFit, simulated: bool
+    settings: CalibrationSettings, start: Scale, fit: ScaleFit, simulated: bool
 ) -> tuple[str, ...]:
-    scale = outcome.scale
-    low, high = rate_bounds(scale)
-    outside = np.compress(((scale.ends < low) | (scale.ends > high)).any(axis=0), scale.rates)
+    """The warnings that are stored with the scale, and repeated wherever it is used."""
+    (low, high), ends = rate_bounds(fit.scale), fit.scale.ends
+    outside = np.compress(((ends < low) | (ends > high)).any(axis=0), fit.scale.rates)
     inherited = set(start.study.warnings if start.study else ())
     applies = {
         cautions.SIMULATED_SCALE: simulated or cautions.SIMULATED_SCALE in inherited,
         cautions.DOUBTFUL_START: bool(inherited - {cautions.SIMULATED_SCALE}),
-        cautions.NOT_CONVERGED: not outcome.converged,
-        cautions.RANGES_UNDETERMINED: plan.method not in MAIN_METHODS or plan.restraint == 0,
+        cautions.NOT_CONVERGED: not fit.converged,
+        cautions.RANGES_UNDETERMINED: settings.method not in MAIN_METHODS or not settings.restraint,
         f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
         "can flow backwards. Do not use this scale.": outside.size > 0,
     }
     return cautions.those_that_apply(applies)
 
 
-def _fit_all(
-    assumed: Mapping[Survey, Assumptions],
-    scale: Scale,
-    study: Study,
-    level: float,
-    left_out: dict[str, str],
-    executor: Executor,
-) -> tuple[Scale, tuple[CampusFit, ...]]:
-    """The scale with its campuses' wetness, and their fits with their standing in it."""
-
-    def attempt(subject: tuple[Survey, Assumptions]) -> CampusFit | str:
-        try:
-            return fit_campus(replace(subject[0], covariates={}), scale, subject[1], level)
-        except ComputationError as error:
-            return f"it cannot be fitted on the new scale: {error}"
-
-    fits, found = [], executor.each("Fitting each campus", attempt, list(assumed.items()))
-    for fit, survey in zip(found, assumed, strict=True):
-        if isinstance(fit, str):
-            left_out.setdefault(survey.campus, fit)
-        else:
-            fits.append(fit)
-    wetness = {f.campus: f.wetness for f in fits if f.determined and f.campus not in left_out}
-    scale = replace(scale, study=replace(study, wetness=wetness))
-    values = np.array(list(wetness.values()))
-    return scale, tuple(
-        replace(
-            fit,
-            scale=scale,
-            standing=Rank.of(fit.wetness, values, "study") if fit.determined and wetness else None,
-        )
-        for fit in fits
-    )
-
-
-def _poor_fit(fits: Sequence[CampusFit], misfit: ModelDiscrepancy) -> list[str]:
+def _fits_poorly(fits: Sequence[CampusFit], misfit: ModelDiscrepancy) -> bool:
+    """Whether the discrepancy is significant, and large for most campuses."""
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
-    lasting = beyond_chance(misfit.df * misfit.dispersion, misfit.df)
-    large = bool(gaps) and statistics.median(gaps) > TOLERATED_MISS
-    return [cautions.STUDY_MISSED] if lasting and large else []
+    significant = beyond_chance(misfit.df * misfit.dispersion, misfit.df)
+    return bool(significant and gaps and np.median(gaps) > TOLERATED_MISS)

@@ -1,78 +1,59 @@
 """Fits of all the rates at once, with no wetness: to one campus, or to several together."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from fitting.campus.calibration.members import StudyCampus
+from fitting.campus.calibration.campuses import StudyCampus
 from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes
 from fitting.campus.model.scale import Scale
-from fitting.errors import ComputationError
-from fitting.inference import noise
-from fitting.inference.optimise.least_squares import search
-from fitting.inference.residuals import Linearised, Residuals
-from fitting.language.model import Parameter
+from fitting.inference.likelihoods.families import NormalLikelihood, as_shares
+from fitting.inference.optimise.least_squares import least_squares
+from fitting.inference.problem import FreeParameter, Linearised, Minimum, NormalPrior, Problem
 from fitting.support.arrays import Floats
+from fitting.tables.survey import Survey
 
 _MOST_EVALUATIONS = 60
-_TOLERANCE = 1e-5
-_HOPELESS = 1e3
 
 
-class RateFit(NamedTuple):
-    """`errors` are the weighted errors in the shares, with their Jacobian by the rates."""
-
-    rates: Floats
-    errors: Linearised
-    converged: bool
+def share_errors(survey: Survey, means: Linearised) -> Linearised:
+    """The model's shares minus the survey's, weighted so that a larger survey counts for more."""
+    weights = survey.respondents[:, None] / USUAL_SURVEY
+    return NormalLikelihood.of(survey.shares, weights).residuals(as_shares(means))
 
 
-def share_errors(member: StudyCampus, sizes: Linearised) -> Linearised:
-    """Rescaled means minus surveyed shares. A larger survey weighs more."""
-    survey = member.survey
-    errors = noise.differences(noise.rescaled(sizes), survey.shares)
-    weights = np.sqrt(survey.respondents / USUAL_SURVEY).repeat(len(survey.columns))
-    return Linearised(weights * errors.values, weights[:, None] * errors.jacobian)
+class RateProblem(Problem):
+    """Least squares in the shares, for one set of rates that these campuses all have.
+
+    They start at `centre`. The ridge penalty's residuals are restraint · (rate − centre) / size.
+    """
+
+    def __init__(
+        self,
+        campuses: Sequence[StudyCampus],
+        scale: Scale,
+        centre: Floats,
+        bounds: tuple[Floats, Floats],
+        restraint: float = 0.0,
+    ) -> None:
+        self._models, self.restraint = [campus.on(scale) for campus in campuses], restraint
+        rows = np.column_stack([np.clip(centre, *bounds), *bounds, rate_sizes(scale)]).tolist()
+        self.parameters = parameters = dict[str, FreeParameter]()
+        for rate, (value, low, high, size) in zip(scale.rates, rows, strict=True):
+            prior = NormalPrior(value, size / restraint if restraint else math.inf)
+            parameters[rate] = FreeParameter(value, low, high, scale=size, prior=prior)
+
+    def data_residuals(self, values: Floats) -> Linearised:
+        parts = [share_errors(model.survey, model.by_rates(values)) for model in self._models]
+        return Linearised(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def fit_rates(
-    members: Sequence[StudyCampus],
-    scale: Scale,
-    first: Floats,
-    bounds: tuple[Floats, Floats],
-    restraint: float,
-) -> RateFit:
-    """From `first`, and held near it by residuals of restraint · (p − first) / size."""
-    comparisons = [member.on(scale) for member in members]
-    sizes = rate_sizes(scale)
-
-    def errors_at(rates: Floats) -> Linearised:
-        pairs = zip(members, comparisons, strict=True)
-        parts = [share_errors(member, one.by_rates(rates)) for member, one in pairs]
-        return Linearised(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
-
-    first = np.clip(first, *bounds)
-    at_first = errors_at(first)
-
-    def evaluate(rates: Floats) -> Linearised:
-        try:
-            errors = at_first if np.array_equal(rates, first) else errors_at(rates)
-        except ComputationError:  # a step too far, which the search then takes back
-            errors = Linearised(np.full_like(at_first.values, _HOPELESS), at_first.jacobian)
-        return Linearised(
-            np.concatenate([errors.values, restraint * (rates - first) / sizes]),
-            np.vstack([errors.jacobian, np.diag(restraint / sizes)]),
-        )
-
-    guess = first
-    if restraint:  # The problem is then nearly linear, and one cheap step saves lmfit several.
-        errors, jacobian = evaluate(first)
-        guess = np.clip(first - np.linalg.solve(jacobian.T @ jacobian, errors @ jacobian), *bounds)
-    limits = zip(scale.rates, guess.tolist(), *(ends.tolist() for ends in bounds), strict=True)
-    residuals = Residuals(
-        evaluate, {r: Parameter(v, min=low, max=high) for r, v, low, high in limits}
-    )
-    rates, converged = search(residuals, sizes, _TOLERANCE, _MOST_EVALUATIONS)
-    values, jacobian = residuals.at(rates)
-    return RateFit(rates, Linearised(values[: -len(rates)], jacobian[: -len(rates)]), converged)
+def fit_rates(problem: RateProblem) -> Minimum:
+    start = problem.start
+    if problem.restraint:  # It is then nearly linear, and one cheap step saves lmfit several.
+        errors, jacobian = problem.residuals(start)
+        step = np.linalg.solve(jacobian.T @ jacobian, errors @ jacobian)
+        stepped = np.clip(start - step, *problem.bounds)
+        start = start if problem.failure_at(stepped) else stepped
+    return least_squares(problem, start, xtol=1e-5, ftol=1e-5, max_nfev=_MOST_EVALUATIONS)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import special
 
 from fitting.errors import InputError, listed, quoted
 from fitting.support.arrays import Floats
@@ -13,7 +14,10 @@ from fitting.tables.survey import Survey
 
 @dataclass(frozen=True)
 class Covariates:
-    """The values of each campus that has them all and meets `where`. `lacking` have not all."""
+    """The covariates of each campus that has them all and meets the condition `where`.
+
+    `lacking` counts the campuses that meet it but miss a value.
+    """
 
     names: tuple[str, ...]
     where: str | None
@@ -23,6 +27,8 @@ class Covariates:
 
 @dataclass(frozen=True)
 class Coefficient:
+    """The change in wetness for one unit of a covariate, with its interval and its t test."""
+
     slope: float
     interval: tuple[float, float]
     p_value: float
@@ -30,7 +36,11 @@ class Coefficient:
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """`values` is campus × covariate, for the campuses used."""
+    """An ordinary least-squares regression of wetness on covariates.
+
+    `values` is campus × covariate, and `wetness` the response, for the campuses used. `lacking`
+    counts those left out for a missing value. `covariance` is of the intercept and then the slopes.
+    """
 
     where: str | None
     level: float
@@ -44,8 +54,6 @@ class Regression:
 
     def line(self, column: int, along: Floats) -> tuple[Floats, Floats]:
         """Wetness along one covariate with the others at their means, and its band's half-width."""
-        from scipy import special
-
         design = np.tile([1, *self.values.mean(axis=0)], (len(along), 1))
         design[:, 1 + column] = along
         coefficients = [self.intercept, *(one.slope for one in self.slopes.values())]
@@ -55,13 +63,11 @@ class Regression:
 
 
 def gather(surveys: Sequence[Survey], names: Sequence[str], where: str | None) -> Covariates:
-    """Checked now, so that a slip does not cost the calibration."""
+    """The covariates, checked before calibrating so that a mistake in them costs no time."""
     table = np.column_stack([covariate(surveys, name, "explain") for name in names])
     chosen = campuses_where(surveys, where, "where") if where else np.ones(len(surveys), dtype=bool)
     complete = ~np.isnan(table).any(axis=1)
-    values = {
-        surveys[index].campus: table[index] for index in np.flatnonzero(chosen & complete).tolist()
-    }
+    values = {surveys[i].campus: table[i] for i in np.flatnonzero(chosen & complete).tolist()}
     covariates = Covariates(tuple(names), where, values, int(np.sum(chosen & ~complete)))
     _design(covariates, list(values))
     return covariates
@@ -74,12 +80,12 @@ def explain(covariates: Covariates, wetness: Mapping[str, float], level: float) 
     design = _design(covariates, campuses)
     response = np.array([wetness[campus] for campus in campuses])
     if not np.ptp(response):
-        raise InputError("explain: these campuses all have one wetness. Use more of them.")
+        raise InputError(
+            "the campuses all have one wetness.", "Use more of them.", option="explain"
+        )
     fit = OLS(response, design, hasconst=True).fit()
-    rows = zip(
-        fit.params.tolist(), fit.conf_int(1 - level).tolist(), fit.pvalues.tolist(), strict=True
-    )
-    _, *slopes = (Coefficient(slope, (low, high), p) for slope, (low, high), p in rows)
+    rows = np.column_stack([fit.params, fit.conf_int(1 - level), fit.pvalues]).tolist()
+    slopes = [Coefficient(slope, (low, high), p) for slope, low, high, p in rows[1:]]
     return Regression(
         where=covariates.where,
         level=level,
@@ -98,16 +104,14 @@ def _design(covariates: Covariates, campuses: Sequence[str]) -> Floats:
     among = f" where {covariates.where}" if covariates.where else ""
     least = len(covariates.names) + 3
     if len(campuses) < least:
-        raise InputError(
-            f"explain: only {len(campuses)} campus(es){among} have {names}. Give at least {least}."
-        )
+        problem = f"only {len(campuses)} campus(es){among} have {names}."
+        raise InputError(problem, f"Give at least {least}.", option="explain")
     values = np.array([covariates.values[campus] for campus in campuses])
-    spread = np.ptp(values, axis=0)
-    if not spread.all() or np.linalg.matrix_rank((values - values.mean(axis=0)) / spread) < len(
-        spread
-    ):
+    centred, spans = values - values.mean(axis=0), np.ptp(values, axis=0)
+    if not spans.all() or np.linalg.matrix_rank(centred / spans) < spans.size:
         raise InputError(
-            f"explain: among the campuses{among}, {names} must each vary in a way of its own. Drop "
-            "one that is constant, or that the others determine."
+            f"among the campuses{among}, {names} must each vary in a way of its own.",
+            "Drop one that is constant, or that the others determine.",
+            option="explain",
         )
     return np.column_stack([np.ones(len(values)), values])

@@ -1,38 +1,38 @@
-"""What a study determines of its scale, and how far its campuses lie off the model."""
+"""Identifiability of a scale: how much of each end comes from the data, and not from the start."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
-from fitting.campus.calibration.joint import evidence, moments, pin
-from fitting.campus.calibration.members import LEAST_CAMPUSES, StudyCampus
-from fitting.campus.calibration.outcome import (
-    DEFAULT_RESTRAINT,
-    ScaleFit,
-    doubted_spreads,
-    end_spreads,
-    rate_sizes,
-)
-from fitting.campus.model.scale import ModelDiscrepancy, Scale
-from fitting.inference.noise import pearson_residuals
-from fitting.inference.optimise.least_squares import nearest_minimum
+from fitting.campus.calibration.outcome import rate_sizes, ridge_sds, starting_sds
+from fitting.campus.calibration.problem import StudyProblem
+from fitting.campus.calibration.rounds import ScaleFit
+from fitting.inference.optimise.blocks import NormalEquations
 from fitting.support.arrays import Floats, Mask
 
-# The data must at least halve the doubt, as an sd, that the restraint starts with.
-DETERMINED_FROM = 0.75
-INFORMED_FROM = 0.25
-# A campus this many times further off than the median one would bend the scale by itself.
-_OUTLYING = 15
+# Shares of an end's prior variance that the data must remove. The first halves its sd.
+DETERMINED_FROM, INFORMED_FROM = 0.75, 0.25
+# Stands in for a restraint of 0, under which there is no prior variance to compare with.
+_WEAK_RESTRAINT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Identifiability:
-    """`from_data` is end × rate: the share of each end's starting variance that the data remove.
+    """How well a study determines the scale's ends, from their Fisher information and their prior.
 
-    A direction is seen if a change as large as the rates themselves would show, and decided if the
-    data outweigh the restraint in it.
+    Attributes
+    ----------
+    from_data, determined
+        End × rate: the share of the prior variance that the data remove, and whether it is enough.
+    directions_seen
+        The number of independent combinations of the ends in which a change as large as the rates
+        themselves would show in the data.
+    directions_decided
+        The number in which the data outweigh the ridge penalty.
+    effective_parameters
+        The degrees of freedom that the penalised fit uses.
+    covariance
+        Of the dry ends and then the wet ends, under the identifiability constraint.
     """
 
     from_data: Floats
@@ -47,70 +47,27 @@ class Identifiability:
         return self.from_data >= INFORMED_FROM
 
 
-def determine(
-    members: Sequence[StudyCampus], start: Scale, outcome: ScaleFit, restraint: float
-) -> Identifiability:
-    wetness = outcome.wetness
-    normal, everyone = evidence(members, outcome.scale, wetness), np.ones(len(members), dtype=bool)
-
-    def remaining(information: Floats, spreads: Floats) -> tuple[Floats, Floats]:
-        strengths, directions = np.linalg.eigh(information * np.outer(spreads, spreads))
-        strengths = strengths.clip(0)
-        return (directions / (1 + strengths)) @ directions.T, strengths
-
-    # Judged without the pin, which fixes two directions by convention.
-    spreads, usual = end_spreads(start, restraint), end_spreads(start, DEFAULT_RESTRAINT)
-    left, strengths = remaining(normal.information(everyone), spreads)
-    # A loose restraint leaves more doubt to remove, which makes no end better known.
-    doubt = np.diag(left) * np.maximum(spreads / usual, 1) ** 2
-    wide = doubted_spreads(start, restraint)
-    pinned, _ = remaining(pin(normal, wetness, moments(wetness)).information(everyone), wide)
+def identifiability(problem: StudyProblem, fit: ScaleFit) -> Identifiability:
+    start, restraint = problem.origin, problem.restraint or _WEAK_RESTRAINT
+    values = np.append(fit.scale.ends, fit.wetness)
+    equations = NormalEquations(replace(problem, restraint=0), values)
+    sds, wide = ridge_sds(start, restraint), starting_sds(start, restraint)
+    # The constraint fixes two directions by convention, so the data get no credit for those.
+    remaining, eigenvalues = _posterior(equations.information(constrained=False), sds)
+    # A weak penalty leaves more variance to remove, which makes no end better known.
+    excess = np.maximum(sds / ridge_sds(start), 1) ** 2
     return Identifiability(
-        from_data=(1 - np.diag(left)).clip(0).reshape(2, -1),
-        determined=(1 - doubt >= DETERMINED_FROM).reshape(2, -1),
-        directions_seen=int(np.sum(strengths > (spreads[0] / rate_sizes(start)[0]) ** 2)),
-        directions_decided=int(np.sum(strengths > 1)),
-        effective_parameters=float(np.sum(strengths / (1 + strengths))),
-        covariance=pinned * np.outer(wide, wide),
+        from_data=(1 - np.diag(remaining)).clip(0).reshape(2, -1),
+        determined=(1 - np.diag(remaining) * excess >= DETERMINED_FROM).reshape(2, -1),
+        directions_seen=int(np.sum(eigenvalues > (sds[0] / rate_sizes(start)[0]) ** 2)),
+        directions_decided=int(np.sum(eigenvalues > 1)),
+        effective_parameters=float(np.sum(eigenvalues / (1 + eigenvalues))),
+        covariance=_posterior(equations.information(), wide)[0] * np.outer(wide, wide),
     )
 
 
-def measure_misfit(
-    members: Sequence[StudyCampus], outcome: ScaleFit, spent: float
-) -> ModelDiscrepancy:
-    """`spent` is the degrees of freedom that fitting the scale used up."""
-    chi_squares, dfs, sizes = _pooled_misses(members, outcome.scale, outcome.wetness.tolist())
-    df = max(float(dfs.sum()) - spent, 1.0)
-    dispersion = float(chi_squares.sum()) / df
-    usual_size = float(np.average(sizes, weights=dfs))
-    # The largest campuses show most of a lasting misfit, so unequal sizes measure it less well.
-    evenness = usual_size**2 / float(np.average(sizes**2, weights=dfs))
-    return ModelDiscrepancy(
-        dispersion, max(dispersion - 1, 0.0) / usual_size, max(df * evenness, 1.0)
-    )
-
-
-def outliers(members: Sequence[StudyCampus], scale: Scale) -> list[StudyCampus]:
-    """None, if too few campuses would be left."""
-    wetness = [nearest_minimum(one.on(scale).likelihood(), one.wetness) for one in members]
-    chi_squares, dfs, sizes = _pooled_misses(members, scale, wetness)
-    tested = dfs > 0
-    ratios = chi_squares / special.chdtri(np.maximum(dfs, 1), 0.5)
-    per_respondent = max(float(np.median(((ratios - 1) / sizes)[tested])), 0.0)
-    far = tested & (chi_squares > _OUTLYING * (1 + per_respondent * sizes) * (dfs + 1))
-    if np.sum(tested & ~far) < LEAST_CAMPUSES - 1:
-        return []
-    return [member for member, is_far in zip(members, far, strict=True) if is_far]
-
-
-def _pooled_misses(
-    members: Sequence[StudyCampus], scale: Scale, wetness: Sequence[float]
-) -> Floats:
-    """X² of each campus's counts pooled over its years, its df, and its respondents."""
-    rows = []
-    for member, own in zip(members, wetness, strict=True):
-        counts = member.survey.counts.sum(axis=0)
-        expected = member.on(scale).expected_counts(own).sum(axis=0)
-        df = len(counts) - 2
-        rows.append((np.sum(pearson_residuals(counts, expected) ** 2) * (df > 0), df, counts.sum()))
-    return np.array(rows).T
+def _posterior(information: Floats, sds: Floats) -> tuple[Floats, Floats]:
+    """The posterior covariance and the information's eigenvalues, in units of the prior's sds."""
+    eigenvalues, directions = np.linalg.eigh(information * np.outer(sds, sds))
+    eigenvalues = eigenvalues.clip(0)
+    return (directions / (1 + eigenvalues)) @ directions.T, eigenvalues

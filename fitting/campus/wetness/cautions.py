@@ -11,11 +11,11 @@ IMPLAUSIBLE = (
     "cannot be compared with other campuses'. The results start from its own mix, but are rough."
 )
 SHARES_MISSED = (
-    "The model's mix of drinkers is over 5 points from the survey's, and it puts the gap down to "
-    "differences between years. Another year's survey would show whether the gap lasts."
+    "The model's share of some group is over 5 points from the survey's. The model takes that for "
+    "chance variation between years. Another year's survey would show whether the gap lasts."
 )
 COMPARISON_UNUSUAL = (
-    "The campus compared with has an unusual mix of drinkers, so a change in its wetness may not "
+    "The comparison campus has an unusual mix of drinkers, so a change in its wetness may not "
     "mean the same as one here."
 )
 ONLY_DRINKERS = (
@@ -48,7 +48,7 @@ AT_WET_END = (
 )
 YEARS_DIFFER = (
     "The years differ from one another by more than chance, and one wetness for all of them hides "
-    "that. To measure a change that came in a known year, use evaluate --change-year."
+    "that. To measure a change that came in a known year, use `evaluate(change_year=)`."
 )
 BROKEN_INTERVAL = (
     "Separate stretches of the scale fit about equally well. The estimate lies in only one of "
@@ -78,7 +78,7 @@ SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a rea
 NOT_CONVERGED = "The calibration of this scale did not converge, so do not rely on its ranges."
 RANGES_UNDETERMINED = (
     "With no restraint the data cannot determine this scale's ranges: they are where a search "
-    "happened to stop, and the intervals do not allow for that. Use the joint method's instead."
+    "happened to stop, and the intervals do not allow for that. Calibrate by the joint method."
 )
 NO_BETTER = (
     "On campuses left out, the calibrated scale does no better than the one it started from. This "
@@ -89,10 +89,10 @@ STUDY_MISSED = (
     "Even on the calibrated scale, the model misses most campuses by over 5 points in some group. "
     "The intervals allow for that."
 )
-OUTLIER = "it lies so far off the model, beside the others, that it would bend the scale by itself."
-DOUBTFUL_START = "This scale started from one that was not to be relied on, and partly echoes it."
+OUTLIER = "it fits the model so much worse than the others that it would distort the scale."
+DOUBTFUL_START = "This scale was calibrated from an unreliable one, and still partly depends on it."
 START_HAS_SEEN = (
-    "The starting scale was fitted to some of these campuses, so cross-validation flatters it."
+    "The starting scale was fitted to some of these campuses, so cross-validation favours it."
 )
 
 GOAL_NOT_COUNTED = (
@@ -119,7 +119,7 @@ CHANGE_DOES_NOT_FIT = (
     "unreliable. A fit with own rates allows for that."
 )
 COMPARISON_DOES_NOT_FIT = (
-    "The shared scale does not fit the survey of the campus compared with, so its test is "
+    "The shared scale does not fit the comparison campus's survey, so its test is "
     "unreliable. A fit with own rates allows for that."
 )
 PERIOD_UNDETERMINED = (
@@ -134,7 +134,7 @@ PERIOD_UNSTEADY = (
     "another year, may be what the change shows."
 )
 OTHER_YEARS = (
-    "The two campuses were surveyed in different years, so a trend that they share is netted out "
+    "The two campuses were surveyed in different years, so a trend that they share is removed "
     "only in part."
 )
 SCATTER_UNKNOWN = (

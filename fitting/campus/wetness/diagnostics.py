@@ -4,12 +4,14 @@ Each verdict needs both significance and size: a large survey detects misses too
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy import special
 
 from fitting.campus.model.scale import ModelDiscrepancy
-from fitting.inference.noise import deviance_p_value, expected_counts, pearson_residuals
+from fitting.inference.likelihoods.families import expected_counts, pearson_residuals
+from fitting.inference.uncertainty.dispersion import deviance_p_value
 from fitting.support.arrays import Floats
 from fitting.tables.survey import Survey
 
@@ -24,7 +26,10 @@ _WORST_CELLS = 3
 
 @dataclass(frozen=True)
 class ChiSquareTest:
-    """A chi-square test, with the group that strays most and by how much of the whole campus."""
+    """A chi-square test of a survey, which has `failed` if it is significant and its gap is large.
+
+    `group` is the one that departs most, and `gap` its departure as a share of all students.
+    """
 
     chi_square: float
     df: int
@@ -36,7 +41,7 @@ class ChiSquareTest:
 
 @dataclass(frozen=True)
 class CellResidual:
-    """`residual` is observed minus expected, in standard deviations."""
+    """One cell of a survey, with its Pearson residual: observed minus expected, in sds."""
 
     year: int
     group: str
@@ -48,11 +53,12 @@ class CellResidual:
 def check_fit(
     survey: Survey, expected: Floats, at_bound: bool, misfit: ModelDiscrepancy | None
 ) -> ChiSquareTest | None:
-    """Tests the counts pooled over years. The gap is the survey's share minus the model's.
+    """Goodness of fit of the counts pooled over years. The gap is survey share minus model share.
 
-    Two groups leave nothing to test, since wetness can match them. That fails on a bound, and
-    beyond the peak of a share that rises and then falls with wetness, as light drinkers' does.
-    A miss that is usual in the scale's study is already in the interval, so it counts as chance.
+    Two groups usually leave nothing to test, since some wetness matches them exactly. None may do
+    so on a bound, or for a share that rises and then falls with wetness, as light drinkers' does,
+    and then there is a test. The model discrepancy that is usual in the scale's study is already in
+    the interval, so the test allows for it.
     """
     observed, modelled = survey.counts.sum(axis=0), expected.sum(axis=0)
     gaps = (observed - modelled) / observed.sum()
@@ -65,11 +71,11 @@ def check_fit(
 
 def lacks_abstainers(survey: Survey) -> bool:
     """Whether so few abstain that the survey was probably put to drinkers alone."""
-    if "abstainer" not in survey.columns or (total := survey.counts.sum()) < _ENOUGH_TO_ASK:
+    if "abstainer" not in survey.columns:
         return False
-    return bool(
-        survey.counts[:, survey.columns.index("abstainer")].sum() < _FEWEST_ABSTAINERS * total
-    )
+    total = survey.counts.sum()
+    abstainers = survey.counts[:, survey.columns.index("abstainer")].sum()
+    return bool(total >= _ENOUGH_TO_ASK and abstainers < _FEWEST_ABSTAINERS * total)
 
 
 def check_change(survey: Survey) -> ChiSquareTest | None:
@@ -90,15 +96,16 @@ def check_step(before: Survey, after: Survey) -> ChiSquareTest | None:
 
 
 def step_p_value(before: Survey, after: Survey) -> float | None:
-    """With no model: do two periods share one mix, given how their own years scatter?"""
+    """A model-free test that two periods share one mix, given the dispersion within each."""
     if (between := check_step(before, after)) is None:
         return None
     within = [check for check in map(check_change, (before, after)) if check]
-    scatter, df = sum(one.chi_square for one in within), sum(one.df for one in within)
-    return deviance_p_value(between.chi_square, scatter / df if df else None, df, between.df)
+    chi_square, df = sum(one.chi_square for one in within), sum(one.df for one in within)
+    return deviance_p_value(between.chi_square, chi_square / df if df else None, df, between.df)
 
 
 def beyond_chance(chi_square: float, df: float) -> bool:
+    """Whether a chi-square statistic is significant."""
     return bool(df and special.chdtrc(df, chi_square) < SIGNIFICANCE)
 
 
@@ -107,7 +114,7 @@ def _check(
 ) -> ChiSquareTest:
     chi_square = float(np.sum(residuals**2))
     p_value = float(special.chdtrc(df, chi_square))
-    # Two groups stray equally, and then the heavier drinkers are the ones to name.
+    # Two groups depart equally, and then the heavier drinkers are the ones to name.
     sizes = np.abs(gaps).round(12)
     worst = int(np.flatnonzero(sizes == sizes.max())[-1])
     failed = p_value < SIGNIFICANCE and bool(sizes[worst] > tolerated)
@@ -115,12 +122,8 @@ def _check(
 
 
 def worst_cells(survey: Survey, expected: Floats) -> tuple[CellResidual, ...]:
-    residuals = pearson_residuals(survey.counts, expected)
-    cells = [
-        CellResidual(
-            year, group, *(float(table[i, j]) for table in (survey.counts, expected, residuals))
-        )
-        for i, year in enumerate(survey.years)
-        for j, group in enumerate(survey.columns)
-    ]
-    return tuple(sorted(cells, key=lambda cell: -abs(cell.residual))[:_WORST_CELLS])
+    figures = np.stack([survey.counts, expected, pearson_residuals(survey.counts, expected)], -1)
+    rows = zip(product(survey.years, survey.columns), figures.reshape(-1, 3).tolist(), strict=True)
+    cells = [CellResidual(*place, *values) for place, values in rows]
+    # Cells that fit equally keep the table's order, so that rounding error does not choose.
+    return tuple(sorted(cells, key=lambda cell: -round(abs(cell.residual), 9))[:_WORST_CELLS])

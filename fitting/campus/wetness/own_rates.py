@@ -35,7 +35,7 @@ class OwnRate:
 
 
 class RankInterval(NamedTuple):
-    """How many of the `among` other campuses on the scale are drier: the fewest, and the most."""
+    """An interval for a campus's rank: how many of the `among` others on the scale are drier."""
 
     fewest_drier: int
     most_drier: int
@@ -53,7 +53,7 @@ class RankInterval(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OwnFit:
-    """What a survey says of a campus whose rates may differ from the scale's.
+    """The posterior summary of a campus whose rates may differ from the scale's.
 
     Estimates are posterior medians, so shares need not add up exactly. Intervals are equal-tailed.
 
@@ -143,7 +143,7 @@ def fit_own_rates(
 
 
 def posterior_warnings(survey: Survey, spread: float, converged: bool) -> dict[str, bool]:
-    """Each with whether it applies. One explanation of an odd mix is enough."""
+    """Warnings, each with whether it applies. Of those about an odd mix, only the gravest does."""
     odd_mix = {
         cautions.ONLY_DRINKERS: diagnostics.lacks_abstainers(survey),
         cautions.IMPLAUSIBLE: spread > IMPLAUSIBLE_SPREAD,

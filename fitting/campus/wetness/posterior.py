@@ -20,13 +20,15 @@ _REMEMBERED_CAMPUSES = 100
 
 
 class Stream(IntEnum):
-    """A seed's random streams. They ignore the campus, whose result is the same in any table."""
+    """A random stream's key. None names a campus, whose result is thus the same in any table."""
 
     CAMPUS, COMPARISON, RESPONSES, REGRESSION = range(4)
 
 
 @dataclass(frozen=True, eq=False)
 class CampusPosterior:
+    """Equally weighted posterior draws of one campus, and of the sd of its yearly noise."""
+
     campuses: CampusDraws
     yearly_noise: Floats
     effective_draws: int
@@ -50,7 +52,7 @@ def campus_posterior(
 def campuses_of_wetness(
     wetness: float, scale: Scale, assumptions: Assumptions, level: float, seed: int
 ) -> CampusDraws:
-    """Campuses of which nothing else is known."""
+    """Prior draws of a campus of which only the wetness is known."""
     prior, random, count = CampusPrior(scale, assumptions), stream(seed), draws_for(level)
     weights, means, sds = prior.spread_mixture
     parts = random.choice(weights.size, count, p=weights)

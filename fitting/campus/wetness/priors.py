@@ -23,16 +23,16 @@ LEAVING_LOG_SD = 0.25
 # How strongly a rate follows a change in wetness, which surveys cannot show.
 RESPONSE_LOG_SD = 0.1
 # Half-normal priors' sds: for s, where a year's shares have a concentration of 1 / s², and for the
-# sd with which wetness swings from year to year. The published campuses differ by an sd of 0.13.
+# sd with which wetness varies from year to year. The published campuses differ by an sd of 0.13.
 YEARLY_NOISE_SD, WETNESS_SWING_SD = 0.05, 0.05
 # A change of group every day. Faster rates would only slow the solver.
 FASTEST_RATE = 365.0
-_FURTHEST_LEAVING, _LARGEST_LOG_FACTOR = 6, 50
+_MOST_SDS, _LARGEST_LOG_FACTOR = 6, 50
 
 
 @dataclass(frozen=True, eq=False)
 class CampusDraws:
-    """Versions of one campus, one in each row.
+    """Draws of one campus's wetness, rates, leaving and intake, one in each row.
 
     A rate is its `factors` times the scale's rate, which is `dry` + wetness × `slopes`.
     """
@@ -54,9 +54,9 @@ class CampusDraws:
         return CampusDraws(self.prior, **arrays)
 
     def rates(self, wetness: Floats | None = None) -> Floats:
-        """Draw × phase × rate, at the wetness that each rate sees in each phase."""
-        seen = self.wetness[:, None, None] if wetness is None else wetness
-        rates = self.factors[:, None] * (self.dry[:, None] + seen * self.slopes[:, None])
+        """Draw × phase × rate, at each draw's wetness or at one given for each phase and rate."""
+        wetness = self.wetness[:, None, None] if wetness is None else wetness
+        rates = self.factors[:, None] * (self.dry[:, None] + wetness * self.slopes[:, None])
         return np.asarray(rates.clip(*self.prior.rate_bounds))
 
     def parameters(self, wetness: Floats | None = None) -> Floats:
@@ -71,9 +71,10 @@ class CampusDraws:
 
 
 class CampusPrior:
-    """Turns standard normal variables into a campus.
+    """The prior of a campus's own rates, as a transform of standard normal variables.
 
-    They are a departure for each rate, then leaving and intake, then any doubt about the scale.
+    `names` lists those variables: a departure for each rate, one each for leaving and intake, and
+    then one for each direction in which a calibrated scale is uncertain.
     """
 
     def __init__(self, scale: Scale, assumptions: Assumptions) -> None:
@@ -83,7 +84,9 @@ class CampusPrior:
         bounds = np.array([(parameters[rate].min, parameters[rate].max) for rate in scale.rates])
         self.rate_bounds = bounds.T.clip(-FASTEST_RATE, FASTEST_RATE)
         self._scale_root = _covariance_root(scale)
-        self.size = len(scale.rates) + 2 + len(self._scale_root)
+        errors = [f"scale error {index}" for index in range(len(self._scale_root))]
+        self.names = [*(f"{rate} departure" for rate in scale.rates), "leaving", "intake", *errors]
+        self.size = len(self.names)
 
     @property
     def spread_mixture(self) -> tuple[Floats, Floats, Floats]:
@@ -96,12 +99,10 @@ class CampusPrior:
 
     def campuses(self, wetness: Floats, spread: Floats, normals: Floats) -> CampusDraws:
         count, assumed = len(self.scale.rates), self.assumptions
-        departures, stay, dryness, doubt = np.split(normals, [count, count + 1, count + 2], axis=1)
+        departures, stay, dryness, error = np.split(normals, [count, count + 1, count + 2], axis=1)
         ends = self.scale.ends.reshape(1, -1)
-        dry, wet = np.split(ends + doubt @ self._scale_root if doubt.size else ends, 2, axis=1)
-        stay = stay.clip(-_FURTHEST_LEAVING, _FURTHEST_LEAVING) * (
-            assumed.leaving_source == "default"
-        )
+        dry, wet = np.split(ends + error @ self._scale_root if error.size else ends, 2, axis=1)
+        stay = stay.clip(-_MOST_SDS, _MOST_SDS) * (assumed.leaving_source == "default")
         drier = special.ndtr(dryness) * (assumed.intake_source == "default")
         return CampusDraws(
             self,
@@ -116,7 +117,7 @@ class CampusPrior:
 
 
 def _covariance_root(scale: Scale) -> Floats:
-    """Rows whose sum, each times a standard normal, is the error in a calibrated scale's ends."""
+    """A square root of the covariance of a calibrated scale's ends, as direction × end."""
     study = scale.study
     if study and study.draws is not None:
         errors = (study.draws - scale.ends).reshape(len(study.draws), -1)

@@ -1,4 +1,4 @@
-"""The own-rates model set against a campus's surveys, as problems for the sampler."""
+"""The own-rates model and a campus's surveys, as hierarchical Problems."""
 
 import math
 
@@ -8,8 +8,9 @@ from scipy import special
 from fitting.campus.wetness import priors
 from fitting.campus.wetness.likelihood import SETTLING_YEARS
 from fitting.campus.wetness.priors import CampusDraws, CampusPrior
-from fitting.inference.likelihoods import DirichletMultinomialResiduals, dirichlet_multinomial
-from fitting.inference.sampling.problem import Axis
+from fitting.inference.likelihoods.dirichlet import DirichletResiduals, dirichlet_multinomial
+from fitting.inference.problem import NormalPrior
+from fitting.inference.sampling.hierarchical import HierarchicalProblem, Hyperparameter
 from fitting.support.arrays import Floats
 from fitting.tables.survey import Survey
 
@@ -24,18 +25,25 @@ _LEAST_SOLVED_CHANGE = 0.01
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 
 
-class _SurveyProblem:
-    """The hyperparameters start with the grid's part of wetness, log spread and log yearly noise.
+class _SurveyProblem(HierarchicalProblem):
+    """The parameters and priors that both own-rates problems have, to which each may add its own.
 
-    The latent variables start with the prior's, and then the rest of wetness.
+    The structural hyperparameters are the grid's part of the probit of wetness, and the log spread.
+    The latent variables are those of `CampusPrior`, and then the rest of that probit.
     """
 
-    def __init__(self, survey: Survey, prior: CampusPrior) -> None:
+    def __init__(
+        self, survey: Survey, prior: CampusPrior, noise: dict[str, Hyperparameter], *latent: str
+    ) -> None:
         self._survey, self._prior, self._membership = survey, prior, survey.membership
         _, means, sds = prior.spread_mixture
         least, most = float(np.min(means - 4 * sds)), math.log(priors.LARGEST_SPREAD)
-        spread = Axis(least, most, means[0], cells=8 + 6 * means.size)
-        self.structure_axes = [Axis(-4.0, 4.0, 0.0, cells=16), spread]
+        usual, cells = NormalPrior(means[0], sds[0]), 8 + 6 * means.size
+        structural = {
+            "wetness": Hyperparameter(0.0, -4.0, 4.0, prior=NormalPrior(0, 1), cells=16),
+            "log spread": Hyperparameter(usual.mean, least, most, prior=usual, cells=cells),
+        }
+        super().__init__(structural, noise, [*prior.names, "wetness within cell", *latent])
 
     def campuses(self, hyper: Floats, latent: Floats) -> CampusDraws:
         size = self._prior.size
@@ -45,7 +53,7 @@ class _SurveyProblem:
     def yearly_noise(self, hyper: Floats) -> Floats:
         return np.exp(hyper[:, 2])
 
-    def log_prior(self, hyper: Floats) -> Floats:
+    def log_hyperprior(self, hyper: Floats) -> Floats:
         weights, means, sds = self._prior.spread_mixture
         parts = np.log(weights / sds) - ((hyper[:, 1:2] - means) / sds) ** 2 / 2
         noise = _half_normal_log_prior(hyper[:, 2], priors.YEARLY_NOISE_SD)
@@ -60,87 +68,86 @@ class _SurveyProblem:
 
 
 class OwnRatesProblem(_SurveyProblem):
-    """One wetness for all years, each of which scatters about the campus's settled shares."""
+    """The own-rates problem with one wetness, whose years are Dirichlet-multinomial about it."""
 
     def __init__(self, survey: Survey, prior: CampusPrior) -> None:
-        super().__init__(survey, prior)
-        self.noise_axes = [_half_normal_axis(priors.YEARLY_NOISE_SD, cells=50)]
-        self.latent_size = prior.size + 1
-        self._residuals = DirichletMultinomialResiduals(survey.counts)
+        noise = {"log yearly noise": _log_half_normal(priors.YEARLY_NOISE_SD, cells=50)}
+        super().__init__(survey, prior, noise)
+        self._residuals = DirichletResiduals(survey.counts)
 
     def log_likelihood(self, hyper: Floats, latent: Floats) -> Floats:
         shares = self._shares(self.campuses(hyper, latent).settled_means())[:, None]
         concentration = self._concentration(hyper)[:, None]
         return np.asarray(dirichlet_multinomial(self._survey.counts, shares, concentration).sum(1))
 
-    def residuals(self, hyper: Floats, latent: Floats) -> Floats:
+    def approximate_residuals(self, hyper: Floats, latent: Floats) -> Floats:
         shares = self._shares(self.campuses(hyper, latent).settled_means())
         return self._residuals(shares, self._concentration(hyper))[0]
 
 
 class ChangeProblem(_SurveyProblem):
-    """Wetness takes a new value as a year starts, and also swings by itself from year to year.
+    """The own-rates problem in which wetness takes a new value as `change_year` starts.
 
-    The last hyperparameter is the log of the swings' sd, and the last latent variable the probit of
-    the new wetness. A swing moves a year's log shares in the direction that the change does. The
-    swings are integrated out, so that the sampler's work does not grow with the years.
+    Wetness also has a random effect for each year, whose log sd is the last hyperparameter. Each
+    effect moves its log shares in the direction that the change does. The effects are integrated
+    out, so that the sampler's work does not grow with the years. The last latent variable is the
+    probit of the new wetness.
     """
 
     def __init__(self, survey: Survey, prior: CampusPrior, change_year: int) -> None:
-        super().__init__(survey, prior)
-        self.noise_axes = [
-            _half_normal_axis(priors.YEARLY_NOISE_SD, cells=30),
-            _half_normal_axis(priors.WETNESS_SWING_SD, cells=14),
-        ]
-        self.latent_size = prior.size + 2
+        noise = {
+            "log yearly noise": _log_half_normal(priors.YEARLY_NOISE_SD, cells=30),
+            "log yearly wetness sd": _log_half_normal(priors.WETNESS_SWING_SD, cells=14),
+        }
+        super().__init__(survey, prior, noise, "wetness after")
         # Each survey's stage: 0 before the change, then 1 in its first year, and so on.
         self._stages = (np.array(survey.years) - change_year + 1).clip(0, _RESPONSE_YEARS)
         self._by_stage = {
-            stage: DirichletMultinomialResiduals(survey.counts[self._stages == stage])
+            stage: DirichletResiduals(survey.counts[self._stages == stage])
             for stage in np.unique(self._stages).tolist()
         }
 
     def after(self, latent: Floats) -> Floats:
         return np.asarray(special.ndtr(latent[:, -1]))
 
-    def log_prior(self, hyper: Floats) -> Floats:
-        swings = _half_normal_log_prior(hyper[:, 3], priors.WETNESS_SWING_SD)
-        return super().log_prior(hyper) + swings
+    def log_hyperprior(self, hyper: Floats) -> Floats:
+        of_effects = _half_normal_log_prior(hyper[:, 3], priors.WETNESS_SWING_SD)
+        return super().log_hyperprior(hyper) + of_effects
 
     def log_likelihood(self, hyper: Floats, latent: Floats) -> Floats:
-        """Each year's swing is integrated by Gauss-Hermite quadrature about its own mode."""
-        shares, swing = self._shares_and_swing(hyper, latent)
+        """Each year's effect is integrated by Gauss-Hermite quadrature about its own mode."""
+        shares, effect = self._shares_and_effect(hyper, latent)
         concentration, total = self._concentration(hyper)[:, None], np.zeros(len(hyper))
         for counts, stage in zip(self._survey.counts, self._stages, strict=True):
             usual, respondents = shares[:, stage], counts.sum()
             size = respondents * (1 + concentration) / (respondents + concentration)
-            centred = swing - np.sum(usual * swing, axis=1, keepdims=True)
+            centred = effect - np.sum(usual * effect, axis=1, keepdims=True)
             precision = 1 + size * np.sum(usual * centred**2, axis=1, keepdims=True)
             mode = size * (centred @ counts)[:, None] / respondents / precision
             nodes = mode + _NODES / np.sqrt(precision)
-            swung = special.softmax(np.log(usual)[:, None] + nodes[..., None] * swing[:, None], 2)
-            terms = dirichlet_multinomial(counts, np.maximum(swung, _LEAST_SHARE), concentration)
+            moved = special.softmax(np.log(usual)[:, None] + nodes[..., None] * effect[:, None], 2)
+            terms = dirichlet_multinomial(counts, np.maximum(moved, _LEAST_SHARE), concentration)
             terms += np.log(_NODE_WEIGHTS) + (_NODES**2 - nodes**2 - np.log(precision)) / 2
             top = terms.max(axis=1)
             total += top + np.log(np.exp(terms - top[:, None]).sum(axis=1))
         return total
 
-    def residuals(self, hyper: Floats, latent: Floats) -> Floats:
-        shares, swing = self._shares_and_swing(hyper, latent)
+    def approximate_residuals(self, hyper: Floats, latent: Floats) -> Floats:
+        shares, effect = self._shares_and_effect(hyper, latent)
         parts = []
         for stage, residuals_at in self._by_stage.items():
             usual = shares[:, stage]
             residuals, slopes = residuals_at(usual, self._concentration(hyper))
-            # The mean swing of the stage's years adds variance in this one direction.
-            along = slopes * (swing - np.einsum("pc,pc->p", usual, swing)[:, None])
+            # The mean effect of the stage's years adds variance in this one direction.
+            along = slopes * (effect - np.einsum("pc,pc->p", usual, effect)[:, None])
             along /= math.sqrt(np.sum(self._stages == stage))
             sd = np.sqrt(1 + np.einsum("pc,pc->p", along, along))
             shrinkage = np.einsum("pc,pc->p", along, residuals) / (sd * (sd + 1))
             parts.append(residuals - shrinkage[:, None] * along)
         return np.hstack(parts)
 
-    def _shares_and_swing(self, hyper: Floats, latent: Floats) -> tuple[Floats, Floats]:
-        """Point × stage × column, and the move in each log share under a swing of one sd."""
+    def _shares_and_effect(self, hyper: Floats, latent: Floats) -> tuple[Floats, Floats]:
+        """Shares, as point × stage × column, and each log share's move for an effect of one sd."""
         campuses = self.campuses(hyper, latent)
         before = campuses.wetness
         change = self.after(latent) - before
@@ -155,9 +162,10 @@ class ChangeProblem(_SurveyProblem):
         return shares / shares.sum(axis=2, keepdims=True), np.exp(hyper[:, 3:]) * slopes[:, -1]
 
 
-def _half_normal_axis(sd: float, cells: int) -> Axis:
-    """On the log scale, from a thousandth of the sd to far out in the tail."""
-    return Axis(math.log(sd) - 7, math.log(sd) + 3, math.log(sd), cells)
+def _log_half_normal(sd: float, cells: int) -> Hyperparameter:
+    """The log of a half-normal variable, from a thousandth of its sd to far out in the tail."""
+    laplace = NormalPrior(mode := math.log(sd), math.sqrt(0.5))
+    return Hyperparameter(mode, mode - 7, mode + 3, prior=laplace, cells=cells)
 
 
 def _half_normal_log_prior(log_value: Floats, sd: float) -> Floats:

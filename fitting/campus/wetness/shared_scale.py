@@ -10,13 +10,15 @@ from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.published import peers
 from fitting.campus.model.scale import ModelDiscrepancy, Rank, Scale
 from fitting.campus.wetness import cautions, diagnostics
-from fitting.campus.wetness.calibration_uncertainty import CalibrationUncertainty, scale_doubt
+from fitting.campus.wetness.calibration_uncertainty import CalibrationUncertainty, propagate
 from fitting.campus.wetness.diagnostics import CellResidual, ChiSquareTest
-from fitting.campus.wetness.likelihood import WetnessLikelihood
+from fitting.campus.wetness.likelihood import PublishedLeastSquares, WetnessLikelihood
 from fitting.campus.wetness.own_rates import OwnFit, fit_own_rates
 from fitting.campus.wetness.posterior import DEFAULT_SEED
-from fitting.inference import noise
-from fitting.inference.optimise.scan import Profile
+from fitting.inference.likelihoods.families import pearson_chi_square
+from fitting.inference.optimise.scan import GridScan
+from fitting.inference.uncertainty.dispersion import deviance_threshold
+from fitting.support.aliases import alias
 from fitting.support.arrays import Floats
 from fitting.support.lazy import Lazy
 from fitting.tables.survey import Survey
@@ -34,10 +36,11 @@ SCAN = wetness_grid(17).tolist()
 
 @dataclass(frozen=True)
 class LikelihoodEstimate:
-    """The likelihood estimate under one set of assumptions.
+    """The maximum-likelihood estimate of wetness, under one set of assumptions.
 
-    The interval spans every wetness whose deviance is within `allowance` of the least. On a
-    calibrated scale, doubt about the scale widens it further.
+    The interval spans every wetness whose deviance is within `threshold` of the least, and is
+    `broken` if some in between are not. A calibrated scale's own uncertainty widens it further.
+    `dispersion` is Pearson's `chi_square` over its `df`, and None if there are none.
     """
 
     wetness: float
@@ -45,19 +48,21 @@ class LikelihoodEstimate:
     at_bound: bool
     broken_interval: bool
     deviance: float
-    allowance: float
+    threshold: float
     chi_square: float
     df: int
     dispersion: float | None
+    allowance = alias("threshold")
 
     @property
     def overdispersed(self) -> bool:
+        """Whether the counts vary about the fit significantly more than sampling explains."""
         return diagnostics.beyond_chance(self.chi_square, self.df)
 
 
 @dataclass(frozen=True)
 class LeastSquaresEstimate:
-    """The published method. No standard error is given on a bound, or if it exceeds the scale."""
+    """The estimate by the published method. `stderr` is None on a bound, or if it exceeds 1."""
 
     wetness: float
     stderr: float | None
@@ -67,7 +72,7 @@ class LeastSquaresEstimate:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The estimate if one assumption were otherwise."""
+    """A sensitivity analysis: the estimate with one assumption changed."""
 
     name: str
     assumptions: Assumptions
@@ -77,7 +82,7 @@ class Alternative:
 
 @dataclass(frozen=True, eq=False)
 class CampusFit:
-    """All that one survey says about its campus. A check that cannot be made is None.
+    """One campus's fit, with its intervals and checks. A check that cannot be made is None.
 
     `wetness`, the intervals and `standing` take the campus to have exactly the scale's rates. Real
     campuses do not, so these intervals are too narrow. `own` allows for that: prefer it.
@@ -95,9 +100,10 @@ class CampusFit:
     change_check: ChiSquareTest | None
     worst_cells: tuple[CellResidual, ...]
     standing: Rank | None
-    scale_doubt: CalibrationUncertainty
+    calibration_uncertainty: CalibrationUncertainty
     interval_on_fixed_scale: tuple[float, float]
     seed: int
+    scale_doubt = alias("calibration_uncertainty")
 
     def __repr__(self) -> str:
         low, high = self.interval
@@ -143,6 +149,7 @@ class CampusFit:
 
     @property
     def fits(self) -> bool | None:
+        """Whether the shared scale fits the survey, or None if that cannot be tested."""
         return None if self.fit_check is None else not self.fit_check.failed
 
     @property
@@ -167,7 +174,7 @@ class CampusFit:
 
     @property
     def lasting_dispersion(self) -> float | None:
-        """What the scale's study found, for a survey of this size."""
+        """The dispersion that the study's model discrepancy implies for this survey."""
         misfit = self.scale.study and self.scale.study.misfit
         return misfit.of(self.survey) if misfit else None
 
@@ -176,30 +183,28 @@ class CampusFit:
         return self.expected / self.survey.respondents[:, None]
 
     def deviance_curve(self, low: float = 0.0, high: float = 1.0) -> tuple[Floats, Floats]:
-        """Wetness values, and how far the deviance at each lies above the least."""
-        residuals = WetnessLikelihood(self.survey, self.scale, self.assumptions).likelihood()
+        """The profile likelihood: wetness values, and the rise in the deviance at each."""
+        problem = WetnessLikelihood(self.survey, self.scale, self.assumptions)
         grid = np.union1d(wetness_grid(81, low, high), [self.wetness, *self.interval])
-        deviance = np.array([np.sum(residuals.at([wetness]).values ** 2) for wetness in grid])
+        deviance = -2 * np.array([problem.log_density(values)[0] for values in grid[:, None]])
         return grid, deviance - self.likelihood.deviance
 
 
 def fit_campus(
     survey: Survey, scale: Scale, assumptions: Assumptions, level: float, seed: int = DEFAULT_SEED
 ) -> CampusFit:
-    comparison = WetnessLikelihood(survey, scale, assumptions)
+    problem = WetnessLikelihood(survey, scale, assumptions)
     misfit = scale.study.misfit if scale.study else None
-    likelihood = _likelihood(survey, comparison, level, misfit)
-    doubt = scale_doubt(survey, scale, assumptions, likelihood.wetness)
-    on_fixed_scale = likelihood.interval
-    widened = doubt.widened(likelihood.wetness, on_fixed_scale, level)
-    likelihood = replace(likelihood, interval=widened)
-    least_squares = _least_squares(comparison)
-    expected = comparison.expected_counts(likelihood.wetness)
-    alternatives = []
+    on_fixed_scale = _maximum_likelihood(problem, level, misfit)
+    of_scale = propagate(survey, scale, assumptions, on_fixed_scale.wetness)
+    widened = of_scale.widened(on_fixed_scale.wetness, on_fixed_scale.interval, level)
+    likelihood, least_squares = replace(on_fixed_scale, interval=widened), _least_squares(problem)
+    expected, alternatives = problem.expected_counts(likelihood.wetness), []
     for name, other in assumptions.alternatives().items():
-        estimate = _likelihood(survey, WetnessLikelihood(survey, scale, other), level, misfit)
-        interval = doubt.widened(estimate.wetness, estimate.interval, level)
+        estimate = _maximum_likelihood(WetnessLikelihood(survey, scale, other), level, misfit)
+        interval = of_scale.widened(estimate.wetness, estimate.interval, level)
         alternatives.append(Alternative(name, other, estimate.wetness, interval))
+    rank = _rank(scale, likelihood.wetness, least_squares.wetness)
     return CampusFit(
         survey=survey,
         scale=scale,
@@ -212,57 +217,47 @@ def fit_campus(
         fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound, misfit),
         change_check=diagnostics.check_change(survey),
         worst_cells=diagnostics.worst_cells(survey, expected),
-        standing=None if widened == (0.0, 1.0) else _standing(scale, likelihood, least_squares),
-        scale_doubt=doubt,
-        interval_on_fixed_scale=on_fixed_scale,
+        standing=None if widened == (0.0, 1.0) else rank,
+        calibration_uncertainty=of_scale,
+        interval_on_fixed_scale=on_fixed_scale.interval,
         seed=seed,
     )
 
 
-def _standing(
-    scale: Scale, likelihood: LikelihoodEstimate, least_squares: LeastSquaresEstimate
-) -> Rank | None:
-    if not (others := peers(scale)):
-        return None
-    if scale.study:
-        return Rank.of(likelihood.wetness, others, "study")
-    # The published values are least-squares estimates, so only such an estimate compares.
-    return Rank.of(least_squares.wetness, others, "published")
+def _rank(scale: Scale, by_likelihood: float, by_least_squares: float) -> Rank | None:
+    # The published values are least-squares estimates, so only such an estimate compares with them.
+    wetness, source = (by_likelihood, "study") if scale.study else (by_least_squares, "published")
+    return Rank.of(wetness, others, source) if (others := peers(scale)) else None
 
 
-def _likelihood(
-    survey: Survey, comparison: WetnessLikelihood, level: float, misfit: ModelDiscrepancy | None
+def _maximum_likelihood(
+    problem: WetnessLikelihood, level: float, misfit: ModelDiscrepancy | None
 ) -> LikelihoodEstimate:
-    profile = Profile(comparison.likelihood(), SCAN)
-    expected = comparison.expected_counts(profile.best.value)
-    chi_square = float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
-    df = len(survey.years) * (len(survey.columns) - 1) - 1
+    scan, df = GridScan(problem, SCAN), problem.multinomial.df - 1
+    chi_square = pearson_chi_square(problem.survey.counts, problem.expected_counts(scan.best.value))
     dispersion = chi_square / df if df else None
-    allowance = noise.deviance_allowance(level, dispersion, df)
+    threshold = deviance_threshold(level, dispersion, df)
     if misfit:
-        # The study measures scatter far better than one campus can, unless this one has more.
-        own = noise.deviance_allowance(level, None, 0) * (dispersion or 1)
-        allowance = max(own, noise.deviance_allowance(level, misfit.of(survey), misfit.df))
-    interval = profile.interval(allowance)
+        # The study estimates the dispersion far better than one campus can, unless this has more.
+        of_study = deviance_threshold(level, misfit.of(problem.survey), misfit.df)
+        threshold = max(deviance_threshold(level) * (dispersion or 1), of_study)
     return LikelihoodEstimate(
-        wetness=profile.best.value,
-        interval=(interval.low, interval.high),
-        at_bound=profile.at_bound,
-        broken_interval=interval.broken,
-        deviance=profile.best.score,
-        allowance=allowance,
+        wetness=scan.best.value,
+        interval=scan.interval(threshold),
+        at_bound=scan.at_bound,
+        broken_interval=scan.is_disconnected(threshold),
+        deviance=scan.best.objective,
+        threshold=threshold,
         chi_square=chi_square,
         df=df,
         dispersion=dispersion,
     )
 
 
-def _least_squares(comparison: WetnessLikelihood) -> LeastSquaresEstimate:
-    residuals = comparison.least_squares()
-    profile = Profile(residuals, SCAN)
-    wetness, sse, _ = profile.best
-    slopes = residuals.at([wetness]).jacobian[:, 0]
+def _least_squares(model: WetnessLikelihood) -> LeastSquaresEstimate:
+    scan = GridScan(problem := PublishedLeastSquares(model), SCAN)
+    slopes, sse = problem.residuals(scan.best.values).jacobian[:, 0], scan.best.objective
     information = float(slopes @ slopes)
     variance = sse / (slopes.size - 1) / information if information else math.inf
-    stderr = math.sqrt(variance) if variance < 1 and not profile.at_bound else None
-    return LeastSquaresEstimate(wetness, stderr, sse, profile.at_bound)
+    stderr = math.sqrt(variance) if variance < 1 and not scan.at_bound else None
+    return LeastSquaresEstimate(scan.best.value, stderr, sse, scan.at_bound)

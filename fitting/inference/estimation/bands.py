@@ -1,84 +1,85 @@
-"""Bands for the fitted curves, and for new observations, by the delta method."""
+"""Confidence bands for the fitted curves, and prediction bands, by the delta method."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from fitting.errors import ComputationError
-from fitting.inference.estimation.dispersion import Dispersion
-from fitting.inference.estimation.likelihoods import Multinomial, Noise, Normal
-from fitting.inference.estimation.outcome import Bands
-from fitting.inference.estimation.problem import Problem
-from fitting.inference.uncertainty.fisher import FisherInformation
+from fitting.inference.estimation.observations import Observations
+from fitting.inference.estimation.problem import TimeSeriesProblem
+from fitting.inference.likelihoods.families import MultinomialLikelihood, NormalLikelihood
+from fitting.inference.uncertainty.intervals import ConfidenceIntervals
 from fitting.support.arrays import Floats
 
 _SMOOTH_POINTS = 200
 _SIDES = np.array([-1.0, 1.0])[:, None, None]
 
 
-class BandMaker:
-    def __init__(
-        self,
-        values: Floats,
-        noise: Noise,
-        curvature: FisherInformation,
-        scatter: Dispersion | None,
-        level: float,
-    ) -> None:
-        self._values, self._noise, self._curvature = values, noise, curvature
-        self._scatter, self._level = scatter, level
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Fitted values for the rows of `data`, as row × observable, and two bands about them.
 
-    def between_rows(self, problem: Problem) -> Bands | None:
-        """On a fine grid. Amounts since the row before, and shares of a row, have none."""
-        data = problem.data
-        if isinstance(self._noise, Multinomial) or all(one.gathers for one in data.observables):
-            return None
-        grids = []
-        for series in range(len(data.labels)):
-            times = data.times[data.series == series]
-            near_start = problem.model.compartments and times[0] - data.start <= np.ptp(times)
-            first = data.start if near_start else times[0]
-            grids.append(np.linspace(first, times[-1], _SMOOTH_POINTS))
-        try:
-            return self.at_rows(problem.at_times(grids))
-        except ComputationError:
-            return None
+    `band` is for the fitted value, and `prediction_band` for a new observation. Each has a first
+    axis for its two ends, which are NaN where the data do not determine them.
+    """
 
-    def at_rows(self, problem: Problem) -> Bands:
-        data, noise, scatter = problem.data, self._noise, self._scatter
-        with np.errstate(all="ignore"):
-            fitted, slopes = problem.predict(self._values)
-            undefined = data.spanless | ~np.isfinite(fitted + slopes.sum(axis=-1))
-            if isinstance(noise, Multinomial):
-                fitted[data.seen], slopes[data.seen] = problem.expected(self._values)
-                undefined = ~data.seen
-            fitted[undefined], slopes[undefined] = 0, 0
-            doubt = self._curvature.variance_of(fitted, slopes)
-            fitted[undefined] = np.nan
-            if scatter is None:
-                return Bands(data, fitted, _SIDES * fitted * np.nan, _SIDES * fitted * np.nan)
-            reach = scatter.cut_off(self._level)
-            own = noise.variance(fitted) / data.weights
-            if isinstance(noise, Multinomial):
-                own *= 1 - fitted / np.nansum(fitted, axis=1, keepdims=True)
-            doubt, total = scatter.dispersion * doubt, scatter.dispersion * (doubt + own)
-            if isinstance(noise, Normal):
-                band, wider = (fitted + _SIDES * reach * np.sqrt(v) for v in (doubt, total))
-                return Bands(data, fitted, band, wider)
-            mean = np.maximum(fitted, 1e-12)
-            band = fitted * np.exp(_SIDES * np.minimum(reach * np.sqrt(doubt) / mean, 30))
-            return Bands(data, fitted, band, _count_quantiles(mean, total, reach))
+    data: Observations
+    fitted: Floats
+    band: Floats
+    prediction_band: Floats
 
 
-def _count_quantiles(mean: Floats, variance: Floats, reach: float) -> Floats:
-    """Of the negative binomial, or the binomial, that has this mean and variance."""
+def smooth_bands(problem: TimeSeriesProblem, fit: ConfidenceIntervals) -> Bands | None:
+    """The bands on a fine grid. Shares of a row, and amounts since the row before, have none."""
+    predictor, data, grids = problem.predictor, problem.predictor.data, []
+    if isinstance(problem.likelihood, MultinomialLikelihood) or data.accumulated.all():
+        return None
+    for series in range(len(data.labels)):
+        times = data.times[data.series == series]
+        near_start = predictor.model.compartments and times[0] - data.start <= np.ptp(times)
+        grids.append(np.linspace(data.start if near_start else times[0], times[-1], _SMOOTH_POINTS))
+    try:
+        return bands(replace(problem, predictor=predictor.for_times(grids)), fit)
+    except ComputationError:
+        return None
+
+
+@np.errstate(all="ignore")
+def bands(problem: TimeSeriesProblem, fit: ConfidenceIntervals) -> Bands:
+    """The bands at the predictor's own times."""
+    data, likelihood = problem.predictor.data, problem.likelihood
+    multinomial = isinstance(likelihood, MultinomialLikelihood)
+    fitted, jacobian = predicted = problem.predictor.at(fit.best.values)
+    undefined = data.empty_period | ~np.isfinite(fitted + jacobian.sum(axis=-1))
+    if multinomial:
+        fitted[data.present], jacobian[data.present] = likelihood.expected(predicted)
+        undefined = ~data.present
+    fitted[undefined], jacobian[undefined] = 0, 0
+    of_fit = fit.information.variance_of(fitted, jacobian)
+    fitted[undefined] = np.nan
+    if fit.dispersion is None:
+        return Bands(data, fitted, _SIDES * fitted * np.nan, _SIDES * fitted * np.nan)
+    of_noise = likelihood.variance(fitted) / data.weights
+    if multinomial:
+        of_noise *= 1 - fitted / np.nansum(fitted, axis=1, keepdims=True)
+    of_fit, total = fit.dispersion.dispersion * np.array([of_fit, of_fit + of_noise])
+    z = _SIDES * fit.dispersion.critical_value(fit.level)
+    if isinstance(likelihood, NormalLikelihood):
+        return Bands(data, fitted, fitted + z * np.sqrt(of_fit), fitted + z * np.sqrt(total))
+    # A count's mean is positive, so its band is symmetric on the log scale.
+    mean = np.maximum(fitted, 1e-12)
+    band = fitted * np.exp(np.clip(z * np.sqrt(of_fit) / mean, -30, 30))
+    return Bands(data, fitted, band, _count_quantiles(mean, total, special.ndtr(z)))
+
+
+def _count_quantiles(mean: Floats, variance: Floats, probabilities: Floats) -> Floats:
+    """Quantiles of the negative binomial, or the binomial, that has this mean and variance."""
     from scipy import stats
 
-    chances, kept = special.ndtr(_SIDES * reach), mean / variance
-    wide = np.minimum(kept, 1 - 1e-6)
-    trials = np.maximum(np.round(mean / np.maximum(1 - 1 / kept, 1e-6)), np.ceil(mean))
-    quantiles: Floats = np.where(
-        kept > 1,
-        stats.binom.ppf(chances, trials, mean / trials),
-        stats.nbinom.ppf(chances, mean * wide / (1 - wide), wide),
-    )
-    return quantiles
+    ratio = mean / variance
+    p = np.minimum(ratio, 1 - 1e-6)
+    trials = np.maximum(np.round(mean / np.maximum(1 - 1 / ratio, 1e-6)), np.ceil(mean))
+    binomial = stats.binom.ppf(probabilities, trials, mean / trials)
+    negative_binomial = stats.nbinom.ppf(probabilities, mean * p / (1 - p), p)
+    return np.asarray(np.where(ratio > 1, binomial, negative_binomial))

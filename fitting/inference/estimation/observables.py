@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
-from fitting.errors import InputError, quoted, suggestion
+from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.language.model import Flow, Formula, Model
 from fitting.language.parser import Parser
 from fitting.language.tree import (
@@ -20,11 +20,13 @@ from fitting.language.tree import (
     walk,
 )
 
-# These mark an expression's parts that gather over the span since the row before.
+# Operators that mark the parts of an expression which accumulate from one row to the next.
 FLOWED, MEAN = "flowed", "mean"
 
 
 class _ObservableParser(Parser):
+    """A parser of the model language with `mean`, and without `delay` and `neighbours`."""
+
     _functions: ClassVar[Mapping[str, int | None]] = {
         **{name: count for name, count in FUNCTIONS.items() if name not in ("delay", "neighbours")},
         MEAN: 1,
@@ -33,12 +35,15 @@ class _ObservableParser(Parser):
 
 @dataclass(frozen=True)
 class Observable:
+    """The expression that one column measures, under the `name` that the user wrote."""
+
     name: str
     tree: Expression
 
     @property
     def gathers(self) -> bool:
-        return bool(_gathered(self.tree))
+        """Whether it is an amount or a mean over the period since the row before."""
+        return bool(_accumulated_parts(self.tree))
 
 
 def read_observable(model: Model, text: str) -> Observable:
@@ -50,31 +55,33 @@ def read_observable(model: Model, text: str) -> Observable:
     def resolved(node: Expression) -> Expression:
         if isinstance(node, Name) and node.name not in declared:
             if node.name not in model.flows:
-                remedy = suggestion(
-                    node.name, [*model.compartments, *model.definitions, *model.flows]
-                )
-                raise InputError(
-                    f"observe: {model.source} has nothing named {quoted(node.name)}. {remedy}"
-                )
+                known = [*model.compartments, *model.definitions, *model.flows]
+                problem = f"{model.source} has nothing named {quoted(node.name)}."
+                raise InputError(problem, suggestion(node.name, known), option="observe")
             return Apply(FLOWED, (node,))
-        if isinstance(node, Apply) and node.operator == MEAN and _gathered(node.arguments[0]):
+        operator = node.operator if isinstance(node, Apply) else None
+        if operator == MEAN and len(_accumulated_parts(node)) > 1:
             raise InputError(
-                f"observe: mean() takes compartments and definitions, unlike in {quoted(text)}. "
-                "For the amount that flowed since the previous row, name the flow alone."
+                f"mean() takes only compartments and definitions, unlike in {quoted(text)}.",
+                "For the amount that flowed since the previous row, name the flow alone.",
+                option="observe",
             )
-        if isinstance(node, Apply) and node.operator == "if":
-            raise InputError(f"observe: {quoted(text)} has a switch. Make it a definition.")
+        if operator == "if":
+            remedy = "Make it a definition in the model file."
+            raise InputError(f'{quoted(text)} has an "if".', remedy, option="observe")
         return node
 
-    return Observable(text, rewritten(_ObservableParser(text, "observe").whole(), resolved))
+    return Observable(
+        text, rewritten(_ObservableParser(text, Location(option="observe")).whole(), resolved)
+    )
 
 
 @dataclass(frozen=True)
-class Gauged:
-    """A model with one more compartment for each running total, and what to work out from it.
+class AugmentedModel:
+    """A model with an accumulator state for each amount or mean, and the observables' expressions.
 
-    In `outputs`, a name in `totals` stands for its growth since the row before, and a name in
-    `means` for that growth over the time taken.
+    In `outputs`, a name in `totals` stands for that state's growth since the row before, and a name
+    in `means` for that growth divided by the time taken.
     """
 
     model: Model
@@ -83,13 +90,10 @@ class Gauged:
     means: tuple[str, ...]
 
 
-def with_gauges(model: Model, observables: Sequence[Observable]) -> Gauged:
-    parts = dict.fromkeys(part for one in observables for part in _gathered(one.tree))
+def with_accumulators(model: Model, observables: Sequence[Observable]) -> AugmentedModel:
+    parts = dict.fromkeys(part for one in observables for part in _accumulated_parts(one.tree))
     # A space keeps these apart from any name of the user's.
-    names = {
-        part: f"total {index + 1}, of {', '.join(names_in(part))}"
-        for index, part in enumerate(parts)
-    }
+    names = {part: f"total {n}, of {', '.join(names_in(part))}" for n, part in enumerate(parts, 1)}
     compartments, flows = dict(model.compartments), dict(model.flows)
     for part, name in names.items():
         compartments[name] = Formula(Number(0.0), "0", model.source)
@@ -100,16 +104,16 @@ def with_gauges(model: Model, observables: Sequence[Observable]) -> Gauged:
         else:
             flows[name] = Flow({}, {name: 1}, Formula(inner, name, model.source))
 
-    def gauge(node: Expression) -> Expression:
+    def substituted(node: Expression) -> Expression:
         return Name(names[node]) if isinstance(node, Apply) and node in names else node
 
-    return Gauged(
+    return AugmentedModel(
         replace(model, compartments=compartments, flows=flows),
-        tuple(rewritten(one.tree, gauge) for one in observables),
+        tuple(rewritten(one.tree, substituted) for one in observables),
         tuple(name for part, name in names.items() if part.operator == FLOWED),
         tuple(name for part, name in names.items() if part.operator == MEAN),
     )
 
 
-def _gathered(tree: Expression) -> list[Apply]:
+def _accumulated_parts(tree: Expression) -> list[Apply]:
     return [n for n in walk(tree) if isinstance(n, Apply) and n.operator in (FLOWED, MEAN)]

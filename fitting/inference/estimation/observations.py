@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import InputError, listed, quoted, shortlist
-from fitting.inference.estimation.observables import read_observable
-from fitting.inference.estimation.problem import Observations
+from fitting.errors import InputError, Location, listed, quoted, shortlist
+from fitting.inference.estimation.observables import Observable, read_observable
 from fitting.language.model import Model
-from fitting.support.arrays import Floats, Indices
+from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.formats.book import TableSource
 from fitting.tables.series import SeriesTable, plain
 from fitting.tables.values.dates import DAYS_IN, date_text, read_dates
@@ -17,244 +17,277 @@ from fitting.tables.values.numbers import read_number
 from fitting.tables.values.options import Reading
 
 MAX_SERIES = 500
-# A first row this many spans of the data after the start suggests calendar years.
+# A first row this many times the data's span after the start suggests calendar years.
 _LONG_WAIT = 5
 
 
-@dataclass(frozen=True)
-class DataDescription:
-    """How the user describes the table. `observe` pairs an expression with a column."""
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Measurements, in rows ordered by series and then time.
+
+    `values` and `weights` are row × observable, and a missing value is NaN. `series` has each row's
+    position in `labels`, which is ("",) for a single series. The model runs from the time `start`.
+    """
+
+    observables: tuple[Observable, ...]
+    headings: tuple[str, ...]
+    labels: tuple[str, ...]
+    series: Indices
+    times: Floats
+    values: Floats
+    weights: Floats
+    start: float
+
+    @property
+    def present(self) -> Mask:
+        return ~np.isnan(self.values)
+
+    @property
+    def accumulated(self) -> Mask:
+        """Which observables are amounts or means over the period since the row before."""
+        return np.array([one.gathers for one in self.observables])
+
+    @property
+    def empty_period(self) -> Mask:
+        """The cells of those observables that lie at the start, and so cover no time."""
+        return np.asarray((self.times == self.start)[:, None] & self.accumulated)
+
+
+class ObservationOptions(NamedTuple):
+    """The options of `estimate` that describe the table. `observe` has (expression, column)."""
 
     time: str | None
     observe: list[tuple[str, str]]
     ignore: list[str]
     weights: list[str]
     series: str | None
-    start: float | str | None
+    start: str | None
     time_unit: str | None
     noise: str
 
 
-class Matcher:
+class ObservationReader:
+    """A reader of one table for one model. It collects `notes` and `warnings` for the user."""
+
     def __init__(
-        self, model: Model, source: TableSource, layout: DataDescription, reading: Reading
+        self, model: Model, source: TableSource, options: ObservationOptions, reading: Reading
     ) -> None:
-        self._model, self._layout, self._reading = model, layout, reading
-        named = [layout.time or "", *(column for _, column in layout.observe)]
-        self.table = SeriesTable(source, reading, [*model.compartments, *model.definitions, *named])
+        self.model, self.options, self._reading = model, options, reading
+        self._names = [*model.compartments, *model.definitions]
+        named = [options.time or "", *(column for _, column in options.observe)]
+        self.table = SeriesTable(source, reading, [*self._names, *named])
         self.notes, self.warnings = self.table.notes, list[str]()
 
     def observations(self) -> Observations:
-        table, layout = self.table, self._layout
-        series = table.find(layout.series, "series") if layout.series else None
-        series = series or next((one for one in table.headings if plain(one) == "series"), None)
-        time = layout.time and table.find(layout.time, "time")
-        weighing = [self._weighing(text) for text in layout.weights]
-        taken = {series, time, *(how for _, how in weighing)}
-        taken |= {table.find(name, "ignore") for name in layout.ignore}
-        pairs = self._pairs({one for one in taken if isinstance(one, str)})
-        taken |= {heading for _, heading in pairs}
-        time = time or table.time_heading({one for one in taken if isinstance(one, str)})
+        table, options = self.table, self.options
+        series = table.find(options.series, "series") if options.series else None
+        series = series or next((one for one in table.headings if plain(one) == "series"), "")
+        time = table.find(options.time, "time") if options.time else ""
+        rules = [self._weight_rule(text) for text in options.weights]
+        taken = {series, time, *(weight for _, weight in rules if isinstance(weight, str))}
+        taken |= {table.find(name, "ignore") for name in options.ignore}
+        observed = self._observed_columns(taken)
+        taken |= observed.keys()
+        time = time or table.time_heading(taken)
         table.drop_footer(time)
         if unused := [one for one in table.headings if one not in {*taken, time}]:
             self.notes.append(f"Columns not used: {shortlist(map(quoted, unused))}.")
-        values = np.column_stack([self._values(heading) for _, heading in pairs])
-        if layout.noise == "multinomial":
-            pairs, values = self._categories(pairs, values)
-        weights = self._weights(weighing, pairs, values)
-        (times, start), (labels, members) = self._times(time), self._series(series)
-        order = np.lexsort((times, members))
+        values = np.column_stack([self._values(heading) for heading in observed])
+        if options.noise == "multinomial":
+            values = self._categories(observed, values)
+        weights = self._weights(rules, observed, values)
+        (times, start), (labels, positions) = self._times(time), self._series(series)
+        order = np.lexsort((times, positions))
         data = Observations(
-            tuple(read_observable(self._model, name) for name, _ in pairs),
-            tuple(heading for _, heading in pairs),
+            tuple(read_observable(self.model, expression) for expression in observed.values()),
+            tuple(observed),
             labels,
-            members[order],
+            positions[order],
             times[order],
             np.where(weights > 0, values, np.nan)[order],
             np.where(weights > 0, weights, 1.0)[order],
             start,
         )
-        return self._usable(data, repeats_noted=bool(unused) and not series)
+        self.notes += _notes_on(data, may_hide_series=bool(unused) and not series)
+        return self._usable(data)
 
-    def _pairs(self, taken: set[str]) -> list[tuple[str, str]]:
-        table, names = self.table, [*self._model.compartments, *self._model.definitions]
-        pairs = [(name, table.find(column, "observe")) for name, column in self._layout.observe]
-        if len(dict(pair[::-1] for pair in pairs)) < len(pairs):
-            raise InputError("observe: a column is named twice. Say once what each one measures.")
-        spoken_for = {*taken, *(part for pair in pairs for part in pair)}
+    def _observed_columns(self, taken: set[str]) -> dict[str, str]:
+        """The expression that each observed column measures, by its heading."""
+        table, names = self.table, self._names
+        observed = {table.find(column, "observe"): name for name, column in self.options.observe}
+        if len(observed) < len(self.options.observe):
+            remedy = "Say once what each one measures."
+            raise InputError("a column is named twice.", remedy, option="observe")
+        taken = {*taken, *observed, *observed.values()}
         for heading in table.headings:
             # One letter in another case, as n is to N, may well mean something else.
             alike = [name for name in names if plain(name) == plain(heading) and len(name) > 1]
             name = heading if heading in names else alike[0] if len(alike) == 1 else None
-            if name and not {name, heading} & spoken_for:
-                pairs.append((name, heading))
-        if not pairs:
-            raise InputError(
-                f"{table.sheet.source}: no column is named like a compartment or a definition of "
-                f"{self._model.source}. Say what one measures, as in --observe {names[0]}=COLUMN. "
-                f"The columns are {shortlist(map(quoted, table.headings))}."
+            if name and not {name, heading} & taken:
+                observed[heading] = name
+        if not observed:
+            raise table.sheet.error(
+                f"no column is named like a compartment or a definition of {self.model.source}.",
+                f'Say what one measures, as in `observe="{names[0]}=COLUMN"`. The columns are '
+                f"{shortlist(map(quoted, table.headings))}.",
             )
-        return pairs
+        return observed
 
     def _values(self, heading: str) -> Floats:
-        counts = self._layout.noise != "normal"
+        counts = self.options.noise != "normal"
         values = self.table.numbers(heading, counts=counts)
         whole = np.round(values)
-        for row in np.flatnonzero(
-            counts & ((values < 0) | (np.abs(values - whole) > 1e-6))
-        ).tolist():
+        wrong = (values < 0) | (np.abs(values - whole) > 1e-6)
+        for row in np.flatnonzero(counts & wrong).tolist():
             raise InputError(
-                f"{self.table.place(row, heading)}: {values[row]:g} is not a count, which "
-                f"{self._layout.noise} noise needs. Give whole numbers from 0 up, or use --noise "
-                "normal."
+                f"{values[row]:g} is not a count, which {self.options.noise} noise needs.",
+                'Give whole numbers from 0 up, or use `noise="normal"`.',
+                self.table.place(row, heading),
             )
         if np.isnan(values).all():
             self.notes.append(f"The column {quoted(heading)} is empty.")
         return whole if counts else values
 
-    def _categories(
-        self, pairs: list[tuple[str, str]], values: Floats
-    ) -> tuple[list[tuple[str, str]], Floats]:
-        """A column that totals the rest is the sample size, and no category."""
+    def _categories(self, observed: dict[str, str], values: Floats) -> Floats:
+        """The multinomial's counts. A column of totals is dropped, from `observed` too."""
         is_total = (np.nan_to_num(2 * values) == np.nansum(values, axis=1)[:, None]).all(axis=0)
-        if len(pairs) > 2 and is_total.sum() == 1:
-            _, heading = pairs.pop(int(np.argmax(is_total)))
+        if len(observed) > 2 and is_total.sum() == 1:
+            heading, values = list(observed)[np.argmax(is_total)], values[:, ~is_total]
             self.notes.append(f"The column {quoted(heading)} totals the others, and was left out.")
-            values = values[:, ~is_total]
-        if len(pairs) < 2:
+            del observed[heading]
+        if len(observed) < 2:
             raise InputError(
-                "noise: multinomial noise shares each row's total among two or more columns, and "
-                f"only {quoted(pairs[0][1])} is observed. Add one for the rest, as in --observe "
-                '"S + R=others".'
+                "multinomial noise divides each row's total among two or more columns, and only "
+                f"{listed(map(quoted, observed))} is observed.",
+                'Add one for the rest, as in `observe="S + R=others"`.',
+                option="noise",
             )
-        shared = (np.sum(~np.isnan(values), axis=1) > 1) & (np.nansum(values, axis=1) > 0)
-        if lone := int(np.sum(~shared & (np.nansum(values, axis=1) > 0))):
+        several, filled = np.sum(~np.isnan(values), axis=1) > 1, np.nansum(values, axis=1) > 0
+        if lone := int(np.sum(filled & ~several)):
             self.notes.append(
-                f"{lone} row(s) with a single count tell no shares, and were left out."
+                f"{lone} row(s) with a single count give no shares, and were left out."
             )
-        return pairs, np.where(shared[:, None], values, np.nan)
+        return np.where((several & filled)[:, None], values, np.nan)
 
-    def _weighing(self, text: str) -> tuple[str, str | float]:
+    def _weight_rule(self, text: str) -> tuple[str, str | float]:
         """Which column is weighted, or "" for all, and by which column or number."""
-        which, _, how = map(str.strip, text.rpartition("="))
-        number = None if how in self.table.headings else read_number(how)
-        if which and self._layout.noise == "multinomial":
-            raise InputError(
-                "weights: multinomial noise has one weight a row. Name its column alone."
-            )
+        which, _, weight = map(str.strip, text.rpartition("="))
+        number = None if weight in self.table.headings else read_number(weight)
+        if which and self.options.noise == "multinomial":
+            remedy = "Name the column of weights alone."
+            raise InputError("multinomial noise has one weight a row.", remedy, option="weights")
         if number is not None and not 0 <= number < np.inf:
-            raise InputError(f"weights: {number:g} is not a weight. Give a number from 0 up.")
-        return which, self.table.find(how, "weights") if number is None else number
+            remedy = "Give a number from 0 up."
+            raise InputError(f"{number:g} is not a weight.", remedy, option="weights")
+        return which, self.table.find(weight, "weights") if number is None else number
 
     def _weights(
-        self, weighing: list[tuple[str, str | float]], pairs: list[tuple[str, str]], values: Floats
+        self, rules: list[tuple[str, str | float]], observed: dict[str, str], values: Floats
     ) -> Floats:
         weights = np.ones(values.shape)
-        for which, how in weighing:
-            columns = [index for index, pair in enumerate(pairs) if not which or which in pair]
+        for which, weight in rules:
+            columns = [i for i, pair in enumerate(observed.items()) if not which or which in pair]
             if not columns:
-                observed = listed(quoted(heading) for _, heading in pairs)
-                raise InputError(
-                    f"weights: {quoted(which)} is not observed. Choose from {observed}."
-                )
-            if isinstance(how, str):
-                own = self.table.numbers(how)
-                needed = ~np.isnan(values[:, columns]).all(axis=1)
-                for row in np.flatnonzero(needed & ~(own >= 0)).tolist():
+                remedy = f"Choose from {listed(map(quoted, observed))}."
+                raise InputError(f"{quoted(which)} is not observed.", remedy, option="weights")
+            if isinstance(weight, str):
+                by_row, needed = self.table.numbers(weight), ~np.isnan(values[:, columns]).all(1)
+                for row in np.flatnonzero(needed & ~(by_row >= 0)).tolist():
                     raise InputError(
-                        f"{self.table.place(row, how)}: the weight is missing or negative. Give a "
-                        "number above 0, or 0 to leave the row out."
+                        "the weight is missing or negative.",
+                        "Give a number above 0, or 0 to leave the row out.",
+                        self.table.place(row, weight),
                     )
-            weights[:, columns] *= own[:, None] if isinstance(how, str) else how
+            weights[:, columns] *= by_row[:, None] if isinstance(weight, str) else weight
         return weights
 
     def _times(self, heading: str) -> tuple[Floats, float]:
+        """Each row's time, and the time at which the model starts."""
         times, dated = self.table.times(heading)
-        given, unit = self._layout.start, self._layout.time_unit
-        start = read_number(given) if isinstance(given, str) else given or 0.0
+        given, unit = self.options.start, self.options.time_unit
+        start = 0.0 if given is None else read_number(given)
         if not dated and (unit or start is None):
             raise InputError(
-                f"{'time-unit' if unit else 'start'}: the column {quoted(heading)} holds numbers, "
-                "which are used as they are. " + ("Leave this out." if unit else "Give a number.")
+                f"the column {quoted(heading)} holds numbers, which are used as they are.",
+                "Leave this out." if unit else "Give a number.",
+                option="time_unit" if unit else "start",
             )
         if dated:
-            origin = times.min()
+            origin, order = times.min(), self._reading.date_order
             if start is None:
-                (origin,) = read_dates([str(given)], self._reading.date_order, lambda _: "start")
+                (origin,) = read_dates([str(given)], order, lambda _: Location(option="start"))
             times = (times - origin) / DAYS_IN[unit or "days"]
-            hint = " Change that with --time-unit, and --start DATE." * (not unit and not given)
+            hint = "" if unit or given else " To change that, give `time_unit=` or a `start=` date."
             self.notes.append(f"Time is in {unit or 'days'} since {date_text(origin)}.{hint}")
-        start = float(start or 0.0)
-        if self._model.compartments and times.min() < start:
+        start, first = float(start or 0.0), times.min()
+        if self.model.compartments and first < start:
             raise InputError(
-                f"{self.table.place(int(np.argmin(times)), heading)}: this is before the model "
-                f"starts, at {given or 0}. Give an earlier --start, or remove the row."
+                f"this is before the model starts, at {given or 0}.",
+                "Give an earlier `start=`, or remove the row.",
+                self.table.place(int(np.argmin(times)), heading),
             )
-        waits = self._model.compartments and times.min() > _LONG_WAIT * np.ptp(times) > 0
-        if waits and given is None:
+        if self.model.compartments and given is None and first > _LONG_WAIT * np.ptp(times) > 0:
             self.warnings.append(
-                f"The model starts at time 0, long before the first row, at {times.min():g}. If "
-                f"it should start there, add --start {times.min():g}."
+                f"The model starts at time 0, long before the first row, at {first:g}. If it "
+                f"should start there, add `start={first:g}`."
             )
         return times, start
 
-    def _series(self, heading: str | None) -> tuple[tuple[str, ...], Indices]:
+    def _series(self, heading: str) -> tuple[tuple[str, ...], Indices]:
         texts = self.table.texts(heading) if heading else [""] * len(self.table)
         if heading and "" in texts:
-            raise InputError(
-                f"{self.table.place(texts.index(''), heading)}: no series is named. Fill it in on "
-                "every row."
-            )
+            cell = self.table.place(texts.index(""), heading)
+            raise InputError("no series is named.", "Fill it in on every row.", cell)
         labels = {text: index for index, text in enumerate(dict.fromkeys(texts))}
         if len(labels) > MAX_SERIES:
             raise InputError(
-                f"series: {quoted(heading)} names {len(labels):,} series, over the limit of "
-                f"{MAX_SERIES}. Check that it is the right column, or fit them in parts."
+                f"{quoted(heading)} names {len(labels):,} series, over the limit of {MAX_SERIES}.",
+                "Check that it is the right column, or fit them in parts.",
+                option="series",
             )
         return tuple(labels), np.array([labels[text] for text in texts], dtype=np.intp)
 
-    def _usable(self, data: Observations, repeats_noted: bool) -> Observations:
-        self.notes += self._remarks(data, repeats_noted)
-        values = np.where(data.spanless, np.nan, data.values)
-        if self._layout.noise == "multinomial":
+    def _usable(self, data: Observations) -> Observations:
+        values = np.where(data.empty_period, np.nan, data.values)
+        if self.options.noise == "multinomial":
             values[np.nansum(values, axis=1) == 0] = np.nan
         if np.isnan(values).all():
-            raise InputError(
-                f"{self.table.sheet.source}: no observation is left to fit. Fill in "
-                f"{listed(map(quoted, data.headings), 'or')}."
-            )
+            remedy = f"Fill in {listed(map(quoted, data.headings), 'or')}."
+            raise self.table.sheet.error("no observation is left to fit.", remedy)
         return replace(data, values=values)
 
-    def _remarks(self, data: Observations, repeats_noted: bool) -> Iterator[str]:
-        if (data.spanless & data.seen).any():
-            yield (
-                "Amounts and means at the model's start cover no time, and were left out. To use "
-                "them, give the --start of the period that they cover."
-            )
-        if gap := _gap_in_counts(data):
-            yield (
-                f"The row at time {gap[0]:g} counts all since the row before, which is {gap[1]} "
-                "times the usual span. If rows are missing there, add them with empty cells."
-            )
-        if repeats_noted and not np.diff(data.times).all():
-            yield (
-                "Some times repeat, and were taken as repeated measurements of one run. If a "
-                "column tells several runs apart, name it with --series."
-            )
+
+def _notes_on(data: Observations, may_hide_series: bool) -> Iterator[str]:
+    """`may_hide_series` says that an unused column could be one that tells series apart."""
+    if (data.empty_period & data.present).any():
+        yield (
+            "Amounts and means at the model's start cover no time, and were left out. To use them, "
+            "give the `start=` of the period that they cover."
+        )
+    if gap := _first_gap(data):
+        yield (
+            f"The row at time {gap[0]:g} counts all since the row before, which is {gap[1]} times "
+            "the usual span. If rows are missing there, add them with empty cells."
+        )
+    if may_hide_series and not np.diff(data.times).all():
+        yield (
+            "Some times repeat, and were taken as repeated measurements of one run. If a column "
+            "tells several runs apart, name it with `series=`."
+        )
 
 
-def _gap_in_counts(data: Observations) -> tuple[float, int] | None:
-    """The time of the first amount or mean that seems to follow missing rows, and its spans."""
-    gathered = data.seen[:, [one.gathers for one in data.observables]].any(axis=1)
+def _first_gap(data: Observations) -> tuple[float, int] | None:
+    """The time of the first amount or mean that seems to follow missing rows, and its periods."""
+    accumulated = data.present[:, data.accumulated].any(axis=1)
     for series in range(len(data.labels)):
-        own = data.series == series
-        times = np.unique(data.times[own])
+        rows = data.series == series
+        times = np.unique(data.times[rows])
         if times.size < 4:
             continue
-        spans = np.diff(times) / np.median(np.diff(times))
+        periods = np.diff(times) / np.median(np.diff(times))
         # Months differ by a tenth, so rows need not be exactly even to be regular.
-        if np.mean(np.abs(spans - 1) < 0.15) > 0.6:
-            long = (spans > 1.7) & np.isin(times[1:], data.times[own & gathered])
+        if np.mean(np.abs(periods - 1) < 0.15) > 0.6:
+            long = (periods > 1.7) & np.isin(times[1:], data.times[rows & accumulated])
             for row in np.flatnonzero(long):
-                return float(times[row + 1]), round(spans[row])
+                return float(times[row + 1]), round(periods[row])
     return None

@@ -1,62 +1,39 @@
-"""What a fit of any model finds."""
+"""The record of a model's fit to a time series."""
 
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from dataclasses import dataclass
 
-from fitting.inference.estimation.dispersion import Dispersion
-from fitting.inference.estimation.problem import Observations
-from fitting.inference.optimise.multistart import Search
+from fitting.inference.estimation.bands import Bands as Bands
+from fitting.inference.optimise.multistart import Multistart
+from fitting.inference.uncertainty.dispersion import Dispersion
+from fitting.inference.uncertainty.intervals import ParameterEstimate as ParameterEstimate
 from fitting.language.model import Model
 from fitting.support.arrays import Floats
-
-Reason: TypeAlias = Literal["no_effect", "confounded", "open_profile", "too_few", "not_converged"]
-Openness: TypeAlias = Literal["closed", "open_below", "open_above", "open"]
-
-
-@dataclass(frozen=True)
-class ParameterEstimate:
-    """An end of `interval` is None where the data leave it open, and the whole if both are.
-
-    `curve` has the values at which the profile was found, and its rise over the cut-off's.
-    """
-
-    name: str
-    value: float
-    stderr: float | None = None
-    interval: tuple[float | None, float | None] | None = None
-    at_bound: bool = False
-    reason: Reason | None = None
-    confounded_with: tuple[str, ...] = field(default=(), repr=False)
-    profile: Openness | None = field(default=None, repr=False)
-    bootstrap_stderr: float | None = field(default=None, repr=False)
-    bootstrap_interval: tuple[float, float] | None = field(default=None, repr=False)
-    curve: tuple[Floats, Floats] | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def determined(self) -> bool:
-        return self.reason is None
-
-    def __float__(self) -> float:
-        """So that a fit's parameters can be `set` in a later job."""
-        return self.value
-
-
-@dataclass(frozen=True, eq=False)
-class Bands:
-    """Row × observable, for the rows of `data`. Each band has its two ends first, or NaN."""
-
-    data: Observations
-    fitted: Floats
-    band: Floats
-    prediction_band: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Estimation:
-    """`residuals` are row × observable, observed less fitted, in standard deviations."""
+    """A model's fit to a time series, with its uncertainty and diagnostics.
+
+    Attributes
+    ----------
+    free
+        The model's own names for the parameters that were fitted.
+    noise, size
+        The likelihood's name, and the negative binomial's size if that is the one.
+    scatter
+        The dispersion. None if the fit did not converge, or left no degrees of freedom.
+    search, rivals
+        The multistart search, and the other optima that it found which fit about as well.
+    draws
+        The bootstrap's estimates, as replicate × parameter.
+    at_rows, smooth
+        The fitted values and their bands at the data's times, and on a fine grid.
+    residuals
+        Row × observable: observed less fitted, in standard deviations.
+    """
 
     model: Model
-    free: frozenset[str]  # by the model's own names
+    free: frozenset[str]
     noise: str
     level: float
     parameters: dict[str, ParameterEstimate]
@@ -69,7 +46,7 @@ class Estimation:
     observations: int
     scatter: Dispersion | None
     size: float | None
-    search: Search
+    search: Multistart
     rivals: tuple[dict[str, float], ...]
     draws: Floats | None
     at_rows: Bands

@@ -1,125 +1,67 @@
-"""A model, its unknowns and the data, as residuals."""
+"""A model and a time series as a `Problem`, and how that is built from a user's options."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from fitting.engines.overrides import default_values
-from fitting.inference.estimation.likelihoods import NOISES, Noise
-from fitting.inference.estimation.observables import Observable, with_gauges
-from fitting.inference.estimation.predictor import RTOL, Predictor
-from fitting.inference.optimise.local import Landscape
-from fitting.inference.residuals import Linearised
-from fitting.language.model import Model, Parameter
-from fitting.support.arrays import Floats, Indices, Mask
-
-_ROUNDING = 1e-14
+from fitting.inference.estimation.observations import ObservationReader
+from fitting.inference.estimation.parameters import ParameterOptions, choose_parameters
+from fitting.inference.estimation.predictor import Predictor
+from fitting.inference.likelihoods.families import LIKELIHOODS, Likelihood
+from fitting.inference.problem import FreeParameter, Linearised, Problem
+from fitting.support.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """Rows in order of series and then time. `values` and `weights` are row × observable.
+@dataclass(eq=False)
+class TimeSeriesProblem(Problem):
+    """The likelihood of a model's free parameters, given measurements over time.
 
-    A missing value is NaN. `series` has each row's position in `labels`, which is ("",) for one.
+    Its bootstrap is parametric: data are simulated at the starting values, with this `dispersion`.
     """
 
-    observables: tuple[Observable, ...]
-    headings: tuple[str, ...]
-    labels: tuple[str, ...]
-    series: Indices
-    times: Floats
-    values: Floats
-    weights: Floats
-    start: float
+    parameters: Mapping[str, FreeParameter]
+    predictor: Predictor
+    likelihood: Likelihood
+    dispersion: float = 1.0
 
-    @property
-    def seen(self) -> Mask:
-        return ~np.isnan(self.values)
-
-    @property
-    def spanless(self) -> Mask:
-        """The cells that would gather over no time at all."""
-        gathers = [one.gathers for one in self.observables]
-        return np.asarray((self.times == self.start)[:, None] & gathers)
-
-
-class Unknown(NamedTuple):
-    """`name` is the user's, and `parameter` the model's. With no `series` it is shared by all."""
-
-    name: str
-    parameter: str
-    series: int | None
-    start: Parameter
-
-
-class Problem:
-    """`fixed` has, for each series, the parameters' values that differ from the model's."""
-
-    def __init__(
-        self,
-        model: Model,
-        data: Observations,
-        unknowns: Sequence[Unknown],
-        fixed: Sequence[Mapping[str, float]],
-        noise: str,
-    ) -> None:
-        self.model, self.data, self.unknowns, self._fixed = model, data, tuple(unknowns), fixed
-        self._seen = seen = data.seen
-        self.noise = NOISES[noise](data.values[seen], data.weights[seen], np.nonzero(seen)[0])
-        self.start = np.array([one.start.value for one in unknowns])
-        gauged, names = with_gauges(model, data.observables), list(model.parameters)
-        self._precision = 10 * RTOL if gauged.model.compartments else _ROUNDING
-        self._parts = []
-        for index, own in enumerate(fixed):
-            rows = np.flatnonzero(data.series == index)
-            moving = [i for i, one in enumerate(unknowns) if one.series in (None, index)]
-            places = [names.index(unknowns[i].parameter) for i in moving]
-            values = default_values(model)
-            values[[names.index(name) for name in own]] = list(own.values())
-            predictor = Predictor(gauged, data.times[rows], data.start)
-            seeds = np.eye(len(names))[places]
-            self._parts.append(
-                (slice(rows[0], rows[-1] + 1), moving, places, values, seeds, predictor)
-            )
-
-    def at_times(self, times: Sequence[Floats]) -> "Problem":
-        """The same with nothing observed, at these times for each series."""
-        series = np.repeat(np.arange(len(times)), [one.size for one in times])
-        empty = np.full((series.size, len(self.data.observables)), np.nan)
-        weights = np.broadcast_to(np.median(self.data.weights, axis=0), empty.shape)
-        data = replace(
-            self.data, series=series, times=np.concatenate(times), values=empty, weights=weights
-        )
-        return Problem(self.model, data, self.unknowns, self._fixed, self.noise.name)
-
-    def predict(self, values: Floats) -> Linearised:
-        """Row × observable."""
-        shape = self.data.values.shape
-        whole = Linearised(np.empty(shape), np.zeros((*shape, values.size)))
-        for rows, moving, places, defaults, seeds, predictor in self._parts:
-            parameters = defaults.copy()
-            parameters[places] = values[moving]
-            whole.values[rows], whole.jacobian[rows, :, moving] = predictor.at(parameters, seeds)
-        return whole
+    def __post_init__(self) -> None:
+        observed, weights = self.likelihood.observed, self.likelihood.weights
+        signal = np.sum(weights * observed**2 / self.likelihood.variance(observed + 1))
+        self.resolution = float(self.predictor.precision**2 * signal)
 
     def expected(self, values: Floats) -> Linearised:
-        """For each observed cell."""
-        predicted = self.predict(values)
-        return self.noise.expected(Linearised(*(part[self._seen] for part in predicted)))
+        """The mean of each observation."""
+        return self.likelihood.expected(self.predictor.at(values))
 
-    def residuals(self, values: Floats, noise: Noise | None = None) -> Linearised:
-        return (noise or self.noise).residuals(self.expected(values))
+    def data_residuals(self, values: Floats) -> Linearised:
+        return self.likelihood.residuals(self.predictor.at(values))
 
-    def landscape(self, noise: Noise) -> Landscape:
-        low, high = np.array([(one.start.min, one.start.max) for one in self.unknowns]).T
-        typical = np.where(self.start == 0, np.minimum(high - low, 1.0), np.abs(self.start))
-        observed = noise.observed
-        signal = np.sum(noise.weights * observed**2 / noise.variance(observed + 1))
-        return Landscape(
-            lambda values: self.residuals(values, noise),
-            (low, high),
-            typical,
-            float(self._precision**2 * signal),
-        )
+    def standardised_predictions(self, values: Floats) -> Linearised:
+        means, jacobian = self.expected(values)
+        root = np.sqrt(self.likelihood.weights / self.likelihood.variance(means))
+        return Linearised(root * means, root[:, None] * jacobian)
+
+    def starting_at(self, values: Floats, dispersion: float) -> Self:
+        """The same problem at a fit, about which to bootstrap."""
+        pairs = zip(self.parameters.items(), values.tolist(), strict=True)
+        parameters = {name: replace(one, value=value) for (name, one), value in pairs}
+        return replace(self, parameters=parameters, dispersion=dispersion)
+
+    def resampled(self, random: np.random.Generator) -> Self:
+        drawn = self.likelihood.draw(self._expected_at_start, self.dispersion, random)
+        return replace(self, likelihood=replace(self.likelihood, observed=drawn))
+
+    @cached_property
+    def _expected_at_start(self) -> Floats:
+        return self.expected(self.start).values
+
+
+def build_problem(reader: ObservationReader, options: ParameterOptions) -> TimeSeriesProblem:
+    """The problem of fitting the reader's model to its table."""
+    data = reader.observations()
+    chosen = choose_parameters(reader.model, data.labels, options)
+    likelihood = LIKELIHOODS[reader.options.noise].of(data.values, data.weights)
+    return TimeSeriesProblem(chosen.free, Predictor(chosen, data), likelihood)

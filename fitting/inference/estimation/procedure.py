@@ -1,189 +1,196 @@
-"""A whole fit: the search, the errors, the profiles, the bootstrap and the bands."""
+"""A whole fit of a time series: the search, the intervals, the bootstrap and the bands."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from fitting.inference.estimation.bands import BandMaker
-from fitting.inference.estimation.dispersion import measure_scatter, misfit_warnings
-from fitting.inference.estimation.likelihoods import NegativeBinomial, Normal
-from fitting.inference.estimation.outcome import Estimation, ParameterEstimate
-from fitting.inference.estimation.problem import Problem
-from fitting.inference.optimise.local import ROUGH
-from fitting.inference.optimise.multistart import Search, search_from_starts, settle
-from fitting.inference.uncertainty import bootstrap
+from fitting.inference.estimation.bands import bands, smooth_bands
+from fitting.inference.estimation.diagnostics import estimate_dispersion, residual_warnings
+from fitting.inference.estimation.outcome import Estimation
+from fitting.inference.estimation.problem import TimeSeriesProblem
+from fitting.inference.likelihoods.families import NegativeBinomialLikelihood, NormalLikelihood
+from fitting.inference.optimise.local import ROUGH, minimise
+from fitting.inference.optimise.multistart import Multistart, multistart
+from fitting.inference.problem import Minimum, Problem
+from fitting.inference.uncertainty.bootstrap import BootstrapKey, bootstrap
 from fitting.inference.uncertainty.fisher import FisherInformation
-from fitting.inference.uncertainty.intervals import Judge
+from fitting.inference.uncertainty.identifiability import identifiability_warnings
+from fitting.inference.uncertainty.intervals import ConfidenceIntervals, ParameterEstimate
 from fitting.inference.uncertainty.profile import BetterFit
 from fitting.support.arrays import Floats
 from fitting.support.executor import Executor
 
-_MOST_RESTARTS, _MOST_RIVALS = 5, 3
+_MOST_RESTARTS, _MOST_ALTERNATIONS, _MOST_OTHER_OPTIMA = 5, 30, 3
+# With fewer, the ends of a bootstrap interval would rest on a single draw or none.
+_FEWEST_DRAWS = 20
+_BOOTSTRAP_STREAMS = 1  # the starts use the streams under 0
 
 
-@dataclass(frozen=True)
-class EstimationSettings:
-    level: float = 0.95
-    starts: int = 1
-    bootstrap: int = 0
-    seed: int = 1
-    profile: bool = True
+@dataclass(frozen=True, repr=False)
+class EstimationSettings(BootstrapKey):
+    """The options of `estimate` that say how to fit, once checked."""
+
+    level: float
+    starts: int
+    bootstrap: int
+    seed: int
+    profile: bool
 
 
-class _Fit:
-    """The best point near some values, and all that its slopes tell."""
-
-    def __init__(
-        self, problem: Problem, values: Floats, level: float, settled: bool = True
-    ) -> None:
-        best, self.noise = settle(problem, values)
-        self.best = best = best._replace(converged=best.converged and settled)
-        self.landscape = problem.landscape(self.noise)
-        self.expected = problem.expected(best.values).values
-        self.curvature = self._curvature(problem, best.values)
-        always = self.curvature.confounded
-        if always.any() and self.landscape.at(problem.start) is not None:
-            at_start = self._curvature(problem, problem.start)
-            always = at_start.confounded | at_start.no_effect
-        self.scatter = measure_scatter(self.noise, self.expected, best.score, self.curvature.rank)
-        self.names = [one.name for one in problem.unknowns]
-        self.judge = Judge(
-            self.names, self.landscape, best, self.curvature, always, self.scatter, level
-        )
-
-    def _curvature(self, problem: Problem, values: Floats) -> FisherInformation:
-        expected, slopes = problem.expected(values)
-        precision = np.sqrt(self.noise.weights / self.noise.variance(expected))
-        sizes = np.maximum(np.abs(values), self.landscape.typical)
-        signal = float(np.linalg.norm(expected * precision))
-        return FisherInformation(slopes * precision[:, None], sizes, signal)
-
-
-def fit_problem(problem: Problem, plan: EstimationSettings, executor: Executor) -> Estimation:
-    values, search = search_from_starts(problem, plan.starts, plan.seed, executor)
-    fit, estimates = _judged(problem, values, plan, executor)
-    data, noise, best = problem.data, fit.noise, fit.best
-    scatter = fit.scatter if best.converged else None
-    draws = None
-    if plan.bootstrap and scatter:
-        draws = bootstrap.refit_draws(
-            problem, noise, best.values, scatter.dispersion, plan.bootstrap, plan.seed, executor
-        )
-        estimates = [
-            bootstrap.with_bootstrap(one, column, plan.level)
-            for one, column in zip(estimates, draws.T, strict=True)
-        ]
-    gaps = -problem.residuals(best.values, noise).values
+def fit_problem(
+    problem: TimeSeriesProblem, settings: EstimationSettings, executor: Executor
+) -> Estimation:
+    search = multistart(problem, settings.starts, settings.seed, executor)
+    problem, fit, estimates = _fit_and_profile(problem, search.best.values, settings, executor)
+    best, dispersion, draws = fit.best, fit.dispersion, None
+    if settings.bootstrap and dispersion:
+        fitted = problem.starting_at(best.values, dispersion.dispersion)
+        seed = settings.seed, _BOOTSTRAP_STREAMS
+        draws = bootstrap(fitted, _refit, settings.bootstrap, seed, executor)
+        if len(draws) >= _FEWEST_DRAWS:
+            estimates = [*map(partial(_with_bootstrap, settings.level), estimates, draws.T)]
+    predictor, likelihood, data = problem.predictor, problem.likelihood, problem.predictor.data
+    normal = isinstance(likelihood, NormalLikelihood)
+    expected, errors = problem.expected(best.values).values, -problem.residuals(best.values).values
     residuals = np.full(data.values.shape, np.nan)
-    unit = scatter.dispersion if scatter and isinstance(noise, Normal) else 1.0
-    residuals[data.seen] = gaps / math.sqrt(unit or 1.0)
-    rivals = _rivals(fit, search, estimates, plan.level)
-    warnings = [*_search_warnings(fit, plan, rivals, draws), *fit.judge.warnings(estimates)]
-    if scatter and not fit.judge.exact:
-        warnings += misfit_warnings(data, noise, fit.expected, gaps, scatter)
-    log_likelihood = noise.log_likelihood(fit.expected)
-    finite, fitted = math.isfinite(log_likelihood), fit.curvature.rank + noise.own_parameters
-    bands = BandMaker(best.values, noise, fit.curvature, scatter, plan.level)
+    variance = dispersion.dispersion if dispersion and normal else 1.0
+    residuals[data.present] = errors / math.sqrt(variance or 1.0)
+    others = _other_optima(fit, search, estimates)
+    warnings = [*_search_warnings(best, others, draws, settings.bootstrap)]
+    warnings += identifiability_warnings(fit, estimates)
+    if dispersion and not fit.exact:
+        warnings += residual_warnings(data, likelihood, expected, errors, dispersion)
+    log_likelihood = likelihood.log_likelihood(expected)
+    finite = math.isfinite(log_likelihood)
+    used = fit.information.rank + likelihood.nuisance_parameters
     return Estimation(
-        model=problem.model,
-        free=frozenset(one.parameter for one in problem.unknowns),
-        noise=noise.name,
-        level=plan.level,
+        model=predictor.model,
+        free=frozenset(one.target for one in predictor.chosen.free.values()),
+        noise=likelihood.name,
+        level=settings.level,
         parameters={one.name: one for one in estimates},
-        correlations=_correlations(fit.curvature.covariance, estimates),
+        correlations=_correlations(fit.information.covariance, estimates),
         converged=best.converged,
-        sse=float(noise.weights @ (noise.observed - fit.expected) ** 2),
-        deviance=None if isinstance(noise, Normal) else best.score,
+        sse=float(likelihood.weights @ (likelihood.observed - expected) ** 2),
+        deviance=None if normal else best.objective,
         log_likelihood=log_likelihood if finite else None,
-        aic=2 * (fitted - log_likelihood) if finite and scatter else None,
-        observations=noise.observed.size,
-        scatter=scatter,
-        size=noise.size if isinstance(noise, NegativeBinomial) else None,
+        aic=2 * (used - log_likelihood) if finite and dispersion else None,
+        observations=likelihood.observed.size,
+        scatter=dispersion,
+        size=likelihood.size if isinstance(likelihood, NegativeBinomialLikelihood) else None,
         search=search,
-        rivals=rivals,
+        rivals=others,
         draws=draws,
-        at_rows=bands.at_rows(problem),
-        smooth=bands.between_rows(problem),
+        at_rows=bands(problem, fit),
+        smooth=smooth_bands(problem, fit),
         residuals=residuals,
         warnings=tuple(warnings),
     )
 
 
-def _judged(
-    problem: Problem, values: Floats, plan: EstimationSettings, executor: Executor
-) -> tuple[_Fit, list[ParameterEstimate]]:
-    """A profile that finds a better fit starts the work again from there."""
+def _fit_and_profile(
+    original: TimeSeriesProblem, start: Floats, settings: EstimationSettings, executor: Executor
+) -> tuple[TimeSeriesProblem, ConfidenceIntervals, list[ParameterEstimate]]:
+    """The final fit and its estimates. If a profile finds a better fit, it restarts from there."""
     restarts = 0
     while True:
-        fit, estimates = _Fit(problem, values, plan.level, restarts <= _MOST_RESTARTS), []
+        problem, best = _fit_with_shape(original, start)
+        best = best._replace(converged=best.converged and restarts <= _MOST_RESTARTS)
+        information = FisherInformation(problem, best.values)
+        dispersion = estimate_dispersion(problem, best, information.rank)
+        fit = ConfidenceIntervals(problem, best, information, dispersion, settings.level)
         try:
-            for index in range(values.size):
-                if plan.profile:
-                    executor.report("Profiling each parameter", index, values.size)
-                estimates.append(fit.judge.estimate(index, plan.profile))
+            estimates = []
+            for index in range(start.size):
+                if settings.profile:
+                    executor.report("Profiling each parameter", index, start.size)
+                estimates.append(fit.estimate(index, settings.profile))
+            return problem, fit, estimates
         except BetterFit as better:
-            values, restarts = better.values, restarts + 1
-        else:
-            return fit, estimates
+            start, restarts = better.values, restarts + 1
+
+
+def _fit_with_shape(problem: TimeSeriesProblem, start: Floats) -> tuple[TimeSeriesProblem, Minimum]:
+    """Fit the model and the likelihood's shape parameter in turn, until neither moves."""
+    best = minimise(problem, start)
+    for _ in range(_MOST_ALTERNATIONS):
+        last, expected = problem.likelihood, problem.expected(best.values).values
+        if (likelihood := last.with_fitted_shape(expected)) is last:
+            break
+        problem = replace(problem, likelihood=likelihood)
+        best = minimise(problem, best.values)
+        if likelihood.log_likelihood(expected) - last.log_likelihood(expected) < 1e-7:
+            break
+    return problem, best
+
+
+def _refit(replicate: Problem) -> Floats | None:
+    found = minimise(replicate, replicate.start, ROUGH)
+    return found.values if found.converged else None
+
+
+def _with_bootstrap(level: float, estimate: ParameterEstimate, draws: Floats) -> ParameterEstimate:
+    if not estimate.determined:
+        return estimate
+    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], method="weibull").tolist()
+    stderr = None if estimate.at_bound else float(draws.std(ddof=1))
+    return replace(estimate, bootstrap_stderr=stderr, bootstrap_interval=(low, high))
 
 
 def _correlations(
     covariance: Floats, estimates: Sequence[ParameterEstimate]
 ) -> dict[str, dict[str, float]]:
     known = {one.name: index for index, one in enumerate(estimates) if one.stderr is not None}
-    spread = np.sqrt(np.diag(covariance))
-    return {
-        name: {
-            other: float(np.clip(covariance[i, j] / (spread[i] * spread[j]), -1, 1))
-            for other, j in known.items()
-        }
-        for name, i in known.items()
-    }
+    part = covariance[np.ix_([*known.values()], [*known.values()])]
+    sds = np.sqrt(np.diag(part))
+    rows = zip(known, np.clip(part / np.outer(sds, sds), -1, 1).tolist(), strict=True)
+    return {name: dict(zip(known, row, strict=True)) for name, row in rows}
 
 
-def _rivals(
-    fit: _Fit, search: Search, estimates: Sequence[ParameterEstimate], level: float
+def _other_optima(
+    fit: ConfidenceIntervals, search: Multistart, estimates: Sequence[ParameterEstimate]
 ) -> tuple[dict[str, float], ...]:
-    """Other starts' ends that fit about as well, but lie outside the intervals."""
-    if fit.scatter is None or search.tried == 1:
+    """The minima from other starts that fit about as well, but lie outside the intervals."""
+    if fit.dispersion is None or search.tried == 1:
         return ()
-    allowance = fit.scatter.dispersion * fit.scatter.cut_off(level) ** 2 + fit.landscape.resolution
+    problem, found = fit.problem, [fit.best.values]
+    as_good = fit.best.objective + fit.dispersion.threshold(fit.level) + problem.resolution
     ends = np.array([one.interval or (None, None) for one in estimates], dtype=float)
     width = np.maximum(ends[:, 1] - ends[:, 0], 1e-4 * np.abs(fit.best.values))
-    found = [fit.best.values]
-    for values in search.others:
-        if len(found) <= _MOST_RIVALS and fit.landscape.score(values) <= fit.best.score + allowance:
-            values = fit.landscape.descend(values, ROUGH).values
+    for other in search.minima:
+        if len(found) <= _MOST_OTHER_OPTIMA and problem.objective(other.values) <= as_good:
+            values = minimise(problem, other.values, ROUGH).values
             if all((np.abs(values - known) > width).any() for known in found):
                 found.append(values)
-    return tuple(dict(zip(fit.names, values.tolist(), strict=True)) for values in found[1:])
+    return tuple(dict(zip(problem.parameters, one.tolist(), strict=True)) for one in found[1:])
 
 
 def _search_warnings(
-    fit: _Fit, plan: EstimationSettings, rivals: Sequence[dict[str, float]], draws: Floats | None
+    best: Minimum, others: Sequence[dict[str, float]], draws: Floats | None, asked: int
 ) -> Iterator[str]:
-    if fit.best.obstacle:
+    if best.failure:
         yield (
             "The fit did not converge: it was still improving when it came to values at which the "
-            f"model fails. {fit.best.obstacle} Mend the model there, or give --bounds."
+            f"model fails. Mend the model there, or give `bounds=`. The failure: {best.failure}"
         )
-    elif not fit.best.converged:
+    elif not best.converged:
         yield (
             "The fit did not converge, so these values are only where the search stopped. Start "
-            "nearer with --set, narrow the search with --bounds, or try --starts 20."
+            "nearer with `set=`, narrow the search with `bounds=`, or try `starts=20`."
         )
-    for rival in rivals:
-        values = ", ".join(f"{name} = {value:.4g}" for name, value in rival.items())
+    for other in others:
+        values = ", ".join(f"{name} = {value:.4g}" for name, value in other.items())
         yield (
             f"Another start found quite different values that fit about as well: {values}. The "
-            "errors and intervals leave those out. To rule them out, give --bounds."
+            "errors and intervals leave those out. To rule them out, give `bounds=`."
         )
-    if draws is not None and len(draws) < plan.bootstrap:
+    if draws is not None and len(draws) < asked:
         yield (
-            f"{plan.bootstrap - len(draws)} of {plan.bootstrap} bootstrap refits did not converge "
-            "and were left out, so the bootstrap's intervals may be too narrow."
+            f"{asked - len(draws)} of {asked} bootstrap refits did not converge and were left out, "
+            "so the bootstrap's intervals may be too narrow."
         )
-    if draws is not None and len(draws) < bootstrap.FEWEST_FOR_INTERVALS:
-        yield f"The bootstrap gives no intervals from under {bootstrap.FEWEST_FOR_INTERVALS} draws."
+    if draws is not None and len(draws) < _FEWEST_DRAWS:
+        yield f"The bootstrap gives no intervals from under {_FEWEST_DRAWS} draws."

@@ -1,144 +1,130 @@
-"""Least squares over many blocks that share some parameters and have one each of their own.
+"""Least squares over many blocks of data that share some parameters and have one local one each.
 
-A dense solver would cost the cube of the number of blocks. Eliminating each block's own parameter
-first leaves a small system in the shared ones, so a step costs in proportion to the blocks.
+A dense solver would cost the cube of the number of blocks. Eliminating the local parameters first
+leaves a small system in the shared ones (the Schur complement), so a step's cost is linear.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from fitting.errors import ComputationError
+from fitting.inference.problem import Linearised, Minimum, Problem
 from fitting.support.arrays import Floats, Mask
 
-Bounds: TypeAlias = tuple[Floats | float, Floats | float]
-
 _FIRST_DAMPING, _MOST_DAMPING = 1e-3, 1e8
-_SETTLED = 1e-6  # a fall in the cost, as a share of it, that is not worth another step
+_TOLERANCE = 1e-6  # a fall in the objective, as a fraction of it, that is not worth another step
 
 
 class Block(NamedTuple):
-    """One block's residuals, and their derivatives by the shared parameters and by its own."""
+    """One block's residuals, with their derivatives by the shared and its local parameter."""
 
     residuals: Floats
     by_shared: Floats
-    by_own: Floats
+    by_local: Floats
 
 
-@dataclass(frozen=True)
-class Normal:
-    """The normal equations at a point. The own parameters' part is diag(own) + tiesᵀ ties."""
+class BlockProblem(Problem):
+    """A problem whose first `shared_size` parameters are shared, followed by one for each block."""
 
-    cost: float
-    shared_gradient: Floats
-    own_gradient: Floats
-    shared: Floats
-    cross: Floats  # block × shared
-    own: Floats
-    ties: Floats  # the Jacobian of the few residuals that span all the own parameters
+    shared_size: int
 
-    @classmethod
-    def of(cls, blocks: Iterable[Block], size: int) -> "Normal":
-        cost, gradient, shared = 0.0, np.zeros(size), np.zeros((size, size))
-        cross, own, own_gradient = [], [], []
-        for residuals, by_shared, by_own in blocks:
-            cost += float(residuals @ residuals)
-            gradient += residuals @ by_shared
-            shared += by_shared.T @ by_shared
-            cross.append(by_own @ by_shared)
-            own.append(by_own @ by_own)
-            own_gradient.append(by_own @ residuals)
-        ties = np.zeros((0, len(own)))
-        return cls(
-            cost, gradient, np.array(own_gradient), shared, np.array(cross), np.array(own), ties
-        )
+    @abstractmethod
+    def blocks(self, shared: Floats, local: Floats) -> Iterable[Block]:
+        """The residuals of each block, in the order of the local parameters."""
 
-    def restrained(self, residuals: Floats, weights: Floats) -> "Normal":
-        """With one more residual for each shared parameter, whose slope is its weight."""
-        return replace(
-            self,
-            cost=self.cost + float(residuals @ residuals),
-            shared_gradient=self.shared_gradient + weights * residuals,
-            shared=self.shared + np.diag(weights**2),
-        )
+    @abstractmethod
+    def constraints(self, local: Floats) -> Linearised:
+        """The few further residuals that depend on all the local parameters, and on no others."""
 
-    def tied(self, residuals: Floats, jacobian: Floats) -> "Normal":
-        return replace(
-            self,
-            cost=self.cost + float(residuals @ residuals),
-            own_gradient=self.own_gradient + residuals @ jacobian,
-            ties=jacobian,
-        )
-
-    def solve_own(self, right: Floats, free: Mask, damping: float = 0.0) -> Floats:
-        """The own part's inverse times `right`, by Woodbury's identity. The rest do not move."""
-        inverse = np.divide(
-            1, self.own * (1 + damping), np.zeros(len(free)), where=free & (self.own > 0)
-        )
-        scaled = self.ties * inverse
-        small = np.eye(len(self.ties)) + scaled @ self.ties.T
-        return np.asarray(
-            inverse[:, None] * right - scaled.T @ np.linalg.solve(small, scaled @ right)
-        )
-
-    def information(self, free: Mask) -> Floats:
-        """About the shared parameters, when the free own ones adjust to them."""
-        return np.asarray(self.shared - self.cross.T @ self.solve_own(self.cross, free))
+    def data_residuals(self, values: Floats) -> Linearised:
+        """The dense form, for algorithms that know nothing of blocks."""
+        shared, local = np.split(values, [self.shared_size])
+        residuals, by_shared, by_local = zip(*self.blocks(shared, local), strict=True)
+        gaps, slopes = self.constraints(local)
+        jacobian = np.hstack([np.vstack(by_shared), block_diag(*by_local).T])
+        below = np.pad(slopes, ((0, 0), (shared.size, 0)))
+        return Linearised(np.concatenate([*residuals, gaps]), np.vstack([jacobian, below]))
 
 
-class Step(NamedTuple):
-    shared: Floats
-    own: Floats
-    settled: bool
+class NormalEquations:
+    """The Gauss-Newton normal equations of a block problem at one point.
+
+    `gradient` is that of half the objective. The matrix has three parts: `shared`, which is dense;
+    `cross`, as local × shared; and a local part, diag(`local`) + CᵀC, where C is `constraints`.
+    """
+
+    def __init__(self, problem: BlockProblem, values: Floats) -> None:
+        size, (means, weights) = problem.shared_size, problem.priors
+        penalties = weights * (values - means)
+        gaps, self.constraints = problem.constraints(values[size:])
+        self.objective = float(penalties @ penalties + gaps @ gaps)
+        self.gradient = weights * penalties + np.r_[np.zeros(size), gaps @ self.constraints]
+        self.shared, self.local = np.diag(weights[:size] ** 2), weights[size:] ** 2
+        self.cross = np.empty((self.local.size, size))
+        for index, block in enumerate(problem.blocks(values[:size], values[size:])):
+            residuals, by_shared, by_local = block
+            self.objective += float(residuals @ residuals)
+            self.gradient[:size] += residuals @ by_shared
+            self.gradient[size + index] += residuals @ by_local
+            self.shared += by_shared.T @ by_shared
+            self.cross[index] = by_local @ by_shared
+            self.local[index] += by_local @ by_local
+
+    def information(self, constrained: bool = True) -> Floats:
+        """The Fisher information about the shared parameters, with the local ones profiled out."""
+        solved = self._solve_local(self.cross, self.local, self.constraints * constrained)
+        return np.asarray(self.shared - self.cross.T @ solved)
+
+    def step(self, room: Floats, blocked: Mask, damping: float) -> Floats:
+        """A damped step. `room` bounds the shared parameters' moves; `blocked` local ones stay."""
+        from scipy.optimize import lsq_linear
+
+        size, diagonal = len(self.shared), np.diag(self.shared)
+        right = np.column_stack([self.cross, self.gradient[size:]])
+        solved = self._solve_local(right, self.local * (1 + damping) * ~blocked, self.constraints)
+        ridge = damping * diagonal + 1e-12 * max(diagonal.max(), 1)
+        reduced = self.shared + np.diag(ridge) - self.cross.T @ solved[:, :-1]
+        gradient = self.gradient[:size] - self.cross.T @ solved[:, -1]
+        values, vectors = np.linalg.eigh(reduced)
+        roots = np.sqrt(np.maximum(values, ridge.min()))
+        move = lsq_linear(roots[:, None] * vectors.T, -(gradient @ vectors) / roots, room, "bvls").x
+        return np.concatenate([move, -solved[:, -1] - solved[:, :-1] @ move])
+
+    @staticmethod
+    def _solve_local(right: Floats, diagonal: Floats, constraints: Floats) -> Floats:
+        """Solve the local part by Woodbury's identity. A zero on the diagonal gives a zero."""
+        inverse = np.divide(1, diagonal, np.zeros(diagonal.size), where=diagonal > 0)
+        scaled = constraints * inverse
+        small = np.eye(len(constraints)) + scaled @ constraints.T
+        correction = scaled.T @ np.linalg.solve(small, scaled @ right)
+        return np.asarray(inverse[:, None] * right - correction)
 
 
-def descend(
-    evaluate: Callable[[Floats, Floats], Normal],
-    shared: Floats,
-    own: Floats,
-    shared_bounds: Bounds,
-    own_bounds: Bounds,
-) -> Iterator[Step]:
-    """Levenberg-Marquardt steps, each lower than the last. They end when settled, or stuck."""
-    here, damping = evaluate(shared, own), _FIRST_DAMPING
+def block_steps(problem: BlockProblem, values: Floats) -> Iterator[Minimum]:
+    """The point after each Levenberg-Marquardt step, until one has converged or none helps."""
+    size, (low, high) = problem.shared_size, problem.bounds
+    here, damping = NormalEquations(problem, values), _FIRST_DAMPING
     while damping < _MOST_DAMPING:
-        pushed = np.where(here.own_gradient > 0, own <= own_bounds[0], own >= own_bounds[1])
-        move, own_move = _step(here, shared, shared_bounds, ~pushed, damping)
-        trial = np.clip(shared + move, *shared_bounds), np.clip(own + own_move, *own_bounds)
-        promised = -float(here.shared_gradient @ move + here.own_gradient @ own_move)
-        # A heavily damped step promises little wherever it starts.
-        settled = promised * max(damping, 1) < _SETTLED * max(here.cost, 1)
+        blocked = np.where(here.gradient > 0, values <= low, values >= high)
+        move = here.step(np.array([low - values, high - values])[:, :size], blocked[size:], damping)
+        trial, predicted = np.clip(values + move, low, high), -float(here.gradient @ move)
+        # A heavily damped step predicts a small fall wherever it starts.
+        converged = predicted * max(damping, 1) < _TOLERANCE * max(here.objective, 1)
         try:
-            there = evaluate(*trial)
+            there = NormalEquations(problem, trial)
         except ComputationError:
-            there = None
-        if there is not None and there.cost < here.cost:
-            gain = (here.cost - there.cost) / max(promised, np.finfo(float).tiny)
+            there = here
+        if there.objective < here.objective:
+            gain = (here.objective - there.objective) / max(predicted, np.finfo(float).tiny)
             damping *= 0.2 if gain > 0.5 else 1 if gain > 0.25 else 4
-            (shared, own), here = trial, there
-        elif not settled:
+            values, here = trial, there
+        elif not converged:
             damping = 8 * max(damping, _FIRST_DAMPING / 100)
             continue
-        yield Step(shared, own, settled)
-        if settled:
+        yield Minimum(values, here.objective, converged)
+        if converged:
             return
-
-
-def _step(
-    normal: Normal, shared: Floats, bounds: Bounds, free: Mask, damping: float
-) -> tuple[Floats, Floats]:
-    from scipy.optimize import lsq_linear
-
-    right = np.column_stack([normal.cross, normal.own_gradient])
-    solved = normal.solve_own(right, free, damping)
-    diagonal = np.diag(normal.shared)
-    ridge = damping * diagonal + 1e-12 * max(diagonal.max(), 1)
-    reduced = normal.shared + np.diag(ridge) - normal.cross.T @ solved[:, :-1]
-    gradient = normal.shared_gradient - normal.cross.T @ solved[:, -1]
-    values, vectors = np.linalg.eigh(reduced)
-    roots = np.sqrt(np.maximum(values, ridge.min()))
-    room = (bounds[0] - shared, bounds[1] - shared)
-    move = lsq_linear(roots[:, None] * vectors.T, -(gradient @ vectors) / roots, room, "bvls").x
-    return move, -solved[:, -1] - solved[:, :-1] @ move

@@ -1,82 +1,53 @@
-"""Local minimisation through lmfit, with its traps stepped round."""
+"""One run of bounded least squares through lmfit, with its traps avoided."""
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
-from fitting.errors import ComputationError
+from fitting.inference.problem import Linearised, Minimum, Problem
 from fitting.inference.residuals import Residuals
+from fitting.language.model import Parameter
 from fitting.support.arrays import Floats
 
-if TYPE_CHECKING:
+
+class _Trials(Residuals):
+    """A residual function that rejects a point at which the model fails, and keeps the best."""
+
+    def __init__(self, problem: Problem, start: Floats, bounds: tuple[Floats, Floats]) -> None:
+        self._problem, self.best = problem, Minimum(start, math.inf)
+        limits = np.column_stack([start, *bounds]).tolist()
+        self.free = {f"x{index}": Parameter(*one) for index, one in enumerate(limits)}
+
+    def at(self, values: Iterable[float]) -> Linearised:
+        point, best = np.array(list(values), dtype=float), self.best
+        if failure := self._problem.failure_at(point):
+            if math.isinf(best.objective):
+                raise failure
+            self.best, shape = best._replace(failure=failure), self._shape
+            # scipy shortens a step whose residuals are infinite.
+            return Linearised(np.full(shape[0], np.inf), np.zeros(shape))
+        found = self._problem.residuals(point)
+        self._shape: tuple[int, ...] = found.jacobian.shape
+        if (objective := float(found.values @ found.values)) < best.objective:
+            self.best = Minimum(point, objective, failure=best.failure)
+        return found
+
+
+def least_squares(
+    problem: Problem, start: Floats, bounds: tuple[Floats, Floats] | None = None, **options: object
+) -> Minimum:
+    """The best point tried. `options` are lmfit's: `xtol`, `ftol`, `gtol` and `max_nfev`.
+
+    It raises ComputationError only if the model fails at the start.
+    """
     import lmfit
 
-_MOST_STEPS = 30
-_NEAR_ENOUGH = 1e-4
-
-
-def minimise(
-    residuals: Residuals, start: "lmfit.Parameters", tolerance: float = 1e-9
-) -> "lmfit.minimizer.MinimizerResult":
-    result = _least_squares(residuals, start, xtol=tolerance, ftol=tolerance / 1000, gtol=1e-12)
-    if not result.success:
-        raise ComputationError(f"the fit did not converge: {result.message}")
-    return result
-
-
-def search(
-    residuals: Residuals, sizes: Floats, tolerance: float, most_evaluations: int, **options: object
-) -> tuple[Floats, bool]:
-    """The best point found, and whether it settled. A flat valley can be followed for ever."""
-    best = (np.inf, np.array([parameter.value for parameter in residuals.free.values()]))
-
-    def remember(parameters: "lmfit.Parameters", _: int, errors: Floats) -> None:
-        # Cut short, lmfit returns its last trial, which may be a rejected one.
-        nonlocal best
-        if errors @ errors < best[0]:
-            best = (
-                float(errors @ errors),
-                np.array([parameters[name].value for name in residuals.free]),
-            )
-
-    result = _least_squares(
-        residuals,
-        residuals.parameters(),
-        x_scale=sizes,
-        max_nfev=most_evaluations,
-        iter_cb=remember,
-        **{"xtol": tolerance, "ftol": tolerance, **options},
-    )
-    return best[1], bool(result.success and not result.aborted)
-
-
-def nearest_minimum(residuals: Residuals, value: float) -> float:
-    """Gauss-Newton steps in one bounded parameter, for refits too many and too near for lmfit."""
-    (bounds,) = residuals.free.values()
-    errors, jacobian = residuals.at([value])
-    for _ in range(_MOST_STEPS):
-        slopes = jacobian[:, 0]
-        step = -float(errors @ slopes) / max(float(slopes @ slopes), 1e-300)
-        step = min(max(step, bounds.min - value), bounds.max - value)
-        while abs(step) > _NEAR_ENOUGH:
-            trial = residuals.at([value + step])
-            if trial.values @ trial.values < errors @ errors:
-                break
-            step /= 2
-        else:
-            return value + step
-        value, (errors, jacobian) = value + step, trial
-    return value
-
-
-def _least_squares(
-    residuals: Residuals, start: "lmfit.Parameters", **options: object
-) -> "lmfit.minimizer.MinimizerResult":
-    import lmfit
-
+    trials = _Trials(problem, start, bounds or problem.bounds)
+    options |= {"jac": trials.jacobian, "x_scale": problem.scales, "nan_policy": "propagate"}
     # lmfit's default method can report success at a wrong point when it starts on a bound. Its
     # standard errors, which go unused, are zero or roots of negative numbers where the fit is flat.
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return lmfit.minimize(
-            residuals, start, "least_squares", jac=residuals.jacobian, scale_covar=False, **options
-        )
+    with np.errstate(all="ignore"):
+        result = lmfit.minimize(trials, trials.parameters(), "least_squares", **options)
+    # When it runs out of evaluations, lmfit returns its last trial, which may be a rejected one.
+    return trials.best._replace(converged=bool(result.success and not result.aborted))

@@ -1,188 +1,149 @@
-"""A sum of squares in several bounded parameters, and the way down it.
-
-lmfit sees coordinates that all start at 1 and move in steps of each parameter's own size. So rates
-of any magnitude are alike to it, and a start at 0 does not leave its first step no room.
-"""
+"""Local search in several bounded parameters, which may differ by many orders of magnitude."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import ComputationError
-from fitting.inference.optimise.least_squares import search
-from fitting.inference.residuals import Linearised, Residuals
-from fitting.language.model import Parameter
+from fitting.inference.optimise.least_squares import least_squares
+from fitting.inference.problem import FreeParameter, Linearised, Minimum, Problem
 from fitting.support.arrays import Floats, Mask
 
-# How small a gain, as a share of the score, ends a descent.
+# Tolerances: a search ends when it can lower the objective by only this fraction.
 FINE, ROUGH = 1e-14, 1e-7
-# A direction is flat if the fit changes by less than this along it, with columns of length 1.
-FLAT = 1e-8
-_ROUNDS, _EVALUATIONS_EACH = 4, 300
+# With the Jacobian's columns scaled to length 1, a singular value below this counts as zero.
+_SINGULAR = 1e-8
+_MOST_RUNS, _EVALUATIONS_EACH = 4, 300
 _NUDGE, _NEAR_BOUND, _TIE, _STALLED = 0.01, 1e-3, 1e-7, 1e-3
-# Squares of residuals or slopes beyond this would overflow inside the search.
-_LARGEST = 1e70
 
 
-class Minimum(NamedTuple):
-    """`obstacle` says why the model fails just past a point where the search was stopped."""
+def minimise_on_both_scales(problem: Problem, start: Floats, tolerance: float = FINE) -> Minimum:
+    """The better of two searches: on the linear scale, and on the log scale.
 
-    values: Floats
-    score: float
-    converged: bool
-    obstacle: str = ""
+    The log scale suits a rate that starts at the wrong order of magnitude.
+    """
+    start = _off_bounds(problem, start)
+    linear = minimise(problem, start, tolerance)
+    if math.isinf(linear.objective):
+        return linear
+    nearer = _run(problem, start, np.ones(start.size, dtype=bool), ROUGH, log_scale=True)
+    log = minimise(problem, nearer.values, tolerance)
+    better = log.objective < (1 - _TIE) * linear.objective - problem.resolution
+    surer = log.converged and not linear.converged and log.objective <= linear.objective
+    return log if better or surer else linear
 
 
-class Landscape:
-    """`typical` gives each parameter's size. Scores up to `resolution` are the solver's noise."""
+def minimise(
+    problem: Problem, start: Floats, tolerance: float = FINE, fixed: int | None = None
+) -> Minimum:
+    """The minimum near `start`. The parameter whose index is `fixed` keeps its value.
 
-    def __init__(
-        self,
-        evaluate: Callable[[Floats], Linearised],
-        bounds: tuple[Floats, Floats],
-        typical: Floats,
-        resolution: float,
-    ) -> None:
-        self._evaluate, self.typical, self.resolution = evaluate, typical, resolution
-        self.low, self.high = bounds
-        self._last: tuple[bytes, Linearised | None] = (b"", None)
-        self.failure = ""
+    If the model fails at the start, the objective is infinite.
+    """
+    free = np.arange(start.size) != fixed
+    best = Minimum(start, problem.objective(start), False)
+    if math.isinf(best.objective):
+        return best._replace(failure=problem.failure_at(start))
+    # Each run rescales the parameters at the point where the run before ended.
+    for _ in range(_MOST_RUNS):
+        if _is_stationary(problem, best, free, tolerance):
+            return Minimum(best.values, best.objective)
+        before = best.objective
+        best = _onto_bounds(problem, _run(problem, best.values, free, tolerance), free)
+        if before - best.objective <= max(tolerance, _TIE) * best.objective + problem.resolution:
+            failure = None if _is_stationary(problem, best, free, _STALLED) else best.failure
+            return best._replace(converged=not failure, failure=failure)
+    return Minimum(best.values, best.objective, _is_stationary(problem, best, free, ROUGH))
 
-    def at(self, values: Floats) -> Linearised | None:
-        """None where the model cannot be solved. `failure` then says why."""
-        if self._last[0] != values.tobytes():
-            self._last = (values.tobytes(), self._checked(values))
-        return self._last[1]
 
-    def score(self, values: Floats) -> float:
-        found = self.at(values)
-        return math.inf if found is None else float(found.values @ found.values)
+class _Rescaled(Problem):
+    """A problem in coordinates that all start at 1, where its objective is 1 too.
 
-    def sizes(self, values: Floats) -> Floats:
-        """Near zero, a parameter's size is the change that would make up the misfit."""
-        found = self.at(values)
-        assert found is not None
-        slopes = np.linalg.norm(found.jacobian, axis=0)
-        reach = np.linalg.norm(found.values) / np.maximum(slopes, 1e-200)
-        sizes = np.maximum(np.abs(values), np.clip(reach, 1e-12 * self.typical, self.typical))
-        return np.asarray(np.minimum(sizes, self.high - self.low))
+    A unit step multiplies a parameter by e on the log scale, and otherwise adds its step size. So
+    rates of any magnitude look alike to lmfit, and a start at 0 leaves room for a first step.
+    """
 
-    def lowest_from(self, start: Floats, tolerance: float = FINE) -> Minimum:
-        """The better of two descents: by sums, and by factors, which suits rates far from right."""
-        start = self._off_the_bounds(start)
-        if self.at(start) is None:
-            return Minimum(start, math.inf, False)
-        plain = self.descend(start, tolerance)
-        every = np.ones(start.size, dtype=bool)
-        scaled = self.descend(self._run(start, every, ROUGH, by_factors=True).values, tolerance)
-        better = scaled.score < (1 - _TIE) * plain.score - self.resolution
-        return (
-            scaled
-            if better or (scaled.converged and not plain.converged and scaled.score <= plain.score)
-            else plain
-        )
-
-    def descend(self, start: Floats, tolerance: float, held: int | None = None) -> Minimum:
-        """From a nearby start, with the parameter at `held` kept as it is."""
-        moving = np.arange(start.size) != held
-        best = Minimum(start, self.score(start), False)
-        if math.isinf(best.score):
-            return best
-        for _ in range(_ROUNDS):
-            if self._is_level(best, moving, tolerance):
-                return best._replace(converged=True)
-            # Each round measures the parameters' sizes anew.
-            self.failure = ""
-            last, best = best, self._onto_bounds(self._run(best.values, moving, tolerance), moving)
-            if last.score - best.score <= max(tolerance, _TIE) * best.score + self.resolution:
-                obstacle = self.failure if not self._is_level(best, moving, _STALLED) else ""
-                return best._replace(converged=not obstacle, obstacle=obstacle)
-        return best._replace(converged=self._is_level(best, moving, ROUGH))
-
-    def _checked(self, values: Floats) -> Linearised | None:
-        try:
-            with np.errstate(all="ignore"):
-                found = self._evaluate(values)
-        except ComputationError as error:
-            self.failure = str(error)
-            return None
-        if all(np.abs(part).max(initial=0) < _LARGEST for part in found):
-            return found
-        self.failure = "A prediction, or its slope, is undefined or too large."
-        return None
-
-    def _is_level(self, point: Minimum, moving: Mask, tolerance: float) -> bool:
-        """Whether a full Gauss-Newton step would gain next to nothing."""
-        found = self.at(point.values)
-        assert found is not None
-        slope, lengths = found.values @ found.jacobian, np.linalg.norm(found.jacobian, axis=0)
-        blocked = np.where(slope > 0, point.values <= self.low, point.values >= self.high)
-        free = moving & ~blocked & (lengths > 0)
-        columns = found.jacobian[:, free] / lengths[free]
-        gain = columns @ np.linalg.lstsq(columns, found.values, rcond=FLAT)[0]
-        return bool(gain @ gain <= tolerance * point.score + 1e-6 * self.resolution)
-
-    def _run(
-        self, start: Floats, moving: Mask, tolerance: float, by_factors: bool = False
-    ) -> Minimum:
-        origin, sizes, unit = start[moving], self.sizes(start)[moving], math.sqrt(self.score(start))
-        first = self.at(start)
-        assert first is not None
-        logged = (origin != 0) & by_factors
-        limits = (self.low[moving], self.high[moving])
-        rejected = Linearised(np.full(first.values.size, np.inf), 0 * first.jacobian[:, moving])
-
-        def placed(coordinates: Floats) -> Floats:
-            values, steps = start.copy(), coordinates - 1
-            moved = np.where(logged, origin * np.exp(steps * logged), origin + sizes * steps)
-            values[moving] = np.clip(moved, *limits)
-            return values
-
-        def evaluate(coordinates: Floats) -> Linearised:
-            values = placed(coordinates)
-            if (found := self.at(values)) is None:
-                return rejected
-            stretch = np.where(logged, values[moving], sizes) / unit
-            return Linearised(found.values / unit, found.jacobian[:, moving] * stretch)
-
-        if not unit:
-            return Minimum(start, 0.0, True)
+    def __init__(self, problem: Problem, origin: Floats, free: Mask, log_scale: bool) -> None:
+        self._problem, self._origin, self._free = problem, origin, free
+        self._sizes = _step_sizes(problem, origin)[free]
+        self._norm = math.sqrt(problem.objective(origin))
+        first, self._limits = origin[free], np.array(problem.bounds)[:, free]
+        self._logged = (first != 0) & log_scale
         with np.errstate(all="ignore"):
-            ends = 1 + np.where(
-                logged, np.log(np.maximum(limits / origin, 0)), (limits - origin) / sizes
-            )
-            free = {f"x{i}": Parameter(1.0, *pair) for i, pair in enumerate(np.sort(ends.T))}
-            coordinates, settled = search(
-                Residuals(evaluate, free),
-                np.ones(origin.size),
-                tolerance,
-                _EVALUATIONS_EACH * (origin.size + 1) // (1 if tolerance == FINE else 6),
-                xtol=min(tolerance, 1e-10),
-                gtol=1e-15,
-                nan_policy="propagate",  # scipy takes a step with infinite residuals as too long
-            )
-            values = placed(coordinates)
-        score = self.score(values)
-        return Minimum(values, score, settled) if score < unit**2 else Minimum(start, unit**2, True)
+            logs = np.log(np.maximum(self._limits / first, 0))
+            ends = 1 + np.where(self._logged, logs, (self._limits - first) / self._sizes)
+        self.parameters = {f"x{i}": FreeParameter(1, *sorted(two)) for i, two in enumerate(ends.T)}
 
-    def _off_the_bounds(self, start: Floats) -> Floats:
-        """On a bound, as where a rate is 0, other parameters may have no slope to follow."""
-        inward = (start <= self.low).astype(float) - (start >= self.high)
-        sizes = self.typical if self.at(start) is None else self.sizes(start)
-        nudged = start + _NUDGE * inward * np.minimum(sizes, self.high - self.low)
-        return start if self.at(nudged) is None else nudged
+    def original(self, coordinates: Floats) -> Floats:
+        """The values of all the original problem's parameters."""
+        values, first, steps = self._origin.copy(), self._origin[self._free], coordinates - 1
+        scaled = first * np.exp(steps * self._logged)
+        moved = np.where(self._logged, scaled, first + self._sizes * steps)
+        values[self._free] = np.clip(moved, *self._limits)
+        return values
 
-    def _onto_bounds(self, point: Minimum, moving: Mask) -> Minimum:
-        """The search stays strictly inside its bounds, so it only ever comes near one."""
-        reach = _NEAR_BOUND * self.sizes(point.values)
-        for bound in (self.low, self.high):
-            distance = np.abs(point.values - bound)
-            for index in np.flatnonzero(moving & (distance > 0) & (distance < reach)):
-                values = point.values.copy()
-                values[index] = bound[index]
-                score = self.score(values)
-                if score <= point.score * (1 + 1e-10) + 1e-3 * self.resolution:
-                    point = Minimum(values, score, point.converged)
-        return point
+    def data_residuals(self, values: Floats) -> Linearised:
+        original = self.original(values)
+        if failure := self._problem.failure_at(original):
+            raise failure
+        residuals, jacobian = self._problem.residuals(original)
+        stretch = np.where(self._logged, original[self._free], self._sizes) / self._norm
+        return Linearised(residuals / self._norm, jacobian[:, self._free] * stretch)
+
+
+def _run(
+    problem: Problem, start: Floats, free: Mask, tolerance: float, log_scale: bool = False
+) -> Minimum:
+    """One run of least squares in rescaled coordinates. It never ends worse than it starts."""
+    if not (before := problem.objective(start)):
+        return Minimum(start, before)
+    rescaled = _Rescaled(problem, start, free, log_scale)
+    budget = _EVALUATIONS_EACH * (rescaled.start.size + 1) // (1 if tolerance == FINE else 6)
+    limits = {"ftol": tolerance, "xtol": min(tolerance, 1e-10), "gtol": 1e-15, "max_nfev": budget}
+    found = least_squares(rescaled, rescaled.start, None, **limits)
+    values = rescaled.original(found.values)
+    if (after := problem.objective(values)) < before:
+        return found._replace(values=values, objective=after)
+    return Minimum(start, before, failure=found.failure)
+
+
+def _step_sizes(problem: Problem, values: Floats) -> Floats:
+    """Each parameter's magnitude or, near zero, the change in it that would match the residuals."""
+    (residuals, jacobian), (low, high) = problem.residuals(values), problem.bounds
+    needed = np.linalg.norm(residuals) / np.maximum(np.linalg.norm(jacobian, axis=0), 1e-200)
+    sizes = np.maximum(np.abs(values), np.clip(needed, 1e-12 * problem.scales, problem.scales))
+    return np.asarray(np.minimum(sizes, high - low))
+
+
+def _is_stationary(problem: Problem, point: Minimum, free: Mask, tolerance: float) -> bool:
+    """Whether a full Gauss-Newton step would gain next to nothing."""
+    (residuals, jacobian), (low, high) = problem.residuals(point.values), problem.bounds
+    lengths = np.linalg.norm(jacobian, axis=0)
+    blocked = np.where(residuals @ jacobian > 0, point.values <= low, point.values >= high)
+    movable = free & ~blocked & (lengths > 0)
+    columns = jacobian[:, movable] / lengths[movable]
+    gain = columns @ np.linalg.lstsq(columns, residuals, rcond=_SINGULAR)[0]
+    return bool(gain @ gain <= tolerance * point.objective + 1e-6 * problem.resolution)
+
+
+def _off_bounds(problem: Problem, start: Floats) -> Floats:
+    """The start, moved just inside its bounds: a rate of 0 may leave others with no gradient."""
+    low, high = problem.bounds
+    inward = (start <= low).astype(float) - (start >= high)
+    sizes = problem.scales if problem.failure_at(start) else _step_sizes(problem, start)
+    nudged = start + _NUDGE * inward * np.minimum(sizes, high - low)
+    return start if problem.failure_at(nudged) else nudged
+
+
+def _onto_bounds(problem: Problem, point: Minimum, free: Mask) -> Minimum:
+    """The point, moved onto any near bound that fits as well. lmfit never quite reaches one."""
+    near = _NEAR_BOUND * _step_sizes(problem, point.values)
+    for bound in problem.bounds:
+        distance = np.abs(point.values - bound)
+        for index in np.flatnonzero(free & (distance > 0) & (distance < near)):
+            values = point.values.copy()
+            values[index] = bound[index]
+            objective = problem.objective(values)
+            if objective <= point.objective * (1 + 1e-10) + 1e-3 * problem.resolution:
+                point = point._replace(values=values, objective=objective)
+            point = point._replace(failure=problem.failure_at(values) or point.failure)
+    return point

@@ -1,90 +1,77 @@
-"""The best fit, from one start or from many."""
+"""Multistart optimisation: a local search from the given start, and from random ones."""
 
 import math
 from dataclasses import dataclass
+from itertools import filterfalse
 
 import numpy as np
 
 from fitting.errors import ComputationError
-from fitting.inference.estimation.likelihoods import Noise
-from fitting.inference.estimation.problem import Problem
-from fitting.inference.optimise.local import FINE, ROUGH, Landscape, Minimum
+from fitting.inference.optimise.local import ROUGH, minimise_on_both_scales
+from fitting.inference.problem import Minimum, Problem
 from fitting.support.arrays import Floats, stream
 from fitting.support.executor import Executor
 
-# Without two bounds, a start is drawn within this factor of the one given.
-SPREAD = 100.0
-_SAME_SCORE = 1e-4
-_MOST_ALTERNATIONS, _MOST_REDRAWS = 30, 10
+# Where a bound is infinite, starts are drawn within this factor of the parameter's scale.
+_WIDEST_FACTOR = 100.0
+_SAME_OBJECTIVE = 1e-4
+_MOST_REDRAWS = 10
 
 
 @dataclass(frozen=True)
-class Search:
-    """`others` has where each start ended, the lowest first, without those that failed."""
+class Multistart:
+    """The result of a multistart search, with counts of its starts.
 
+    `minima` has the end of each start that did not fail, the lowest first. `best` is that of the
+    earliest start to reach the lowest objective, so that rounding does not choose among equals.
+    """
+
+    best: Minimum
+    minima: tuple[Minimum, ...]
     tried: int
     failed: int
     reached_best: int
-    others: tuple[Floats, ...]
 
 
-def search_from_starts(
-    problem: Problem, count: int, seed: int, executor: Executor
-) -> tuple[Floats, Search]:
-    landscape = problem.landscape(problem.noise)
+def multistart(problem: Problem, count: int, seed: int, executor: Executor) -> Multistart:
+    """Search from the problem's own start, and from `count` − 1 random ones."""
 
-    def descend(number: int) -> Minimum:
+    def search(number: int) -> Minimum:
         if not number:
-            return landscape.lowest_from(problem.start, FINE)
+            return minimise_on_both_scales(problem, problem.start)
         random = stream(seed, 0, number - 1)
-        starts = (_draw(problem, landscape, random) for _ in range(_MOST_REDRAWS))
-        solvable = next((one for one in starts if landscape.at(one) is not None), None)
-        if solvable is None:
+        starts = (_random_start(problem, random) for _ in range(_MOST_REDRAWS))
+        if (start := next(filterfalse(problem.failure_at, starts), None)) is None:
             return Minimum(problem.start, math.inf, False)
-        return landscape.lowest_from(solvable, ROUGH)
+        return minimise_on_both_scales(problem, start, ROUGH)
 
-    found = list(executor.each("Trying each start", descend, range(count)))
-    solved = [one for one in found if math.isfinite(one.score)]
+    found = list(executor.each("Trying each start", search, range(count)))
+    solved = [one for one in found if math.isfinite(one.objective)]
     if not solved:
-        landscape.at(problem.start)
         raise ComputationError(
             f"the fit cannot begin, since the model fails at {'every' if count > 1 else 'the'} "
-            f"start. {landscape.failure} Give other starting values with --set, or try more "
-            "with --starts."
+            f"start: {found[0].failure}",
+            "Give other starting values with `set=`, or try more with `starts=`.",
         )
-    least = min(one.score for one in solved)
-    best = [one for one in solved if one.score <= least * (1 + _SAME_SCORE) + landscape.resolution]
-    others = tuple(one.values for one in sorted(solved, key=lambda one: one.score))
-    return best[0].values, Search(count, count - len(solved), len(best), others)
+    minima = tuple(sorted(solved, key=lambda one: one.objective))
+    as_good = minima[0].objective * (1 + _SAME_OBJECTIVE) + problem.resolution
+    best = [one for one in solved if one.objective <= as_good]
+    return Multistart(best[0], minima, count, count - len(solved), len(best))
 
 
-def settle(problem: Problem, values: Floats) -> tuple[Minimum, Noise]:
-    """Fit the model and the noise's own shape in turn, until neither moves."""
-    noise = problem.noise
-    best = problem.landscape(noise).descend(values, FINE)
-    for _ in range(_MOST_ALTERNATIONS):
-        expected = problem.expected(best.values).values
-        last, noise = noise, noise.refitted(expected)
-        if noise is last:
-            break
-        best = problem.landscape(noise).descend(best.values, FINE)
-        if noise.log_likelihood(expected) - last.log_likelihood(expected) < 1e-7:
-            break
-    return best, noise
-
-
-def _draw(problem: Problem, landscape: Landscape, random: np.random.Generator) -> Floats:
+def _random_start(problem: Problem, random: np.random.Generator) -> Floats:
+    """Uniform between finite bounds, unless they span orders of magnitude; else log-uniform."""
     drawn = []
-    for start, size, low, high in zip(
-        problem.start, landscape.typical, landscape.low, landscape.high, strict=True
-    ):
-        along, either_sign = random.uniform(), random.choice([-1.0, 1.0])
-        if math.isfinite(high - low) and not (0 < SPREAD * low < high):
-            drawn.append(low + along * (high - low))
+    for one in problem.parameters.values():
+        low, high = one.min, one.max
+        fraction, either_sign = random.uniform(), random.choice([-1.0, 1.0])
+        if math.isfinite(high - low) and not (0 < _WIDEST_FACTOR * low < high):
+            drawn.append(low + fraction * (high - low))
             continue
-        sign = np.sign(start) or (1.0 if low >= 0 else -1.0 if high <= 0 else either_sign)
-        nearest, farthest = sorted((sign * low, sign * high))
+        sign = np.sign(one.value) or (1.0 if low >= 0 else -1.0 if high <= 0 else either_sign)
+        least, most = sorted((sign * low, sign * high))
         if not math.isfinite(high - low):
-            nearest, farthest = max(nearest, size / SPREAD), min(farthest, size * SPREAD)
-        drawn.append(sign * nearest * (farthest / nearest) ** along)
-    return np.array(drawn).clip(landscape.low, landscape.high)
+            least = max(least, one.scale / _WIDEST_FACTOR)
+            most = min(most, one.scale * _WIDEST_FACTOR)
+        drawn.append(sign * least * (most / least) ** fraction)
+    return np.array(drawn).clip(*problem.bounds)

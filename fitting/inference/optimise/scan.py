@@ -1,89 +1,117 @@
-"""The global minimum and the interval of a fit with one bounded parameter."""
+"""Minima and likelihood-ratio intervals of a problem that has one bounded parameter."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
-from fitting.inference.optimise.least_squares import minimise
-from fitting.inference.residuals import Residuals
+import numpy as np
 
-_PRECISION = 1e-7
-_TIE = 1e-12
+from fitting.errors import ComputationError
+from fitting.inference.optimise.least_squares import least_squares
+from fitting.inference.problem import Minimum, Problem
 
-
-class Point(NamedTuple):
-    value: float
-    score: float
-    slope: float
+PRECISION = 1e-7
+_TOLERANCE, _TIE = 1e-9, 1e-12
+_MOST_STEPS, _SMALL_STEP = 30, 1e-4
 
 
-class Interval(NamedTuple):
-    """The span of all accepted values. It is `broken` if some in between are not accepted."""
+class GridScan:
+    """The global minimum, `best`, found by scanning a grid that runs from bound to bound.
 
-    low: float
-    high: float
-    broken: bool
-
-
-class Profile:
-    """The sum of squares along a grid that runs from bound to bound, and every valley in it.
-
-    Scores and exact slopes on the grid show where valleys lie; lmfit then finds each one's floor.
+    The objective and its exact slope on the grid bracket each local minimum, for lmfit to find.
     """
 
-    def __init__(self, residuals: Residuals, grid: Sequence[float]) -> None:
-        self._residuals = residuals
-        scan = [self._point(value) for value in grid]
-        floors = [self._descend(*pair) for pair in pairwise(scan) if _holds_valley(*pair)]
-        self._points = sorted([*scan, *floors])
-        # Of equally deep valleys take the first, so that rounding does not choose.
-        lowest = min(self._points, key=lambda point: point.score)
-        candidates = sorted([scan[0], *floors, lowest, scan[-1]])
-        best = next(point for point in candidates if point.score <= lowest.score + _TIE)
-        # lmfit stays strictly inside its bounds, so a floor this near to one lies on it.
-        ends = [end for end in (scan[0], scan[-1]) if abs(end.value - best.value) < _PRECISION]
-        self.at_bound = bool(ends)
-        self.best = ends[0] if ends else best
+    def __init__(self, problem: Problem, grid: Sequence[float]) -> None:
+        self._problem = problem
+        scan = [(value, *self._objective_and_slope(value)) for value in grid]
+        minima = []
+        for (left, at_left, fall), (right, at_right, rise) in pairwise(scan):
+            # If the objective falls on leaving the lower end, it must turn before the other.
+            if fall < 0 if at_left <= at_right else rise > 0:
+                # Start where the slope would vanish if it changed evenly.
+                fraction = fall / (fall - rise) if fall < 0 < rise else 0.5
+                start = left + fraction * (right - left)
+                found = minimise_between(problem, start, left, right, _TOLERANCE)
+                minima.append((found.value, found.objective))
+        self._objectives = known = dict(sorted([*(point[:2] for point in scan), *minima]))
+        # Of equally good minima take the first, so that rounding does not choose.
+        lowest, ends = min(known, key=known.__getitem__), (grid[0], grid[-1])
+        candidates = sorted([*ends, *dict(minima), lowest])
+        best = next(value for value in candidates if known[value] <= known[lowest] + _TIE)
+        # lmfit stays strictly inside its bounds, so a minimum this near to one lies on it.
+        best = next((end for end in ends if abs(end - best) < PRECISION), best)
+        self.best, self.at_bound = Minimum(np.array([best]), known[best]), best in ends
 
-    def interval(self, allowance: float) -> Interval:
-        """Spans every value whose score exceeds the minimum by at most `allowance`."""
-        points = self._points
-        inside = [i for i, point in enumerate(points) if point.score <= self.best.score + allowance]
-        first, last = inside[0], inside[-1]
-        low, high = points[first], points[last]
-        return Interval(
-            self._crossing(low, points[first - 1], allowance) if first > 0 else low.value,
-            self._crossing(high, points[last + 1], allowance) if high != points[-1] else high.value,
-            broken=len(inside) <= last - first,
-        )
+    def interval(self, threshold: float) -> tuple[float, float]:
+        """The span of all values whose objective exceeds the minimum by at most `threshold`."""
+        values, accepted = list(self._objectives), self._accepted(threshold)
 
-    def _point(self, value: float) -> Point:
-        residuals, jacobian = self._residuals.at([value])
-        return Point(value, float(residuals @ residuals), float(2 * residuals @ jacobian[:, 0]))
+        def end(inside: int, outside: int) -> float:
+            if not 0 <= outside < len(values):
+                return values[inside]
+            return threshold_crossing(self._rise, threshold, values[inside], values[outside])
 
-    def _descend(self, left: Point, right: Point) -> Point:
-        start = self._residuals.parameters()
-        (name,) = start
-        # Start where the slope would vanish if it changed evenly.
-        along = left.slope / (left.slope - right.slope) if left.slope < 0 < right.slope else 0.5
-        start[name].set(min=left.value, max=right.value)
-        start[name].value = left.value + along * (right.value - left.value)
-        return self._point(float(minimise(self._residuals, start).params[name].value))
+        return end(accepted[0], accepted[0] - 1), end(accepted[-1], accepted[-1] + 1)
 
-    def _crossing(self, inside: Point, outside: Point, allowance: float) -> float:
-        from scipy.optimize import brentq
+    def is_disconnected(self, threshold: float) -> bool:
+        """Whether that interval spans some values whose objective is over the threshold."""
+        accepted = self._accepted(threshold)
+        return len(accepted) <= accepted[-1] - accepted[0]
 
-        known = {inside.value: inside, outside.value: outside}
+    def _accepted(self, threshold: float) -> list[int]:
+        return [i for i, value in enumerate(self._objectives) if self._rise(value) <= threshold]
 
-        def excess(value: float) -> float:
-            # The root of the rise is nearly straight, so the search needs few solves.
-            rise = (known.get(value) or self._point(value)).score - self.best.score
-            return math.sqrt(max(rise, 0.0)) - math.sqrt(allowance)
+    def _rise(self, value: float) -> float:
+        if (objective := self._objectives.get(value)) is None:
+            objective, _ = self._objective_and_slope(value)
+        return max(objective - self.best.objective, 0.0)
 
-        return float(brentq(excess, inside.value, outside.value, xtol=_PRECISION))
+    def _objective_and_slope(self, value: float) -> tuple[float, float]:
+        log_density, gradient = self._problem.log_density(np.array([value], dtype=float))
+        return -2 * log_density, -2 * gradient.item()
 
 
-def _holds_valley(left: Point, right: Point) -> bool:
-    """Whether the score falls on leaving the lower of the two ends, so that it must turn."""
-    return left.slope < 0 if left.score <= right.score else right.slope > 0
+def threshold_crossing(
+    rise: Callable[[float], float], threshold: float, inside: float, outside: float
+) -> float:
+    """The value between `inside` and `outside` at which the objective's rise is `threshold`."""
+    from scipy.optimize import brentq
+
+    # The square root of the rise is nearly linear, so the search needs few evaluations.
+    def excess(value: float) -> float:
+        return math.sqrt(rise(value)) - math.sqrt(threshold)
+
+    return float(brentq(excess, inside, outside, xtol=PRECISION))
+
+
+def minimise_between(
+    problem: Problem, start: float, low: float, high: float, tol: float
+) -> Minimum:
+    """A local minimum from `low` to `high`. Raises ComputationError if lmfit does not converge."""
+    first, lower, upper = np.array([[start], [low], [high]], dtype=float)
+    found = least_squares(problem, first, (lower, upper), xtol=tol, ftol=tol / 1000, gtol=1e-12)
+    if not found.converged:
+        raise ComputationError("the fit did not converge.")
+    return found
+
+
+def nearest_minimum(problem: Problem, start: float) -> Minimum:
+    """A rough minimum by Gauss-Newton steps, for refits too many and too close to be worth lmfit.
+
+    To save a solve, the objective is from just before the last step, which is tiny.
+    """
+    values, (low, high) = np.array([start], dtype=float), problem.bounds
+    residuals, jacobian = problem.residuals(values)
+    for _ in range(_MOST_STEPS):
+        slopes, objective = jacobian[:, 0], float(residuals @ residuals)
+        step = -float(residuals @ slopes) / max(float(slopes @ slopes), 1e-300)
+        step = min(max(step, low[0] - values[0]), high[0] - values[0])
+        while abs(step) > _SMALL_STEP:
+            residuals, jacobian = problem.residuals(values + step)
+            if residuals @ residuals < objective:
+                break
+            step /= 2
+        else:
+            return Minimum(values + step, objective)
+        values = values + step
+    return Minimum(values, float(residuals @ residuals), converged=False)

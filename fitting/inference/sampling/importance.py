@@ -13,9 +13,9 @@ import numpy as np
 from scipy import special
 
 from fitting.errors import ComputationError
-from fitting.inference.sampling.grid import Grid
+from fitting.inference.sampling.grid import HyperGrid, fit_grids
+from fitting.inference.sampling.hierarchical import HierarchicalProblem
 from fitting.inference.sampling.laplace import laplace
-from fitting.inference.sampling.problem import HierarchicalProblem
 from fitting.inference.sampling.proposal import Proposal, Proposed
 from fitting.inference.sampling.weights import effective_sample_size, systematic_resample
 from fitting.support.arrays import Floats, Indices
@@ -34,7 +34,7 @@ _LEAST_IN_TAIL, _LEAST_EFFECTIVE, _MOST_DRAWS = 25, 1_000, 10_000
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Equally weighted draws. Some are repeated, so they are worth only `effective_draws`."""
+    """Equally weighted posterior draws. Some repeat, so they are worth only `effective_draws`."""
 
     hyper: Floats
     latent: Floats
@@ -43,7 +43,7 @@ class Posterior:
 
 
 def draws_for(level: float) -> int:
-    """Twice the effective number needed, since resampling loses at most half."""
+    """How many draws to keep: twice the effective number needed, as resampling may halve it."""
     return min(2 * _effective_needed(level), _MOST_DRAWS)
 
 
@@ -52,19 +52,20 @@ def _effective_needed(level: float) -> int:
 
 
 def sample(problem: HierarchicalProblem, level: float, random: np.random.Generator) -> Posterior:
-    """Enough draws for intervals at this level.
+    """Enough posterior draws for intervals at this level.
 
-    While the weights are too uneven it proposes more, and moves the proposals toward the weight.
+    While the effective sample size is too small, it adapts the proposal and draws another batch.
     """
-    count, proposals, batches = draws_for(level), [Proposal.first(problem)], []
+    structure, noise = fit_grids(problem)
+    count, proposals, batches = draws_for(level), [Proposal(noise, (structure,))], []
     for number in range(1, 1 + math.ceil(count * MOST_PROPOSALS_PER_DRAW / _BATCH)):
         batches.append(_batch(problem, proposals[-1], random))
         *parts, latent, log_ratios = map(np.concatenate, zip(*batches, strict=True))
         if not np.isfinite(log_ratios).any():
             raise ComputationError("the model cannot be solved at any rates that fit the data.")
-        # Against the mixture of all batches' proposals, which tames a lucky early draw.
+        # Weighing against the mixture of all proposals so far limits the weight of an early draw.
         proposed = Proposed(*parts)
-        mixture = sum(proposal.chance_of(proposed) for proposal in proposals)
+        mixture = sum(proposal.probability_of(proposed) for proposal in proposals)
         weights = special.softmax(log_ratios - np.log(mixture))
         if (effective := effective_sample_size(weights)) >= count:
             break
@@ -76,8 +77,8 @@ def sample(problem: HierarchicalProblem, level: float, random: np.random.Generat
     # In order of the first hyperparameter, resampling adds next to no error to its quantiles.
     order = np.argsort(hyper[:, 0])
     kept = order[systematic_resample(weights[order], count, random)]
-    worth = round(effective_sample_size(np.bincount(kept)))
-    return Posterior(hyper[kept], latent[kept], worth, worth >= _effective_needed(level))
+    effective = round(effective_sample_size(np.bincount(kept)))
+    return Posterior(hyper[kept], latent[kept], effective, effective >= _effective_needed(level))
 
 
 def _batch(
@@ -85,10 +86,10 @@ def _batch(
 ) -> tuple[Floats, Indices, Indices, Floats, Floats]:
     """The parts of a Proposed, and then what `_draw_latent` gives for them."""
     proposed = proposal.draw(_BATCH, random)
-    served = proposal.served_by(proposed.noise_cells)
+    grid_index = proposal.structure_index(proposed.noise_cells)
     latent, log_ratios = np.empty((_BATCH, problem.latent_size)), np.empty(_BATCH)
-    for index in np.unique(served):
-        rows, grid = served == index, proposal.structures[index]
+    for index in np.unique(grid_index):
+        rows, grid = grid_index == index, proposal.structures[index]
         found = _draw_latent(problem, grid, proposed.cells[rows], proposed.hyper[rows], random)
         latent[rows], log_ratios[rows] = found
     return *proposed, latent, log_ratios
@@ -96,7 +97,7 @@ def _batch(
 
 def _draw_latent(
     problem: HierarchicalProblem,
-    structure: Grid,
+    structure: HyperGrid,
     cells: Indices,
     hyper: Floats,
     random: np.random.Generator,
@@ -104,8 +105,8 @@ def _draw_latent(
     """Latent variables for these hyperparameters, and the log of the target over their proposal."""
     count, df = len(hyper), _DEGREES_OF_FREEDOM
     modes, precisions = structure.latent
-    strengths, directions = np.linalg.eigh(precisions)
-    typical = np.exp(structure.chances @ np.log(strengths))
+    eigenvalues, directions = np.linalg.eigh(precisions)
+    typical = np.exp(structure.initial @ np.log(eigenvalues))
     size = max(int(np.sum(typical > _INFORMED_PRECISION)), 1)
     basis = directions.swapaxes(1, 2)[cells, -size:]
 
@@ -126,6 +127,6 @@ def _draw_latent(
 
     # The uninformed part has its prior density in the target and the proposal alike.
     log_t = -(df + size) / 2 * np.log1p(np.sum(t**2, axis=1) / df) - ridge.log_volume
-    log_prior = problem.log_prior(hyper) - np.sum(informed**2, axis=1) / 2
+    log_prior = problem.log_hyperprior(hyper) - np.sum(informed**2, axis=1) / 2
     log_ratios = log_prior + problem.log_likelihood(hyper, latent) - log_t
     return latent, np.where(np.isnan(log_ratios), -np.inf, log_ratios)

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.inference.sampling.hierarchical import DIFFERENCE_STEP, HierarchicalProblem
 from fitting.support.arrays import Floats
 
-# Long enough to stand clear of an ODE solver's error. Latent variables have a prior sd of 1.
-_DIFFERENCE_STEP = 0.03
 _LONGEST_STEP = 3.0
 _MOST_ITERATIONS = 12
 # In posterior sds. After a step this short, the next would be far shorter still.
@@ -16,7 +14,7 @@ _SMALL_STEP = 1.5
 
 
 class Gaussians(NamedTuple):
-    """For each point, the mean and the precision matrix of some coordinates."""
+    """A normal distribution for each of many points, as its mean and precision matrix."""
 
     mean: Floats
     precision: Floats
@@ -36,14 +34,14 @@ def laplace(
     perpendicular to `origin`. A point that cannot be solved keeps its start and the prior's width.
     """
     count, size = start.shape
-    offsets = _DIFFERENCE_STEP * np.vstack([np.zeros(size), np.eye(size)])
+    offsets = DIFFERENCE_STEP * np.vstack([np.zeros(size), np.eye(size)])
     mean, accepted = start.copy(), start.copy()
     precision, lowest = np.tile(np.eye(size), (count, 1, 1)), np.full(count, np.inf)
     active = np.arange(count)
     for _ in range(_MOST_ITERATIONS):
         here = mean[active]
         latent = origin[active, None] + (here[:, None] + offsets) @ basis[active]
-        residuals = problem.residuals(
+        residuals = problem.approximate_residuals(
             np.repeat(hyper[active], size + 1, axis=0), latent.reshape(-1, problem.latent_size)
         ).reshape(active.size, size + 1, -1)
         objective = np.sum(residuals[:, 0] ** 2, axis=1) + np.sum(here**2, axis=1)
@@ -53,7 +51,7 @@ def laplace(
         mean[overshot] = accepted[overshot] + (mean[overshot] - accepted[overshot]) / 3
 
         moved, here, residuals = active[better], here[better], residuals[better]
-        slopes = (residuals[:, 1:] - residuals[:, :1]) / _DIFFERENCE_STEP
+        slopes = (residuals[:, 1:] - residuals[:, :1]) / DIFFERENCE_STEP
         gradient = np.einsum("pdr,pr->pd", slopes, residuals[:, 0]) + here
         precision[moved] = slopes @ slopes.swapaxes(1, 2) + np.eye(size)
         step = -np.linalg.solve(precision[moved], gradient[..., None])[..., 0]

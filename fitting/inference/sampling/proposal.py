@@ -1,72 +1,60 @@
-"""Where the hyperparameters are proposed, and how that learns from the weights found so far."""
+"""The hyperparameters' proposal distribution, which adapts to the weights found so far."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from fitting.inference.sampling.grid import Grid, fit_grids, refit_structure
-from fitting.inference.sampling.problem import HierarchicalProblem
+from fitting.inference.sampling.grid import HyperGrid, fit_grid
+from fitting.inference.sampling.hierarchical import HierarchicalProblem
 from fitting.support.arrays import Floats, Indices
 
 
 class Proposed(NamedTuple):
-    """Hyperparameters, with each one's cell in the structure grids and in the noise grid."""
+    """A batch of proposed hyperparameters, with their cells in the structure and noise grids."""
 
     hyper: Floats
     cells: Indices
     noise_cells: Indices
 
 
-@dataclass(frozen=True)
-class Proposal:
-    """A noise grid, and structure grids that each serve the noise cells nearest to their own.
+class Proposal(NamedTuple):
+    """A proposal distribution: a cell of the noise grid, and then one of a structure grid.
 
-    Data that are either noisy or oddly structured have a peak for each explanation, and one
-    structure grid cannot describe both.
+    Each structure grid was built at one noise level, and is used for the noise cells nearest to it.
+    There may be several, because data that could be either noisy or unusual have a posterior mode
+    for each explanation.
     """
 
-    noise: Grid
-    noise_chances: Floats
-    structures: tuple[Grid, ...]
-    structure_chances: Floats  # grid × cell
+    noise: HyperGrid
+    structures: tuple[HyperGrid, ...]
 
-    @classmethod
-    def first(cls, problem: HierarchicalProblem) -> "Proposal":
-        structure, noise = fit_grids(problem)
-        return cls(noise, noise.chances, (structure,), structure.chances[None])
-
-    def served_by(self, noise_cells: Indices) -> Indices:
-        """The structure grid for each of these."""
-        held = np.array([grid.points[0] for grid in self.structures])
-        return np.asarray(self.noise.distances(held).argmin(axis=0)[noise_cells])
+    def structure_index(self, noise_cells: Indices) -> Indices:
+        """The index of the structure grid that goes with each of these noise cells."""
+        fixed = np.array([grid.points[0] for grid in self.structures])
+        return np.asarray(self.noise.distances(fixed).argmin(axis=0)[noise_cells])
 
     def draw(self, count: int, random: np.random.Generator) -> Proposed:
-        noise_cells, noisy = self.noise.draw(self.noise_chances, count, random)
-        served = self.served_by(noise_cells)
-        cells = np.empty(count, dtype=np.intp)
+        noise_cells, noise = self.noise.draw(count, random)
+        which, cells = self.structure_index(noise_cells), np.empty(count, dtype=np.intp)
         structural = np.empty((count, self.structures[0].widths.size))
-        for index in np.unique(served):
-            rows, grid = served == index, self.structures[index]
-            drawn = grid.draw(self.structure_chances[index], int(rows.sum()), random)
-            cells[rows], structural[rows] = drawn
-        return Proposed(np.hstack([structural, noisy]), cells, noise_cells)
+        for index in np.unique(which):
+            rows = which == index
+            cells[rows], structural[rows] = self.structures[index].draw(int(rows.sum()), random)
+        return Proposed(np.hstack([structural, noise]), cells, noise_cells)
 
-    def chance_of(self, proposed: Proposed) -> Floats:
-        """In proportion to its density, since all cells are of one size."""
-        given_noise = self.structure_chances[self.served_by(proposed.noise_cells), proposed.cells]
-        return np.asarray(self.noise_chances[proposed.noise_cells] * given_noise)
+    def probability_of(self, proposed: Proposed) -> Floats:
+        """Each proposal's probability. Cells are equal, so it is in proportion to the density."""
+        by_grid = np.array([grid.probabilities for grid in self.structures])
+        given_noise = by_grid[self.structure_index(proposed.noise_cells), proposed.cells]
+        return np.asarray(self.noise.probabilities[proposed.noise_cells] * given_noise)
 
     def adapted(self, proposed: Proposed, weights: Floats) -> "Proposal":
-        served = self.served_by(proposed.noise_cells)
-        chances = [
-            grid.adapted(proposed.cells, weights * (served == index))
-            for index, grid in enumerate(self.structures)
-        ]
-        noise_chances = self.noise.adapted(proposed.noise_cells, weights)
-        return replace(self, noise_chances=noise_chances, structure_chances=np.array(chances))
+        which, grids = self.structure_index(proposed.noise_cells), enumerate(self.structures)
+        structures = (grid.adapted(proposed.cells, weights * (which == i)) for i, grid in grids)
+        return Proposal(self.noise.adapted(proposed.noise_cells, weights), tuple(structures))
 
     def with_structure_at(self, problem: HierarchicalProblem, hyper: Floats) -> "Proposal":
-        added = refit_structure(problem, self.structures[0], hyper)
-        chances = np.vstack([self.structure_chances, added.chances])
-        return replace(self, structures=(*self.structures, added), structure_chances=chances)
+        """The same with one more structure grid, built at the noise level in `hyper`."""
+        first = self.structures[0]
+        added = fit_grid(problem, problem.structural, first.columns, hyper, first)
+        return Proposal(self.noise, (*self.structures, added))

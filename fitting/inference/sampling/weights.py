@@ -1,4 +1,4 @@
-"""What is done with importance weights: judging them, and resampling by them."""
+"""The effective sample size of importance weights, and resampling by them."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ def effective_sample_size(weights: Floats | Indices) -> float:
 
 
 def systematic_resample(weights: Floats, count: int, random: np.random.Generator) -> Indices:
-    """Positions in order, each as often as its weight asks for, to within one."""
+    """`count` indices in ascending order, each repeated in proportion to its weight, ± 1."""
     totals = np.cumsum(weights)
     spaced = (np.arange(count) + 1 - random.random()) / count
     return np.asarray(np.searchsorted(totals, totals[-1] * spaced))

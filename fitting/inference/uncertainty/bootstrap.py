@@ -1,45 +1,44 @@
-"""Refits to data drawn from the fitted model."""
+"""The bootstrap: an estimator applied to many resampled versions of a problem."""
 
-from dataclasses import replace
+import contextlib
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
-from fitting.inference.estimation.likelihoods import Noise
-from fitting.inference.estimation.outcome import ParameterEstimate
-from fitting.inference.estimation.problem import Problem
-from fitting.inference.optimise.local import ROUGH
+from fitting.errors import ComputationError
+from fitting.inference.problem import Problem
 from fitting.support.arrays import Floats, stream
 from fitting.support.executor import Executor
 
-# With fewer, the ends of an interval would rest on a single draw or none.
-FEWEST_FOR_INTERVALS = 20
-_STREAMS = 1  # those under 0 are the starts'
+AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 
-def refit_draws(
-    problem: Problem,
-    noise: Noise,
-    values: Floats,
-    dispersion: float,
+class BootstrapKey:
+    """The base of a job's settings, whose repr is part of the key of its bootstrap checkpoints."""
+
+    def __repr__(self) -> str:
+        # Any other text would lose track of the checkpoints that users have stored.
+        return f"Plan({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
+
+
+def bootstrap(
+    problem: AnyProblem,
+    estimator: Callable[[AnyProblem], Floats | None],
     count: int,
-    seed: int,
+    seed: tuple[int, ...],
     executor: Executor,
 ) -> Floats:
-    """Draw × unknown, without the refits that did not converge. Each has its own random stream."""
-    expected = problem.expected(values).values
+    """The estimates from `count` replicates, along the first axis.
 
-    def draw(number: int) -> list[float] | None:
-        drawn = noise.draw(expected, dispersion, stream(seed, _STREAMS, number))
-        refit = problem.landscape(replace(noise, observed=drawn)).descend(values, ROUGH)
-        return list(refit.values.tolist()) if refit.converged else None
+    A replicate is left out if the estimator gives None or raises ComputationError. Each has its own
+    random stream, which is keyed by `seed` and its number, so any workers give the same result.
+    """
 
-    found = executor.draws("Refitting each bootstrap draw", draw, count)
-    return np.array([one for one in found if one]).reshape(-1, values.size)
+    def draw(number: int) -> Any:
+        with contextlib.suppress(ComputationError):
+            if (estimate := estimator(problem.resampled(stream(*seed, number)))) is not None:
+                return estimate.tolist()
+        return None
 
-
-def with_bootstrap(estimate: ParameterEstimate, draws: Floats, level: float) -> ParameterEstimate:
-    if not estimate.determined or draws.size < FEWEST_FOR_INTERVALS:
-        return estimate
-    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], method="weibull").tolist()
-    stderr = None if estimate.at_bound else float(draws.std(ddof=1))
-    return replace(estimate, bootstrap_stderr=stderr, bootstrap_interval=(low, high))
+    return np.array([one for one in executor.draws("Bootstrapping", draw, count) if one])

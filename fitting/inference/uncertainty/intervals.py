@@ -1,178 +1,169 @@
-"""Each parameter's error and interval, or the reason why it has none."""
+"""Each parameter's standard error and confidence interval, or the reason why it has none."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from fitting.errors import shortlist
-from fitting.inference.estimation.dispersion import Dispersion
-from fitting.inference.estimation.outcome import Openness, ParameterEstimate
-from fitting.inference.optimise.local import Landscape, Minimum
+from fitting.inference.problem import Minimum, Problem
+from fitting.inference.uncertainty.dispersion import Dispersion
 from fitting.inference.uncertainty.fisher import FisherInformation
-from fitting.inference.uncertainty.profile import End, Walk
+from fitting.inference.uncertainty.profile import ProfileEnd, ProfileLikelihood
 from fitting.support.arrays import Floats, Mask
 
+Reason: TypeAlias = Literal["no_effect", "confounded", "open_profile", "too_few", "not_converged"]
+Openness: TypeAlias = Literal["closed", "open_below", "open_above", "open"]
+
 # A bound this many times farther than the other end is reached only along a plateau.
-_PLATEAU, _LOPSIDED = 5.0, 20.0
-# Within this factor of the solver's noise, a profile would measure that noise.
+_PLATEAU = 5.0
+# A standard error that is wrong by this factor about the profile's width describes nothing.
+_LOPSIDED = 20.0
+# Within this factor of the solver's numerical error, a profile would only measure that error.
 _EXACT = 1e4
-_OPENNESS: dict[tuple[bool, ...], Openness] = {
-    (False, False): "closed",
-    (True, False): "open_below",
-    (False, True): "open_above",
-    (True, True): "open",
-}
-# For each: how two values combine, and what the second becomes once the first has moved.
-_COMBINATIONS: dict[str, tuple[Callable[..., float], Callable[..., float]]] = {
-    "product": (lambda a, b: a * b, lambda a, b, moved: a * b / moved),
-    "ratio": (lambda a, b: a / b, lambda a, b, moved: b * moved / a),
-    "sum": (lambda a, b: a + b, lambda a, b, moved: a + b - moved),
-    "difference": (lambda a, b: a - b, lambda a, b, moved: b + moved - a),
-}
+_OPENNESS: tuple[Openness, ...] = ("closed", "open_below", "open_above", "open")
 
 
-class Judge:
-    """`always_confounded` marks what is confounded at the start too, and so by the model's form."""
+@dataclass(frozen=True)
+class ParameterEstimate:
+    """One fitted parameter, with its uncertainty.
 
-    def __init__(
-        self,
-        names: list[str],
-        landscape: Landscape,
-        best: Minimum,
-        curvature: FisherInformation,
-        always_confounded: Mask,
-        scatter: Dispersion | None,
-        level: float,
-    ) -> None:
-        self._names, self._landscape, self._best = names, landscape, best
-        self._curvature, self._scatter, self._level = curvature, scatter, level
-        self._always_confounded, self._failing = always_confounded, set[str]()
-        self.exact = best.score <= _EXACT * landscape.resolution
+    Attributes
+    ----------
+    name : str
+        The parameter's name.
+    value : float
+        The best fit.
+    stderr : float or None
+        From the Fisher information. None on a bound, or where no one error describes the profile.
+    interval : tuple of (float or None), or None
+        The confidence interval. An end is None where the data leave it open, and the whole is None
+        if they leave both.
+    at_bound : bool
+        Whether the value lies on one of its bounds.
+    reason : str or None
+        Why the parameter is not identifiable: "no_effect", "confounded", "open_profile", "too_few"
+        observations or "not_converged".
+    confounded_with : tuple of str
+        The parameters that can undo a change in this one.
+    profile : str or None
+        Whether its profile likelihood is "closed", "open_below", "open_above" or "open".
+    bootstrap_stderr, bootstrap_interval
+        The same from the bootstrap, or None.
+    curve : tuple of arrays, or None
+        The values at which the profile was found, and its rise as a fraction of the threshold.
+    """
+
+    name: str
+    value: float
+    stderr: float | None = None
+    interval: tuple[float | None, float | None] | None = None
+    at_bound: bool = False
+    reason: Reason | None = None
+    confounded_with: tuple[str, ...] = field(default=(), repr=False)
+    profile: Openness | None = field(default=None, repr=False)
+    bootstrap_stderr: float | None = field(default=None, repr=False)
+    bootstrap_interval: tuple[float, float] | None = field(default=None, repr=False)
+    curve: tuple[Floats, Floats] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def determined(self) -> bool:
+        """Whether the data identify this parameter."""
+        return self.reason is None
+
+    def __float__(self) -> float:
+        """The value, so that a fit's parameters can be `set` in a later job."""
+        return self.value
+
+
+@dataclass(eq=False)
+class ConfidenceIntervals:
+    """The confidence intervals about a problem's best fit, found one parameter at a time.
+
+    `dispersion` is None if no observation is left to estimate it. `failed` collects the parameters
+    whose profile came to values at which the model fails.
+    """
+
+    problem: Problem
+    best: Minimum
+    information: FisherInformation
+    dispersion: Dispersion | None
+    level: float
+    failed: set[str] = field(default_factory=set)
+
+    @property
+    def exact(self) -> bool:
+        """Whether the model matches the data to about the solver's precision."""
+        return self.best.objective <= _EXACT * self.problem.resolution
+
+    @cached_property
+    def structural(self) -> Mask:
+        """Which parameters are unidentifiable at the start too, and so probably at any values."""
+        if self.problem.failure_at(self.problem.start):
+            return np.asarray(self.information.confounded)
+        at_start = FisherInformation(self.problem, self.problem.start)
+        return np.asarray(at_start.confounded | at_start.no_effect)
 
     def estimate(self, index: int, profile: bool) -> ParameterEstimate:
-        landscape, curvature, value = self._landscape, self._curvature, self._best.values[index]
-        low, high = landscape.low[index], landscape.high[index]
-        found = ParameterEstimate(self._names[index], float(value), at_bound=value in (low, high))
-        if not self._best.converged:
+        """With a profile-likelihood interval, or else a Wald interval. It may raise BetterFit."""
+        information, names = self.information, list(self.problem.parameters)
+        value, low, high = (float(one[index]) for one in (self.best.values, *self.problem.bounds))
+        found = ParameterEstimate(names[index], value, at_bound=value in (low, high))
+        if not self.best.converged:
             return replace(found, reason="not_converged")
-        if curvature.no_effect[index]:
+        if information.no_effect[index]:
             found = replace(found, reason="no_effect", profile="open")
-        elif curvature.confounded[index]:
-            partners = tuple(self._names[other] for other in curvature.partners(index))
-            found = replace(found, reason="confounded", confounded_with=partners, profile="open")
-        if self._scatter is None:
+        elif information.confounded[index]:
+            others = tuple(names[other] for other in information.confounded_with(index))
+            found = replace(found, reason="confounded", confounded_with=others, profile="open")
+        if self.dispersion is None:
             return replace(found, reason=found.reason or "too_few")
-        stderr = math.sqrt(self._scatter.dispersion * curvature.covariance[index, index])
+        stderr = math.sqrt(self.dispersion.dispersion * information.covariance[index, index])
         if found.determined and not found.at_bound:
             found = replace(found, stderr=stderr)
-        width = self._scatter.cut_off(self._level) * stderr
-        # Counts have a known scale, so even an exact fit to them has a profile.
-        if profile and not (self.exact and self._scatter.dispersion < 1):
-            return self._profiled(found, index, width, self._scatter)
-        ends = (float(max(value - width, low)), float(min(value + width, high)))
+        width = math.inf if found.reason else self.dispersion.critical_value(self.level) * stderr
+        # Counts have a known variance, so even an exact fit to them has a profile.
+        if profile and not (self.exact and self.dispersion.dispersion < 1):
+            return self._profiled(found, index, width, self.dispersion.threshold(self.level))
+        ends = max(value - width, low), min(value + width, high)
         return replace(found, interval=ends) if found.determined else found
 
     def _profiled(
-        self, found: ParameterEstimate, index: int, width: float, scatter: Dispersion
+        self, found: ParameterEstimate, index: int, width: float, threshold: float
     ) -> ParameterEstimate:
-        curvature = self._curvature
-        allowance = scatter.dispersion * scatter.cut_off(self._level) ** 2
-        size, drift = max(abs(found.value), self._landscape.typical[index]), 0 * self._best.values
+        """`width` is the half-width of the Wald interval, and infinite where there is none."""
+        profile = ProfileLikelihood(self.problem, self.best, index, threshold)
+        size, tangent = max(abs(found.value), self.problem.scales[index]), 0 * self.best.values
         if found.determined:
-            size = max(size, math.sqrt(allowance) / curvature.lengths[index])
-            drift = curvature.covariance[index] / curvature.covariance[index, index]
-        walk = Walk(self._landscape, self._best, index, allowance, drift)
-        if found.reason == "confounded" and self._always_confounded[index]:
-            walk.look_about(abs(found.value) or size)
-            return replace(found, curve=walk.curve)
-        expected = width if found.determined else math.inf
-        low, high = (walk.end(side, expected, size) for side in (-1, 1))
+            size = max(size, math.sqrt(threshold) / self.information.sensitivities[index])
+            tangent = self.information.covariance[index] / self.information.covariance[index, index]
+        if found.reason == "confounded" and self.structural[index]:
+            profile.sketch(abs(found.value) or size)
+            return replace(found, curve=profile.curve)
+        low, high = (profile.end(side, width, size, tangent) for side in (-1, 1))
         if "failed" in (low.kind, high.kind):
-            self._failing.add(found.name)
-        opened = tuple(_is_open(*pair, found, expected) for pair in ((low, high), (high, low)))
-        found = replace(found, profile=_OPENNESS[opened], curve=walk.curve)
-        if all(opened):
+            self.failed.add(found.name)
+        below, above = _is_open(low, high, found, width), _is_open(high, low, found, width)
+        found = replace(found, profile=_OPENNESS[below + 2 * above], curve=profile.curve)
+        if below and above:
             return replace(found, stderr=None, reason=found.reason or "open_profile")
-        # Where the profile is far from a parabola, no one error describes it.
-        reach = max(found.value - low.value, high.value - found.value)
-        fitting = not any(opened) and expected / _LOPSIDED < reach < _LOPSIDED * expected
-        return replace(
-            found,
-            stderr=found.stderr if fitting else None,
-            interval=(
-                None if opened[0] else float(low.value),
-                None if opened[1] else float(high.value),
-            ),
-            reason="open_profile" if any(opened) else None,
-        )
-
-    def warnings(self, estimates: list[ParameterEstimate]) -> Iterator[str]:
-        def named(reason: str) -> str:
-            names = [one.name for one in estimates if one.reason == reason]
-            return shortlist(names) if names else ""
-
-        if names := named("no_effect"):
-            yield (
-                f"Not determined: {names}, with no effect on the fit here, so the value shown is "
-                "arbitrary. Leave it fixed, observe something that it affects, or start elsewhere."
-            )
-        sets = (sorted([i, *self._curvature.partners(i)]) for i in range(len(estimates)))
-        for group in dict.fromkeys(map(tuple, sets)):
-            if len(group) > 1 and not estimates[group[0]].determined:
-                fixable = ". Leave one of them fixed" * bool(self._always_confounded[group[0]])
-                yield (
-                    f"Not determined: {shortlist(self._names[index] for index in group)}. They are "
-                    f"confounded: {self._combination(group)}{fixable}."
-                )
-        for one in estimates:
-            sides = {"open_below": "lower", "open_above": "higher"}.get(one.profile or "")
-            if one.reason == "open_profile" and one.name in self._failing:
-                yield (
-                    f"Not determined: {one.name}. The model fails at values that the data do not "
-                    "rule out. If those values make no sense, exclude them with --bounds."
-                )
-            elif one.reason == "open_profile":
-                yield (
-                    f"Not determined: {one.name}. Its profile is open: but for any bounds, far "
-                    f"{sides or 'lower and higher'} values fit about as well."
-                )
-        if names := named("too_few"):
-            yield (
-                f"Not determined: {names}. The fit uses up every observation, which leaves none to "
-                "measure the noise by. Add data, or free fewer parameters."
-            )
-        for one in estimates:
-            if one.at_bound and one.interval:
-                yield (
-                    f"The best value of {one.name} is on its bound, {one.value:g}. It has no "
-                    "standard error, and its interval is one-sided."
-                )
-
-    def _combination(self, group: tuple[int, ...]) -> str:
-        """Slopes at one point cannot tell a product from a sum, so each is tried a way off."""
-        here = self._landscape.at(self._best.values)
-        if len(group) == 2 and here is not None and self._best.values[list(group)].all():
-            pair: Floats = self._best.values[list(group)]
-            effect = abs(pair[0]) * np.linalg.norm(here.jacobian[:, group[0]])
-            for kind, (combine, undo) in _COMBINATIONS.items():
-                values = self._best.values.copy()
-                values[list(group)] = 1.1 * pair[0], undo(*pair, 1.1 * pair[0])
-                there = self._landscape.at(values)
-                if there and np.linalg.norm(there.values - here.values) < 1e-5 * effect:
-                    return f"the data see only their {kind}, {combine(*pair):.5g}"
-        return "a change in one can be undone by the rest"
+        ends = None if below else float(low.value), None if above else float(high.value)
+        if below or above:
+            return replace(found, stderr=None, interval=ends, reason="open_profile")
+        longer_side = max(found.value - low.value, high.value - found.value)
+        stderr = found.stderr if width / _LOPSIDED < longer_side < _LOPSIDED * width else None
+        return replace(found, stderr=stderr, interval=ends, reason=None)
 
 
-def _is_open(end: End, other: End, found: ParameterEstimate, expected: float) -> bool:
+def _is_open(end: ProfileEnd, other: ProfileEnd, found: ParameterEstimate, width: float) -> bool:
     """Whether the data set no limit on this side. A near bound is a limit that they agree with."""
     distance = abs(end.value - found.value)
-    if end.kind == "propped":
-        return expected > _PLATEAU * distance
+    if end.kind == "constrained":
+        return bool(width > _PLATEAU * distance)
     if end.kind != "bound":
         return end.kind != "crossed"
-    if other.kind not in ("crossed", "propped") or found.reason:
+    if other.kind not in ("crossed", "constrained") or found.reason:
         return True
-    reach = abs(other.value - found.value)
-    return distance > _PLATEAU * reach or expected > _LOPSIDED * (distance + reach)
+    opposite = abs(other.value - found.value)
+    return bool(distance > _PLATEAU * opposite or width > _LOPSIDED * (distance + opposite))

@@ -1,88 +1,101 @@
-"""The profile of one parameter among several: hold it at a value, refit the rest, and move on."""
+"""The profile likelihood of one parameter: fix it at a series of values, and refit the others."""
 
 import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fitting.inference.optimise.local import Landscape, Minimum
+from fitting.inference.optimise.local import minimise
+from fitting.inference.problem import Minimum, Problem
 from fitting.support.arrays import Floats
 
-# A profile is open if it has not risen enough this many sizes away.
-FARTHEST = 10_000
+# A profile is open if it is under the threshold this many of the parameter's sizes away, or if it
+# has levelled off beyond the nearer distance.
+_FARTHEST, _LEVEL_FROM = 10_000, 30
 _GROWTH, _MOST_POINTS = 4.0, 80
 _CLOSE_ENOUGH, _NARROW, _REFIT = 0.003, 1e-4, 1e-5
-# Past this many sizes, a profile that has levelled off is followed no further.
-_LEVEL_FROM = 30
 
 
-class End(NamedTuple):
-    """A "propped" end has another parameter on a bound. At a "failed" one the model fails."""
+class ProfileEnd(NamedTuple):
+    """The value at which one side of a profile ended, and why.
+
+    It "crossed" the threshold, or did so "constrained" by another parameter's bound. Otherwise it
+    reached its own "bound", stayed "open", or came to values at which the model "failed".
+    """
 
     value: float
-    kind: Literal["crossed", "propped", "bound", "open", "failed"]
+    kind: Literal["crossed", "constrained", "bound", "open", "failed"]
 
 
 class BetterFit(Exception):
-    """The walk came upon a lower point than the one that it set out from."""
+    """A signal that a profile has found a lower objective than the minimum that it started from."""
 
     def __init__(self, values: Floats) -> None:
         self.values = values
 
 
-class _Point(NamedTuple):
+class _Refit(NamedTuple):
+    """A point of a profile. `height` is √(rise / threshold), nearly linear in `distance`."""
+
     distance: float
-    height: float  # the root of the rise over its allowance, which is nearly straight
+    height: float
     values: Floats
 
 
-class Walk:
-    """`drift` is how the others are expected to move with this parameter."""
+class ProfileLikelihood:
+    """The profile likelihood of the parameter at `index`, followed outward from the best fit.
 
-    def __init__(
-        self, landscape: Landscape, best: Minimum, index: int, allowance: float, drift: Floats
-    ) -> None:
-        self._landscape, self._best, self._index = landscape, best, index
-        self._allowance, self._drift = allowance, drift
+    `threshold` is the rise in the objective at which the confidence interval ends. A `side` is −1
+    for lower values and 1 for higher. A `size` is the parameter's magnitude, which sets the steps.
+    """
+
+    def __init__(self, problem: Problem, best: Minimum, index: int, threshold: float) -> None:
+        self._problem, self._best, self._index, self._threshold = problem, best, index, threshold
         self._value = float(best.values[index])
-        self._typical = landscape.typical[index]
-        self._tolerance = float(np.clip(_REFIT * allowance / (best.score + allowance), 1e-12, 1e-5))
+        self._bound = {-1: float(problem.bounds[0][index]), 1: float(problem.bounds[1][index])}
+        self._tolerance = np.clip(_REFIT * threshold / (best.objective + threshold), 1e-12, 1e-5)
         self._rises = {self._value: 0.0}
 
     @property
     def curve(self) -> tuple[Floats, Floats]:
-        """The values visited, and the rise at each as a share of the allowance."""
-        values = sorted(self._rises)
-        return np.array(values), np.array([self._rises[value] for value in values])
+        """The values visited, and the objective's rise at each as a fraction of the threshold."""
+        values, rises = np.array(sorted(self._rises.items())).T
+        return values, rises
 
-    def look_about(self, size: float) -> None:
-        """A few points on each side, for a profile that is known to be flat."""
+    def sketch(self, size: float) -> None:
+        """Visit a few points on each side, to draw a profile that is known to be flat."""
         for side in (-1, 1):
-            last, drift = _Point(0.0, 0.0, self._best.values), 0 * self._drift
-            for share in (0.25, 0.5):
-                distance = share * min(size, self._room(side))
-                last = self._visit(side, distance, last, drift) or last
+            last = _Refit(0.0, 0.0, self._best.values)
+            for fraction in (0.25, 0.5):
+                last = self._refit(side, fraction * min(size, self._room(side)), last, 0.0) or last
 
-    def end(self, side: int, width: float, size: float) -> End:
-        """`width` is how far off the end is expected."""
-        room, far = self._room(side), FARTHEST * size
-        inside = last = _Point(0.0, 0.0, self._best.values)
-        drift, beyond = side * self._drift, math.inf
+    def end(self, side: int, width: float, size: float, tangent: Floats) -> ProfileEnd:
+        """One end of the interval: step outward until the threshold is bracketed, then close in.
+
+        `width` is the expected distance to the end, and `tangent` the expected change in every
+        parameter for a unit change in this one.
+        """
+        room, far = self._room(side), _FARTHEST * size
+        if not room:
+            return ProfileEnd(self._value, "bound")
+        # `inside` is the furthest point under the threshold, and `beyond` the least distance over.
+        inside = last = _Refit(0.0, 0.0, self._best.values)
+        tangent, beyond = side * tangent, math.inf
         distance, misses, gain = min(width, size, room) / 2, 0, 0.0
-        for _ in range(_MOST_POINTS if room else 0):
-            point = self._visit(side, distance, inside, drift)
+        for _ in range(_MOST_POINTS):
+            point = self._refit(side, distance, inside, tangent)
             if point and abs(point.height - 1) < _CLOSE_ENOUGH:
                 crossing = _secant(inside, point)
                 return self._crossed(side, crossing if 0 < crossing < room else distance, point)
             if point and point.height < 1:
-                drift = (point.values - inside.values) / (point.distance - inside.distance)
+                tangent = (point.values - inside.values) / (point.distance - inside.distance)
                 before, gain = gain, point.height - inside.height
                 inside, beyond = point, beyond if distance < beyond else math.inf
                 if distance >= room:
-                    return End(self._at(side, distance), "bound")
+                    return ProfileEnd(self._at(side, distance), "bound")
                 level = distance > _LEVEL_FROM * size and gain < min(before, 0.01) + 1e-3
                 if math.isinf(beyond) and (distance >= far or (level and point.height < 0.95)):
-                    return End(self._at(side, distance), "open")
+                    return ProfileEnd(self._at(side, distance), "open")
             elif distance == beyond:
                 break
             else:
@@ -92,56 +105,51 @@ class Walk:
             reached = abs(self._at(side, inside.distance))
             if math.isinf(beyond):
                 longest = min(_GROWTH * distance, room, far)
-                # From far out on a plateau, come back by factors, or the edge is overshot.
-                if side * self._value < 0 and reached > _GROWTH * self._typical:
+                # From far out on a plateau, approach zero geometrically, or its edge is overshot.
+                if side * self._value < 0 and reached > _GROWTH * self._problem.scales[self._index]:
                     longest = min(longest, inside.distance + reached * (1 - 1 / _GROWTH))
                 distance = guess if distance < guess < longest else longest
             elif beyond - inside.distance < _NARROW * max(min(reached, distance), 1e-10 * distance):
-                distance = beyond  # once more, from close by: a cliff may be a refit gone astray
+                distance = beyond  # retry from close by, since a jump may be a refit gone astray
             elif inside.distance < guess < beyond and misses % 3:
                 distance = guess
             else:
                 distance = (inside.distance + beyond) / 2
-        if not room:
-            return End(self._value, "bound")
         if point and math.isfinite(beyond):
             return self._crossed(side, inside.distance, inside)
-        return End(self._at(side, inside.distance), "open" if point else "failed")
+        return ProfileEnd(self._at(side, inside.distance), "open" if point else "failed")
 
-    def _crossed(self, side: int, distance: float, point: _Point) -> End:
-        held = (point.values <= self._landscape.low) | (point.values >= self._landscape.high)
-        held[self._index] = False
-        return End(self._at(side, distance), "propped" if held.any() else "crossed")
+    def _crossed(self, side: int, distance: float, point: _Refit) -> ProfileEnd:
+        low, high = self._problem.bounds
+        on_bound = np.delete((point.values <= low) | (point.values >= high), self._index)
+        return ProfileEnd(self._at(side, distance), "constrained" if on_bound.any() else "crossed")
 
     def _room(self, side: int) -> float:
-        bounds = self._landscape.high if side > 0 else self._landscape.low
-        return abs(float(bounds[self._index]) - self._value)
+        return abs(self._bound[side] - self._value)
 
     def _at(self, side: int, distance: float) -> float:
-        low, high = (ends[self._index] for ends in (self._landscape.low, self._landscape.high))
-        if distance >= self._room(side):
-            return float(high if side > 0 else low)
-        return self._value + side * distance
+        return self._bound[side] if distance >= self._room(side) else self._value + side * distance
 
-    def _visit(self, side: int, distance: float, near: _Point, drift: Floats) -> _Point | None:
-        landscape, value = self._landscape, self._at(side, distance)
-        moved = near.values + drift * (distance - near.distance)
-        guesses = [near.values.copy(), np.clip(moved, landscape.low, landscape.high)]
-        for guess in guesses:
-            guess[self._index] = value
-        start = min(guesses, key=landscape.score)
-        found = landscape.descend(start, self._tolerance, held=self._index)
-        if math.isinf(found.score):
+    def _refit(
+        self, side: int, distance: float, near: _Refit, tangent: Floats | float
+    ) -> _Refit | None:
+        """The profile at this distance, started from a point nearby. None if the model fails."""
+        problem, value = self._problem, self._at(side, distance)
+        extrapolated = near.values + tangent * (distance - near.distance)
+        guesses = np.array([near.values, np.clip(extrapolated, *problem.bounds)])
+        guesses[:, self._index] = value
+        found = minimise(problem, min(guesses, key=problem.objective), self._tolerance, self._index)
+        if math.isinf(found.objective):
             return None
-        rise = (found.score - self._best.score) / self._allowance
+        rise = (found.objective - self._best.objective) / self._threshold
         if rise < -_CLOSE_ENOUGH:
             raise BetterFit(found.values)
         self._rises[value] = max(rise, 0.0)
-        return _Point(distance, math.sqrt(max(rise, 0.0)), found.values)
+        return _Refit(distance, math.sqrt(max(rise, 0.0)), found.values)
 
 
-def _secant(first: _Point, second: _Point) -> float:
-    """Where the line through two points reaches the allowance."""
+def _secant(first: _Refit, second: _Refit) -> float:
+    """The distance at which the line through two points reaches the threshold."""
     if first.height == second.height:
         return math.nan
     slope = (second.distance - first.distance) / (second.height - first.height)

@@ -251,7 +251,7 @@ def test_a_campus_whose_solve_fails_is_named(monkeypatch):
     solve = WetnessLikelihood.by_wetness
 
     def fail_for_one(self, wetness):
-        if self._survey.campus == "Campus 3":
+        if self.survey.campus == "Campus 3":
             raise fitting.ComputationError("too many steps.")
         return solve(self, wetness)
 

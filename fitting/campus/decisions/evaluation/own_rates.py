@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,15 +14,21 @@ from fitting.campus.wetness.own_rates import UNUSUAL_SPREAD, Interval, posterior
 from fitting.campus.wetness.posterior import Stream
 from fitting.campus.wetness.priors import CampusPrior
 from fitting.campus.wetness.problems import ChangeProblem
-from fitting.inference.sampling.importance import Posterior, sample
+from fitting.inference.sampling.importance import sample
 from fitting.inference.sampling.summaries import estimate
 from fitting.support.arrays import Floats, stream
 from fitting.tables.survey import Survey
 
 
 class SurveyedCampus(NamedTuple):
+    """A campus's survey, with what is assumed of its leaving and intake."""
+
     survey: Survey
     assumptions: Assumptions
+
+
+# A campus, and then any campus that it is compared with.
+Subjects: TypeAlias = Sequence[SurveyedCampus]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +46,7 @@ class OwnChange:
     spread
         The sd of the campus's log rates about the scale's.
     comparison
-        The same for the campus compared with, or None.
+        The same for the comparison campus, or None.
     effective_draws, converged
         The effective sample size, and whether that is enough for intervals at this level.
     warnings
@@ -68,43 +74,26 @@ class OwnChange:
 
     @property
     def detected(self) -> bool:
-        """Whether the interval leaves out no change."""
+        """Whether the interval excludes zero."""
         return self.change_interval[0] > 0 or self.change_interval[1] < 0
 
 
-def evaluate_with_own_rates(
-    subjects: Sequence[SurveyedCampus], scale: Scale, year: int, level: float, seed: int
+def own_change(
+    subjects: Subjects, scale: Scale, year: int, level: float, seed: int, key: Stream
 ) -> OwnChange:
-    """`subjects` holds the campus, and then any campus to compare it with."""
-    campus, *compared = subjects
-    other = _comparison(compared[0], scale, year, level, seed) if compared else None
-    return _change(campus, scale, year, level, stream(seed, Stream.CAMPUS), other)
-
-
-@lru_cache(maxsize=1)  # every campus of a table is compared with the same one
-def _comparison(
-    subject: SurveyedCampus, scale: Scale, year: int, level: float, seed: int
-) -> OwnChange:
-    return _change(subject, scale, year, level, stream(seed, Stream.COMPARISON), None)
-
-
-def _change(
-    subject: SurveyedCampus,
-    scale: Scale,
-    year: int,
-    level: float,
-    random: np.random.Generator,
-    other: OwnChange | None,
-) -> OwnChange:
+    """The posterior of the change. `key` picks the campus's random stream."""
+    (subject, *compared), random = subjects, stream(seed, key)
+    other = _cached((*compared,), scale, year, level, seed, Stream.COMPARISON) if compared else None
     problem = ChangeProblem(subject.survey, CampusPrior(scale, subject.assumptions), year)
     draws = sample(problem, level, random)
     campuses, after = problem.campuses(draws.hyper, draws.latent), problem.after(draws.latent)
     changes, spread = after - campuses.wetness, float(np.median(campuses.spread))
-    parts: list[Posterior | OwnChange] = [draws]
+    effective_draws, converged = draws.effective_draws, draws.converged
     if other:
-        # Draws come in order of wetness, which would pair like with like and hide their doubt.
-        changes, parts = changes - random.permutation(other.change_draws), [draws, other]
-    converged = all(part.converged for part in parts)
+        # Draws come in order of wetness, which would pair like with like and narrow the interval.
+        changes = changes - random.permutation(other.change_draws)
+        effective_draws = min(effective_draws, other.effective_draws)
+        converged = converged and other.converged
     applies = posterior_warnings(subject.survey, spread, converged)
     applies[cautions.COMPARISON_UNUSUAL] = other is not None and other.unusual
     return OwnChange(
@@ -114,8 +103,12 @@ def _change(
         chance_drier=float(np.mean(changes < 0)),
         spread=spread,
         comparison=other,
-        effective_draws=min(part.effective_draws for part in parts),
+        effective_draws=effective_draws,
         converged=converged,
         warnings=cautions.those_that_apply(applies),
         change_draws=changes,
     )
+
+
+# Every campus of a table is compared with the same one.
+_cached = lru_cache(maxsize=1)(own_change)

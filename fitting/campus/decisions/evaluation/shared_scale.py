@@ -1,52 +1,23 @@
 """Did wetness change in a given year, by itself or against a campus without the policy?"""
 
-import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from fitting.campus.decisions.evaluation.own_rates import (
-    OwnChange,
-    SurveyedCampus,
-    evaluate_with_own_rates,
-)
+from fitting.campus.decisions.evaluation import own_rates
+from fitting.campus.decisions.evaluation.likelihood import ChangeFit, YearlyOverdispersion, sides
+from fitting.campus.decisions.evaluation.own_rates import OwnChange, Subjects, SurveyedCampus
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness import cautions, diagnostics
 from fitting.campus.wetness.diagnostics import ChiSquareTest
-from fitting.campus.wetness.likelihood import WETNESS, WetnessLikelihood
-from fitting.campus.wetness.posterior import DEFAULT_SEED
-from fitting.campus.wetness.shared_scale import SCAN
-from fitting.errors import InputError, listed, quoted
-from fitting.inference import noise
-from fitting.inference.residuals import Linearised, Residuals
-from fitting.inference.uncertainty.contrasts import Contrasts
+from fitting.campus.wetness.posterior import DEFAULT_SEED, Stream
+from fitting.errors import InputError, Location, quoted
+from fitting.support.aliases import alias
 from fitting.support.arrays import Floats
 from fitting.support.lazy import Lazy
 from fitting.tables.survey import Survey
-
-_MOST_VALLEYS = 2
-# Weights on the wetness before and after, at the campus and then at the one compared with it.
-_CHANGE = np.array([-1.0, 1.0, 1.0, -1.0])
-
-
-class YearlyOverdispersion(NamedTuple):
-    """How far wetness itself moves among years on the same side, against sampling error."""
-
-    chi_square: float
-    df: int
-
-    def allowance(self, level: float) -> float:
-        dispersion = self.chi_square / self.df if self.df else None
-        return noise.deviance_allowance(level, dispersion, self.df)
-
-    @property
-    def clear(self) -> bool:
-        return diagnostics.beyond_chance(self.chi_square, self.df)
 
 
 @dataclass(frozen=True)
@@ -74,7 +45,7 @@ class BeforeAndAfter:
     """One campus, before and after, on the shared scale.
 
     Two tests use no model. `sampling_p_value` allows for sampling error alone, and `survey_p_value`
-    also for how the years on each side scatter.
+    also for the dispersion among the years on each side.
     """
 
     survey: Survey
@@ -102,19 +73,21 @@ class BeforeAndAfter:
 
 @dataclass(frozen=True, eq=False)
 class OwnEvaluation(OwnChange):
-    """An OwnChange that also answers for the campus's History, which `own` once named."""
+    """An OwnChange that also has the released attributes of `own`: those of a BeforeAndAfter."""
 
     _history: BeforeAndAfter = field(repr=False)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(self._history, name)
+    survey, assumptions = alias("_history.survey"), alias("_history.assumptions")
+    periods, fits = alias("_history.periods"), alias("_history.fits")
+    expected, expected_shares = alias("_history.expected"), alias("_history.expected_shares")
+    survey_p_value = alias("_history.survey_p_value")
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """With a `comparison`, the change and its test are net of that campus's own change.
+    """The estimate and test of one campus's change in wetness.
+
+    With a `comparison`, they are net of that campus's own change: a difference in differences.
+    `threshold` is the likelihood-ratio threshold of `change_interval`.
 
     These figures take the campus to have exactly the scale's rates, and its wetness to hold still
     on each side, so the test gives too many false alarms. `own` allows for both: prefer it.
@@ -130,11 +103,12 @@ class Evaluation:
     p_value: float
     chi_square: float = field(repr=False)
     df: int = field(repr=False)
-    allowance: float = field(repr=False)
-    swings: YearlyOverdispersion = field(repr=False)
+    threshold: float = field(repr=False)
+    overdispersion: YearlyOverdispersion = field(repr=False)
     scale: Scale = field(repr=False)
     level: float = field(repr=False)
     seed: int = field(repr=False)
+    allowance, swings = alias("threshold"), alias("overdispersion")
 
     @cached_property
     def _own(self) -> Lazy[OwnEvaluation]:
@@ -202,18 +176,19 @@ class Evaluation:
         return (*cautions.those_that_apply(applies), *_data_warnings(self))
 
     def deviance_curve(self, changes: Floats) -> Floats:
-        """How far the deviance at each size of change lies above the least."""
+        """The profile likelihood: the deviance at each size of change, above the least."""
         fit = ChangeFit(self.subjects, self.scale, self.change_year, self.level)
-        return np.array([fit.contrasts.rise(fit.weights, change) for change in changes])
+        return np.array([fit.profile.rise(fit.contrast, change) for change in changes])
 
 
 def _data_warnings(evaluation: Evaluation) -> tuple[str, ...]:
-    """Those that hold whichever method is used."""
+    """The warnings that hold on the shared scale and with own rates alike."""
     histories, study = evaluation.histories, evaluation.scale.study
     checks = [period.change_check for history in histories for period in history.periods]
+    unsteady = evaluation.overdispersion.significant or any(c and c.failed for c in checks)
     applies = {
         cautions.SHORT_STAY: any(one.assumptions.short_stay for one in histories),
-        cautions.PERIOD_UNSTEADY: evaluation.swings.clear or any(c and c.failed for c in checks),
+        cautions.PERIOD_UNSTEADY: unsteady,
         cautions.OTHER_YEARS: len({one.survey.years for one in histories}) > 1,
         **dict.fromkeys(study.warnings if study else (), True),
         **{note: True for history in histories for note in history.survey.warnings},
@@ -223,108 +198,33 @@ def _data_warnings(evaluation: Evaluation) -> tuple[str, ...]:
 
 def _own_evaluation(evaluation: Evaluation) -> OwnEvaluation:
     asked = (evaluation.scale, evaluation.change_year, evaluation.level, evaluation.seed)
-    change = evaluate_with_own_rates(evaluation.subjects, *asked)
+    change = own_rates.own_change(evaluation.subjects, *asked, Stream.CAMPUS)
     change = replace(change, warnings=(*change.warnings, *_data_warnings(evaluation)))
     return OwnEvaluation(**vars(change), _history=evaluation.history)
 
 
-class ChangeFit:
-    """The likelihood in each campus's wetness before and after, with one dispersion for all."""
-
-    def __init__(
-        self, subjects: Sequence[SurveyedCampus], scale: Scale, year: int, level: float
-    ) -> None:
-        self._year = year
-        self._campuses = [
-            (survey, WetnessLikelihood(survey, scale, assumptions))
-            for survey, assumptions in subjects
-        ]
-        self.weights = _CHANGE[: 2 * len(subjects)]
-        free = {f"wetness_{index}": WETNESS["wetness"] for index in range(self.weights.size)}
-        valleys = [side for campus in self._campuses for side in _valleys(*campus, year)]
-        self.contrasts = Contrasts(Residuals(self._residuals, free), itertools.product(*valleys))
-        self.wetness = self.contrasts.best.values
-        self.expected = [
-            noise.expected_counts(means.values, survey.counts)
-            for survey, means in self._means(self.wetness)
-        ]
-        surveys = [subject.survey for subject in subjects]
-        self.chi_square = sum(
-            float(np.sum(noise.pearson_residuals(survey.counts, expected) ** 2))
-            for survey, expected in zip(surveys, self.expected, strict=True)
-        )
-        self.df = sum(len(one.years) * (len(one.columns) - 1) - 2 for one in surveys)
-        self._dispersion = self.chi_square / self.df if self.df else None
-        self.allowance = noise.deviance_allowance(level, self._dispersion, self.df)
-
-    def interval(self, weights: Floats | None = None) -> tuple[float, float]:
-        return self.contrasts.interval(self.weights if weights is None else weights, self.allowance)
-
-    def p_value(self) -> float:
-        rise = self.contrasts.rise(self.weights, 0.0)
-        return noise.deviance_p_value(rise, self._dispersion, self.df)
-
-    def swings(self) -> YearlyOverdispersion:
-        """A dispersion over all cells dilutes the one direction that can pass for a change."""
-        chi_square, df = 0.0, 0
-        for (survey, means), expected in zip(self._means(self.wetness), self.expected, strict=True):
-            moves = noise.rescaled(means).jacobian.sum(axis=-1) * survey.respondents[:, None]
-            direction = noise.pearson_residuals(expected + moves, expected)
-            pulls = np.sum(direction * noise.pearson_residuals(survey.counts, expected), axis=1)
-            weights = np.maximum(np.sum(direction**2, axis=1), 1e-100)
-            for rows in _sides(survey, self._year):
-                shifts = pulls[rows] / weights[rows] - pulls[rows].sum() / weights[rows].sum()
-                chi_square, df = chi_square + float(weights[rows] @ shifts**2), df + shifts.size - 1
-        return YearlyOverdispersion(chi_square, df)
-
-    def interval_with_swings(self, level: float) -> tuple[float, float]:
-        allowance = max(self.allowance, self.swings().allowance(level))
-        return self.contrasts.interval(self.weights, allowance)
-
-    def _means(self, wetness: Floats) -> list[tuple[Survey, Linearised]]:
-        pairs = zip(self._campuses, wetness.reshape(-1, 2).tolist(), strict=True)
-        return [(survey, model.by_change(self._year, *pair)) for (survey, model), pair in pairs]
-
-    def _residuals(self, wetness: Floats) -> Linearised:
-        parts = [noise.multinomial_deviance(means, s.counts) for s, means in self._means(wetness)]
-        if len(parts) == 1:
-            return parts[0]
-        values, jacobians = zip(*parts, strict=True)
-        return Linearised(np.concatenate(values), block_diag(*jacobians))
-
-
-def check_sides(survey: Survey, year: int, source: str, remedy: str = "") -> None:
+def check_sides(survey: Survey, year: int, source: str, alternative: str = "") -> None:
+    """Refuse a survey with no year on one side. `alternative` continues the remedy's sentence."""
     first, last = survey.years[0], survey.years[-1]
     if first < year <= last:
         return
     side = f"before {year}" if year <= first else f"in or after {year}"
-    years = f"run from {first} to {last}. Give a change year from {first + 1} to {last}"
-    if len(survey.years) <= 2:
-        years = (
-            f"are {listed(map(str, survey.years))}. Give a change year after {first}, up to {last}"
-        )
+    years, remedy = f"run from {first} to {last}", f"Give a change year from {first + 1} to {last}"
     if first == last:
-        years = f"are {first} alone. Add a survey from the other side of the change"
-    raise InputError(
-        f"{source}: {quoted(survey.campus)} has no survey {side}, so there is nothing to compare. "
-        f"Its years {years}{remedy}."
-    )
+        years, remedy = f"are {first} alone", "Add a survey from the other side of the change"
+    elif len(survey.years) == 2:
+        years, remedy = f"are {first} and {last}", f"Give a change year after {first}, up to {last}"
+    problem = f"{quoted(survey.campus)} has no survey {side}, so there is nothing to compare."
+    raise InputError(f"{problem} Its years {years}.", f"{remedy}{alternative}.", Location(source))
 
 
 def evaluate_campus(
-    subjects: Sequence[SurveyedCampus],
-    scale: Scale,
-    year: int,
-    level: float,
-    seed: int = DEFAULT_SEED,
+    subjects: Subjects, scale: Scale, year: int, level: float, seed: int = DEFAULT_SEED
 ) -> Evaluation:
-    """`subjects` holds the campus, and then any campus to compare it with."""
+    """The change at the first of `subjects`, net of that at the second if there is one."""
     fit = ChangeFit(subjects, scale, year, level)
-    own, *compared = (
-        _history(fit, index, subject, scale, year) for index, subject in enumerate(subjects)
-    )
     interval = fit.interval()
-    ends = [*interval, *fit.interval_with_swings(level)]
+    ends = [*interval, *fit.overdispersed_interval(level)]
     alternatives = [subject.assumptions.alternatives() for subject in subjects]
     for name in dict.fromkeys(name for others in alternatives for name in others):
         otherwise = [
@@ -333,61 +233,35 @@ def evaluate_campus(
         ]
         ends += ChangeFit(otherwise, scale, year, level).interval()
     return Evaluation(
-        history=own,
-        comparison=compared[0] if compared else None,
+        history=_before_and_after(fit, 0),
+        comparison=_before_and_after(fit, 1) if len(subjects) > 1 else None,
         change_year=year,
-        change=float(fit.weights @ fit.wetness),
+        change=float(fit.contrast @ fit.wetness),
         change_interval=interval,
         cautious_change_interval=(min(ends), max(ends)),
         p_value=fit.p_value(),
         chi_square=fit.chi_square,
         df=fit.df,
-        allowance=fit.allowance,
-        swings=fit.swings(),
+        threshold=fit.threshold,
+        overdispersion=fit.overdispersion,
         scale=scale,
         level=level,
         seed=seed,
     )
 
 
-def _history(
-    fit: ChangeFit, index: int, subject: SurveyedCampus, scale: Scale, year: int
-) -> BeforeAndAfter:
-    survey, expected = subject.survey, fit.expected[index]
-    misfit = scale.study.misfit if scale.study else None
-
-    def period(position: int, part: Survey, rows: slice) -> Period:
+def _before_and_after(fit: ChangeFit, index: int) -> BeforeAndAfter:
+    """The record of the campus at this `index` in the fit."""
+    (survey, assumptions), expected = fit.subjects[index], fit.expected[index]
+    misfit, parts, periods = fit.scale.study.misfit if fit.scale.study else None, [], []
+    for position, rows in enumerate(sides(survey, fit.year), 2 * index):
+        parts.append(part := replace(survey, years=survey.years[rows], counts=survey.counts[rows]))
         wetness, pooled = float(fit.wetness[position]), part.counts.sum(axis=0)
-        return Period(
-            part.years,
-            dict(zip(part.columns, (pooled / pooled.sum()).tolist(), strict=True)),
-            wetness,
-            fit.interval(np.eye(fit.wetness.size)[position]),
-            diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), misfit),
-            diagnostics.check_change(part),
-        )
-
-    sides = _sides(survey, year)
-    before, after = (replace(survey, years=survey.years[s], counts=survey.counts[s]) for s in sides)
-    periods = (period(2 * index, before, sides[0]), period(2 * index + 1, after, sides[1]))
-    p_value, step = diagnostics.step_p_value(before, after), diagnostics.check_step(before, after)
-    sampling = step.p_value if step else None
-    return BeforeAndAfter(survey, subject.assumptions, periods, p_value, sampling, expected)
-
-
-def _sides(survey: Survey, year: int) -> tuple[slice, slice]:
-    first_after = int(np.searchsorted(survey.years, year))
-    return slice(first_after), slice(first_after, None)
-
-
-def _valleys(survey: Survey, comparison: WetnessLikelihood, year: int) -> list[list[float]]:
-    """For each side, where to start: the lowest dips in its years' deviance along the scale."""
-    residuals = comparison.likelihood()
-    by_year = np.array([residuals.at([w]).values.reshape(len(survey.years), -1) for w in SCAN]) ** 2
-    starts = []
-    for rows in _sides(survey, year):
-        scores = by_year[:, rows].sum(axis=(1, 2))
-        padded = np.r_[np.inf, scores, np.inf]
-        dips = np.flatnonzero((scores < padded[:-2]) & (scores <= padded[2:]))
-        starts.append([SCAN[dip] for dip in dips[np.argsort(scores[dips])][:_MOST_VALLEYS]])
-    return starts
+        shares = dict(zip(part.columns, (pooled / pooled.sum()).tolist(), strict=True))
+        interval = fit.profile.interval(np.eye(fit.wetness.size)[position], fit.threshold)
+        of_fit = diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), misfit)
+        of_years = diagnostics.check_change(part)
+        periods.append(Period(part.years, shares, wetness, interval, of_fit, of_years))
+    step = diagnostics.check_step(*parts)
+    p_values = diagnostics.step_p_value(*parts), step.p_value if step else None
+    return BeforeAndAfter(survey, assumptions, (periods[0], periods[1]), *p_values, expected)

@@ -1,4 +1,7 @@
-"""Likelihoods of counts, for many predictions at once. Categories lie along the last axis."""
+"""The Dirichlet-multinomial likelihood, for many predictions at once.
+
+Categories lie along the last axis.
+"""
 
 import numpy as np
 from scipy import special
@@ -17,11 +20,12 @@ def dirichlet_multinomial(counts: Floats, shares: Floats, concentration: Floats)
     return np.asarray(by_category.sum(axis=-1) - overall)
 
 
-class DirichletMultinomialResiduals:
-    """One residual for each category, standing for rows of counts that share their mean.
+class DirichletResiduals:
+    """A least-squares approximation to the likelihood of rows of counts that share their mean.
 
-    Each category is taken as a Poisson count whose log likelihood has the same peak and curvature
-    as the true one. Unlike a normal approximation, that also suits a category that nobody is in.
+    It has one residual for each category, which is taken as a Poisson count whose log likelihood
+    has the same peak and curvature as the true one. Unlike a normal approximation, that also suits
+    a category that nobody is in.
     """
 
     def __init__(self, counts: Floats) -> None:
@@ -30,11 +34,11 @@ class DirichletMultinomialResiduals:
         # The fixed-point iteration for the most likely mean, which converges from any start.
         for _ in range(_FIXED_POINT_ITERATIONS):
             weights = np.maximum(concentration * shares[:, None], 1e-100)
-            pulls = weights * (special.digamma(counts + weights) - special.digamma(weights))
-            total = pulls.sum(axis=(1, 2))[:, None]
-            shares = pulls.sum(axis=1) / total
-        bend = special.polygamma(1, weights) - special.polygamma(1, counts + weights)
-        curvature = np.sum(weights**2 * bend, axis=1)
+            scores = weights * (special.digamma(counts + weights) - special.digamma(weights))
+            total = scores.sum(axis=(1, 2))[:, None]
+            shares = scores.sum(axis=1) / total
+        trigamma = special.polygamma(1, weights) - special.polygamma(1, counts + weights)
+        curvature = np.sum(weights**2 * trigamma, axis=1)
         sizes = np.where(shares > 0, curvature / np.maximum(shares, 1e-100), total)
         self._table = np.stack([shares, np.sqrt(sizes)], axis=1)
 
