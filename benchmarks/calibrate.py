@@ -62,7 +62,7 @@ def against_scipy() -> None:
     def stamp(stage: str, done: int, total: int) -> None:
         stamps[stage.partition(":")[0]] = time.perf_counter()
 
-    with mock.patch.object(iterative, "SETTLED", 0):  # so that every round is run
+    with mock.patch.object(iterative, "TOLERANCE", 0):  # so that every round is run
         options = {"method": "iterative", "ranges": "initial", "folds": 0, "progress": stamp}
         result = fitting.calibrate(study.to_frame(), **options)
     ours = stamps[f"Round {ROUNDS}"] - stamps["Round 0"]

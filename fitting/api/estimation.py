@@ -5,9 +5,9 @@ from dataclasses import asdict, replace
 from typing import TypedDict, Unpack
 
 from fitting.api.common import validation
+from fitting.api.common.model_result import origin_of
 from fitting.api.common.validation import Names, Pairs
 from fitting.api.estimation_result import EstimationResult
-from fitting.api.models.base import origin_of
 from fitting.errors import InputError, quoted, suggestion
 from fitting.inference.estimation.observations import ObservationOptions, ObservationReader
 from fitting.inference.estimation.parameters import ParameterOptions
@@ -16,7 +16,7 @@ from fitting.inference.estimation.procedure import EstimationSettings, fit_probl
 from fitting.inference.likelihoods.families import LIKELIHOODS
 from fitting.inference.residuals import Residuals
 from fitting.language.loader import ModelSource, as_model
-from fitting.reporting.models.view import or_null
+from fitting.reporting.records.plain import or_null
 from fitting.support.progress import Progress
 from fitting.tables.formats.book import TableSource
 from fitting.tables.values.dates import DAYS_IN

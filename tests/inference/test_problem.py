@@ -12,7 +12,6 @@ from scipy import stats
 import fitting
 from fitting.campus.calibration.campuses import study_campus
 from fitting.campus.calibration.findings import CalibrationSettings
-from fitting.campus.calibration.outcome import search_bounds
 from fitting.campus.calibration.problem import StudyProblem
 from fitting.campus.calibration.rate_fits import RateProblem
 from fitting.campus.decisions.evaluation.likelihood import BeforeAfterProblem
@@ -72,9 +71,7 @@ EXACT = {
     "before and after": lambda: BeforeAfterProblem([school()], SCALE, 3),
     "with a comparison": lambda: BeforeAfterProblem([school(), school()], SCALE, 3),
     "study": lambda: StudyProblem(simulated_campuses(), SCALE, 0.1),
-    "rates": lambda: RateProblem(
-        simulated_campuses()[:2], SCALE, SCALE.at(0.4), search_bounds(SCALE), 0.1
-    ),
+    "rates": lambda: RateProblem([campus(), campus()], 0.4, SCALE, 0.1),
     **{
         f"time series, {noise}": functools.partial(time_series, noise)
         for noise in ("normal", "poisson", "negative-binomial", "multinomial")

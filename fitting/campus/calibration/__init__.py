@@ -5,8 +5,8 @@
   bounds and ridge penalty.
 - The methods are `joint`, `iterative` and the two in `simple`. They log their progress in `rounds`,
   and all but the first use `rate_fits`.
-- `identifiability`, `discrepancy` and `cross_validation` judge the new scale. `regression` relates
-  wetness to covariates.
+- `uncertainty` (identifiability), `discrepancy` and `resampling` (cross-validation) assess the new
+  scale. `regression` relates wetness to covariates.
 
 They may import `campus.model`, `campus.wetness`, `inference` and the layers below it.
 """

@@ -35,7 +35,7 @@ def model_discrepancy(
     return ModelDiscrepancy(dispersion, max(dispersion - 1, 0.0) / size, max(df * evenness, 1.0))
 
 
-def outliers(campuses: Sequence[StudyCampus], scale: Scale) -> list[StudyCampus]:
+def find_outliers(campuses: Sequence[StudyCampus], scale: Scale) -> list[StudyCampus]:
     """The campuses that fit this scale far worse than the rest, unless too few would be left."""
     wetness = [nearest_minimum(one.on(scale), one.wetness).value for one in campuses]
     chi_squares, dfs, sizes = _pooled_tests(campuses, scale, wetness)

@@ -8,7 +8,7 @@ step (d) keeps the ends in bounds.
 import numpy as np
 
 from fitting.campus.calibration.campuses import StudyCampus
-from fitting.campus.calibration.outcome import rate_bounds, search_bounds
+from fitting.campus.calibration.outcome import rate_bounds
 from fitting.campus.calibration.problem import StudyProblem
 from fitting.campus.calibration.rate_fits import RateProblem, fit_rates, share_errors
 from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
@@ -20,7 +20,7 @@ from fitting.inference.problem import Linearised
 from fitting.support.arrays import Floats
 
 # The ends creep in barely identifiable directions, so convergence is judged by wetness and shares.
-SETTLED = 0.001
+TOLERANCE = 0.001
 _PRECISION = 1e-4
 
 
@@ -49,11 +49,8 @@ def step_b_wetness(campus: StudyCampus, scale: Scale, previous: float) -> float:
 
 def step_c_own_rates(study: StudyProblem, latest: Round) -> Floats:
     """(c) Fit all the rates to each campus, starting from those of its wetness."""
-    scale, bounds = latest.scale, search_bounds(study.origin)
-    problems = (
-        RateProblem([campus], scale, scale.at(wetness), bounds, study.restraint)
-        for campus, wetness in zip(study.campuses, latest.wetness, strict=True)
-    )
+    starts = zip((one.on(latest.scale) for one in study.campuses), latest.wetness, strict=True)
+    problems = (RateProblem([one], own, study.origin, study.restraint) for one, own in starts)
     return np.array([fit_rates(problem).values for problem in problems])
 
 
@@ -91,8 +88,8 @@ def step_e_repeat(study: StudyProblem, log: RoundLog) -> ScaleFit:
             return ScaleFit(log.rounds, False, stop, own_rates)
         moved = float(np.abs(latest.wetness - before.wetness).max())
         shifted = max(np.abs(gap).max() for gap in map(np.subtract, latest.shares, before.shares))
-        if max(moved, shifted) < SETTLED:
-            stop = f"Converged in round {number}: no wetness or fitted share moved by {SETTLED}."
+        if max(moved, shifted) < TOLERANCE:
+            stop = f"Converged in round {number}: no wetness or fitted share moved by {TOLERANCE}."
             return ScaleFit(log.rounds, True, stop, own_rates)
     stop = (
         f"Stopped at the limit of {log.limit} round(s) without converging: in the last, a wetness "

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fitting.campus.calibration import discrepancy, iterative, joint, simple
+from fitting.campus.calibration import iterative, joint, simple
 from fitting.campus.calibration.campuses import check_enough, check_heterogeneous, study_campus
+from fitting.campus.calibration.discrepancy import find_outliers, model_discrepancy, spread_prior
 from fitting.campus.calibration.findings import Calibration, CalibrationSettings
 from fitting.campus.calibration.outcome import rate_bounds
 from fitting.campus.calibration.problem import StudyProblem
@@ -56,14 +57,15 @@ def calibrate(
     problem, fit = run.fit_scale(StudyProblem(campuses, start, settings.restraint))
     known = identifiability(problem, fit) if settings.method in MAIN_METHODS else None
     used_df = known.effective_parameters if known else 0
-    misfit = discrepancy.model_discrepancy(problem.campuses, fit, used_df)
+    discrepancy = model_discrepancy(problem.campuses, fit, used_df)
     check_heterogeneous(problem.campuses, Location(source))  # again, with the discrepancy known
     known, used_df = (known, used_df) if settings.restraint else (None, 0)
     validation, draws = run.cross_validation(problem), run.bootstrap_draws(problem)
     simulated = any(survey.simulated for survey in surveys)
     of_scale = _scale_warnings(settings, start, fit, simulated)
-    spread = discrepancy.spread_prior(problem.campuses, fit, used_df)
-    study = Study({}, misfit, known.covariance if known else None, draws, of_scale, spread)
+    spread = spread_prior(problem.campuses, fit, used_df)
+    covariance = known.covariance if known else None
+    study = Study({}, discrepancy, covariance, draws, of_scale, spread)
     scale, fits = run.fit_campuses(assumed, fit.scale, study)
     for campus, why in run.left_out.items():
         run.warnings.append(f"{quoted(campus)} was left out of the calibration: {why}")
@@ -74,12 +76,12 @@ def calibrate(
         outcome=fit,
         members=tuple(one.survey.campus for one in problem.campuses),
         left_out=run.left_out,
-        misfit=misfit,
+        misfit=discrepancy,
         determination=known,
         cross_validation=validation,
         fits=fits,
         simulated=simulated,
-        warnings=(*of_scale, *run.warnings, *[cautions.STUDY_MISSED] * _fits_poorly(fits, misfit)),
+        warnings=(*of_scale, *run.warnings, *_poor_fit(fits, discrepancy)),
     )
 
 
@@ -108,17 +110,17 @@ class _CalibrationRun:
             return everyone, fitted(everyone)
         # An outlier can distort the scale until it fits, so suspects are set aside first. They
         # come back if the scale of the others suits them.
-        suspects = discrepancy.outliers(everyone.campuses, everyone.origin)
+        suspects = find_outliers(everyone.campuses, everyone.origin)
         fit = fitted(problem := without(suspects))
-        outliers = discrepancy.outliers(everyone.campuses, fit.scale)
+        outliers = find_outliers(everyone.campuses, fit.scale)
         self.left_out |= {one.survey.campus: cautions.OUTLIER for one in outliers}
         if outliers != suspects:
             fit = fitted(problem := without(outliers), "having judged which campuses are outliers")
         used_df = identifiability(problem, fit).effective_parameters
-        misfit = discrepancy.model_discrepancy(problem.campuses, fit, used_df)
-        weighted = [replace(one, dispersion=misfit.of(one.survey)) for one in problem.campuses]
+        discrepancy = model_discrepancy(problem.campuses, fit, used_df)
+        weighted = [replace(one, dispersion=discrepancy.of(one.survey)) for one in problem.campuses]
         problem = replace(problem, campuses=weighted)
-        if method == "joint" and misfit.dispersion > _WORTH_REFITTING:
+        if method == "joint" and discrepancy.dispersion > _WORTH_REFITTING:
             fit = fitted(problem, "allowing for how far campuses lie off the model")
         return problem, fit
 
@@ -133,7 +135,7 @@ class _CalibrationRun:
         earlier = problem.origin.study
         fitted_to = earlier.wetness if earlier and earlier.misfit else {}
         if any(one.survey.campus in fitted_to for one in problem.campuses):
-            self.warnings.append(cautions.START_HAS_SEEN)
+            self.warnings.append(cautions.START_NOT_HELD_OUT)
         elif found.gain <= 0:
             self.warnings.append(cautions.NO_BETTER)
         return found
@@ -190,7 +192,7 @@ def _scale_warnings(
     inherited = set(start.study.warnings if start.study else ())
     applies = {
         cautions.SIMULATED_SCALE: simulated or cautions.SIMULATED_SCALE in inherited,
-        cautions.DOUBTFUL_START: bool(inherited - {cautions.SIMULATED_SCALE}),
+        cautions.UNRELIABLE_START: bool(inherited - {cautions.SIMULATED_SCALE}),
         cautions.NOT_CONVERGED: not fit.converged,
         cautions.RANGES_UNDETERMINED: settings.method not in MAIN_METHODS or not settings.restraint,
         f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
@@ -199,8 +201,8 @@ def _scale_warnings(
     return cautions.those_that_apply(applies)
 
 
-def _fits_poorly(fits: Sequence[CampusFit], misfit: ModelDiscrepancy) -> bool:
-    """Whether the discrepancy is significant, and large for most campuses."""
+def _poor_fit(fits: Sequence[CampusFit], discrepancy: ModelDiscrepancy) -> list[str]:
+    """A warning if the discrepancy is significant, and large for most campuses."""
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
-    significant = beyond_chance(misfit.df * misfit.dispersion, misfit.df)
-    return bool(significant and gaps and np.median(gaps) > TOLERATED_MISS)
+    significant = beyond_chance(discrepancy.df * discrepancy.dispersion, discrepancy.df)
+    return [cautions.STUDY_MISSED] * bool(significant and gaps and np.median(gaps) > TOLERATED_MISS)

@@ -1,13 +1,12 @@
 """Fits of all the rates at once, with no wetness: to one campus, or to several together."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from fitting.campus.calibration.campuses import StudyCampus
-from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes
+from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes, search_bounds
 from fitting.campus.model.scale import Scale
+from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.inference.likelihoods.families import NormalLikelihood, as_shares
 from fitting.inference.optimise.least_squares import least_squares
 from fitting.inference.problem import FreeParameter, Linearised, Minimum, NormalPrior, Problem
@@ -24,20 +23,17 @@ def share_errors(survey: Survey, means: Linearised) -> Linearised:
 
 
 class RateProblem(Problem):
-    """Least squares in the shares, for one set of rates that these campuses all have.
+    """Least squares in the shares, for one set of rates that the campuses in `models` all have.
 
-    They start at `centre`. The ridge penalty's residuals are restraint · (rate − centre) / size.
+    They start at `centre`, the scale's rates at `wetness`, within the search bounds of the scale
+    `origin`. The ridge penalty's residuals are restraint · (rate − centre) / size.
     """
 
     def __init__(
-        self,
-        campuses: Sequence[StudyCampus],
-        scale: Scale,
-        centre: Floats,
-        bounds: tuple[Floats, Floats],
-        restraint: float = 0.0,
+        self, models: list[WetnessLikelihood], wetness: float, origin: Scale, restraint: float = 0
     ) -> None:
-        self._models, self.restraint = [campus.on(scale) for campus in campuses], restraint
+        self._models, self.restraint, scale = models, restraint, models[0].scale
+        centre, bounds = scale.at(wetness), search_bounds(origin)
         rows = np.column_stack([np.clip(centre, *bounds), *bounds, rate_sizes(scale)]).tolist()
         self.parameters = parameters = dict[str, FreeParameter]()
         for rate, (value, low, high, size) in zip(scale.rates, rows, strict=True):

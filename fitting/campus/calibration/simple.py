@@ -55,7 +55,7 @@ def fit_each_campus(study: StudyProblem, log: RoundLog) -> ScaleFit:
 def fit_pooled(study: StudyProblem, log: RoundLog) -> ScaleFit:
     """Each rate's range is its confidence interval in one fit to all the campuses."""
     start, bounds, sizes = study.origin, search_bounds(study.origin), rate_sizes(study.origin)
-    problem = RateProblem(study.campuses, start, start.at(study.wetness.mean()), bounds)
+    problem = RateProblem([one.on(start) for one in study.campuses], study.wetness.mean(), start)
     fit = fit_rates(problem)
     errors, jacobian = problem.data_residuals(fit.values)
     df = max(len(errors) - len(sizes), 1)
@@ -84,8 +84,7 @@ def fit_pooled(study: StudyProblem, log: RoundLog) -> ScaleFit:
 @functools.lru_cache(maxsize=1024)  # cross-validation meets each campus again
 def _own_fit(campus: StudyCampus, start: Scale, wetness: float) -> tuple[Minimum, int]:
     """The campus's own rates, from those at this wetness, and how many directions it identifies."""
-    problem = RateProblem([campus], start, start.at(wetness), search_bounds(start))
-    fit = fit_rates(problem)
+    fit = fit_rates(problem := RateProblem([campus.on(start)], wetness, start))
     return fit, _identifiable_directions(problem.residuals(fit.values).jacobian * problem.scales)
 
 

@@ -90,8 +90,8 @@ STUDY_MISSED = (
     "The intervals allow for that."
 )
 OUTLIER = "it fits the model so much worse than the others that it would distort the scale."
-DOUBTFUL_START = "This scale was calibrated from an unreliable one, and still partly depends on it."
-START_HAS_SEEN = (
+UNRELIABLE_START = "This scale started from an unreliable one, and still partly depends on it."
+START_NOT_HELD_OUT = (
     "The starting scale was fitted to some of these campuses, so cross-validation favours it."
 )
 
@@ -137,7 +137,7 @@ OTHER_YEARS = (
     "The two campuses were surveyed in different years, so a trend that they share is removed "
     "only in part."
 )
-SCATTER_UNKNOWN = (
+DISPERSION_UNKNOWN = (
     "One survey of two groups on each side cannot show how much years vary by themselves, so the "
     "test allows for sampling error alone."
 )

@@ -51,7 +51,7 @@ class CellResidual:
 
 
 def check_fit(
-    survey: Survey, expected: Floats, at_bound: bool, misfit: ModelDiscrepancy | None
+    survey: Survey, expected: Floats, at_bound: bool, discrepancy: ModelDiscrepancy | None
 ) -> ChiSquareTest | None:
     """Goodness of fit of the counts pooled over years. The gap is survey share minus model share.
 
@@ -65,8 +65,8 @@ def check_fit(
     df = max(len(survey.columns) - 2, int(at_bound or np.abs(gaps).max() > _MATCHED))
     if df == 0 or (len(survey.columns) == 2 and lacks_abstainers(survey)):
         return None
-    residuals = pearson_residuals(observed, modelled) / np.sqrt(misfit.of(survey) if misfit else 1)
-    return _check(survey, residuals, df, gaps, TOLERATED_MISS)
+    sd = np.sqrt(discrepancy.of(survey) if discrepancy else 1)
+    return _check(survey, pearson_residuals(observed, modelled) / sd, df, gaps, TOLERATED_MISS)
 
 
 def lacks_abstainers(survey: Survey) -> bool:
@@ -109,15 +109,14 @@ def beyond_chance(chi_square: float, df: float) -> bool:
     return bool(df and special.chdtrc(df, chi_square) < SIGNIFICANCE)
 
 
-def _check(
-    survey: Survey, residuals: Floats, df: int, gaps: Floats, tolerated: float
-) -> ChiSquareTest:
+def _check(survey: Survey, residuals: Floats, df: int, gaps: Floats, most: float) -> ChiSquareTest:
+    """The test of these Pearson residuals, which tolerates a gap of at `most` this size."""
     chi_square = float(np.sum(residuals**2))
     p_value = float(special.chdtrc(df, chi_square))
     # Two groups depart equally, and then the heavier drinkers are the ones to name.
     sizes = np.abs(gaps).round(12)
     worst = int(np.flatnonzero(sizes == sizes.max())[-1])
-    failed = p_value < SIGNIFICANCE and bool(sizes[worst] > tolerated)
+    failed = p_value < SIGNIFICANCE and bool(sizes[worst] > most)
     return ChiSquareTest(chi_square, df, p_value, survey.columns[worst], float(gaps[worst]), failed)
 
 

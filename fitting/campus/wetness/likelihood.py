@@ -31,7 +31,7 @@ class WetnessLikelihood(Problem):
     parameters: Mapping[str, FreeParameter] = {"wetness": WETNESS}
 
     def __init__(self, survey: Survey, scale: Scale, assumptions: Assumptions) -> None:
-        self.survey, self._scale, self._dynamics = survey, scale, Dynamics(scale)
+        self.survey, self.scale, self._dynamics = survey, scale, Dynamics(scale)
         # A calibration may try rates at which a group is negative, and must go on from there.
         self.multinomial = families.MultinomialLikelihood.of(survey.counts, strict=False)
         self._conditions = Conditions(0.0, assumptions.leaving, assumptions.intake)
@@ -78,9 +78,9 @@ class WetnessLikelihood(Problem):
 
     def by_ends(self, wetness: float) -> Block:
         """The deviance residuals, with their derivatives by the scale's ends and by wetness."""
-        residuals, by_rates = self.multinomial.residuals(self.by_rates(self._scale.at(wetness)))
+        residuals, by_rates = self.multinomial.residuals(self.by_rates(self.scale.at(wetness)))
         by_ends = np.hstack([(1 - wetness) * by_rates, wetness * by_rates])
-        return Block(residuals, by_ends, by_rates @ np.subtract(self._scale.wet, self._scale.dry))
+        return Block(residuals, by_ends, by_rates @ np.subtract(self.scale.wet, self.scale.dry))
 
     def _as_surveyed(self, yearly: Linearised) -> Linearised:
         """The years that were surveyed, with the groups merged as in the survey's columns."""

@@ -113,7 +113,7 @@ def fit_own_rates(
     rates = zip(scale.rates, campuses.rates()[:, 0].T, campuses.factors.T, strict=True)
     share, share_interval = _by_name(groups, shares, level)
     expected = np.outer(survey.respondents, [share[column] for column in survey.columns])
-    match = diagnostics.check_fit(survey, expected, at_bound=False, misfit=None)
+    match = diagnostics.check_fit(survey, expected, at_bound=False, discrepancy=None)
     years = diagnostics.check_change(survey)
     applies = {
         **posterior_warnings(survey, spread.value, posterior.converged),

@@ -175,8 +175,8 @@ class CampusFit:
     @property
     def lasting_dispersion(self) -> float | None:
         """The dispersion that the study's model discrepancy implies for this survey."""
-        misfit = self.scale.study and self.scale.study.misfit
-        return misfit.of(self.survey) if misfit else None
+        discrepancy = self.scale.study and self.scale.study.misfit
+        return discrepancy.of(self.survey) if discrepancy else None
 
     @property
     def expected_shares(self) -> Floats:
@@ -194,17 +194,19 @@ def fit_campus(
     survey: Survey, scale: Scale, assumptions: Assumptions, level: float, seed: int = DEFAULT_SEED
 ) -> CampusFit:
     problem = WetnessLikelihood(survey, scale, assumptions)
-    misfit = scale.study.misfit if scale.study else None
-    on_fixed_scale = _maximum_likelihood(problem, level, misfit)
+    discrepancy = scale.study.misfit if scale.study else None
+    on_fixed_scale = _maximum_likelihood(problem, level, discrepancy)
     of_scale = propagate(survey, scale, assumptions, on_fixed_scale.wetness)
     widened = of_scale.widened(on_fixed_scale.wetness, on_fixed_scale.interval, level)
     likelihood, least_squares = replace(on_fixed_scale, interval=widened), _least_squares(problem)
     expected, alternatives = problem.expected_counts(likelihood.wetness), []
     for name, other in assumptions.alternatives().items():
-        estimate = _maximum_likelihood(WetnessLikelihood(survey, scale, other), level, misfit)
+        estimate = _maximum_likelihood(WetnessLikelihood(survey, scale, other), level, discrepancy)
         interval = of_scale.widened(estimate.wetness, estimate.interval, level)
         alternatives.append(Alternative(name, other, estimate.wetness, interval))
-    rank = _rank(scale, likelihood.wetness, least_squares.wetness)
+    # The published values are least-squares estimates, so only such an estimate compares with them.
+    ranked, among = (likelihood, "study") if scale.study else (least_squares, "published")
+    others = peers(scale) if widened != (0.0, 1.0) else None
     return CampusFit(
         survey=survey,
         scale=scale,
@@ -214,32 +216,26 @@ def fit_campus(
         least_squares=least_squares,
         alternatives=tuple(alternatives),
         expected=expected,
-        fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound, misfit),
+        fit_check=diagnostics.check_fit(survey, expected, likelihood.at_bound, discrepancy),
         change_check=diagnostics.check_change(survey),
         worst_cells=diagnostics.worst_cells(survey, expected),
-        standing=None if widened == (0.0, 1.0) else rank,
+        standing=Rank.of(ranked.wetness, others, among) if others else None,
         calibration_uncertainty=of_scale,
         interval_on_fixed_scale=on_fixed_scale.interval,
         seed=seed,
     )
 
 
-def _rank(scale: Scale, by_likelihood: float, by_least_squares: float) -> Rank | None:
-    # The published values are least-squares estimates, so only such an estimate compares with them.
-    wetness, source = (by_likelihood, "study") if scale.study else (by_least_squares, "published")
-    return Rank.of(wetness, others, source) if (others := peers(scale)) else None
-
-
 def _maximum_likelihood(
-    problem: WetnessLikelihood, level: float, misfit: ModelDiscrepancy | None
+    problem: WetnessLikelihood, level: float, discrepancy: ModelDiscrepancy | None
 ) -> LikelihoodEstimate:
     scan, df = GridScan(problem, SCAN), problem.multinomial.df - 1
     chi_square = pearson_chi_square(problem.survey.counts, problem.expected_counts(scan.best.value))
     dispersion = chi_square / df if df else None
     threshold = deviance_threshold(level, dispersion, df)
-    if misfit:
+    if discrepancy:
         # The study estimates the dispersion far better than one campus can, unless this has more.
-        of_study = deviance_threshold(level, misfit.of(problem.survey), misfit.df)
+        of_study = deviance_threshold(level, discrepancy.of(problem.survey), discrepancy.df)
         threshold = max(deviance_threshold(level) * (dispersion or 1), of_study)
     return LikelihoodEstimate(
         wetness=scan.best.value,

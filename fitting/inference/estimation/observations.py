@@ -1,7 +1,7 @@
 """A table's columns, matched to what a model can predict."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +109,13 @@ class ObservationReader:
             start,
         )
         self.notes += _notes_on(data, may_hide_series=bool(unused) and not series)
-        return self._usable(data)
+        data.values[data.empty_period] = np.nan
+        if options.noise == "multinomial":
+            data.values[np.nansum(data.values, axis=1) == 0] = np.nan
+        if not data.present.any():
+            remedy = f"Fill in {listed(map(quoted, observed), 'or')}."
+            raise table.sheet.error("no observation is left to fit.", remedy)
+        return data
 
     def _observed_columns(self, taken: set[str]) -> dict[str, str]:
         """The expression that each observed column measures, by its heading."""
@@ -246,15 +252,6 @@ class ObservationReader:
                 option="series",
             )
         return tuple(labels), np.array([labels[text] for text in texts], dtype=np.intp)
-
-    def _usable(self, data: Observations) -> Observations:
-        values = np.where(data.empty_period, np.nan, data.values)
-        if self.options.noise == "multinomial":
-            values[np.nansum(values, axis=1) == 0] = np.nan
-        if np.isnan(values).all():
-            remedy = f"Fill in {listed(map(quoted, data.headings), 'or')}."
-            raise self.table.sheet.error("no observation is left to fit.", remedy)
-        return replace(data, values=values)
 
 
 def _notes_on(data: Observations, may_hide_series: bool) -> Iterator[str]:

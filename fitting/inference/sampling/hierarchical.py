@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -23,6 +24,9 @@ class Hyperparameter(FreeParameter):
     cells: int = 16
 
 
+_Named: TypeAlias = Mapping[str, Hyperparameter]
+
+
 class HierarchicalProblem(Problem):
     """A problem with a few hyperparameters, and latent variables whose prior is standard normal.
 
@@ -37,12 +41,7 @@ class HierarchicalProblem(Problem):
     `log_density` is the exact posterior, which `residuals` only approximate.
     """
 
-    def __init__(
-        self,
-        structural: Mapping[str, Hyperparameter],
-        noise: Mapping[str, Hyperparameter],
-        latent: Sequence[str],
-    ) -> None:
+    def __init__(self, structural: _Named, noise: _Named, latent: Sequence[str]) -> None:
         self.structural, self.noise = list(structural.values()), list(noise.values())
         standard, self.latent_size = FreeParameter(0.0, prior=NormalPrior(0, 1)), len(latent)
         self.parameters = {**structural, **noise, **dict.fromkeys(latent, standard)}

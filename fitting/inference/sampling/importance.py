@@ -90,23 +90,19 @@ def _batch(
     latent, log_ratios = np.empty((_BATCH, problem.latent_size)), np.empty(_BATCH)
     for index in np.unique(grid_index):
         rows, grid = grid_index == index, proposal.structures[index]
-        found = _draw_latent(problem, grid, proposed.cells[rows], proposed.hyper[rows], random)
-        latent[rows], log_ratios[rows] = found
+        part = Proposed(*(column[rows] for column in proposed))
+        latent[rows], log_ratios[rows] = _draw_latent(problem, grid, part, random)
     return *proposed, latent, log_ratios
 
 
 def _draw_latent(
-    problem: HierarchicalProblem,
-    structure: HyperGrid,
-    cells: Indices,
-    hyper: Floats,
-    random: np.random.Generator,
+    problem: HierarchicalProblem, grid: HyperGrid, proposed: Proposed, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """Latent variables for these hyperparameters, and the log of the target over their proposal."""
+    (hyper, cells, _), (modes, precisions) = proposed, grid.latent
     count, df = len(hyper), _DEGREES_OF_FREEDOM
-    modes, precisions = structure.latent
     eigenvalues, directions = np.linalg.eigh(precisions)
-    typical = np.exp(structure.initial @ np.log(eigenvalues))
+    typical = np.exp(grid.initial @ np.log(eigenvalues))
     size = max(int(np.sum(typical > _INFORMED_PRECISION)), 1)
     basis = directions.swapaxes(1, 2)[cells, -size:]
 

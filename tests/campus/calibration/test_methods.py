@@ -177,7 +177,11 @@ def test_the_start_passes_on_its_warnings(tmp_path):
     fitting.synthesize().save_truth(first)
     calibrate(frame, ranges=first, iterations=1).save(second)
     warnings = set(calibrate(frame, ranges=second, folds=2).warnings)
-    assert {cautions.SIMULATED_SCALE, cautions.DOUBTFUL_START, cautions.START_HAS_SEEN} <= warnings
+    assert {
+        cautions.SIMULATED_SCALE,
+        cautions.UNRELIABLE_START,
+        cautions.START_NOT_HELD_OUT,
+    } <= warnings
 
 
 def test_an_explanation_that_needs_a_campus_left_out_does_not_lose_the_run():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fitting
-from fitting.api import sampled
+from fitting.api.common import settings
 from fitting.campus.wetness import cautions, own_rates
 from fitting.inference.sampling import importance
 from tests import metropolis, reference
@@ -133,7 +133,7 @@ def test_a_seed_gives_one_result_in_any_table_and_another_seed_a_close_one():
 
 
 def test_many_campuses_have_own_rates_only_if_asked(monkeypatch):
-    monkeypatch.setattr(sampled, "MOST_SAMPLED_UNASKED", 1)
+    monkeypatch.setattr(settings, "MOST_SAMPLED_UNASKED", 1)
     study = table([[80, 120], [50, 150]], ["binge", "other"]).assign(campus=["Elm", "Oak"])
     unasked, asked = (fitting.fit_wetness(study, own_rates=one).to_dict() for one in (None, True))
     assert (unasked["seed"], "own" in unasked["campuses"][0]) == (None, False)

@@ -88,7 +88,7 @@ def test_a_binge_figure_alone_includes_problem_drinkers():
     alone = fit(table([[336, 464]], ["binge", "other"]))
     assert alone.wetness == pytest.approx(0.35, abs=0.005)
     assert (alone.fits, alone.likelihood.df) == (None, 0)
-    assert alone.likelihood.allowance == pytest.approx(stats.chi2.ppf(0.95, 1))
+    assert alone.likelihood.threshold == pytest.approx(stats.chi2.ppf(0.95, 1))
     assert cautions.UNTESTED in alone.warnings
     strict = fit(table([[336, 464]], ["binge", "abstainer+light+moderate+problem"]))
     assert strict.wetness == pytest.approx(1, abs=0.005)
@@ -151,7 +151,7 @@ def test_no_odd_survey_traps_the_search():
         assert found.least_squares.sse <= scores["least_squares"].min() + 1e-8
         assert found.likelihood.deviance <= scores["likelihood"].min() + 1e-6
         inside = grid[
-            scores["likelihood"] <= found.likelihood.deviance + found.likelihood.allowance
+            scores["likelihood"] <= found.likelihood.deviance + found.likelihood.threshold
         ]
         assert found.interval[0] <= inside.min() <= found.interval[0] + 0.007
         assert found.interval[1] - 0.007 <= inside.max() <= found.interval[1]

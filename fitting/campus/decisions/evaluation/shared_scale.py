@@ -170,7 +170,7 @@ class Evaluation:
             cautions.PERIOD_UNDETERMINED: not self.determined,
             cautions.PERIOD_AT_BOUND: any(one.at_bound and one.determined for one in periods),
             cautions.UNTESTED: self.fits is None,
-            cautions.SCATTER_UNKNOWN: self.df == 0,
+            cautions.DISPERSION_UNKNOWN: self.df == 0,
             cautions.ONLY_DRINKERS: diagnostics.lacks_abstainers(self.history.survey),
         }
         return (*cautions.those_that_apply(applies), *_data_warnings(self))
@@ -253,13 +253,13 @@ def evaluate_campus(
 def _before_and_after(fit: ChangeFit, index: int) -> BeforeAndAfter:
     """The record of the campus at this `index` in the fit."""
     (survey, assumptions), expected = fit.subjects[index], fit.expected[index]
-    misfit, parts, periods = fit.scale.study.misfit if fit.scale.study else None, [], []
+    discrepancy, parts, periods = fit.scale.study.misfit if fit.scale.study else None, [], []
     for position, rows in enumerate(sides(survey, fit.year), 2 * index):
         parts.append(part := replace(survey, years=survey.years[rows], counts=survey.counts[rows]))
         wetness, pooled = float(fit.wetness[position]), part.counts.sum(axis=0)
         shares = dict(zip(part.columns, (pooled / pooled.sum()).tolist(), strict=True))
         interval = fit.profile.interval(np.eye(fit.wetness.size)[position], fit.threshold)
-        of_fit = diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), misfit)
+        of_fit = diagnostics.check_fit(part, expected[rows], wetness in (0.0, 1.0), discrepancy)
         of_years = diagnostics.check_change(part)
         periods.append(Period(part.years, shares, wetness, interval, of_fit, of_years))
     step = diagnostics.check_step(*parts)
