@@ -59,7 +59,13 @@ class _Error(Exception):
         return type(self), (self.problem, self.remedy, self.location), vars(self)
 
     def at(self, place: str) -> Self:
-        """The same error, also naming the campus, run or scenario in which it arose."""
+        """Return the same error, also naming where it arose.
+
+        Parameters
+        ----------
+        place : str
+            The campus, run or scenario, such as 'campus "Elm"'.
+        """
         return type(self)(self.problem, self.remedy, self.location.at(place))
 
 
@@ -96,8 +102,10 @@ class ComputationError(_Error, RuntimeError):
 
     Attributes
     ----------
-    problem, remedy, file, place, option, location
-        As for `InputError`.
+    problem, location : str
+        What went wrong and where, as for `InputError`.
+    remedy, file, place, option : str or None
+        What to try, and the parts of the location.
 
     Examples
     --------

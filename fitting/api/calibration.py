@@ -209,8 +209,18 @@ def calibrate(
         A condition that picks the campuses for that regression, such as "residential == 1".
     model : str or path, optional
         An edited copy of the college model.
-    leaving, intake, level, workers, cluster, progress
-        As for `fit_wetness`.
+    leaving : float, sequence or dict, optional
+        The yearly rate of dropout and graduation, as for `fit_wetness`.
+    intake : sequence or dict, optional
+        Each group's share of new students, as for `fit_wetness`.
+    level : float, default 0.95
+        The level of the intervals.
+    workers : int, default 1
+        The number of processes that share the work.
+    cluster : str, optional
+        The address of a Dask scheduler to use instead.
+    progress : callable, optional
+        Called with the name of the stage, the number of items done and their total.
 
     Returns
     -------
@@ -220,9 +230,14 @@ def calibrate(
 
     Other Parameters
     ----------------
-    **reading
-        How to read the file: `rules`, `n`, `sheet`, `year_starts`, `date_order`, `decimal` and
-        `encoding`, as for `tabulate`.
+    rules : str or path, optional
+        The rules file that sorts respondents into groups, if the file has a row for each.
+    n : int or sequence, optional
+        The number of students behind a table of percentages.
+    sheet, year_starts : str or int, optional
+        The workbook's sheet, and the month in which the academic year starts, as for `tabulate`.
+    date_order, decimal, encoding : str, optional
+        How to read the file's dates, numbers and text, as for `tabulate`.
 
     Raises
     ------

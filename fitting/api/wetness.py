@@ -174,9 +174,14 @@ def fit_wetness(
 
     Other Parameters
     ----------------
-    **reading
-        How to read the file: `rules`, `n`, `sheet`, `year_starts`, `date_order`, `decimal` and
-        `encoding`, as for `tabulate`.
+    rules : str or path, optional
+        The rules file that sorts respondents into groups, if the file has a row for each.
+    n : int or sequence, optional
+        The number of students behind a table of percentages.
+    sheet, year_starts : str or int, optional
+        The workbook's sheet, and the month in which the academic year starts, as for `tabulate`.
+    date_order, decimal, encoding : str, optional
+        How to read the file's dates, numbers and text, as for `tabulate`.
 
     Raises
     ------
@@ -218,8 +223,14 @@ def wetness_residuals(
     method : {"likelihood", "least_squares"}, default "likelihood"
         Whether the squared residuals sum to the multinomial deviance, or to the paper's sum of
         squared errors in the shares.
-    leaving, intake, ranges, campus
-        As for `fit_wetness`.
+    leaving : float, sequence or dict, optional
+        The yearly rate of dropout and graduation, as for `fit_wetness`.
+    intake : sequence or dict, optional
+        Each group's share of new students, as for `fit_wetness`.
+    ranges : str, path or CalibrationResult, default "published"
+        The wetness scale.
+    campus : str, optional
+        Use only the campus of this name.
 
     Returns
     -------
@@ -229,9 +240,14 @@ def wetness_residuals(
 
     Other Parameters
     ----------------
-    **reading
-        How to read the file: `rules`, `n`, `sheet`, `year_starts`, `date_order`, `decimal` and
-        `encoding`, as for `tabulate`.
+    rules : str or path, optional
+        The rules file that sorts respondents into groups, if the file has a row for each.
+    n : int or sequence, optional
+        The number of students behind a table of percentages.
+    sheet, year_starts : str or int, optional
+        The workbook's sheet, and the month in which the academic year starts, as for `tabulate`.
+    date_order, decimal, encoding : str, optional
+        How to read the file's dates, numbers and text, as for `tabulate`.
 
     Raises
     ------

@@ -183,8 +183,26 @@ def what_if(
         the regression of the calibration in `ranges`. That is an association, not a known cause.
     enrolment : int, optional
         The campus's size, to give results in students too.
-    leaving, intake, ranges, level, campus, own_rates, seed, workers, cluster, progress
-        As for `fit_wetness`.
+    leaving : float, sequence or dict, optional
+        The yearly rate of dropout and graduation, as for `fit_wetness`.
+    intake : sequence or dict, optional
+        Each group's share of new students, as for `fit_wetness`.
+    ranges : str, path or CalibrationResult, default "published"
+        The wetness scale.
+    level : float, default 0.95
+        The level of the intervals.
+    campus : str, optional
+        Use only the campus of this name.
+    own_rates : bool, optional
+        Whether the result is shown with own rates. By default it is, for up to 100 campuses.
+    seed : int, optional
+        The seed of the own-rates draws. By default a fixed one is used.
+    workers : int, default 1
+        The number of processes that share the work.
+    cluster : str, optional
+        The address of a Dask scheduler to use instead.
+    progress : callable, optional
+        Called with the name of the stage, the number of items done and their total.
 
     Returns
     -------
@@ -194,9 +212,14 @@ def what_if(
 
     Other Parameters
     ----------------
-    **reading
-        How to read the file: `rules`, `n`, `sheet`, `year_starts`, `date_order`, `decimal` and
-        `encoding`, as for `tabulate`.
+    rules : str or path, optional
+        The rules file that sorts respondents into groups, if the file has a row for each.
+    n : int or sequence, optional
+        The number of students behind a table of percentages.
+    sheet, year_starts : str or int, optional
+        The workbook's sheet, and the month in which the academic year starts, as for `tabulate`.
+    date_order, decimal, encoding : str, optional
+        How to read the file's dates, numbers and text, as for `tabulate`.
 
     Raises
     ------
