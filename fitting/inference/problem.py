@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
@@ -13,8 +13,10 @@ from fitting.errors import ComputationError
 from fitting.language.model import Parameter
 from fitting.support.arrays import Floats
 
-# Squares of residuals or derivatives beyond this would overflow inside an optimiser.
-_LARGEST = 1e70
+# A sum of squared residuals or derivatives beyond this could overflow inside an optimiser.
+_LARGEST = 1e140
+
+Bounds: TypeAlias = tuple[Floats, Floats]  # the lower, and the upper
 
 
 class Linearised(NamedTuple):
@@ -101,8 +103,7 @@ class Problem(ABC):
         return np.array([one.value for one in self.parameters.values()], dtype=float)
 
     @cached_property
-    def bounds(self) -> tuple[Floats, Floats]:
-        """The lower bounds, and the upper."""
+    def bounds(self) -> Bounds:
         low, high = np.array([(one.min, one.max) for one in self.parameters.values()], float).T
         return low, high
 
@@ -134,7 +135,7 @@ class Problem(ABC):
             residuals, jacobian = self.residuals(values)
         except ComputationError as error:
             return error
-        if np.abs(residuals).max() < _LARGEST and np.abs(jacobian).max() < _LARGEST:
+        if np.vdot(residuals, residuals) + np.vdot(jacobian, jacobian) < _LARGEST:
             return None
         return ComputationError("a prediction, or its slope, is undefined or too large.")
 

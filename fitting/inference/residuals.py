@@ -61,7 +61,7 @@ class Residuals:
 
     def at(self, values: Iterable[float]) -> Linearised:
         """The residuals and their Jacobian at plain values, given in the order of `free`."""
-        return self._problem.residuals(np.array(list(values), dtype=float))
+        return self._problem.residuals(np.fromiter(values, float))
 
 
 def _lmfit_name(name: str, taken: Container[str]) -> str:

@@ -15,7 +15,7 @@ from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.errors import ComputationError, quoted
-from fitting.inference.optimise.scan import minimise_between, nearest_minimum
+from fitting.inference.optimise.scan import minimise_between
 from fitting.inference.problem import Linearised
 from fitting.support.arrays import Floats
 
@@ -40,9 +40,7 @@ def step_b_wetness(campus: StudyCampus, scale: Scale, previous: float) -> float:
     """(b) Find the wetness that fits one campus best, by least squares."""
     problem = _ShareErrors(campus.survey, scale, campus.assumptions)
     try:
-        # An lmfit step costs five solves, so it is given a start that needs only one.
-        start = nearest_minimum(problem, previous).value
-        return minimise_between(problem, start, 0.0, 1.0, _PRECISION).value
+        return minimise_between(problem, previous, 0.0, 1.0, _PRECISION).value
     except ComputationError as error:
         raise error.at(f"campus {quoted(campus.survey.campus)}") from error
 

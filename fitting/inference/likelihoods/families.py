@@ -120,7 +120,7 @@ class PoissonLikelihood(Likelihood):
         return Linearised((means - counts) * root, slopes[:, None] * jacobian)
 
     def variance(self, expected: Floats) -> Floats:
-        return expected + expected**2 / self.size
+        return expected if math.isinf(self.size) else expected + expected**2 / self.size
 
     def log_likelihood(self, expected: Floats) -> float:
         return float(self.weights @ _poisson_log_pmf(self.observed, expected))
@@ -180,21 +180,19 @@ class MultinomialLikelihood(PoissonLikelihood):
         total = self._row_totals(sizes)
         if total.min() <= 0:
             raise ComputationError("the model predicts nobody in any of a row's columns.")
-        shares, sample_size = sizes / total, self._row_totals(self.observed)
+        shares, sample_size = sizes / total, self._sample_sizes
         slopes -= shares[:, None] * self._row_totals(slopes)
         return sample_size * shares, (sample_size / total)[:, None] * slopes
 
     def log_likelihood(self, expected: Floats) -> float:
         # Independent Poisson counts are multinomial once their totals are given.
-        first = self._row_starts
-        totals = np.add.reduceat(self.observed, first)
-        of_totals = self.weights[first] @ _poisson_log_pmf(totals, totals)
-        return super().log_likelihood(expected) - float(of_totals)
+        of_totals = self.weights * _poisson_log_pmf(self._sample_sizes, self._sample_sizes)
+        return super().log_likelihood(expected) - float(of_totals[self._row_starts].sum())
 
     def draw(self, expected: Floats, dispersion: float, random: np.random.Generator) -> Floats:
         drawn = np.empty(expected.size)
         for cells in np.split(np.arange(expected.size), self._row_starts[1:]):
-            total = self.observed[cells].sum()
+            total = self._sample_sizes[cells[0]]
             # A smaller sample, scaled up, has the variance that the weight and dispersion ask for.
             effective = max(round(total * self.weights[cells[0]] / dispersion), 1)
             shares = expected[cells] / expected[cells].sum()
@@ -211,8 +209,12 @@ class MultinomialLikelihood(PoissonLikelihood):
         """Each observation's row, counting only the rows that have any."""
         return self._row_starts.searchsorted(np.arange(self.observed.size), "right") - 1
 
+    @cached_property
+    def _sample_sizes(self) -> Floats:
+        return self._row_totals(self.observed)
+
     def _row_totals(self, cells: Floats) -> Floats:
-        return np.add.reduceat(cells, self._row_starts)[self._rows]
+        return np.add.reduceat(cells, self._row_starts).take(self._rows, axis=0)
 
 
 _FAMILIES = NormalLikelihood, PoissonLikelihood, NegativeBinomialLikelihood, MultinomialLikelihood
@@ -248,7 +250,6 @@ def _poisson_log_pmf(counts: Floats, means: Floats) -> Floats:
 def _deviance_per_squared_error(counts: Floats, means: Floats) -> Floats:
     """A count's Poisson deviance over (count − mean)². It tends to 1 / mean as the two meet."""
     gap = counts / means - 1
-    close = np.abs(gap) < _SERIES_BELOW
-    wide = np.where(close, 1.0, gap)
-    exact = 2 * (special.xlog1py(1 + wide, wide) - wide) / wide**2
-    return np.where(close, 1 - gap / 3 + gap**2 / 6, exact) / means
+    square, deviance = gap * gap, 2 * (special.xlog1py(1 + gap, gap) - gap)
+    series = 1 - gap / 3 + square / 6
+    return np.asarray(np.divide(deviance, square, series, where=square >= _SERIES_BELOW**2) / means)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fitting.inference.problem import Linearised, Minimum, Problem
+from fitting.inference.problem import Bounds, Linearised, Minimum, Problem
 from fitting.inference.residuals import Residuals
 from fitting.language.model import Parameter
 from fitting.support.arrays import Floats
@@ -14,13 +14,13 @@ from fitting.support.arrays import Floats
 class _Trials(Residuals):
     """A residual function that rejects a point at which the model fails, and keeps the best."""
 
-    def __init__(self, problem: Problem, start: Floats, bounds: tuple[Floats, Floats]) -> None:
+    def __init__(self, problem: Problem, start: Floats, bounds: Bounds) -> None:
         self._problem, self.best = problem, Minimum(start, math.inf)
         limits = np.column_stack([start, *bounds]).tolist()
         self.free = {f"x{index}": Parameter(*one) for index, one in enumerate(limits)}
 
     def at(self, values: Iterable[float]) -> Linearised:
-        point, best = np.array(list(values), dtype=float), self.best
+        point, best = np.fromiter(values, float), self.best
         if failure := self._problem.failure_at(point):
             if math.isinf(best.objective):
                 raise failure
@@ -35,7 +35,7 @@ class _Trials(Residuals):
 
 
 def least_squares(
-    problem: Problem, start: Floats, bounds: tuple[Floats, Floats] | None = None, **options: object
+    problem: Problem, start: Floats, bounds: Bounds | None = None, **options: object
 ) -> Minimum:
     """The best point tried. `options` are lmfit's: `xtol`, `ftol`, `gtol` and `max_nfev`.
 

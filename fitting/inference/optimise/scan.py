@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.errors import ComputationError
 from fitting.inference.optimise.least_squares import least_squares
-from fitting.inference.problem import Minimum, Problem
+from fitting.inference.problem import Bounds, Minimum, Problem
 
 PRECISION = 1e-7
 _TOLERANCE, _TIE = 1e-9, 1e-12
@@ -88,19 +88,21 @@ def minimise_between(
     problem: Problem, start: float, low: float, high: float, tol: float
 ) -> Minimum:
     """A local minimum from `low` to `high`. Raises ComputationError if lmfit does not converge."""
-    first, lower, upper = np.array([[start], [low], [high]], dtype=float)
-    found = least_squares(problem, first, (lower, upper), xtol=tol, ftol=tol / 1000, gtol=1e-12)
+    bounds = np.array([low]), np.array([high])
+    # An lmfit step costs as much as five solves, so it is given a start that leaves it few.
+    near = nearest_minimum(problem, start, bounds).values
+    found = least_squares(problem, near, bounds, xtol=tol, ftol=tol / 1000, gtol=1e-12)
     if not found.converged:
         raise ComputationError("the fit did not converge.")
     return found
 
 
-def nearest_minimum(problem: Problem, start: float) -> Minimum:
+def nearest_minimum(problem: Problem, start: float, bounds: Bounds | None = None) -> Minimum:
     """A rough minimum by Gauss-Newton steps, for refits too many and too close to be worth lmfit.
 
     To save a solve, the objective is from just before the last step, which is tiny.
     """
-    values, (low, high) = np.array([start], dtype=float), problem.bounds
+    values, (low, high) = np.array([start], dtype=float), bounds or problem.bounds
     residuals, jacobian = problem.residuals(values)
     for _ in range(_MOST_STEPS):
         slopes, objective = jacobian[:, 0], float(residuals @ residuals)

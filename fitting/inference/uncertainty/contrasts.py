@@ -26,10 +26,11 @@ class ContrastProfile:
         self._problem, (self._low, self._high) = problem, problem.bounds
         self._minima = [self._onto_bounds(self._minimise(np.array(start))) for start in starts]
         self.best = min(self._minima, key=lambda one: one.objective)
+        self._starts = [(one.values, self._units(one.values)) for one in self._minima]
 
     def rise(self, weights: Floats, value: float) -> float:
         """How far the objective rises above its minimum when the contrast is fixed at `value`."""
-        starts = (self._projected(one.values, weights, value) for one in self._minima)
+        starts = (self._projected(start, units, weights, value) for start, units in self._starts)
         lowest = min(self._minimise(start, weights).objective for start in starts)
         return max(lowest - self.best.objective, 0.0)
 
@@ -56,9 +57,9 @@ class ContrastProfile:
         slopes = np.linalg.norm(self._problem.residuals(values).jacobian, axis=0)
         return np.asarray(1 / np.maximum(slopes, 1 / (self._high - self._low)))
 
-    def _projected(self, start: Floats, weights: Floats, value: float) -> Floats:
-        """The nearest point, in those units and in bounds, at which the contrast has this value."""
-        direction = weights * self._units(start) ** 2
+    def _projected(self, start: Floats, units: Floats, weights: Floats, value: float) -> Floats:
+        """The nearest point, in these units and in bounds, at which the contrast has this value."""
+        direction = weights * units**2
         moving = direction != 0
         gaps = np.array([self._low - start, self._high - start])[:, moving]
         # Along the direction the contrast is linear, with a knot where a parameter meets a bound.
