@@ -71,7 +71,7 @@ def test_from_the_true_ranges(method, seed):
 
 
 @pytest.mark.slow
-def test_intervals_cover_the_truth_in_ten_studies_with_lasting_misfit():
+def test_intervals_cover_the_truth_in_ten_studies_with_model_discrepancy():
     frames = [study(seed, misfit=0.15) for seed in range(10)]
 
     def coverage(results):
@@ -149,7 +149,7 @@ def test_the_simpler_methods_are_diagnosed(method, seen):
 
 
 @pytest.mark.slow
-def test_what_only_echoes_the_start_follows_a_change_in_it(write):
+def test_an_unidentified_end_follows_a_change_in_its_start(write):
     """Two starts that differ in one rate: how much of that is left must be what the result says."""
     frame = study(0, size=2000)
     first = calibrate(frame)

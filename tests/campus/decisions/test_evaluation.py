@@ -55,7 +55,7 @@ def approx(*values):
         table([[30, 70], [20, 80], [35, 65], [33, 67]], ["light", "other"]),
         table([[90_000, 110_000], [88_000, 112_000]], ["binge", "other"]),
     ],
-    ids=["school 17", "wet bound", "dry bound", "two valleys", "huge"],
+    ids=["school 17", "wet bound", "dry bound", "two minima", "huge"],
 )
 def test_the_interval_and_test_match_a_search_by_brute_force(survey):
     (found,) = fitting.evaluate(survey, change_year=2, **KNOWN)
@@ -147,7 +147,7 @@ def test_bad_input(options, message):
 
 
 @pytest.mark.slow
-def test_the_cautious_interval_allows_for_swings_in_wetness():
+def test_the_cautious_interval_allows_for_yearly_overdispersion():
     fits = list(swinging(1_000, 300, np.random.default_rng(0)))
     assert cautious_detections(fits) <= 0.07 < detections(fits)
 
