@@ -17,8 +17,7 @@ if TYPE_CHECKING:
     from fitting.api.analysis import AnalysisResult, analyze
     from fitting.api.calibration import CalibrationResult, calibrate
     from fitting.api.catalogue import ModelsResult, models
-    from fitting.api.estimation import estimate, model_residuals
-    from fitting.api.estimation_result import EstimationResult
+    from fitting.api.estimation import EstimationResult, estimate, model_residuals
     from fitting.api.evaluation import EvaluationResult, evaluate
     from fitting.api.planning import PlanResult, plan
     from fitting.api.simulation import EnsembleResult, SimulationResult, simulate
@@ -70,8 +69,7 @@ _MODULES = {
     "api.analysis": ["AnalysisResult", "analyze"],
     "api.calibration": ["CalibrationResult", "calibrate"],
     "api.catalogue": ["ModelsResult", "models"],
-    "api.estimation": ["estimate", "model_residuals"],
-    "api.estimation_result": ["EstimationResult"],
+    "api.estimation": ["EstimationResult", "estimate", "model_residuals"],
     "api.evaluation": ["EvaluationResult", "evaluate"],
     "api.planning": ["PlanResult", "plan"],
     "api.simulation": ["EnsembleResult", "SimulationResult", "simulate"],

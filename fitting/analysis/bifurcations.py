@@ -53,7 +53,7 @@ class BifurcationDiagram:
 
     parameter: str
     span: tuple[float, float]
-    stretches: tuple[BranchSegment, ...]
+    segments: tuple[BranchSegment, ...]
     folds: tuple[Fold, ...]
     thresholds: tuple[Threshold, ...]
     stability_changes: tuple[float, ...]

@@ -18,10 +18,10 @@ from fitting.api.common.validation import (
 )
 from fitting.api.wetness import likelihood_profile
 from fitting.campus.calibration import procedure, regression
-from fitting.campus.calibration.findings import Calibration, CalibrationSettings
-from fitting.campus.calibration.outcome import DEFAULT_RESTRAINT
+from fitting.campus.calibration.cross_validation import CrossValidation
+from fitting.campus.calibration.rates import DEFAULT_RESTRAINT
+from fitting.campus.calibration.record import Calibration, CalibrationSettings
 from fitting.campus.calibration.regression import Regression
-from fitting.campus.calibration.resampling import CrossValidation
 from fitting.campus.model.college import with_model
 from fitting.campus.model.scale import ModelDiscrepancy
 from fitting.campus.model.scale_file import ranges_record, scale_record
@@ -35,7 +35,7 @@ from fitting.reporting.views import calibration as view
 from fitting.reporting.views import wetness as wetness_view
 from fitting.support.aliases import alias
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
 from fitting.tables.values.options import ReadingOptions
 
@@ -93,12 +93,12 @@ class CalibrationResult(CampusResult[CampusFit]):
     @property
     def converged(self) -> bool:
         """Whether the search settled."""
-        return self._calibration.outcome.converged
+        return self._calibration.fit.converged
 
     @property
     def discrepancy(self) -> ModelDiscrepancy:
         """How far the campuses lie from the model in every year alike."""
-        return self._calibration.misfit
+        return self._calibration.discrepancy
 
     @property
     def cross_validation(self) -> CrossValidation | None:

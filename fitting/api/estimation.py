@@ -1,26 +1,33 @@
 """Fitting any model to measurements over time."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, replace
-from typing import TypedDict, Unpack
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack
 
 from fitting.api.common import validation
-from fitting.api.common.model_result import origin_of
+from fitting.api.common.model_result import CsvResult, origin_of
 from fitting.api.common.validation import Names, Pairs
-from fitting.api.estimation_result import EstimationResult
 from fitting.errors import InputError, quoted, suggestion
 from fitting.inference.estimation.observations import ObservationOptions, ObservationReader
 from fitting.inference.estimation.parameters import ParameterOptions
 from fitting.inference.estimation.problem import build_problem
 from fitting.inference.estimation.procedure import EstimationSettings, fit_problem
+from fitting.inference.estimation.record import Estimation
 from fitting.inference.likelihoods.families import LIKELIHOODS
 from fitting.inference.residuals import Residuals
+from fitting.inference.uncertainty.intervals import ParameterEstimate
 from fitting.language.loader import ModelSource, as_model
-from fitting.reporting.records.plain import or_null
+from fitting.reporting.document import Document, Extent
+from fitting.reporting.records import estimation as records
+from fitting.reporting.records.plain import DataTable, or_null
+from fitting.reporting.views import estimation as view
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.values.dates import DAYS_IN
 from fitting.tables.values.options import check_reading
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_STARTS, _MOST_DRAWS = 10_000, 100_000
 _READING = ("sheet", "date_order", "decimal", "encoding")
@@ -44,6 +51,107 @@ class ProblemOptions(TypedDict, total=False):
     date_order: str | None
     decimal: str | None
     encoding: str | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EstimationResult(CsvResult):
+    """A model's fit to data, as `estimate` returns it.
+
+    `to_csv` and `write_csv` give the table of `predictions`.
+
+    Attributes
+    ----------
+    parameters : dict of str to ParameterEstimate
+        Each free parameter's `value`, `stderr` and confidence `interval`, of which an unbounded
+        end is None. `determined` says whether it is identifiable from these data, and `reason`
+        says why not. Each also has `at_bound`, `profile`, `confounded_with`, `bootstrap_stderr`
+        and `bootstrap_interval`. The dict can be passed as `set` to another job.
+    correlations : dict of str to dict of str to float
+        The correlations among the estimates that have a standard error.
+    converged : bool
+        Whether the optimiser converged.
+    sse : float
+        The sum of squared errors.
+    deviance : float or None
+        The deviance, for counts. None for normal noise.
+    log_likelihood : float or None
+        The maximised log-likelihood.
+    aic : float or None
+        Akaike's information criterion. Compare it only between fits to the same data.
+    warnings : tuple of str
+        Reasons to doubt the fit, such as overdispersion, confounding or other local optima.
+    notes : tuple of str
+        How the data were read, where there was a choice.
+
+    Examples
+    --------
+    >>> data = "data/simulated_relapse.csv"
+    >>> result = fitting.estimate("relapse", data, "beta", noise="poisson")
+    >>> beta = result.parameters["beta"]
+    >>> round(beta.value, 1), beta.determined, result.converged
+    (1.2, True, True)
+    """
+
+    _fit: Estimation
+    _command = "estimate"
+
+    @property
+    def parameters(self) -> dict[str, ParameterEstimate]:
+        """Each free parameter's estimate, with its uncertainty."""
+        return self._fit.parameters
+
+    @property
+    def correlations(self) -> dict[str, dict[str, float]]:
+        """The correlations among the estimates."""
+        return self._fit.correlations
+
+    @property
+    def converged(self) -> bool:
+        """Whether the optimiser converged."""
+        return self._fit.converged
+
+    @property
+    def sse(self) -> float:
+        """The sum of squared errors."""
+        return self._fit.sse
+
+    @property
+    def deviance(self) -> float | None:
+        """The deviance, or None for normal noise."""
+        return self._fit.deviance
+
+    @property
+    def log_likelihood(self) -> float | None:
+        """The maximised log-likelihood."""
+        return self._fit.log_likelihood
+
+    @property
+    def aic(self) -> float | None:
+        """Akaike's information criterion."""
+        return self._fit.aic
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a row for each free parameter: its value, standard error and interval."""
+        frame = records.parameters(self._fit).to_frame()
+        return frame.astype(dict.fromkeys(["value", "stderr", "low", "high"], float))
+
+    def predictions(self) -> "pd.DataFrame":
+        """Return a row for each cell of the data, empty ones too, with the fitted value.
+
+        `low` and `high` bound the confidence band, and `prediction_low` and `prediction_high` the
+        prediction band. `residual` is in standard deviations.
+        """
+        frame = self._table().to_frame()
+        return frame.astype(dict.fromkeys(frame.columns[3:], float))
+
+    def _table(self) -> DataTable:
+        return records.predictions(self._fit)
+
+    def _record(self) -> dict[str, Any]:
+        return records.record(self._fit)
+
+    def _view(self, extent: Extent, show_small_counts: bool) -> Document:
+        return view.document(self._fit, self._sources["input"].name)
 
 
 def estimate(

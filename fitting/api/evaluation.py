@@ -26,7 +26,7 @@ from fitting.reporting.views import evaluation as view
 from fitting.reporting.views.sections.layout import MOST_DETAILED
 from fitting.support.arrays import Floats
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import pick_survey, read_surveys
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.options import Reading, ReadingOptions

@@ -21,7 +21,7 @@ from fitting.reporting.records.common import Record, frame
 from fitting.reporting.views import planning as view
 from fitting.reporting.views.sections.layout import MOST_DETAILED
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
 from fitting.tables.values.options import ReadingOptions
 

@@ -12,7 +12,7 @@ from fitting.api.common.networks import GraphSource, NetworkSetup
 from fitting.api.common.validation import Names, Pairs
 from fitting.engines import overrides
 from fitting.engines.codegen.lowering import lower
-from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_cases, time_grid
+from fitting.engines.simulation import MAX_SETTINGS, Simulation, solve_sweep, time_grid
 from fitting.engines.stochastic.ensemble import Engine, Ensemble, run_ensemble
 from fitting.engines.stochastic.markov import MarkovChain
 from fitting.errors import InputError, listed, quoted, suggestion
@@ -132,7 +132,7 @@ class EnsembleResult(CsvResult):
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
         # The charts draw the deterministic solution over the runs, except in a sweep.
         first = self._ensemble.cases[0]
-        ode = None if first.setting or extent == "text" else self._ensemble.without_chance(first)
+        ode = None if first.setting or extent == "text" else self._ensemble.deterministic(first)
         return view.ensemble_document(self._ensemble, ode, self._settings["engine"] == "network")
 
 
@@ -256,7 +256,7 @@ def simulate(
     sources = {"model": origin_of(model)}
     settings = {**span, "engine": engine, "set": chosen, "sweep": swept, "show": shown}
     if engine == "ode":
-        simulation = solve_cases(model, times, shown, swept)
+        simulation = solve_sweep(model, times, shown, swept)
         return SimulationResult(sources, settings, simulation.warnings, (), simulation)
 
     if not model.flows and not model.impulses:

@@ -10,7 +10,7 @@ from fitting.reporting.records import tabulation as records
 from fitting.reporting.records.common import Record
 from fitting.reporting.views import tabulation as view
 from fitting.tables import writer
-from fitting.tables.formats.book import TableSource, open_book
+from fitting.tables.formats.table_file import TableSource, open_table_file
 from fitting.tables.reader import read_surveys
 from fitting.tables.respondents.suggest import draft_rules
 from fitting.tables.survey import Survey
@@ -164,4 +164,4 @@ def suggest_rules(
     True
     """
     reading = check_reading({"sheet": sheet, "encoding": encoding})
-    return draft_rules(open_book(export, reading))
+    return draft_rules(open_table_file(export, reading))

@@ -9,7 +9,7 @@ from fitting.api.common.settings import ByGroup, Ranges, check_settings
 from fitting.api.common.validation import make_executor
 from fitting.campus.decisions.policies.presets import published_policies
 from fitting.campus.decisions.whatif.projection import CampusBaseline, CampusProjection, project
-from fitting.campus.wetness.likelihood import WetnessLikelihood
+from fitting.campus.wetness.likelihood import PublishedLeastSquares, WetnessLikelihood
 from fitting.campus.wetness.own_rates import OwnFit
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.errors import InputError, Location, quoted, suggestion
@@ -22,7 +22,7 @@ from fitting.reporting.views.sections.campus_report import ProjectedCampus
 from fitting.reporting.views.sections.layout import MOST_DETAILED
 from fitting.support.arrays import Floats
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
 from fitting.tables.values.options import ReadingOptions
 
@@ -100,7 +100,7 @@ class WetnessResult(OwnRatesResult[CampusFit]):
         if extent != "report" and len(self) > MOST_DETAILED:
             return view.listing([(fit, self._own_of(fit)) for fit in self.campuses])
         campuses = [
-            ProjectedCampus(one, one.outlook(self._with_own), self._exploration(one, extent))
+            ProjectedCampus(one, one.comparison(self._with_own), self._exploration(one, extent))
             for one in self._projections
         ]
         return view.document(campuses, extent, show_small_counts)
@@ -262,10 +262,7 @@ def wetness_residuals(
     >>> print(f"{best.params['wetness'].value:.2f}")
     0.55
     """
-    methods = {
-        "likelihood": WetnessLikelihood.likelihood,
-        "least_squares": WetnessLikelihood.least_squares,
-    }
+    methods = ("likelihood", "least_squares")
     if method not in methods:
         raise InputError(f"unknown {quoted(method)}.", suggestion(method, methods), option="method")
     settings = check_settings(leaving, intake, ranges, 0.95, reading)
@@ -277,4 +274,5 @@ def wetness_residuals(
             f"Name one, as in `campus={quoted(chosen.campus)}`.",
             Location(table.provenance.origin.name),
         )
-    return methods[method](WetnessLikelihood(chosen, settings.scale, settings.assumptions(chosen)))
+    problem = WetnessLikelihood(chosen, settings.scale, settings.assumptions(chosen))
+    return Residuals(problem if method == "likelihood" else PublishedLeastSquares(problem))

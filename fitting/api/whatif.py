@@ -41,7 +41,7 @@ from fitting.reporting.views import whatif as view
 from fitting.reporting.views.sections.campus_report import ProjectedCampus
 from fitting.support import files
 from fitting.support.progress import Progress
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
 from fitting.tables.survey import Survey
 from fitting.tables.values.options import ReadingOptions
@@ -122,7 +122,7 @@ class WhatIfResult(OwnRatesResult[CampusProjection]):
         return records.projection_record(campus, self._own_of(campus))
 
     def _projected(self, campus: CampusProjection, extent: Extent) -> ProjectedCampus:
-        comparison = campus.outlook(self._with_own)
+        comparison = campus.comparison(self._with_own)
         return ProjectedCampus(campus, comparison, self._exploration(campus, extent))
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:

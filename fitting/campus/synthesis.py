@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.campus.calibration.outcome import rate_bounds
+from fitting.campus.calibration.rates import rate_bounds
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.dynamics import Conditions, Dynamics
 from fitting.campus.model.published import published_wetness

@@ -12,7 +12,7 @@ from fitting.cli.wording import with_flags
 from fitting.support import files
 
 if TYPE_CHECKING:
-    from fitting.api.result import Result
+    from fitting.api.common.result import Result
 
 Save = Callable[[Path], None]
 

@@ -86,7 +86,7 @@ def describe(setting: Mapping[str, float]) -> str:
     return f"with {listed(values)}" if values else ""
 
 
-def solve_cases(
+def solve_sweep(
     model: Model, times: Floats, shown: Sequence[str], sweep: Mapping[str, Sequence[float]]
 ) -> Simulation:
     columns = (*model.compartments, *shown)

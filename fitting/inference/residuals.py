@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fitting.errors import InputError, quoted
-from fitting.inference.problem import Linearised as Linearised
-from fitting.inference.problem import Problem
+from fitting.inference.problem import Linearised, Problem
 from fitting.language.model import Parameter
 from fitting.support.arrays import Floats
 

@@ -18,7 +18,6 @@ from typing import ClassVar, NamedTuple
 from fitting.errors import UNDEFINED, InputError, Location, quoted, suggestion
 from fitting.language import tree
 from fitting.language.tree import Apply, Expression, Name, Number
-from fitting.support.locations import as_location
 
 MAX_LENGTH = 10_000
 MAX_NESTING = 40
@@ -57,8 +56,8 @@ class Parser:
     _functions: ClassVar[Mapping[str, int | None]] = tree.FUNCTIONS
     _to_shorten = "Move parts of it to [definitions]."
 
-    def __init__(self, text: str, location: str) -> None:
-        self._text, self._location = text.strip(), as_location(location)
+    def __init__(self, text: str, location: Location) -> None:
+        self._text, self._location = text.strip(), location
         if len(text) > MAX_LENGTH:
             problem = f"longer than the limit of {MAX_LENGTH:,} characters."
             raise InputError(problem, self._to_shorten, self._location)

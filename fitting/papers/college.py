@@ -11,7 +11,7 @@ from fitting.api.calibration import calibrate
 from fitting.api.synthesis import synthesize
 from fitting.api.wetness import fit_wetness
 from fitting.api.whatif import what_if
-from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.record import Calibration
 from fitting.papers.claims import Parallelism, above, near, untestable
 from fitting.reporting.records.papers import Claim, Paper, PaperFigure
 from fitting.support import bundled

@@ -8,10 +8,10 @@ import numpy as np
 
 from fitting.errors import quoted
 from fitting.support.arrays import Indices
-from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.formats.frame import FrameSheet
 from fitting.tables.formats.sheet import Row, Sheet
 from fitting.tables.formats.source import Origin
+from fitting.tables.formats.table_file import TableSource, open_table_file
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.options import Reading
 from fitting.tables.values.text import folded
@@ -39,7 +39,7 @@ class EdgeList:
 
 def read_edge_list(source: TableSource, reading: Reading) -> EdgeList:
     """Read the edges. A row with one name is an isolated node."""
-    table_file = open_book(source, reading)
+    table_file = open_table_file(source, reading)
     sheet = table_file.choose(_share_of_pairs, enough=0.5)
     rows, notes = [row for row in map(_trimmed, sheet.rows()) if row], list[str]()
     _refuse_matrix(sheet, rows)

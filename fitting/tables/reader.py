@@ -9,9 +9,9 @@ from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support.charsets import DAMAGED
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.layouts.detection import find_count_table
-from fitting.tables.formats.book import TableFile, TableSource, open_book
 from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
+from fitting.tables.formats.table_file import TableFile, TableSource, open_table_file
 from fitting.tables.respondents import surveys as from_respondents
 from fitting.tables.respondents.classify import classify
 from fitting.tables.respondents.export import read_export
@@ -52,7 +52,7 @@ def read_surveys(
     """Every campus in the order of first appearance, or only the one named."""
     reading = reading or Reading()
     rules = None if reading.rules is None else load_rules(reading.rules)
-    table_file = open_book(source, reading)
+    table_file = open_table_file(source, reading)
     origin, earlier = table_file.origin, _surveys_behind(source)
     default_name = next(iter(earlier), _default_name(origin))
     if rules is None:

@@ -10,8 +10,8 @@ import numpy as np
 from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.support.arrays import Floats
 from fitting.support.locations import with_option
-from fitting.tables.formats.book import TableSource, open_book
 from fitting.tables.formats.sheet import Row, Sheet
+from fitting.tables.formats.table_file import TableSource, open_table_file
 from fitting.tables.respondents.answer_text import means_no_answer
 from fitting.tables.values.dates import DATE_REMEDY, SPREADSHEET_2000, read_dates
 from fitting.tables.values.numbers import ambiguity, decimal_mark, is_ambiguous, read_number
@@ -41,7 +41,7 @@ class SeriesTable:
     """
 
     def __init__(self, source: TableSource, reading: Reading, expected: Collection[str]) -> None:
-        table_file = open_book(source, reading)
+        table_file = open_table_file(source, reading)
         self._reading, self._expected = reading, {plain(name) for name in expected}
         self.origin = table_file.origin
         self.sheet = table_file.choose(lambda sheet: self._header(sheet)[0], enough=2)
@@ -92,7 +92,7 @@ class SeriesTable:
             )
         return free[0]
 
-    def place(self, row: int, heading: str) -> Location:
+    def locate(self, row: int, heading: str) -> Location:
         return self.sheet.locate(self._rows[row].number, self._column(heading), heading)
 
     def texts(self, heading: str) -> list[str]:
@@ -112,13 +112,13 @@ class SeriesTable:
         """Each row's time, and whether those are dates, counted in days."""
         texts = self.texts(heading)
         if "" in texts:
-            raise InputError("no time.", DATE_REMEDY, self.place(texts.index(""), heading))
+            raise InputError("no time.", DATE_REMEDY, self.locate(texts.index(""), heading))
         if 2 * sum(read_number(text) is not None for text in texts) >= len(texts):
             times = self.numbers(heading, missing=False)
             if "date" in folded(heading) and all(int(day) in SPREADSHEET_DATES for day in times):
                 return times - SPREADSHEET_2000, True  # dates that have lost their format
             return times, False
-        days = read_dates(texts, self._reading.date_order, lambda row: self.place(row, heading))
+        days = read_dates(texts, self._reading.date_order, lambda row: self.locate(row, heading))
         return np.array(days), True
 
     def numbers(self, heading: str, missing: bool = True, counts: bool = False) -> Floats:
@@ -138,7 +138,7 @@ class SeriesTable:
                     "Write a plain number, or leave the cell empty." if missing else DATE_REMEDY
                 )
                 raise InputError(
-                    f"{quoted(text)} is not a number.", remedy, self.place(row, heading)
+                    f"{quoted(text)} is not a number.", remedy, self.locate(row, heading)
                 )
         return values
 
@@ -154,7 +154,7 @@ class SeriesTable:
             return "," if has_point else "."
         if has_point and self.sheet.separator != ";":
             return "."
-        raise ambiguity(texts[doubtful], self.place(doubtful, heading))
+        raise ambiguity(texts[doubtful], self.locate(doubtful, heading))
 
     def _column(self, heading: str) -> int:
         if self._headings.count(heading) > 1:

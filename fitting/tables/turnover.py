@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from fitting.errors import InputError, listed
-from fitting.support.locations import as_location
+from fitting.errors import InputError, Location, listed
 from fitting.tables.survey import GROUPS
 
 # A stay of ten weeks. Anything faster is a percentage typed as a rate.
@@ -12,9 +11,8 @@ MAX_LEAVING = 5.0
 INTAKE_SLACK = 0.003
 
 
-def checked_leaving(rates: Sequence[float], where: str) -> tuple[float, ...]:
+def checked_leaving(rates: Sequence[float], location: Location) -> tuple[float, ...]:
     """One rate for each group, from one rate or five."""
-    location = as_location(where)
     if len(rates) not in (1, len(GROUPS)):
         raise InputError(
             f"{len(rates)} rates are given.",
@@ -32,9 +30,8 @@ def checked_leaving(rates: Sequence[float], where: str) -> tuple[float, ...]:
     return tuple(rates) * (len(GROUPS) // len(rates))
 
 
-def checked_intake(shares: Sequence[float], where: str) -> tuple[float, ...]:
+def checked_intake(shares: Sequence[float], location: Location) -> tuple[float, ...]:
     """Five shares that sum to 1."""
-    location = as_location(where)
     remedy = f"Give five shares that sum to 1, for {listed(GROUPS)}: 0.3,0.3,0.2,0.1,0.1, say."
     if len(shares) != len(GROUPS):
         raise InputError(f"{len(shares)} share(s) given.", remedy, location)

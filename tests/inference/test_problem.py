@@ -11,9 +11,9 @@ from scipy import stats
 
 import fitting
 from fitting.campus.calibration.campuses import study_campus
-from fitting.campus.calibration.findings import CalibrationSettings
 from fitting.campus.calibration.problem import StudyProblem
 from fitting.campus.calibration.rate_fits import RateProblem
+from fitting.campus.calibration.record import CalibrationSettings
 from fitting.campus.decisions.evaluation.likelihood import BeforeAfterProblem
 from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
 from fitting.campus.model.assumptions import assume

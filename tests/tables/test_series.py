@@ -113,5 +113,5 @@ def test_faults_are_named(write, text, message):
 
 def test_calendar_years_are_pointed_out(write):
     table = write("year,D\n2019,7\n2020,8\n2021,11\n2022,13\n")
-    assert "add --start 2019" in fitting.estimate("relapse", table, "beta").warnings[0]
+    assert "add `start=2019`" in fitting.estimate("relapse", table, "beta").warnings[0]
     assert fitting.estimate("relapse", table, "beta,D", start=2019).warnings == ()

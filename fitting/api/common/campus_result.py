@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from fitting.api.common.metadata import run_metadata
-from fitting.api.result import Result
+from fitting.api.common.result import Result
 from fitting.campus.decisions.whatif.exploration import Exploration, explore
 from fitting.campus.decisions.whatif.projection import CampusBaseline
 from fitting.campus.record import CampusRecord

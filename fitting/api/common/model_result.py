@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fitting.api.common.metadata import run_metadata
-from fitting.api.result import Result
+from fitting.api.common.result import Result
 from fitting.language.model import Model
 from fitting.reporting.document import Notices
 from fitting.reporting.records.plain import DataTable

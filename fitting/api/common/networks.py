@@ -15,8 +15,8 @@ from fitting.language.model import Model, Network
 from fitting.language.tree import Apply, Number
 from fitting.support.arrays import Floats
 from fitting.tables.edge_list import read_edge_list
-from fitting.tables.formats.book import TableSource
 from fitting.tables.formats.source import Origin
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.values.options import Reading
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class NetworkSetup:
             ties = read_edge_list(source, self.reading)
             graph, self.origin = graphs.from_pairs(ties.nodes, ties.pairs), ties.origin
             self.notes += ties.notes
-        edges, loops, repeats = graph.ties.size // 2, graph.self_ties, graph.repeated_ties
+        edges, loops, repeats = graph.adjacency.size // 2, graph.self_loops, graph.duplicate_edges
         dropped = {"self_ties": loops, "repeated_ties": repeats}
         self.record = {"nodes": graph.nodes, "ties": edges, **dropped}
         said = f"The graph has {graph.nodes:,} nodes and {edges:,} ties."

@@ -10,7 +10,7 @@ from fitting.campus.model.assumptions import Assumptions, assume
 from fitting.campus.model.scale import Scale
 from fitting.campus.model.scale_file import Calibrated, load_scale
 from fitting.campus.wetness.posterior import DEFAULT_SEED
-from fitting.errors import InputError, listed, quoted
+from fitting.errors import InputError, Location, listed, quoted
 from fitting.tables.survey import GROUPS, Survey
 from fitting.tables.turnover import checked_intake, checked_leaving
 from fitting.tables.values.options import Reading, ReadingOptions, check_reading
@@ -70,8 +70,8 @@ def check_settings(
             f"{quoted(own_rates)} is not a choice.", "Give True, False or None.", option="own_rates"
         )
     return Settings(
-        None if leaving is None else checked_leaving(_by_group(leaving, "leaving"), "leaving"),
-        None if intake is None else checked_intake(_by_group(intake, "intake"), "intake"),
+        None if leaving is None else checked_leaving(*_by_group(leaving, "leaving")),
+        None if intake is None else checked_intake(*_by_group(intake, "intake")),
         load_scale(ranges),
         confidence_level(level),
         check_reading(reading),
@@ -80,15 +80,15 @@ def check_settings(
     )
 
 
-def _by_group(given: ByGroup, option: str) -> list[float]:
+def _by_group(given: ByGroup, option: str) -> tuple[list[float], Location]:
     # A pandas Series is no Mapping, but its labels count as much as a dict's keys.
     labelled = dict(given.items()) if hasattr(given, "items") else {}
     if not any(isinstance(label, str) for label in labelled):
-        return numbers(list(labelled.values()) or given, option)
+        return numbers(list(labelled.values()) or given, option), Location(option=option)
     if set(labelled) != set(GROUPS):
         raise InputError(
             f"labelled {listed(map(quoted, labelled))}.",
             f"Label one value each with {listed(GROUPS)}.",
             option=option,
         )
-    return [number(labelled[group], option) for group in GROUPS]
+    return [number(labelled[group], option) for group in GROUPS], Location(option=option)

@@ -8,9 +8,9 @@ step (d) keeps the ends in bounds.
 import numpy as np
 
 from fitting.campus.calibration.campuses import StudyCampus
-from fitting.campus.calibration.outcome import rate_bounds
 from fitting.campus.calibration.problem import StudyProblem
 from fitting.campus.calibration.rate_fits import RateProblem, fit_rates, share_errors
+from fitting.campus.calibration.rates import rate_bounds
 from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.likelihood import WetnessLikelihood

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from fitting.campus.calibration.campuses import StudyCampus
-from fitting.campus.calibration.outcome import rate_sizes, ridge_sds, search_bounds, starting_sds
+from fitting.campus.calibration.rates import rate_sizes, ridge_sds, search_bounds, starting_sds
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.likelihood import WETNESS
 from fitting.errors import ComputationError

@@ -7,13 +7,13 @@ import numpy as np
 
 from fitting.campus.calibration import iterative, joint, simple
 from fitting.campus.calibration.campuses import check_enough, check_heterogeneous, study_campus
+from fitting.campus.calibration.cross_validation import CrossValidation, cross_validate
 from fitting.campus.calibration.discrepancy import find_outliers, model_discrepancy, spread_prior
-from fitting.campus.calibration.findings import Calibration, CalibrationSettings
-from fitting.campus.calibration.outcome import rate_bounds
+from fitting.campus.calibration.identifiability import identifiability
 from fitting.campus.calibration.problem import StudyProblem
-from fitting.campus.calibration.resampling import CrossValidation, cross_validate
+from fitting.campus.calibration.rates import rate_bounds
+from fitting.campus.calibration.record import Calibration, CalibrationSettings
 from fitting.campus.calibration.rounds import RoundLog, ScaleFit
-from fitting.campus.calibration.uncertainty import identifiability
 from fitting.campus.model.assumptions import Assumptions
 from fitting.campus.model.scale import ModelDiscrepancy, Rank, Scale, Study
 from fitting.campus.wetness import cautions
@@ -70,14 +70,14 @@ def calibrate(
     for campus, why in run.left_out.items():
         run.warnings.append(f"{quoted(campus)} was left out of the calibration: {why}")
     return Calibration(
-        plan=settings,
+        settings=settings,
         start=start,
         scale=scale,
-        outcome=fit,
-        members=tuple(one.survey.campus for one in problem.campuses),
+        fit=fit,
+        campuses=tuple(one.survey.campus for one in problem.campuses),
         left_out=run.left_out,
-        misfit=discrepancy,
-        determination=known,
+        discrepancy=discrepancy,
+        identifiability=known,
         cross_validation=validation,
         fits=fits,
         simulated=simulated,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes, search_bounds
+from fitting.campus.calibration.rates import USUAL_SURVEY, rate_sizes, search_bounds
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.likelihood import WetnessLikelihood
 from fitting.inference.likelihoods.families import NormalLikelihood, as_shares

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from fitting.campus.calibration.campuses import StudyCampus
-from fitting.campus.calibration.outcome import USUAL_SURVEY, rate_sizes, search_bounds
 from fitting.campus.calibration.problem import StudyProblem
 from fitting.campus.calibration.rate_fits import RateProblem, fit_rates
+from fitting.campus.calibration.rates import USUAL_SURVEY, rate_sizes, search_bounds
 from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
 from fitting.campus.model.scale import Scale
 from fitting.campus.model.scale_file import ranges_record

@@ -8,7 +8,7 @@ import numpy as np
 from fitting.campus.model.college import INTAKE, LEAVING, college_model
 from fitting.campus.model.scale import Scale
 from fitting.engines.ode.batch import BatchSolver
-from fitting.inference.residuals import Linearised
+from fitting.inference.problem import Linearised
 from fitting.support.arrays import Floats
 from fitting.tables.survey import GROUPS
 

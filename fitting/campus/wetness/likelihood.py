@@ -10,7 +10,6 @@ from fitting.campus.model.scale import Scale
 from fitting.inference.likelihoods import families
 from fitting.inference.optimise.blocks import Block
 from fitting.inference.problem import FreeParameter, Linearised, Problem
-from fitting.inference.residuals import Residuals
 from fitting.support.arrays import Floats
 from fitting.tables.survey import Survey
 
@@ -42,14 +41,6 @@ class WetnessLikelihood(Problem):
 
     def data_residuals(self, values: Floats) -> Linearised:
         return self.multinomial.residuals(self.by_wetness(values.item()))
-
-    def likelihood(self) -> Residuals:
-        """The deviance residuals, for lmfit."""
-        return Residuals(self)
-
-    def least_squares(self) -> Residuals:
-        """The published method's residuals, for lmfit."""
-        return Residuals(PublishedLeastSquares(self))
 
     def expected_counts(self, wetness: float) -> Floats:
         return families.expected_counts(self.by_wetness(wetness).values, self.survey.counts)

@@ -24,7 +24,7 @@ LEAVING_LOG_SD = 0.25
 RESPONSE_LOG_SD = 0.1
 # Half-normal priors' sds: for s, where a year's shares have a concentration of 1 / s², and for the
 # sd with which wetness varies from year to year. The published campuses differ by an sd of 0.13.
-YEARLY_NOISE_SD, WETNESS_SWING_SD = 0.05, 0.05
+YEARLY_NOISE_SD, YEARLY_WETNESS_SD = 0.05, 0.05
 # A change of group every day. Faster rates would only slow the solver.
 FASTEST_RATE = 365.0
 _MOST_SDS, _LARGEST_LOG_FACTOR = 6, 50

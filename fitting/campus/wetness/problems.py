@@ -97,7 +97,7 @@ class ChangeProblem(_SurveyProblem):
     def __init__(self, survey: Survey, prior: CampusPrior, change_year: int) -> None:
         noise = {
             "log yearly noise": _log_half_normal(priors.YEARLY_NOISE_SD, cells=30),
-            "log yearly wetness sd": _log_half_normal(priors.WETNESS_SWING_SD, cells=14),
+            "log yearly wetness sd": _log_half_normal(priors.YEARLY_WETNESS_SD, cells=14),
         }
         super().__init__(survey, prior, noise, "wetness after")
         # Each survey's stage: 0 before the change, then 1 in its first year, and so on.
@@ -111,7 +111,7 @@ class ChangeProblem(_SurveyProblem):
         return np.asarray(special.ndtr(latent[:, -1]))
 
     def log_hyperprior(self, hyper: Floats) -> Floats:
-        of_effects = _half_normal_log_prior(hyper[:, 3], priors.WETNESS_SWING_SD)
+        of_effects = _half_normal_log_prior(hyper[:, 3], priors.YEARLY_WETNESS_SD)
         return super().log_hyperprior(hyper) + of_effects
 
     def log_likelihood(self, hyper: Floats, latent: Floats) -> Floats:

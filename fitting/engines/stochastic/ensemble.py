@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fitting.engines.expressions import Dual, Evaluator, parameter_duals
-from fitting.engines.simulation import describe, solve_cases, sweep_settings, values_under
+from fitting.engines.simulation import describe, solve_sweep, sweep_settings, values_under
 from fitting.engines.stochastic.hazards import well_mixed
 from fitting.engines.stochastic.markov import MarkovChain
 from fitting.engines.stochastic.network import NetworkProcess
@@ -118,14 +118,14 @@ class Ensemble:
             if not always
         )
 
-    def without_chance(self, case: Runs) -> Floats | None:
+    def deterministic(self, case: Runs) -> Floats | None:
         """The deterministic counterpart: the model's ODE, well mixed if it is on a network."""
         model, engine = self.model, self.engine
         if isinstance(engine, NetworkProcess):
             model = well_mixed(model, engine.degree(case.setting))
         sweep = {name: [value] for name, value in case.setting.items()}
         try:
-            return solve_cases(model, self.times, (), sweep).cases[0].values
+            return solve_sweep(model, self.times, (), sweep).cases[0].values
         except ComputationError:
             return None
 

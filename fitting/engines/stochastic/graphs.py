@@ -19,15 +19,15 @@ MAX_NODES, MAX_EDGES = 1_000_000, 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """An undirected graph. Node i's neighbours are `ties[offsets[i]:offsets[i + 1]]`.
+    """An undirected graph. Node i's neighbours are `adjacency[offsets[i]:offsets[i + 1]]`.
 
-    `self_ties` and `repeated_ties` count the self-loops and duplicate edges that were dropped.
+    `self_loops` and `duplicate_edges` count the self-loops and duplicate edges that were dropped.
     """
 
     offsets: NDArray[np.uint32]
-    ties: NDArray[np.uint32]
-    self_ties: int = 0
-    repeated_ties: int = 0
+    adjacency: NDArray[np.uint32]
+    self_loops: int = 0
+    duplicate_edges: int = 0
 
     @property
     def nodes(self) -> int:
@@ -39,7 +39,7 @@ class Graph:
 
     @property
     def sha256(self) -> str:
-        return hashlib.sha256(self.offsets.tobytes() + self.ties.tobytes()).hexdigest()
+        return hashlib.sha256(self.offsets.tobytes() + self.adjacency.tobytes()).hexdigest()
 
 
 def check_size(nodes: float, edges: float) -> None:
@@ -57,8 +57,10 @@ def from_pairs(nodes: int, pairs: Indices) -> Graph:
     codes = np.sort(np.r_[one * nodes + other, other * nodes + one])
     codes = codes[np.diff(codes, prepend=-1) > 0]
     offsets = np.searchsorted(codes, nodes * np.arange(nodes + 1))
-    ties = (codes % nodes).astype(np.uint32)
-    return Graph(offsets.astype(np.uint32), ties, len(pairs) - one.size, one.size - codes.size // 2)
+    adjacency = (codes % nodes).astype(np.uint32)
+    return Graph(
+        offsets.astype(np.uint32), adjacency, len(pairs) - one.size, one.size - codes.size // 2
+    )
 
 
 def from_networkx(graph: "nx.Graph[Any]") -> Graph:

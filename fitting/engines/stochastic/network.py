@@ -99,10 +99,11 @@ class NetworkProcess:
             keys = np.empty(nodes, np.int64)
             out, rates = np.empty((self.times.size, starts.size)), np.zeros(len(model.flows))
             status, step = network.PAUSED, 0
-            allowed = 1 + _WORK // (nodes + graph.ties.size + network.SLOTS)
+            allowed = 1 + _WORK // (nodes + graph.adjacency.size + network.SLOTS)
             while status == network.PAUSED:
                 status, step, fault = advance(
-                    address, random, graph.offsets, graph.ties, layout, self._routes, increments,
+                    address, random, graph.offsets, graph.adjacency, layout, self._routes,
+                    increments,
                     self.times[0], values, flips, self._records, step, allowed, keys, state, rates,
                     out,
                 )  # fmt: skip

@@ -5,6 +5,6 @@
 - `observations` reads the table, and `observables` what each of its columns measures.
 - `parameters` chooses what is free, and `predictor` solves the model for each row.
 
-`procedure` fits that problem and gives the record in `outcome`, with the checks in `diagnostics`
+`procedure` fits that problem and gives the result in `record`, with the checks in `diagnostics`
 and the curves in `bands`. These may import the rest of `inference`, and the layers below it.
 """

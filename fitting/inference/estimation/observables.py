@@ -41,7 +41,7 @@ class Observable:
     tree: Expression
 
     @property
-    def gathers(self) -> bool:
+    def accumulates(self) -> bool:
         """Whether it is an amount or a mean over the period since the row before."""
         return bool(_accumulated_parts(self.tree))
 

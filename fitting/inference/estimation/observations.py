@@ -10,7 +10,7 @@ from fitting.errors import InputError, Location, listed, quoted, shortlist
 from fitting.inference.estimation.observables import Observable, read_observable
 from fitting.language.model import Model
 from fitting.support.arrays import Floats, Indices, Mask
-from fitting.tables.formats.book import TableSource
+from fitting.tables.formats.table_file import TableSource
 from fitting.tables.series import SeriesTable, plain
 from fitting.tables.values.dates import DAYS_IN, date_text, read_dates
 from fitting.tables.values.numbers import read_number
@@ -45,7 +45,7 @@ class Observations:
     @property
     def accumulated(self) -> Mask:
         """Which observables are amounts or means over the period since the row before."""
-        return np.array([one.gathers for one in self.observables])
+        return np.array([one.accumulates for one in self.observables])
 
     @property
     def empty_period(self) -> Mask:
@@ -148,7 +148,7 @@ class ObservationReader:
             raise InputError(
                 f"{values[row]:g} is not a count, which {self.options.noise} noise needs.",
                 'Give whole numbers from 0 up, or use `noise="normal"`.',
-                self.table.place(row, heading),
+                self.table.locate(row, heading),
             )
         if np.isnan(values).all():
             self.notes.append(f"The column {quoted(heading)} is empty.")
@@ -202,7 +202,7 @@ class ObservationReader:
                     raise InputError(
                         "the weight is missing or negative.",
                         "Give a number above 0, or 0 to leave the row out.",
-                        self.table.place(row, weight),
+                        self.table.locate(row, weight),
                     )
             weights[:, columns] *= by_row[:, None] if isinstance(weight, str) else weight
         return weights
@@ -230,7 +230,7 @@ class ObservationReader:
             raise InputError(
                 f"this is before the model starts, at {given or 0}.",
                 "Give an earlier `start=`, or remove the row.",
-                self.table.place(int(np.argmin(times)), heading),
+                self.table.locate(int(np.argmin(times)), heading),
             )
         if self.model.compartments and given is None and first > _LONG_WAIT * np.ptp(times) > 0:
             self.warnings.append(
@@ -242,7 +242,7 @@ class ObservationReader:
     def _series(self, heading: str) -> tuple[tuple[str, ...], Indices]:
         texts = self.table.texts(heading) if heading else [""] * len(self.table)
         if heading and "" in texts:
-            cell = self.table.place(texts.index(""), heading)
+            cell = self.table.locate(texts.index(""), heading)
             raise InputError("no series is named.", "Fill it in on every row.", cell)
         labels = {text: index for index, text in enumerate(dict.fromkeys(texts))}
         if len(labels) > MAX_SERIES:

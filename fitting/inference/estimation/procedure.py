@@ -9,8 +9,8 @@ import numpy as np
 
 from fitting.inference.estimation.bands import bands, smooth_bands
 from fitting.inference.estimation.diagnostics import estimate_dispersion, residual_warnings
-from fitting.inference.estimation.outcome import Estimation
 from fitting.inference.estimation.problem import TimeSeriesProblem
+from fitting.inference.estimation.record import Estimation
 from fitting.inference.likelihoods.families import NegativeBinomialLikelihood, NormalLikelihood
 from fitting.inference.optimise.local import ROUGH, minimise
 from fitting.inference.optimise.multistart import Multistart, multistart
@@ -79,10 +79,10 @@ def fit_problem(
         log_likelihood=log_likelihood if finite else None,
         aic=2 * (used - log_likelihood) if finite and dispersion else None,
         observations=likelihood.observed.size,
-        scatter=dispersion,
+        dispersion=dispersion,
         size=likelihood.size if isinstance(likelihood, NegativeBinomialLikelihood) else None,
         search=search,
-        rivals=others,
+        other_optima=others,
         draws=draws,
         at_rows=bands(problem, fit),
         smooth=smooth_bands(problem, fit),

@@ -23,7 +23,7 @@ def draw_branches(
 ) -> None:
     """The total of the `summed` compartments at equilibrium, against the varied parameter."""
     columns, entries = [names.index(name) for name in summed], dict[str, "Artist"]()
-    for segment in sorted(diagram.stretches, key=lambda one: not one.stable):
+    for segment in sorted(diagram.segments, key=lambda one: not one.stable):
         text, colour, dashes = _LINES[segment.stable]
         heights = segment.states[:, columns].sum(axis=1)
         entries[text] = axes.plot(segment.values, heights, dashes, color=colour, linewidth=2)[0]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.record import Calibration
 from fitting.campus.calibration.regression import Regression
 from fitting.reporting.charts.style import (
     BLUE,
@@ -26,25 +26,25 @@ _MOST_LINES = 100
 
 def draw_rate(axes: "Axes", calibration: Calibration, column: int) -> None:
     """One rate against wetness: its line, the starting line, and any campuses' own rates."""
-    outcome, along = calibration.outcome, np.linspace(0, 1, 21)
+    fitted, along = calibration.fit, np.linspace(0, 1, 21)
     if (band := calibration.rate_band(column, along)) is not None:
         axes.fill_between(along, *band, color=SKY, alpha=0.25, linewidth=0)
     axes.plot([0, 1], calibration.start.ends[:, column], "--", color=GREY)
     axes.plot([0, 1], calibration.scale.ends[:, column], color=BLUE)
-    if outcome.own_rates is not None:
+    if fitted.own_rates is not None:
         # They were fitted at the wetness of the round before.
-        wetness = outcome.rounds[-2].wetness
-        axes.plot(wetness, outcome.own_rates[:, column], "o", color=INK, markersize=2.5)
+        wetness = fitted.rounds[-2].wetness
+        axes.plot(wetness, fitted.own_rates[:, column], "o", color=INK, markersize=2.5)
     else:
-        heights = np.full_like(outcome.wetness, 0.02)
-        axes.plot(outcome.wetness, heights, "|", color=INK, transform=axes.get_xaxis_transform())
+        heights = np.full_like(fitted.wetness, 0.02)
+        axes.plot(fitted.wetness, heights, "|", color=INK, transform=axes.get_xaxis_transform())
     axes.set_xlim(0, 1)
     axes.set_ylim(bottom=min(0, axes.dataLim.ymin))
     label(axes, calibration.scale.rates[column], "Wetness", "Rate, per year")
 
 
 def draw_rate_key(axes: "Axes", calibration: Calibration, level: str) -> None:
-    own = calibration.outcome.own_rates is not None
+    own = calibration.fit.own_rates is not None
     dot = {"color": INK, "marker": "o" if own else "|", "markersize": 5, "linestyle": "none"}
     entries: dict[str, dict[str, Any]] = {
         "Calibrated": {"color": BLUE},
@@ -57,12 +57,12 @@ def draw_rate_key(axes: "Axes", calibration: Calibration, level: str) -> None:
 
 
 def draw_sse_by_round(axes: "Axes", calibration: Calibration) -> None:
-    axes.plot([one.sse for one in calibration.outcome.rounds], "o-", color=BLUE, markersize=3)
+    axes.plot([one.sse for one in calibration.fit.rounds], "o-", color=BLUE, markersize=3)
     _by_round(axes, "Error in the shares", "Sum of squares")
 
 
 def draw_wetness_by_round(axes: "Axes", calibration: Calibration) -> None:
-    wetness = np.array([one.wetness for one in calibration.outcome.rounds])
+    wetness = np.array([one.wetness for one in calibration.fit.rounds])
     axes.plot(wetness[:, :: -(-wetness.shape[1] // _MOST_LINES)], color=BLUE, linewidth=0.7)
     _by_round(axes, "Each campus", "Wetness")
 

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fitting.inference.estimation.outcome import Bands, Estimation, ParameterEstimate
+from fitting.inference.estimation.bands import Bands
+from fitting.inference.estimation.record import Estimation
+from fitting.inference.uncertainty.intervals import ParameterEstimate
 from fitting.reporting.charts.panels import label_panel
 from fitting.reporting.charts.style import BLUE, GREY, INK, SKY, VERMILION
 from fitting.support.arrays import Floats
@@ -20,7 +22,7 @@ def draw_fit(axes: "Axes", fit: Estimation, series: int, column: int, title: str
     """One observed column of one series, with the confidence and prediction bands."""
     data = fit.at_rows.data
     rows = data.series == series
-    smooth = fit.smooth if fit.smooth and not data.observables[column].gathers else fit.at_rows
+    smooth = fit.smooth if fit.smooth and not data.observables[column].accumulates else fit.at_rows
     evenly_weighted = not np.ptp(data.weights[:, column])
 
     def shade(bands: Bands, ends: Floats, alpha: float) -> None:

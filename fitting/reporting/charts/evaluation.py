@@ -31,7 +31,7 @@ def likelihood(
 ) -> None:
     estimate = evaluation.change if evaluation.determined else None
     axes.axvline(0, color=INK, linewidth=1)
-    draw_profile(axes, curve, estimate, evaluation.change_interval, evaluation.allowance)
+    draw_profile(axes, curve, estimate, evaluation.change_interval, evaluation.threshold)
     margin = np.ptp(evaluation.change_interval) / 10  # so that no change is always in sight
     axes.set_xlim(min(curve[0][0], -margin), max(curve[0][-1], margin))
     label(axes, "Shared-scale likelihood", x_label, "Deviance above the best")

@@ -19,7 +19,7 @@ _TICK_FACTORS = (1.02, 1.05, 1.1, 1.2, 1.5, 2, 3, 5, 10, 30, 100, 1000)
 
 def likelihood(axes: "Axes", fit: CampusFit, curve: tuple[Floats, Floats]) -> None:
     estimate = fit.wetness if fit.determined else None
-    draw_profile(axes, curve, estimate, fit.interval, fit.likelihood.allowance)
+    draw_profile(axes, curve, estimate, fit.interval, fit.likelihood.threshold)
     label(axes, "Shared-scale likelihood", "Wetness", "Deviance above the best")
 
 

@@ -31,7 +31,7 @@ def record(analysis: Analysis) -> dict[str, Any]:
                 "values": one.values.tolist(),
                 "states": dict(zip(names, one.states.T.tolist(), strict=True)),
             }
-            for one in (diagram.stretches if diagram else ())
+            for one in (diagram.segments if diagram else ())
         ],
     }
 
@@ -53,7 +53,7 @@ def table(analysis: Analysis) -> DataTable:
         return DataTable(columns, [[*e.state.values(), e.stable] for e in analysis.equilibria])
     rows = [
         [value, *state, one.stable, one.branch]
-        for one in diagram.stretches
+        for one in diagram.segments
         for value, state in zip(one.values, one.states, strict=True)
     ]
     return DataTable([diagram.parameter, *columns, "branch"], rows)

@@ -4,14 +4,14 @@ from dataclasses import asdict
 
 import numpy as np
 
-from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.record import Calibration
 from fitting.campus.calibration.regression import Regression
 from fitting.campus.model.scale_file import ENDS, ranges_record
 from fitting.reporting.records.common import Record
 
 
 def calibration_record(calibration: Calibration, explanation: Regression | None) -> Record:
-    outcome, determination = calibration.outcome, calibration.determination
+    fitted, known = calibration.fit, calibration.identifiability
     validation = calibration.cross_validation
     evidence: dict[str, Record] = {}
     for row in range_rows(calibration):
@@ -21,47 +21,47 @@ def calibration_record(calibration: Calibration, explanation: Regression | None)
             "interval": None if None in ends else ends,
         }
     return {
-        "method": calibration.plan.method,
-        "restraint": calibration.plan.restraint,
+        "method": calibration.settings.method,
+        "restraint": calibration.settings.restraint,
         "simulated": calibration.simulated,
-        "converged": outcome.converged,
-        "stop": outcome.stop,
+        "converged": fitted.converged,
+        "stop": fitted.stop,
         "warnings": list(calibration.warnings),
         "left_out": dict(calibration.left_out),
-        "sse": outcome.rounds[-1].sse,
-        "start_sse": outcome.rounds[0].sse,
+        "sse": fitted.rounds[-1].sse,
+        "start_sse": fitted.rounds[0].sse,
         "cross_validation": validation and asdict(validation),
         "evidence": evidence,
-        "directions": determination
+        "directions": known
         and {
-            "all": determination.from_data.size,
-            "seen": determination.directions_seen,
-            "decided": determination.directions_decided,
+            "all": known.from_data.size,
+            "seen": known.identifiable_directions,
+            "decided": known.data_driven_directions,
         },
-        "diagnosis": {"text": outcome.diagnosis, **outcome.details} if outcome.diagnosis else None,
+        "diagnosis": {"text": fitted.diagnosis, **fitted.details} if fitted.diagnosis else None,
         "explanation": explanation and _explanation(explanation),
         "rounds": [
             {
                 "round": number,
                 "sse": one.sse,
                 "ranges": ranges_record(one.scale),
-                "wetness": dict(zip(calibration.members, one.wetness.tolist(), strict=True)),
+                "wetness": dict(zip(calibration.campuses, one.wetness.tolist(), strict=True)),
             }
-            for number, one in enumerate(outcome.rounds)
+            for number, one in enumerate(fitted.rounds)
         ],
     }
 
 
 def range_rows(calibration: Calibration) -> list[Record]:
     """A value that the data say little about has no interval: it would be the penalty's own."""
-    scale, determination = calibration.scale, calibration.determination
+    scale, known = calibration.scale, calibration.identifiability
     rows = []
     for column, rate in enumerate(scale.rates):
         band = calibration.rate_band(column, np.array([0.0, 1.0]))
         for end, name in enumerate(ENDS):
             at = np.s_[end, column]
             low = high = None
-            if band is not None and determination and determination.informed[at]:
+            if band is not None and known and known.informed[at]:
                 low, high = band[:, end].tolist()
             rows.append(
                 {
@@ -71,8 +71,8 @@ def range_rows(calibration: Calibration) -> list[Record]:
                     "start": float(calibration.start.ends[at]),
                     "low": low,
                     "high": high,
-                    "from_data": determination and float(determination.from_data[at]),
-                    "determined": bool(determination and determination.determined[at]),
+                    "from_data": known and float(known.from_data[at]),
+                    "determined": bool(known and known.determined[at]),
                 }
             )
     return rows

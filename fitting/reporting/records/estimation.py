@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from fitting.inference.estimation.outcome import Estimation, ParameterEstimate
+from fitting.inference.estimation.record import Estimation
+from fitting.inference.uncertainty.intervals import ParameterEstimate
 from fitting.reporting.records.plain import DataTable, or_null
 
 
 def record(fit: Estimation) -> dict[str, Any]:
-    scatter, search, normal = fit.scatter, fit.search, fit.deviance is None
+    variation, search, normal = fit.dispersion, fit.search, fit.deviance is None
     columns, rows = predictions(fit)
     return {
         "parameters": {name: _parameter_record(one) for name, one in fit.parameters.items()},
@@ -23,15 +24,17 @@ def record(fit: Estimation) -> dict[str, Any]:
         "observations": fit.observations,
         "noise": {
             "kind": fit.noise,
-            "sd": math.sqrt(scatter.dispersion) if scatter and normal else None,
-            "dispersion": scatter.dispersion if scatter and not normal and not fit.size else None,
+            "sd": math.sqrt(variation.dispersion) if variation and normal else None,
+            "dispersion": variation.dispersion
+            if variation and not normal and not fit.size
+            else None,
             "size": fit.size,
         },
         "starts": {
             "tried": search.tried,
             "failed": search.failed,
             "reached_best": search.reached_best,
-            "rivals": list(fit.rivals),
+            "rivals": list(fit.other_optima),
         },
         "bootstrap_draws": None if fit.draws is None else len(fit.draws),
         "predictions": [dict(zip(columns, row, strict=True)) for row in rows],

@@ -19,7 +19,7 @@ _MOST_COLUMNS, _MOST_DIAGRAMS = 8, 3
 
 def document(analysis: Analysis) -> Document:
     model, r0, diagram = analysis.model, analysis.r0, analysis.diagram
-    branches = list(_branch_charts(diagram, model)) if diagram and diagram.stretches else []
+    branches = list(_branch_charts(diagram, model)) if diagram and diagram.segments else []
     findings = list(_bifurcations(diagram)) if diagram else []
     blocks = [
         _r0_section(r0, model, with_chart=not branches) if r0 else None,

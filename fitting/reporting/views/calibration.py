@@ -3,9 +3,9 @@
 import math
 from functools import partial
 
-from fitting.campus.calibration.findings import Calibration
+from fitting.campus.calibration.identifiability import INFORMED_FROM
+from fitting.campus.calibration.record import Calibration
 from fitting.campus.calibration.regression import Coefficient, Regression
-from fitting.campus.calibration.uncertainty import INFORMED_FROM
 from fitting.campus.model.scale_file import ENDS
 from fitting.campus.wetness import cautions
 from fitting.campus.wetness.shared_scale import CampusFit
@@ -53,8 +53,8 @@ def document(
 ) -> Document:
     determined = Section("What do the data determine?", [_determined(calibration)], name="card")
     subtitle = (
-        f"calibration of the wetness scale by the {calibration.plan.method} method, starting from "
-        f"{scale_name(calibration.start)}"
+        f"calibration of the wetness scale by the {calibration.settings.method} method, starting "
+        f"from {scale_name(calibration.start)}"
     )
     blocks: list[Block] = [
         Section("", [Answers(_answers(calibration)), determined], name="answers"),
@@ -74,15 +74,15 @@ def figure(calibration: Calibration, regression: Regression | None) -> Document:
 
 
 def _campuses(calibration: Calibration) -> str:
-    count, simulated = len(calibration.members), calibration.simulated
+    count, simulated = len(calibration.campuses), calibration.simulated
     if simulated and not all(fit.survey.simulated for fit in calibration.fits):
         return f"{count} campuses, some simulated"
     return f"{count} {'simulated ' * simulated}campuses"
 
 
 def _answers(calibration: Calibration) -> list[Answer]:
-    outcome, dispersion = calibration.outcome, calibration.misfit.dispersion
-    converged = "Yes" if outcome.converged else Alarm("No")
+    fitted, dispersion = calibration.fit, calibration.discrepancy.dispersion
+    converged = "Yes" if fitted.converged else Alarm("No")
     discrepancy = sentences(
         f"The campuses' shares miss the model's with {dispersion:.1f} times the variance that "
         "sampling alone would give.",
@@ -91,14 +91,14 @@ def _answers(calibration: Calibration) -> list[Answer]:
         else "The intervals are widened for that discrepancy.",
     )
     return [
-        Answer("Search", "Did it converge?", converged, f"{outcome.stop} {_progress(calibration)}"),
+        Answer("Search", "Did it converge?", converged, f"{fitted.stop} {_progress(calibration)}"),
         Answer("Validation", "Did it help?", *_cross_validation(calibration)),
         Answer("Discrepancy", "How far off is the model?", f"{dispersion:.1f} ×", discrepancy),
     ]
 
 
 def _progress(calibration: Calibration) -> str:
-    first, last = calibration.outcome.rounds[0].sse, calibration.outcome.rounds[-1].sse
+    first, last = calibration.fit.rounds[0].sse, calibration.fit.rounds[-1].sse
     return f"The sum of squared errors in the shares went from {first:.4f} to {last:.4f}."
 
 
@@ -121,10 +121,10 @@ def _cross_validation(calibration: Calibration) -> tuple[str, str]:
 
 
 def _determined(calibration: Calibration) -> str:
-    found, rates = calibration.determination, calibration.scale.rates
+    found, rates = calibration.identifiability, calibration.scale.rates
     if found is None:
         unpenalised = "The data fix only combinations of them, and no restraint holds the rest."
-        return f"None of the rates' ranges. {calibration.outcome.diagnosis or unpenalised}"
+        return f"None of the rates' ranges. {calibration.fit.diagnosis or unpenalised}"
 
     firm, informed = int(found.determined.sum()), int(found.informed.sum())
     rest = found.from_data.size - informed
@@ -167,7 +167,7 @@ def _ranking(calibration: Calibration, extent: Extent) -> Table:
     if extent != "report" and len(rows) > _MOST_IN_SUMMARY:
         rows[half:-half] = [[f"{len(rows) - _MOST_IN_SUMMARY:,} more", *[""] * 5]]
         notes.insert(0, "For every campus, use `to_dict()`.")
-    ranged = interval_name(calibration.plan.level)
+    ranged = interval_name(calibration.settings.level)
     headings = ["Campus", "Wetness", "0 to 1", ranged, "Cautious", "Model"]
     return Table("", headings, rows, notes, wide=True, name="ranking")
 
@@ -201,7 +201,7 @@ def _regression(regression: Regression) -> Section:
 
 
 def _rates(calibration: Calibration) -> Section:
-    wetness, found = calibration.outcome.wetness, calibration.determination
+    wetness, found = calibration.fit.wetness, calibration.identifiability
     naming = (
         "In a rate's name, r is individual risk, s social contact and n perceived norm. The digits "
         "say from which group to which: 1 abstainer, 2 light, 3 moderate, 4 problem and 5 binge."
@@ -226,10 +226,16 @@ def _rates(calibration: Calibration) -> Section:
     note = found and (
         "A value comes from the data, from the starting scale or from both. The percentage is how "
         "much of its prior variance the data remove. Taken together, "
-        f"the data identify {found.directions_seen} independent combinations of these values, and "
-        f"outweigh the starting scale in {found.directions_decided} of them."
+        f"the data identify {found.identifiable_directions} independent combinations of these "
+        f"values, and outweigh the starting scale in {found.data_driven_directions} of them."
     )
-    headings = ["Rate", "Start", "Calibrated", interval_name(calibration.plan.level), "Comes from"]
+    headings = [
+        "Rate",
+        "Start",
+        "Calibrated",
+        interval_name(calibration.settings.level),
+        "Comes from",
+    ]
     table = Table("", headings, rows, [note or ""], name="ranges")
     return Section("Each rate against wetness", [naming, charts, table])
 
@@ -243,7 +249,9 @@ def _source(row: Record) -> str:
 
 def _rate_charts(calibration: Calibration) -> list[Chart]:
     scale, start = calibration.scale, calibration.start
-    key = partial(draw.draw_rate_key, calibration=calibration, level=level(calibration.plan.level))
+    key = partial(
+        draw.draw_rate_key, calibration=calibration, level=level(calibration.settings.level)
+    )
     return [
         Chart(
             key,
@@ -262,7 +270,7 @@ def _rate_charts(calibration: Calibration) -> list[Chart]:
 
 
 def _rounds(calibration: Calibration) -> Section:
-    rounds, changes = calibration.outcome.rounds, abs(calibration.changes_by_round()[-1])
+    rounds, changes = calibration.fit.rounds, abs(calibration.changes_by_round()[-1])
     moved = abs(rounds[-1].wetness - rounds[0].wetness).max()
     charts = [
         Chart(partial(draw.draw_sse_by_round, calibration=calibration), _progress(calibration)),
@@ -282,7 +290,7 @@ def _rounds(calibration: Calibration) -> Section:
     text = sentences(
         "Round 0 is the start.",
         "The rates may go on drifting in combinations that the data barely identify, without "
-        "changing any campus's wetness." * bool(calibration.determination),
+        "changing any campus's wetness." * bool(calibration.identifiability),
     )
     return Section("Round by round", [text, Charts(charts, small=True)], only="report")
 
@@ -308,7 +316,11 @@ def _best_and_worst(calibration: Calibration, show_small_counts: bool) -> list[S
 
 
 def _method(calibration: Calibration) -> Section:
-    settings, scale, validation = calibration.plan, calibration.scale, calibration.cross_validation
+    settings, scale, validation = (
+        calibration.settings,
+        calibration.scale,
+        calibration.cross_validation,
+    )
     fitting = sentences(
         "Every rate lies on a straight line from its dry value, at wetness 0, to its wet one, at "
         "1.",
@@ -318,7 +330,7 @@ def _method(calibration: Calibration) -> Section:
         * bool(settings.restraint),
     )
     source = f"{len(scale.drawn)} bootstrap draws" if scale.drawn else "the Fisher information"
-    uncertain = bool(scale.drawn or calibration.determination)
+    uncertain = bool(scale.drawn or calibration.identifiability)
     intervals = sentences(
         "The intervals allow for the model discrepancy"
         + f", and for uncertainty in the scale, from {source}" * uncertain

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fitting.errors import quoted, shortlist
-from fitting.inference.estimation.outcome import Estimation
+from fitting.inference.estimation.record import Estimation
 from fitting.reporting.charts.estimation import draw_fit, draw_parameter_profile, draw_residuals
 from fitting.reporting.charts.panels import MOST_PANELS
 from fitting.reporting.document import Chart, Charts, Document, Facts, Section, Table
@@ -118,7 +118,7 @@ def _span(interval: tuple[float | None, float | None] | None, value: float) -> s
 
 
 def _facts(fit: Estimation) -> Iterator[tuple[str, str]]:
-    data, scatter, search = fit.at_rows.data, fit.scatter, fit.search
+    data, variation, search = fit.at_rows.data, fit.dispersion, fit.search
     columns = [
         one.name if one.name == heading else f"{one.name} (column {quoted(heading)})"
         for one, heading in zip(data.observables, data.headings, strict=True)
@@ -126,11 +126,11 @@ def _facts(fit: Estimation) -> Iterator[tuple[str, str]]:
     several = f", in {len(data.labels)} series" * (len(data.labels) > 1)
     yield "Observed", f"{fit.observations:,} values of {shortlist(columns)}{several}"
     noise = fit.noise.replace("poisson", "Poisson")
-    if scatter and fit.deviance is None:
-        noise += f", with a standard deviation of {significant(math.sqrt(scatter.dispersion), 3)}"
+    if variation and fit.deviance is None:
+        noise += f", with a standard deviation of {significant(math.sqrt(variation.dispersion), 3)}"
         noise += " at a weight of 1" * bool((data.weights != 1).any())
-    elif scatter and scatter.overdispersed:
-        noise += f", overdispersed: {significant(scatter.dispersion, 3)} times the usual variance"
+    elif variation and variation.overdispersed:
+        noise += f", overdispersed: {significant(variation.dispersion, 3)} times the usual variance"
     elif fit.size:
         noise += f", with size {significant(fit.size, 3)} (variance = mean + mean^2 / size)"
     yield "Noise", noise

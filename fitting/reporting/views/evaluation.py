@@ -280,7 +280,7 @@ def methods(evaluation: Evaluation, own: OwnChange | None) -> Table:
         sentences(
             cautious_scope(doubtful.assumptions) * bool(doubtful.assumptions.alternatives()),
             "Swings among years on the same side widen the cautious interval."
-            * bool(evaluation.swings.df),
+            * bool(evaluation.overdispersion.df),
         ),
     ]
     headings = ["Method", "Change", interval_name(evaluation.level), "Test"]

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from fitting.errors import Location
 from fitting.support.arrays import Mask
-from fitting.tables.formats.book import TableFile
 from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest, ColumnValues
 from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
+from fitting.tables.formats.table_file import TableFile
 from fitting.tables.respondents.answers import AnswerColumn, read_answers
 from fitting.tables.respondents.headings import ExportHeader, best_header, find_columns
 from fitting.tables.respondents.questions import Question

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitting.language.conditions import RESERVED
-from fitting.tables.formats.book import TableFile
 from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest
 from fitting.tables.formats.sheet import Sheet
+from fitting.tables.formats.table_file import TableFile
 from fitting.tables.respondents.answer_text import (
     YES_NO,
     amount_in,

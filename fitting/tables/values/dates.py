@@ -4,8 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 
-from fitting.errors import InputError, quoted
-from fitting.support.locations import as_location
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.values.options import month_number
 from fitting.tables.values.text import folded
 from fitting.tables.values.years import ORDER_REMEDY, full_year
@@ -24,16 +23,14 @@ _FILLER_WORDS = re.compile(
 
 
 def read_dates(
-    texts: Sequence[str], order: str | None, locate: Callable[[int], str]
+    texts: Sequence[str], order: str | None, locate: Callable[[int], Location]
 ) -> list[float]:
     """Each text as days. They are read together, to tell whether the day or month comes first."""
     readings = [[days_of(text, one) for text in texts] for one in ([order] if order else _ORDERS)]
     whole = [days for days in readings if None not in days]
     if not whole:
         first = max(days.index(None) for days in readings)
-        raise InputError(
-            f"{quoted(texts[first])} is not a time.", DATE_REMEDY, as_location(locate(first))
-        )
+        raise InputError(f"{quoted(texts[first])} is not a time.", DATE_REMEDY, locate(first))
     dotted = all(re.match(r"\d+\.\d+\.\d", text) for text in texts)
     if whole[0] != whole[-1] and not dotted:
         first = next(
@@ -42,7 +39,7 @@ def read_dates(
         raise InputError(
             f"{quoted(texts[first])} may have the day or the month first.",
             ORDER_REMEDY,
-            as_location(locate(first)),
+            locate(first),
         )
     return [day for day in whole[0] if day is not None]
 

@@ -6,8 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from fitting.errors import InputError, quoted
-from fitting.support.locations import as_location
+from fitting.errors import InputError, Location, quoted
 from fitting.tables.values.options import MONTHS, Reading, month_number
 from fitting.tables.values.text import folded
 
@@ -66,7 +65,7 @@ def is_year(text: str) -> bool:
 
 
 def read_years(
-    texts: Sequence[str], reading: Reading, locate: Callable[[int], str]
+    texts: Sequence[str], reading: Reading, locate: Callable[[int], Location]
 ) -> tuple[list[int | None], list[str]]:
     """Each text's academic year or None, and notes.
 
@@ -101,7 +100,7 @@ def read_years(
                 f"{quoted(texts[first])} may have the day or the month first, and that decides "
                 "its academic year.",
                 ORDER_REMEDY,
-                as_location(locate(first)),
+                locate(first),
             )
         if any(distinct):
             notes.append(

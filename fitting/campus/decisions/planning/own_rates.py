@@ -15,7 +15,7 @@ from fitting.campus.decisions.whatif.ensembles import Band, DrawEnsemble
 from fitting.campus.wetness import cautions
 from fitting.campus.wetness.own_rates import Interval, OwnFit
 from fitting.campus.wetness.posterior import CampusPosterior, campus_posterior
-from fitting.campus.wetness.priors import WETNESS_SWING_SD
+from fitting.campus.wetness.priors import YEARLY_WETNESS_SD
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.inference.sampling.summaries import estimate
 from fitting.support.arrays import Floats
@@ -126,7 +126,7 @@ def _respondents(
     after, before = (size.clip(1e-12) / size.sum(axis=1, keepdims=True) for size in sizes)
     # Each variance is of one year's estimate of the change, relative to the change squared.
     distance = np.sum(2 * (after - before) ** 2 / (after + before), axis=1).clip(1e-100)
-    swings = (WETNESS_SWING_SD / (posterior.campuses.wetness * cut / 100).clip(1e-50)) ** 2
+    swings = (YEARLY_WETNESS_SD / (posterior.campuses.wetness * cut / 100).clip(1e-50)) ** 2
     lasting = swings + np.mean(posterior.yearly_noise**2) / distance
     contrast = 1 / design.years_before + 1 / design.years_after
     threshold = special.ndtri(0.5 + fit.level / 2)

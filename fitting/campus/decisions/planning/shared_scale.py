@@ -159,7 +159,7 @@ def plan_campus(fit: CampusFit, goal: Goal, design: SurveyDesign) -> GoalPlan:
     power, dispersion = Power(fit, target, design), fit.likelihood.dispersion
     excess = max((dispersion or 1) - 1, 0) / float(fit.survey.respondents.mean())
     return plan(
-        target_interval=_envelope(*targets) if fit.scale_doubt.drawn else None,
+        target_interval=_envelope(*targets) if fit.calibration_uncertainty.drawn else None,
         cautious_target_interval=_envelope(*targets, *others) if others else None,
         respondents_per_year=power.respondents(),
         cautious_respondents_per_year=None if dispersion is None else power.respondents(excess),

@@ -132,7 +132,7 @@ class CampusProjection(CampusBaseline):
         of_fit = self.fit.warnings if self.fit else ()
         return _warnings(self, self.scenarios, self.wetness if self.known else None, of_fit)
 
-    def outlook(self, own_rates: bool) -> PolicyComparison:
+    def comparison(self, own_rates: bool) -> PolicyComparison:
         """Every policy's effect, with the campus's own rates or on the shared scale."""
         if own_rates:
             return self._own.value

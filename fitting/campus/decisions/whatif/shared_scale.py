@@ -58,9 +58,13 @@ class SharedScaleEnsemble:
     @classmethod
     def of(cls, fit: CampusFit, uncertain_sizes: bool = False) -> "SharedScaleEnsemble":
         # The bootstrap's scales carry the calibration uncertainty, which must not count twice.
-        interval = fit.interval_on_fixed_scale if fit.scale_doubt.drawn else fit.interval
+        interval = (
+            fit.interval_on_fixed_scale if fit.calibration_uncertainty.drawn else fit.interval
+        )
         assumed = (fit.scale, fit.assumptions, fit.level)
-        return cls(*assumed, fit.wetness, interval, fit.scale_doubt.drawn, uncertain_sizes)
+        return cls(
+            *assumed, fit.wetness, interval, fit.calibration_uncertainty.drawn, uncertain_sizes
+        )
 
     def run(self, policy: Policy) -> PairedRun:
         schedule = Schedule(policy, self._assumptions, self.all[0].dynamics.names)

@@ -89,7 +89,7 @@ def methods_table(fit: CampusFit, own: OwnFit | None, withheld: Collection[str])
 
 
 def _widened_by_study(fit: CampusFit) -> str:
-    dispersion, sd = fit.lasting_dispersion or 0, fit.scale_doubt.sd
+    dispersion, sd = fit.lasting_dispersion or 0, fit.calibration_uncertainty.sd
     parts = {
         f"how far the study's campuses lie from the model ({dispersion:.1f} times the variance of "
         "sampling)": dispersion,

@@ -10,8 +10,8 @@ from fitting.tables.counts.layouts.sentences import has_sentences, read_sentence
 from fitting.tables.counts.layouts.wide import read_wide
 from fitting.tables.counts.layouts.wide_header import find_header
 from fitting.tables.counts.table import RULES_HINT, CountTable
-from fitting.tables.formats.book import TableFile
 from fitting.tables.formats.sheet import Sheet
+from fitting.tables.formats.table_file import TableFile
 from fitting.tables.survey import GROUPS
 
 MAX_ROWS = 1_000_000

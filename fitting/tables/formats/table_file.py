@@ -69,7 +69,7 @@ class TableFile:
         return max(scores, key=scores.__getitem__)
 
 
-def open_book(source: TableSource, reading: Reading) -> TableFile:
+def open_table_file(source: TableSource, reading: Reading) -> TableFile:
     if not (isinstance(source, str | os.PathLike) or hasattr(type(source), "read")):
         frame = FrameSheet.of(source)
         file = TableFile(Origin(str(frame.source), None, frame.checksum()), [[frame]])

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.campus.calibration.outcome import rate_sizes, ridge_sds, starting_sds
 from fitting.campus.calibration.problem import StudyProblem
+from fitting.campus.calibration.rates import rate_sizes, ridge_sds, starting_sds
 from fitting.campus.calibration.rounds import ScaleFit
 from fitting.inference.optimise.blocks import NormalEquations
 from fitting.support.arrays import Floats, Mask
@@ -24,10 +24,10 @@ class Identifiability:
     ----------
     from_data, determined
         End × rate: the share of the prior variance that the data remove, and whether it is enough.
-    directions_seen
+    identifiable_directions
         The number of independent combinations of the ends in which a change as large as the rates
         themselves would show in the data.
-    directions_decided
+    data_driven_directions
         The number in which the data outweigh the ridge penalty.
     effective_parameters
         The degrees of freedom that the penalised fit uses.
@@ -37,8 +37,8 @@ class Identifiability:
 
     from_data: Floats
     determined: Mask
-    directions_seen: int
-    directions_decided: int
+    identifiable_directions: int
+    data_driven_directions: int
     effective_parameters: float
     covariance: Floats
 
@@ -59,8 +59,8 @@ def identifiability(problem: StudyProblem, fit: ScaleFit) -> Identifiability:
     return Identifiability(
         from_data=(1 - np.diag(remaining)).clip(0).reshape(2, -1),
         determined=(1 - np.diag(remaining) * excess >= DETERMINED_FROM).reshape(2, -1),
-        directions_seen=int(np.sum(eigenvalues > (sds[0] / rate_sizes(start)[0]) ** 2)),
-        directions_decided=int(np.sum(eigenvalues > 1)),
+        identifiable_directions=int(np.sum(eigenvalues > (sds[0] / rate_sizes(start)[0]) ** 2)),
+        data_driven_directions=int(np.sum(eigenvalues > 1)),
         effective_parameters=float(np.sum(eigenvalues / (1 + eigenvalues))),
         covariance=_posterior(equations.information(), wide)[0] * np.outer(wide, wide),
     )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from fitting.campus.calibration.outcome import rate_bounds, rate_sizes
-from fitting.campus.calibration.resampling import CrossValidation
+from fitting.campus.calibration.cross_validation import CrossValidation
+from fitting.campus.calibration.identifiability import Identifiability
+from fitting.campus.calibration.rates import rate_bounds, rate_sizes
 from fitting.campus.calibration.rounds import ScaleFit
-from fitting.campus.calibration.uncertainty import Identifiability
 from fitting.campus.model.scale import ModelDiscrepancy, Scale
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.inference.uncertainty.bootstrap import BootstrapKey
@@ -33,18 +33,18 @@ class CalibrationSettings(BootstrapKey):
 class Calibration:
     """A scale calibrated on a study, with its diagnostics and every campus's fit on it.
 
-    `members` names the campuses that the scale was fitted to. `left_out` has the others, each with
-    the reason. `determination` is None where no ridge penalty makes the ends identifiable.
+    `campuses` names the campuses that the scale was fitted to. `left_out` has the others, each with
+    the reason. `identifiability` is None where no ridge penalty makes the ends identifiable.
     """
 
-    plan: CalibrationSettings
+    settings: CalibrationSettings
     start: Scale = field(repr=False)
     scale: Scale
-    outcome: ScaleFit = field(repr=False)
-    members: tuple[str, ...] = field(repr=False)
+    fit: ScaleFit = field(repr=False)
+    campuses: tuple[str, ...] = field(repr=False)
     left_out: Mapping[str, str]
-    misfit: ModelDiscrepancy
-    determination: Identifiability | None = field(repr=False)
+    discrepancy: ModelDiscrepancy
+    identifiability: Identifiability | None = field(repr=False)
     cross_validation: CrossValidation | None
     fits: tuple[CampusFit, ...] = field(repr=False)
     simulated: bool
@@ -52,7 +52,7 @@ class Calibration:
 
     def rate_band(self, column: int, wetness: Floats) -> Floats | None:
         """One rate's lower and upper confidence limits at these wetness values, if it has any."""
-        study, tail = self.scale.study, (1 - self.plan.level) / 2
+        study, tail = self.scale.study, (1 - self.settings.level) / 2
         if study is None or study.covariance is None:
             return None
         weights = np.array([1 - wetness, wetness])
@@ -65,5 +65,5 @@ class Calibration:
 
     def changes_by_round(self) -> Floats:
         """Round × end × rate: how far each has moved, as a share of the rate's size."""
-        ends = np.array([one.scale.ends for one in self.outcome.rounds])
+        ends = np.array([one.scale.ends for one in self.fit.rounds])
         return np.asarray((ends - self.start.ends) / rate_sizes(self.start))

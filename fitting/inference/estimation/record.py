@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from fitting.inference.estimation.bands import Bands as Bands
+from fitting.inference.estimation.bands import Bands
 from fitting.inference.optimise.multistart import Multistart
 from fitting.inference.uncertainty.dispersion import Dispersion
-from fitting.inference.uncertainty.intervals import ParameterEstimate as ParameterEstimate
+from fitting.inference.uncertainty.intervals import ParameterEstimate
 from fitting.language.model import Model
 from fitting.support.arrays import Floats
 
@@ -20,9 +20,9 @@ class Estimation:
         The model's own names for the parameters that were fitted.
     noise, size
         The likelihood's name, and the negative binomial's size if that is the one.
-    scatter
+    dispersion
         The dispersion. None if the fit did not converge, or left no degrees of freedom.
-    search, rivals
+    search, other_optima
         The multistart search, and the other optima that it found which fit about as well.
     draws
         The bootstrap's estimates, as replicate × parameter.
@@ -44,10 +44,10 @@ class Estimation:
     log_likelihood: float | None
     aic: float | None
     observations: int
-    scatter: Dispersion | None
+    dispersion: Dispersion | None
     size: float | None
     search: Multistart
-    rivals: tuple[dict[str, float], ...]
+    other_optima: tuple[dict[str, float], ...]
     draws: Floats | None
     at_rows: Bands
     smooth: Bands | None

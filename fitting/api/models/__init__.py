@@ -1,1 +1,0 @@
-"""The jobs that take any model. Each file has one job and its result."""

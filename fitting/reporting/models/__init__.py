@@ -1,1 +1,0 @@
-"""Views of any model: its description, its runs, its fit and its analysis."""
