@@ -51,7 +51,7 @@ def test_each_part_of_the_file_is_used(saved, write):
     bare, misfit = fit(), fit("misfit")
     assert bare.wetness != pytest.approx(fitting.fit_wetness(SCHOOL_17).wetness, abs=1e-3)
     lasting = 1 + 987 * record["misfit"]["per_respondent"]
-    assert misfit.likelihood.allowance == pytest.approx(
+    assert misfit.likelihood.threshold == pytest.approx(
         lasting * stats.f.ppf(0.95, 1, record["misfit"]["df"])
     )
     for doubt in ("covariance", "draws"):
@@ -71,7 +71,7 @@ def test_wetness_on_a_drawn_scale_is_that_of_a_full_fit(saved, write):
         rate: {"dry": a, "wet": b} for rate, a, b in zip(record["rates"], dry, wet, strict=True)
     }
     full = fitting.fit_wetness(SCHOOL_17, ranges=write(json.dumps({"ranges": ranges}), "draw.json"))
-    drawn = fitting.fit_wetness(SCHOOL_17, ranges=path)[0].scale_doubt.drawn
+    drawn = fitting.fit_wetness(SCHOOL_17, ranges=path)[0].calibration_uncertainty.drawn
     assert drawn[0] == pytest.approx(full.wetness, abs=1e-3)
 
 

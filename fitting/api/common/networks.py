@@ -85,13 +85,16 @@ class NetworkSetup:
             if source.is_directed():
                 self.notes.append("The graph is directed, but each tie was taken to run both ways.")
         else:
-            ties = read_edge_list(source, self.reading)
-            graph, self.origin = graphs.from_pairs(ties.nodes, ties.pairs), ties.origin
-            self.notes += ties.notes
+            edge_list = read_edge_list(source, self.reading)
+            graph, self.origin = (
+                graphs.from_pairs(edge_list.nodes, edge_list.pairs),
+                edge_list.origin,
+            )
+            self.notes += edge_list.notes
         edges, loops, repeats = graph.adjacency.size // 2, graph.self_loops, graph.duplicate_edges
         dropped = {"self_ties": loops, "repeated_ties": repeats}
         self.record = {"nodes": graph.nodes, "ties": edges, **dropped}
-        said = f"The graph has {graph.nodes:,} nodes and {edges:,} ties."
+        said = f"The graph has {graph.nodes:,} nodes and {edges:,} edges."
         said += f" {loops:,} self-tie(s) were dropped." * bool(loops)
         said += f" {repeats:,} repeated tie(s) were counted once." * bool(repeats)
         self.notes.insert(0, said)

@@ -133,7 +133,7 @@ class _CalibrationRun:
             self.warnings.append(f"Cross-validation failed: {error}")
             return None
         earlier = problem.origin.study
-        fitted_to = earlier.wetness if earlier and earlier.misfit else {}
+        fitted_to = earlier.wetness if earlier and earlier.discrepancy else {}
         if any(one.survey.campus in fitted_to for one in problem.campuses):
             self.warnings.append(cautions.START_NOT_HELD_OUT)
         elif found.gain <= 0:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fitting.language.entries import Entry
+from fitting.support.aliases import alias
 from fitting.support.arrays import Floats
 from fitting.tables.survey import Survey
 
@@ -47,13 +48,14 @@ class Study:
     """
 
     wetness: Mapping[str, float]
-    misfit: ModelDiscrepancy | None = None
+    discrepancy: ModelDiscrepancy | None = None
     covariance: Floats | None = field(default=None, repr=False)
     draws: Floats | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     spread: SpreadPrior | None = None
     regression: Entry | None = field(default=None, repr=False)
     level: float = 0.95
+    misfit = alias("discrepancy")
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,7 @@ def scale_record(scale: Scale) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "ranges": ranges_record(scale),
-        "misfit": study.misfit and asdict(study.misfit),
+        "misfit": study.discrepancy and asdict(study.discrepancy),
         "spread": study.spread and asdict(study.spread),
         "wetness": dict(study.wetness),
         "scale_warnings": list(study.warnings),
@@ -112,7 +112,7 @@ def _read_scale(document: Entry, sha256: str) -> Scale:
     texts = [one.text() for one in warnings.items("[]")] if warnings and warnings.value else []
     study = Study(
         wetness={campus: entry.number() for campus, entry in wetness.items()},
-        misfit=_read_misfit(top["misfit"]) if "misfit" in top else None,
+        discrepancy=_read_discrepancy(top["misfit"]) if "misfit" in top else None,
         covariance=_array(top["covariance"], (size, size)) if "covariance" in top else None,
         draws=_array(top["draws"], (2, len(rates)), stacked=True) if "draws" in top else None,
         warnings=tuple(map(tidy, texts)),
@@ -136,11 +136,11 @@ def _numbers(entry: Entry, keys: tuple[str, ...]) -> list[float]:
     return [given[key].number() for key in keys]
 
 
-def _read_misfit(entry: Entry) -> ModelDiscrepancy:
-    misfit = ModelDiscrepancy(*_numbers(entry, ("dispersion", "per_respondent", "df")))
-    if misfit.per_respondent < 0 or misfit.df < 1:
-        raise entry.error("a misfit cannot be negative, nor have under 1 df.", _AGAIN)
-    return misfit
+def _read_discrepancy(entry: Entry) -> ModelDiscrepancy:
+    discrepancy = ModelDiscrepancy(*_numbers(entry, ("dispersion", "per_respondent", "df")))
+    if discrepancy.per_respondent < 0 or discrepancy.df < 1:
+        raise entry.error("a model discrepancy cannot be negative, nor have under 1 df.", _AGAIN)
+    return discrepancy
 
 
 def _read_spread(entry: Entry) -> SpreadPrior:

@@ -103,7 +103,7 @@ class CampusFit:
     calibration_uncertainty: CalibrationUncertainty
     interval_on_fixed_scale: tuple[float, float]
     seed: int
-    scale_doubt = alias("calibration_uncertainty")
+    scale_doubt, lasting_dispersion = alias("calibration_uncertainty"), alias("study_dispersion")
 
     def __repr__(self) -> str:
         low, high = self.interval
@@ -173,9 +173,9 @@ class CampusFit:
         return (*cautions.those_that_apply(applies), *of_scale, *self.survey.warnings)
 
     @property
-    def lasting_dispersion(self) -> float | None:
+    def study_dispersion(self) -> float | None:
         """The dispersion that the study's model discrepancy implies for this survey."""
-        discrepancy = self.scale.study and self.scale.study.misfit
+        discrepancy = self.scale.study and self.scale.study.discrepancy
         return discrepancy.of(self.survey) if discrepancy else None
 
     @property
@@ -194,7 +194,7 @@ def fit_campus(
     survey: Survey, scale: Scale, assumptions: Assumptions, level: float, seed: int = DEFAULT_SEED
 ) -> CampusFit:
     problem = WetnessLikelihood(survey, scale, assumptions)
-    discrepancy = scale.study.misfit if scale.study else None
+    discrepancy = scale.study.discrepancy if scale.study else None
     on_fixed_scale = _maximum_likelihood(problem, level, discrepancy)
     of_scale = propagate(survey, scale, assumptions, on_fixed_scale.wetness)
     widened = of_scale.widened(on_fixed_scale.wetness, on_fixed_scale.interval, level)

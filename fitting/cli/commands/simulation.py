@@ -37,10 +37,10 @@ def simulate(
     ] = None,
     neighbours: Annotated[
         int | None,
-        option("K", "Each node's ties on the ring.", _GRAPH, "--neighbours", "--neighbors"),
+        option("K", "Each node's edges on the ring.", _GRAPH, "--neighbours", "--neighbors"),
     ] = None,
     rewire: Annotated[
-        float | None, option("P", "The share of ties moved at random.", _GRAPH)
+        float | None, option("P", "The share of edges moved at random.", _GRAPH)
     ] = None,
     fixed_graph: Annotated[
         bool, option(None, "Use one graph for all runs.", _GRAPH, "--fixed-graph")

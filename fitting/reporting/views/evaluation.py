@@ -226,8 +226,8 @@ def surveys_answer(history: BeforeAndAfter, withheld: Collection[str] = ()) -> A
 
 
 def _difference(history: BeforeAndAfter) -> str:
-    sampling, scattered = history.sampling_p_value, history.survey_p_value
-    if sampling is None or scattered is None:
+    sampling, overdispersed = history.sampling_p_value, history.survey_p_value
+    if sampling is None or overdispersed is None:
         return ""
     over_all, p = "Over all groups, the years differ", p_value(sampling)
     if sampling >= _SIGNIFICANCE:
@@ -235,9 +235,9 @@ def _difference(history: BeforeAndAfter) -> str:
     differ = f"{over_all} by more than sampling explains ({p})"
     if len(history.survey.years) == 2:
         return f"{differ}, but one survey on each side cannot rule out a swing between years."
-    if scattered >= _SIGNIFICANCE:
-        return f"{differ}, but swings between years could explain that ({p_value(scattered)})."
-    return f"{differ}, and by more than years on the same side do ({p_value(scattered)})."
+    if overdispersed >= _SIGNIFICANCE:
+        return f"{differ}, but swings between years could explain that ({p_value(overdispersed)})."
+    return f"{differ}, and by more than years on the same side do ({p_value(overdispersed)})."
 
 
 def caveats(evaluation: Evaluation, own_rates: bool) -> list[str]:

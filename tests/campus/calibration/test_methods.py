@@ -67,7 +67,7 @@ def test_from_the_initial_ranges(method, seed):
 def test_from_the_true_ranges(method, seed):
     result = calibrate(study(seed), method=method)
     assert np.sqrt(np.mean((result.to_frame().wetness - TRUTH) ** 2)) <= 0.025
-    assert result.misfit.dispersion == pytest.approx(1, abs=0.45)  # 3 sd, on about 90 df
+    assert result.discrepancy.dispersion == pytest.approx(1, abs=0.45)  # 3 sd, on about 90 df
 
 
 @pytest.mark.slow

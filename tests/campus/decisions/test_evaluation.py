@@ -161,7 +161,7 @@ def test_a_steady_trend_is_not_passed_off_as_a_step():
     assert np.ptp(trend[0].cautious_change_interval) > 2 * np.ptp(trend[0].change_interval)
 
 
-def test_a_change_that_a_lasting_misfit_hides_from_the_model_shows_in_the_surveys():
+def test_a_change_that_a_model_discrepancy_hides_from_the_model_shows_in_the_surveys():
     rows = [[62, 110, 150, 80, 160], [70, 118, 160, 85, 171], [88, 140, 155, 66, 130]]
     counts = np.array([*rows, [91, 133, 148, 60, 122]])
     result = fitting.evaluate(table(counts), change_year=3, own_rates=False)

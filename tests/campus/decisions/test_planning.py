@@ -125,7 +125,7 @@ def test_a_goal_for_part_of_what_the_survey_counts_is_said_to_be_the_models():
     )
 
 
-def test_a_lasting_misfit_puts_the_sample_size_in_doubt():
+def test_a_model_discrepancy_puts_the_sample_size_in_doubt():
     off_the_model = table([[72, 113, 161, 76, 161], [64, 116, 149, 75, 169]] * 2)
     assert cautions.SAMPLE_TOO_SMALL in fitting.plan(off_the_model, goal="binge=0.27").warnings
     assert fitting.plan(SCHOOL_17, goal="binge=0.25").warnings == ()

@@ -253,7 +253,7 @@ def evaluate_campus(
 def _before_and_after(fit: ChangeFit, index: int) -> BeforeAndAfter:
     """The record of the campus at this `index` in the fit."""
     (survey, assumptions), expected = fit.subjects[index], fit.expected[index]
-    discrepancy, parts, periods = fit.scale.study.misfit if fit.scale.study else None, [], []
+    discrepancy, parts, periods = fit.scale.study.discrepancy if fit.scale.study else None, [], []
     for position, rows in enumerate(sides(survey, fit.year), 2 * index):
         parts.append(part := replace(survey, years=survey.years[rows], counts=survey.counts[rows]))
         wetness, pooled = float(fit.wetness[position]), part.counts.sum(axis=0)

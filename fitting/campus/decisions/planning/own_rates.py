@@ -126,13 +126,13 @@ def _respondents(
     after, before = (size.clip(1e-12) / size.sum(axis=1, keepdims=True) for size in sizes)
     # Each variance is of one year's estimate of the change, relative to the change squared.
     distance = np.sum(2 * (after - before) ** 2 / (after + before), axis=1).clip(1e-100)
-    swings = (YEARLY_WETNESS_SD / (posterior.campuses.wetness * cut / 100).clip(1e-50)) ** 2
-    lasting = swings + np.mean(posterior.yearly_noise**2) / distance
+    of_wetness = (YEARLY_WETNESS_SD / (posterior.campuses.wetness * cut / 100).clip(1e-50)) ** 2
+    between_years = of_wetness + np.mean(posterior.yearly_noise**2) / distance
     contrast = 1 / design.years_before + 1 / design.years_after
     threshold = special.ndtri(0.5 + fit.level / 2)
 
     def chance_to_detect(respondents: int) -> float:
-        variance = contrast * (lasting + 1 / (respondents * distance))
+        variance = contrast * (between_years + 1 / (respondents * distance))
         return float(np.nanmean(special.ndtr(1 / np.sqrt(variance) - threshold)))
 
     sizes_tried = range(1, power.MOST_RESPONDENTS + 1)

@@ -37,7 +37,7 @@ def verdict_reason(fit: CampusFit, withheld: Collection[str]) -> str:
     if check.failed:
         return f"{misses}, too much to be chance ({p})."
     if abs(check.gap) > TOLERATED_MISS:
-        if (fit.lasting_dispersion or 1) > 1.5:
+        if (fit.study_dispersion or 1) > 1.5:
             return f"{misses}, which is not unusual in the scale's study ({p})."
         return f"{misses}, but in a survey of this size that could be chance ({p})."
     if check.p_value < SIGNIFICANCE:
@@ -89,7 +89,7 @@ def methods_table(fit: CampusFit, own: OwnFit | None, withheld: Collection[str])
 
 
 def _widened_by_study(fit: CampusFit) -> str:
-    dispersion, sd = fit.lasting_dispersion or 0, fit.calibration_uncertainty.sd
+    dispersion, sd = fit.study_dispersion or 0, fit.calibration_uncertainty.sd
     parts = {
         f"how far the study's campuses lie from the model ({dispersion:.1f} times the variance of "
         "sampling)": dispersion,
