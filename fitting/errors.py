@@ -25,8 +25,8 @@ class Location(str):
     def __new__(
         cls, file: str | None = None, place: str | None = None, option: str | None = None
     ) -> Self:
-        parts = (option and f"`{option}=`", file, place)
-        location = super().__new__(cls, ", ".join(filter(None, parts)))
+        parts = (option and f"`{option}=`", ", ".join(filter(None, (file, place))))
+        location = super().__new__(cls, ": ".join(filter(None, parts)))
         location.file, location.place, location.option = file, place, option
         return location
 
@@ -136,6 +136,10 @@ def shortlist(words: Iterable[str], most: int = 6) -> str:
     return listed(every if len(every) <= most + 1 else [*every[:most], f"{len(every) - most} more"])
 
 
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def closest(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
     """The choice that `word` is most likely a slip for, if any."""
     by_lower_case = {choice.lower(): choice for choice in choices}
@@ -152,5 +156,5 @@ def suggestion(word: str, choices: Iterable[str], otherwise: str = "") -> str:
         return otherwise
     if not known:
         return "There are none to choose from."
-    shown = [quoted(choice) for choice in known[:12]] + ["others"] * (len(known) > 12)
+    shown = [*map(quoted, known[:12]), *(["others"] if len(known) > 12 else [])]
     return f"Choose from {listed(shown)}."

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from fitting.api.common.campus_result import CampusResult
+from fitting.api.common.result import Result
 from fitting.api.common.settings import ByGroup, Ranges, check_settings
 from fitting.api.common.validation import (
-    between,
+    integer_between,
     make_executor,
+    number_between,
     paths_among,
     seed_from,
     texts,
-    whole,
 )
 from fitting.api.wetness import likelihood_profile
 from fitting.campus.calibration import procedure, regression
@@ -153,7 +154,7 @@ class CalibrationResult(CampusResult[CampusFit]):
         return replace(of_campuses, warnings={**general, **of_campuses.warnings, **general})
 
     def _preview(self, extent: Extent) -> Document:
-        return self._document(extent)
+        return Result._preview(self, extent)  # a scale cannot be shown for some of its campuses
 
     def _inputs(self) -> list[Path]:
         return [*super()._inputs(), *self._other_inputs]
@@ -331,10 +332,10 @@ def _checked(
         iterations = _USUAL_ITERATIONS.get(method, 1)
     return CalibrationSettings(
         method=method,
-        restraint=between(strength, "restraint", 0, 1000, DEFAULT_RESTRAINT),
-        iterations=whole(iterations, "iterations", 1, _MOST_ITERATIONS),
-        folds=whole(folds, "folds", 0, _MOST_CAMPUSES),
-        bootstrap=whole(bootstrap, "bootstrap", 0, _MOST_DRAWS),
+        restraint=number_between(strength, "restraint", 0, 1000, DEFAULT_RESTRAINT),
+        iterations=integer_between(iterations, "iterations", 1, _MOST_ITERATIONS),
+        folds=integer_between(folds, "folds", 0, _MOST_CAMPUSES),
+        bootstrap=integer_between(bootstrap, "bootstrap", 0, _MOST_DRAWS),
         seed=seed_from(seed),
         level=level,
     )

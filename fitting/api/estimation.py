@@ -262,8 +262,8 @@ def estimate(
     """
     settings = EstimationSettings(
         validation.confidence_level(level),
-        validation.whole(starts, "starts", 1, _MOST_STARTS),
-        validation.whole(bootstrap, "bootstrap", 0, _MOST_DRAWS),
+        validation.integer_between(starts, "starts", 1, _MOST_STARTS),
+        validation.integer_between(bootstrap, "bootstrap", 0, _MOST_DRAWS),
         validation.seed_from(seed),
         bool(profile),
     )

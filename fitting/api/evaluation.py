@@ -7,10 +7,7 @@ import numpy as np
 from fitting.api.common.campus_result import OfOnlyCampus, OwnRatesResult
 from fitting.api.common.campuses import each_campus
 from fitting.api.common.settings import ByGroup, Ranges, check_settings
-from fitting.api.common.validation import (
-    make_executor,
-    whole,
-)
+from fitting.api.common.validation import integer_between, make_executor
 from fitting.campus.decisions.evaluation.own_rates import SurveyedCampus
 from fitting.campus.decisions.evaluation.shared_scale import (
     Evaluation,
@@ -94,7 +91,7 @@ class EvaluationResult(OwnRatesResult[Evaluation]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._sample()
+            self._compute()
         return frame(records.evaluation_row(one, own) for one in self.campuses)
 
     def to_dict(self) -> Record:
@@ -110,7 +107,7 @@ class EvaluationResult(OwnRatesResult[Evaluation]):
         return view.EvaluatedCampus(campus, own, _profile(campus) if charted and not own else None)
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._sample()
+        self._compute()
         campuses = [
             self._evaluated(campus, charted=extent == "report" and index < MOST_DETAILED)
             for index, campus in enumerate(self.campuses)
@@ -206,7 +203,7 @@ def evaluate(
     year = _change_year(change_year, settings.reading)
     table = read_surveys(survey, settings.reading)
     source = table.provenance.origin.name
-    controls = [] if compare is None else [pick_survey(table.surveys, compare, source)]
+    controls = [] if compare is None else [pick_survey(table.surveys, compare, source, "compare")]
     chosen = table.surveys if campus is None else [pick_survey(table.surveys, campus, source)]
     surveys = [one for one in chosen if one not in controls]
     if not surveys:
@@ -217,7 +214,9 @@ def evaluate(
             option="compare",
         )
     for one in surveys:
-        check_sides(one, year, source, ", or pick another with `campus=`" * (len(surveys) > 1))
+        check_sides(
+            one, year, source, ", or pick another with `campus=`" if len(surveys) > 1 else ""
+        )
     for one in controls:
         check_sides(one, year, source, ", or compare with another campus")
     compared = [SurveyedCampus(one, settings.assumptions(one)) for one in controls]
@@ -241,7 +240,7 @@ def evaluate(
 def _change_year(given: int | str, reading: Reading) -> int:
     """Also as the table may write it, such as "2020-21"."""
     if not isinstance(given, str) or read_number(given) is not None:
-        return whole(given, "change_year", 0, _LAST_YEAR)
+        return integer_between(given, "change_year", 0, _LAST_YEAR)
     (year,), _ = read_years([given], reading, lambda _: Location(option="change_year"))
     if year is None:
         raise InputError(f"{quoted(given)} is not a year.", YEAR_REMEDY, option="change_year")

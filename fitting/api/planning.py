@@ -6,10 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 from fitting.api.common.campus_result import OfOnlyCampus, OwnRatesResult
 from fitting.api.common.campuses import fit_each
 from fitting.api.common.settings import ByGroup, Ranges, check_settings
-from fitting.api.common.validation import (
-    make_executor,
-    whole,
-)
+from fitting.api.common.validation import integer_between, make_executor
 from fitting.campus.decisions.planning.goals import read_goal
 from fitting.campus.decisions.planning.own_rates import OwnPlan
 from fitting.campus.decisions.planning.power import SurveyDesign
@@ -89,7 +86,7 @@ class PlanResult(OwnRatesResult[GoalPlan]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._sample()
+            self._compute()
         return frame(records.plan_row(one, own) for one in self.campuses)
 
     def _record(self, campus: GoalPlan) -> Record:
@@ -102,7 +99,7 @@ class PlanResult(OwnRatesResult[GoalPlan]):
         return view.PlannedCampus(plan, own, curve, exploration)
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._sample()
+        self._compute()
         campuses = [
             self._planned(plan, extent, charted=extent == "report" and index < MOST_DETAILED)
             for index, plan in enumerate(self.campuses)
@@ -197,8 +194,8 @@ def plan(
     executor = make_executor(workers, cluster, progress)
     aim = read_goal(goal)
     design = SurveyDesign(
-        whole(years_before, "years_before", 1, _MOST_YEARS),
-        whole(years_after, "years_after", 1, _MOST_YEARS),
+        integer_between(years_before, "years_before", 1, _MOST_YEARS),
+        integer_between(years_after, "years_after", 1, _MOST_YEARS),
     )
     table = read_surveys(survey, settings.reading, campus)
     plans = fit_each(table, settings, executor, lambda fit: plan_campus(fit, aim, design))

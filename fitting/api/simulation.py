@@ -249,7 +249,8 @@ def simulate(
     span = {"start": start, "until": until, "step": step}
     span = {name: validation.number(value, name) for name, value in span.items()}
     times, shown = time_grid(**span), _shown(model, validation.names(show))
-    for name in {"time", *["run"] * (engine != "ode")} & {*model.compartments, *shown, *swept}:
+    reserved = {"time"} if engine == "ode" else {"time", "run"}
+    for name in reserved & {*model.compartments, *shown, *swept}:
         raise InputError(
             f"{quoted(name)} heads a column of the result.", "Rename it.", model.source
         )
@@ -265,7 +266,7 @@ def simulate(
             'Use `engine="ode"`.',
             model.source,
         )
-    count = validation.whole(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
+    count = validation.integer_between(1 if runs is None else runs, "runs", 1, _MOST_RUNS)
     watched = _extinction_compartments(model, validation.names(extinct))
     reading = check_reading({"sheet": sheet, "encoding": encoding})
     setup = NetworkSetup(graph, reading, neighbours, rewire, fixed_graph)
@@ -275,7 +276,9 @@ def simulate(
         sources |= {"graph": setup.origin} if setup.origin else {}
         settings["network"] = setup.record
     else:
-        settings["cap"] = most = None if cap is None else validation.whole(cap, "cap", 1, 10**15)
+        settings["cap"] = most = (
+            None if cap is None else validation.integer_between(cap, "cap", 1, 10**15)
+        )
         process = MarkovChain(model, times, seed, most)
     ensemble = run_ensemble(process, count, swept, shown, watched, level, executor)
     settings |= {"runs": count, "seed": seed, "level": level, "extinct": watched}
@@ -330,7 +333,8 @@ def _sweep_values(values: Any) -> list[float]:
             raise InputError(f"cannot read {quoted(values)}.", remedy, option="sweep")
         ends, _, count = values.rpartition(":")
         spread = np.linspace(
-            *validation.span(ends, "sweep"), validation.whole(count, "sweep", 2, MAX_SETTINGS)
+            *validation.span(ends, "sweep"),
+            validation.integer_between(count, "sweep", 2, MAX_SETTINGS),
         )
         return [float(f"{value:.12g}") for value in spread]
     if not (chosen := list(dict.fromkeys(validation.numbers(values, "sweep")))):

@@ -7,11 +7,11 @@ from pathlib import Path
 from fitting.api.common.settings import ByGroup, Ranges, check_settings
 from fitting.api.common.validation import (
     Numbers,
-    between,
+    integer_between,
+    number_between,
     numbers,
     paths_among,
     seed_from,
-    whole,
 )
 from fitting.api.tabulation import TabulationResult
 from fitting.campus import synthesis
@@ -145,7 +145,7 @@ def synthesize(
         )
     given = [] if wetness is None else numbers(wetness, "wetness")
     count = (len(given) if given[1:] else 32) if campuses is None else campuses
-    count = whole(count, "campuses", 1, _MOST_CAMPUSES)
+    count = integer_between(count, "campuses", 1, _MOST_CAMPUSES)
     if len(given) not in (0, 1, count) or not all(0 <= value <= 1 for value in given):
         raise InputError(
             "these values do not suit the study.",
@@ -154,11 +154,11 @@ def synthesize(
         )
     design = synthesis.StudyDesign(
         wetness=given * (count // len(given)) if given else synthesis.like_published(count),
-        years=whole(years, "years", 1, MAX_YEAR_SPAN),
-        respondents=whole(respondents, "respondents", 1, 10**9),
-        noise=between(noise, "noise", 0, 2, 0.15),
-        misfit=between(misfit, "misfit", 0, 2, 0.15),
-        rate_factor=between(rate_factor, "rate_factor", 1, 10, 2),
+        years=integer_between(years, "years", 1, MAX_YEAR_SPAN),
+        respondents=integer_between(respondents, "respondents", 1, 10**9),
+        noise=number_between(noise, "noise", 0, 2, 0.15),
+        misfit=number_between(misfit, "misfit", 0, 2, 0.15),
+        rate_factor=number_between(rate_factor, "rate_factor", 1, 10, 2),
     )
     seed = seed_from(seed)
     surveys, truth = synthesis.simulate(design, settings.scale, settings.assumptions(None), seed)

@@ -81,7 +81,7 @@ class WetnessResult(OwnRatesResult[CampusFit]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._sample()
+            self._compute()
         return records.fits_frame(self.campuses, own)
 
     def _record(self, campus: CampusFit) -> Record:
@@ -92,11 +92,11 @@ class WetnessResult(OwnRatesResult[CampusFit]):
         """The paper's five policies, which a fit is shown with."""
         policies = published_policies()
         projections = [project(CampusBaseline.fitted(fit), policies) for fit in self.campuses]
-        self._sample(campuses=projections)
+        self._compute(campuses=projections)
         return projections
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._sample()
+        self._compute()
         if extent != "report" and len(self) > MOST_DETAILED:
             return view.listing([(fit, self._own_of(fit)) for fit in self.campuses])
         campuses = [

@@ -13,11 +13,11 @@ from fitting.api.common.validation import (
     Numbers,
     Pairs,
     by_name,
+    integer_between,
     make_executor,
     number,
     numbers,
     texts,
-    whole,
 )
 from fitting.campus.decisions.policies import covariates, presets
 from fitting.campus.decisions.policies.changes import Policy
@@ -115,7 +115,7 @@ class WhatIfResult(OwnRatesResult[CampusProjection]):
 
     def _rows(self, yearly: bool, own: bool) -> list[Record]:
         if own:
-            self._sample()
+            self._compute()
         return [row for one in self.campuses for row in records.projection_rows(one, yearly, own)]
 
     def _record(self, campus: CampusProjection) -> Record:
@@ -126,7 +126,7 @@ class WhatIfResult(OwnRatesResult[CampusProjection]):
         return ProjectedCampus(campus, comparison, self._exploration(campus, extent))
 
     def _view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._sample()
+        self._compute()
         campuses = [self._projected(campus, extent) for campus in self.campuses]
         return view.document(campuses, extent, show_small_counts)
 
@@ -260,7 +260,7 @@ def what_if(
 
     if isinstance(enrolment, str) and re.fullmatch(r"\d{1,3}([,. ]\d{3})+", enrolment):
         enrolment = re.sub(r"\D", "", enrolment)  # students come whole, so these are thousands
-    size = None if enrolment is None else whole(enrolment, "enrolment", 1, _MOST_STUDENTS)
+    size = None if enrolment is None else integer_between(enrolment, "enrolment", 1, _MOST_STUDENTS)
     given = _given_wetness(wetness, survey, {"campus": campus, **reading})
     recorded = {
         **settings.sampling_record(),

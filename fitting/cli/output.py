@@ -5,14 +5,16 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from fitting.cli.options import OUTPUT, option
+from fitting.cli.progress import progress_bar
 from fitting.cli.wording import with_flags
 from fitting.support import files
 
 if TYPE_CHECKING:
     from fitting.api.common.result import Result
+    from fitting.reporting.document import Document
 
 Save = Callable[[Path], None]
 
@@ -49,30 +51,41 @@ class Output:
         save: Save | None = None,
         text: str | None = None,
     ) -> None:
-        """`save` writes the file named by `out`, and `text` is printed in place of the summary."""
+        """Compute all that will be shown, then print it, and then write the files.
+
+        `save` writes the file named by `out`, and `text` is printed in place of the summary.
+        """
+        with progress_bar() as progress:
+            result._compute(progress)
+        summary = result._view("text", True) if text is None and not self.as_json else None
+        report = result._document("report", self.show_small_counts) if self.report else None
+
+        def write_report(path: Path) -> None:
+            from fitting.reporting.renderers.html import as_page
+
+            files.check_report(path, result._inputs())
+            files.save(path, as_page(cast("Document", report), with_flags))
 
         def write_files() -> None:
             write(out, save)
-            write(
-                self.report, lambda to: result._write_report(to, self.show_small_counts, with_flags)
-            )
+            write(self.report, write_report)
             write(self.plot, result.write_plot)
 
         try:
-            self._print(result, text)
+            self._print(result, summary, text or "")
         except (BrokenPipeError, SystemExit):  # the second is how rich reports the first
             write_files()
             raise
         write_files()
 
-    def _print(self, result: "Result", text: str | None) -> None:
+    def _print(self, result: "Result", summary: "Document | None", text: str) -> None:
         from fitting.reporting.renderers import terminal
 
         terminal.print_notices(result._notices(), with_flags)
         if self.as_json:
             print_json(result.to_dict())
-        elif text is None:
-            terminal.print_document(result._view("text", True), with_flags)
+        elif summary:
+            terminal.print_document(summary, with_flags)
         else:
             files.print_text(text)
         sys.stdout.flush()

@@ -4,9 +4,10 @@ import re
 
 # Python's way to do something, where the command's is not just a flag of the same name.
 _EQUIVALENTS = {
-    "suggest_rules()": "tabulate --suggest-rules",
+    "suggest_rules()": "campusfit tabulate --suggest-rules",
     "to_dict()": "--json",
-    "save()": "--out",
+    "calibrate().save()": "campusfit calibrate --out",
+    "models(name)": "campusfit models NAME (with --equations, --diagram or --source for one part)",
 }
 # Text in double quotes is the user's own. It is matched first, so that it is left as it is.
 _MENTION = re.compile(r'"[^"`]*"|(?<!\S)"[^"]*"|`([a-z_]+(?:=[^`]*|\([^`]*\)))`')
@@ -24,7 +25,7 @@ def _as_flag(mention: str) -> str:
         return _EQUIVALENTS[mention]
     if call := _CALL.fullmatch(mention):
         command = {"fit_wetness": "fit", "what_if": "whatif"}.get(call[1], call[1])
-        return f"{command} {_as_flag(call[2])}" if call[2] else command
+        return f"campusfit {command} {_as_flag(call[2])}" if call[2] else f"campusfit {command}"
     keyword, _, value = mention.partition("=")
     flag = keyword.replace("_", "-")
     if value in ("", "True", "False"):

@@ -47,7 +47,7 @@ def parameter_name(model: Model, name: str, option: str) -> str:
         )
     known = [*(one for one in model.parameters if "(" not in one), *model.compartments]
     raise InputError(
-        f"it has no parameter or compartment {quoted(name)}.", suggestion(name, known), location
+        f"no parameter or compartment is named {quoted(name)}.", suggestion(name, known), location
     )
 
 

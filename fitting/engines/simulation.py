@@ -9,7 +9,7 @@ import numpy as np
 
 from fitting.engines import overrides
 from fitting.engines.ode.curves import Curves
-from fitting.errors import ComputationError, InputError, listed, quoted
+from fitting.errors import ComputationError, InputError, listed, plural, quoted
 from fitting.language.model import Model
 from fitting.language.tree import Name
 from fitting.support.arrays import Floats
@@ -69,8 +69,8 @@ def sweep_settings(sweep: Mapping[str, Sequence[float]], values: int) -> list[di
     count = math.prod(map(len, sweep.values()))
     if count > MAX_SETTINGS or count * values > MAX_VALUES:
         raise InputError(
-            f"the result would have {count * values:,} values from {count:,} setting(s), over the "
-            f"limit of {MAX_VALUES:,} values or {MAX_SETTINGS:,} settings.",
+            f"the result would have {count * values:,} values from {plural(count, 'setting')}, "
+            f"over the limit of {MAX_VALUES:,} values or {MAX_SETTINGS:,} settings.",
             "Give a longer `step=`, or fewer `runs=` or values to `sweep=`.",
         )
     return [dict(zip(sweep, values, strict=True)) for values in itertools.product(*sweep.values())]

@@ -69,7 +69,7 @@ def _lmfit_name(name: str, taken: Container[str]) -> str:
     if valid_symbol_name(name):
         return name
     renamed = re.sub(r"\W", "_", name, flags=re.ASCII)
-    renamed += "_" * (not valid_symbol_name(renamed))
+    renamed += "_" if not valid_symbol_name(renamed) else ""
     while renamed in taken:
         renamed += "_"
     return renamed

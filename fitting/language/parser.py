@@ -15,7 +15,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import ClassVar, NamedTuple
 
-from fitting.errors import UNDEFINED, InputError, Location, quoted, suggestion
+from fitting.errors import UNDEFINED, InputError, Location, plural, quoted, suggestion
 from fitting.language import tree
 from fitting.language.tree import Apply, Expression, Name, Number
 
@@ -136,7 +136,7 @@ class Parser:
         wanted = known[function]
         if len(arguments) != (wanted or max(len(arguments), 2)):
             raise self._error(
-                f"{function}() is given {len(arguments)} argument(s)",
+                f"{function}() is given {plural(len(arguments), 'argument')}",
                 f"Give it {wanted or 'two or more'}.",
             )
         return self._apply(function, *arguments)

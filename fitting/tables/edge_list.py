@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from fitting.errors import quoted
+from fitting.errors import plural, quoted
 from fitting.support.arrays import Indices
 from fitting.tables.formats.frame import FrameSheet
 from fitting.tables.formats.sheet import Row, Sheet
@@ -59,7 +59,7 @@ def read_edge_list(source: TableSource, reading: Reading) -> EdgeList:
     if any(row.cell(2) not in ("", "{}") for row in rows):
         notes.append("Only the first two columns of the graph were used: all edges count alike.")
     if unanswered:
-        notes.append(f"{unanswered:,} row(s) with an end such as NA were taken as no edge.")
+        notes.append(f"An end such as NA was taken as no edge, in {plural(unanswered, 'row')}.")
     worded = [name for name in places if read_number(name) is None]
     if 0 < len(worded) <= 2 < len(places) / 3:
         notes.append(f"Among numbered people, {quoted(worded[0])} was taken as one more.")

@@ -83,7 +83,7 @@ def _surveys_behind(source: TableSource) -> dict[str, Survey]:
 
 def _noted(survey: Survey, general: Sequence[str], earlier: Survey) -> Survey:
     """Add the notes, and restore what an earlier job's table could not hold."""
-    notes = dict.fromkeys((*general, *earlier.notes, *survey.notes, *_doubts(survey)))
+    notes = dict.fromkeys((*general, *earlier.notes, *survey.notes, *_likely_mistakes(survey)))
     return replace(survey, notes=tuple(notes), new_students=earlier.new_students)
 
 
@@ -108,17 +108,21 @@ def _encoding_notes(table_file: TableFile, surveys: list[Survey]) -> list[str]:
     ]
 
 
-def pick_survey(surveys: Sequence[Survey], campus: str, source: str) -> Survey:
+def pick_survey(
+    surveys: Sequence[Survey], campus: str, source: str, option: str = "campus"
+) -> Survey:
     name = tidy(str(campus))
     by_name = {survey.campus: survey for survey in surveys}
     if name not in by_name:
         raise InputError(
-            f"no campus is named {quoted(name)}.", suggestion(name, by_name), Location(source)
+            f"no campus is named {quoted(name)}.",
+            suggestion(name, by_name),
+            Location(source, option=option),
         )
     return by_name[name]
 
 
-def _doubts(survey: Survey) -> list[str]:
+def _likely_mistakes(survey: Survey) -> list[str]:
     """Notes on things that are valid but often a mistake."""
     notes = [
         f"There is no survey between {before} and {after}. Check those two years."

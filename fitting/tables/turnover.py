@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from fitting.errors import InputError, Location, listed
+from fitting.errors import InputError, Location, listed, plural
 from fitting.tables.survey import GROUPS
 
 # A stay of ten weeks. Anything faster is a percentage typed as a rate.
@@ -34,7 +34,7 @@ def checked_intake(shares: Sequence[float], location: Location) -> tuple[float, 
     """Five shares that sum to 1."""
     remedy = f"Give five shares that sum to 1, for {listed(GROUPS)}: 0.3,0.3,0.2,0.1,0.1, say."
     if len(shares) != len(GROUPS):
-        raise InputError(f"{len(shares)} share(s) given.", remedy, location)
+        raise InputError(f"{plural(len(shares), 'share')} given.", remedy, location)
     if min(shares) < 0:
         raise InputError(f"the share {min(shares):g} is negative.", remedy, location)
     total = sum(shares)

@@ -14,8 +14,9 @@ from tests.support import RELAPSE_COUNTS, SCHOOL_17, strict_json
         ('Use `engine="ode"` or `starts=20`.', "Use --engine ode or --starts 20."),
         ('As in `sheet="Year 2"` or `decimal=","`.', 'As in --sheet "Year 2" or --decimal ",".'),
         ("`own_rates=True`, `own_rates=False`", "--own-rates, --no-own-rates"),
-        ("Use `evaluate(change_year=)` or `what_if()`.", "Use evaluate --change-year or whatif."),
-        ("See `suggest_rules()`.", "See tabulate --suggest-rules."),
+        ("`evaluate(change_year=YEAR)`", "campusfit evaluate --change-year YEAR"),
+        ("`what_if()`, `calibrate().save()`", "campusfit whatif, campusfit calibrate --out"),
+        ("See `suggest_rules()`.", "See campusfit tabulate --suggest-rules."),
         (
             'No campus is named "`a=1`". Drop `campus=`.',
             'No campus is named "`a=1`". Drop --campus.',

@@ -140,12 +140,12 @@ def test_each_run_has_a_new_graph_unless_it_is_fixed(monkeypatch, fixed, graphs)
         nx.MultiDiGraph({1: [2], 2: [3, 1], 3: [1, 3], 4: []}),
     ],
 )
-def test_your_own_graph_with_a_self_tie_a_repeat_and_a_loner(source):
+def test_your_own_graph_with_a_self_loop_a_duplicate_and_an_isolated_node(source):
     result = run(WAVE, 3, graph=io.StringIO(source) if isinstance(source, str) else source, runs=40)
     assert result.to_dict()["settings"]["network"] == {
         "nodes": 4, "ties": 3, "self_ties": 1, "repeated_ties": 1
     }  # fmt: skip
-    assert "1 self-tie(s) were dropped. 1 repeated" in result.notes[0]
+    assert "leaves out 1 self-loop. It leaves out 1 duplicate edge." in result.notes[0]
     assert set(last(result).I) == {1, 3}
 
 

@@ -292,7 +292,7 @@ def test_columns_that_scatter_unequally_are_pointed_out():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"free": "kk"}, 'no parameter or compartment "kk". Did you mean "k"'),
+        ({"free": "kk"}, 'no parameter or compartment is named "kk". Did you mean "k"'),
         ({"free": ""}, "no parameter is named"),
         ({"set": "k=-1", "bounds": "k=0:"}, "-1 is outside the bounds"),
         ({"bounds": "k=2:1"}, "not a range"),

@@ -6,10 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, special, stats
 
 from fitting import ComputationError
-from fitting.inference.likelihoods.dirichlet import (
-    DirichletResiduals,
-    dirichlet_multinomial,
-)
+from fitting.inference.likelihoods.dirichlet import DirichletResiduals, dirichlet_multinomial
 from fitting.inference.sampling.hierarchical import HierarchicalProblem, Hyperparameter
 from fitting.inference.sampling.importance import sample
 from fitting.inference.sampling.summaries import estimate

@@ -8,7 +8,7 @@ from matplotlib import pyplot
 import fitting
 from fitting.reporting.document import Alarm, Document, Facts, Gauge, Notices, Section, Table
 from fitting.reporting.renderers import figure, html, terminal
-from tests.support import HOSTILE, RELAPSE_COUNTS, SCHOOL_17
+from tests.support import HOSTILE, RELAPSE_COUNTS, SCHOOL_17, table
 
 SHARED = {"own_rates": False}
 JOBS = {
@@ -75,6 +75,13 @@ def test_a_notebook_cell_leaves_the_rest_of_the_notebook_alone(visit, tmp_path):
     assert page.locator("#other").evaluate(alignment) != "right"
 
 
+def test_a_notebook_hides_small_counts_and_sets_options_as_code():
+    cell = fitting.fit_wetness(table([[3, 25, 30, 12, 30]]), **SHARED)._repr_html_()
+    assert "3% abstainer" not in cell
+    assert "25% light" in cell
+    assert "Add <code>own_rates=True</code>" in cell
+
+
 def test_to_html_is_the_report(tmp_path):
     for result in (fitting.tabulate(SCHOOL_17), fitting.analyze("relapse")):
         result.write_report(tmp_path / "page.html")
@@ -82,10 +89,11 @@ def test_to_html_is_the_report(tmp_path):
 
 
 def test_a_large_result_shows_its_first_campuses():
-    shown = repr(fitting.fit_wetness(fitting.synthesize(campuses=13), **SHARED))
-    assert shown.startswith("The first 12 of 13 campuses")
-    assert "Simulated 12" in shown
-    assert "Simulated 13" not in shown
+    shown = repr(fitting.fit_wetness(fitting.synthesize(campuses=16), **SHARED))
+    assert shown.startswith("The first 15 of 16 campuses")
+    assert "Simulated 15" in shown
+    assert "Simulated 16" not in shown
+    assert len(shown.splitlines()) < 60
 
 
 @pytest.mark.parametrize("job", JOBS)

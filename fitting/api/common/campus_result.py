@@ -15,7 +15,7 @@ from fitting.errors import ComputationError, InputError, quoted, shortlist, sugg
 from fitting.reporting.document import Document, Extent, Notices
 from fitting.reporting.records.common import Record
 from fitting.reporting.records.tabulation import input_record
-from fitting.reporting.views.sections.layout import MOST_CHARTED, MOST_DETAILED
+from fitting.reporting.views.sections.layout import MOST_CHARTED
 from fitting.reporting.views.sections.survey import rows_in_words
 from fitting.support.executor import Executor
 from fitting.support.lazy import Lazy
@@ -26,6 +26,8 @@ from fitting.tables.respondents.tally import Tally
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_PREVIEWED = 15
 
 Campus = TypeVar("Campus", bound=CampusRecord)
 Value = TypeVar("Value")
@@ -38,7 +40,10 @@ class OfOnlyCampus(Generic[Value]):
         self._name = name
 
     def __get__(self, result: "CampusResult[Any] | None", owner: type) -> Value:
-        return self if result is None else getattr(result._one(), self._name)  # type: ignore[return-value]
+        if result is not None and len(result) > 1:
+            remedy = f"Pick one, as in result[{quoted(result[0].campus)}].{self._name}."
+            raise InputError(f"this result has {len(result)} campuses.", remedy)
+        return self if result is None else getattr(result[0], self._name)  # type: ignore[return-value]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,11 +146,8 @@ class CampusResult(Result, Generic[Campus]):
 
     def _one(self, campus: str | int | None = None) -> Campus:
         if campus is None and len(self) > 1:
-            name = quoted(self.campuses[0].campus)
-            raise InputError(
-                f"this result has {len(self)} campuses.",
-                f"Name one, as in `campus={name}`, or in Python pick it with result[{name}].",
-            )
+            remedy = f"Name one, as in `campus={quoted(self[0].campus)}`."
+            raise InputError(f"a plot shows one campus, but there are {len(self)}.", remedy)
         return self[0 if campus is None else campus]
 
     def _shown_warnings(self) -> Iterable[Sequence[str]]:
@@ -188,10 +190,10 @@ class CampusResult(Result, Generic[Campus]):
 
     def _preview(self, extent: Extent) -> Document:
         """Of the first campuses only, so that looking at a large result stays quick."""
-        if len(self) <= MOST_DETAILED:
+        if len(self) <= _MOST_PREVIEWED:
             return super()._preview(extent)
-        document = replace(self, campuses=self.campuses[:MOST_DETAILED])._preview(extent)
-        title = f"The first {MOST_DETAILED} of {len(self):,} campuses"
+        document = replace(self, campuses=self.campuses[:_MOST_PREVIEWED])._preview(extent)
+        title = f"The first {_MOST_PREVIEWED} of {len(self):,} campuses"
         return replace(document, title=title, blocks=[*document.blocks, "to_frame() has them all."])
 
 
@@ -220,16 +222,16 @@ class OwnRatesResult(CampusResult[SampledCampus]):
 
     def to_dict(self) -> Record:
         """Return the result as the JSON object that the command prints."""
-        self._sample()
+        self._compute()
         return super().to_dict()
 
-    def _sample(
+    def _compute(
         self, progress: Progress | None = None, campuses: Sequence[HasOwnRates] | None = None
     ) -> None:
         """Compute every campus's `own` now, shared among the job's workers."""
         pending = [c for c in campuses or self.campuses if self._with_own and not c._own.ready]
         executor = replace(self._executor, progress=progress)
-        found = executor.each("Fitting own rates", _compute, [(c.campus, c._own) for c in pending])
+        found = executor.each("Fitting own rates", _value_of, [(c.campus, c._own) for c in pending])
         for value, campus in zip(found, pending, strict=True):
             campus._own.fill(value)
 
@@ -238,7 +240,7 @@ class OwnRatesResult(CampusResult[SampledCampus]):
 
     def _shown_warnings(self) -> Iterable[Sequence[str]]:
         """Those of the method that leads."""
-        self._sample()
+        self._compute()
         return ((self._own_of(campus) or campus).warnings for campus in self.campuses)
 
     def _exploration(self, campus: CampusBaseline, extent: Extent) -> Exploration | None:
@@ -247,7 +249,7 @@ class OwnRatesResult(CampusResult[SampledCampus]):
         return explore(campus, self._with_own) if wanted else None
 
 
-def _compute(named: tuple[str, Lazy[Any]]) -> Any:
+def _value_of(named: tuple[str, Lazy[Any]]) -> Any:
     campus, own = named
     try:
         return own.value

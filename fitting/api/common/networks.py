@@ -10,7 +10,7 @@ from fitting.api.common import validation
 from fitting.engines import overrides
 from fitting.engines.stochastic import graphs
 from fitting.engines.stochastic.network import NEIGHBOURS, REWIRE, NetworkProcess, SmallWorld
-from fitting.errors import InputError
+from fitting.errors import InputError, plural
 from fitting.language.model import Model, Network
 from fitting.language.tree import Apply, Number
 from fitting.support.arrays import Floats
@@ -66,7 +66,7 @@ class NetworkSetup:
         neighbours = usual.neighbours if self.neighbours is None else self.neighbours
         rewire = usual.rewire if self.rewire is None else validation.number(self.rewire, REWIRE)
         for count in swept.get(NEIGHBOURS, [neighbours]):
-            if validation.whole(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
+            if validation.integer_between(count, NEIGHBOURS, 2, graphs.MAX_NODES) % 2:
                 problem = (
                     f"{count:g} is odd, but the graph starts as a ring with half on each side."
                 )
@@ -95,8 +95,8 @@ class NetworkSetup:
         dropped = {"self_ties": loops, "repeated_ties": repeats}
         self.record = {"nodes": graph.nodes, "ties": edges, **dropped}
         said = f"The graph has {graph.nodes:,} nodes and {edges:,} edges."
-        said += f" {loops:,} self-tie(s) were dropped." * bool(loops)
-        said += f" {repeats:,} repeated tie(s) were counted once." * bool(repeats)
+        said += f" It leaves out {plural(loops, 'self-loop')}." if loops else ""
+        said += f" It leaves out {plural(repeats, 'duplicate edge')}." if repeats else ""
         self.notes.insert(0, said)
         return graph
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from fitting.reporting.document import Document, Extent, Notices, Wording
+from fitting.reporting.document import Document, Extent, Notices
 from fitting.support import files
+from fitting.support.progress import Progress
 from fitting.tables.formats.source import Origin
 
 if TYPE_CHECKING:
@@ -85,6 +86,10 @@ class Result(ABC):
     def _origins(self) -> Sequence[Origin]:
         """The files that were read."""
 
+    def _compute(self, progress: Progress | None = None) -> None:
+        """Do now, with a progress report, any long work that was left until first use."""
+        return
+
     def _document(self, extent: Extent, show_small_counts: bool = True) -> Document:
         return replace(
             self._view(extent, show_small_counts),
@@ -93,19 +98,17 @@ class Result(ABC):
         )
 
     def _preview(self, extent: Extent) -> Document:
-        """What a Python prompt or a notebook shows."""
-        return self._document(extent)
+        """What a Python prompt or a notebook shows. Notebooks get shared, so hide small counts."""
+        return self._document(extent, show_small_counts=extent == "text")
 
-    def _page(self, show_small_counts: bool = False, wording: Wording = str) -> str:
+    def _page(self, show_small_counts: bool = False) -> str:
         from fitting.reporting.renderers.html import as_page
 
-        return as_page(self._document("report", show_small_counts), wording)
+        return as_page(self._document("report", show_small_counts), str)
 
-    def _write_report(
-        self, path: str | os.PathLike[str], show_small_counts: bool = False, wording: Wording = str
-    ) -> None:
+    def _write_report(self, path: str | os.PathLike[str], show_small_counts: bool = False) -> None:
         files.check_report(Path(path), self._inputs())
-        files.save(Path(path), self._page(show_small_counts, wording))
+        files.save(Path(path), self._page(show_small_counts))
 
     def _write_image(self, path: str | os.PathLike[str], plot: Callable[[], "Figure"]) -> None:
         from fitting.reporting.renderers.figure import image_bytes

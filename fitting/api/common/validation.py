@@ -33,7 +33,7 @@ def confidence_level(given: float) -> float:
 
 
 def make_executor(workers: int, cluster: str | None, progress: Progress | None) -> Executor:
-    count = whole(workers, "workers", 1, 1024)
+    count = integer_between(workers, "workers", 1, 1024)
     if cluster is not None and count > 1:
         raise InputError(
             "a cluster has workers of its own.", "Give one or the other.", option="workers"
@@ -48,7 +48,7 @@ def make_executor(workers: int, cluster: str | None, progress: Progress | None) 
 
 
 def seed_from(given: int) -> int:
-    return whole(given, "seed", 0, 2**63)
+    return integer_between(given, "seed", 0, 2**63)
 
 
 def texts(given: Names | None) -> list[str]:
@@ -117,7 +117,7 @@ def numbers(given: float | str | Iterable[float | str], option: str) -> list[flo
     return [number(given, option)]
 
 
-def whole(given: float | str, option: str, least: int, most: int) -> int:
+def integer_between(given: float | str, option: str, least: int, most: int) -> int:
     value = given if isinstance(given, int) else number(given, option)
     if not (least <= value <= most and value % 1 == 0):
         raise InputError(
@@ -128,7 +128,7 @@ def whole(given: float | str, option: str, least: int, most: int) -> int:
     return int(value)
 
 
-def between(given: float, option: str, least: float, most: float, example: float) -> float:
+def number_between(given: float, option: str, least: float, most: float, example: float) -> float:
     if not least <= (value := number(given, option)) <= most:
         problem = f"{value:g} is not from {least:g} to {most:g}."
         raise InputError(problem, f"Give one such as {example:g}.", option=option)

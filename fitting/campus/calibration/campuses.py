@@ -59,7 +59,7 @@ def study_campus(survey: Survey, assumptions: Assumptions, start: Scale) -> Stud
 
 def check_enough(campuses: Sequence[StudyCampus], file: Location, left_out: int) -> None:
     if len(campuses) < LEAST_CAMPUSES:
-        others = f", and {left_out} that cannot be used" * bool(left_out)
+        others = f", and {left_out} that cannot be used" if left_out else ""
         remedy = f'Give at least {LEAST_CAMPUSES}, named in a "campus" column, {_OR_FIT}'
         raise InputError(
             f"too few campuses to calibrate on: {len(campuses)}{others}.", remedy, file

@@ -14,7 +14,7 @@ from fitting.campus.calibration.rates import rate_bounds
 from fitting.campus.calibration.rounds import Round, RoundLog, ScaleFit
 from fitting.campus.model.scale import Scale
 from fitting.campus.wetness.likelihood import WetnessLikelihood
-from fitting.errors import ComputationError, quoted
+from fitting.errors import ComputationError, plural, quoted
 from fitting.inference.optimise.scan import minimise_between
 from fitting.inference.problem import Linearised
 from fitting.support.arrays import Floats
@@ -90,8 +90,8 @@ def step_e_repeat(study: StudyProblem, log: RoundLog) -> ScaleFit:
             stop = f"Converged in round {number}: no wetness or fitted share moved by {TOLERANCE}."
             return ScaleFit(log.rounds, True, stop, own_rates)
     stop = (
-        f"Stopped at the limit of {log.limit} round(s) without converging: in the last, a wetness "
-        f"moved by {moved:.4f} and a fitted share by {shifted:.4f}."
+        f"Stopped at the limit of {plural(log.limit, 'round')} without converging: in the last, a "
+        f"wetness moved by {moved:.4f} and a fitted share by {shifted:.4f}."
     )
     return ScaleFit(log.rounds, False, stop, own_rates)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from fitting.campus.calibration.problem import CONSTRAINT_SLACK, StudyProblem
 from fitting.campus.calibration.rounds import RoundLog, ScaleFit
+from fitting.errors import plural
 from fitting.inference.optimise.blocks import block_steps
 from fitting.inference.optimise.scan import nearest_minimum
 from fitting.inference.problem import Minimum
@@ -34,7 +35,7 @@ def fit_jointly(problem: StudyProblem, log: RoundLog) -> ScaleFit:
     if converged:
         stop = f"Converged in round {last}: no step improves the fit."
     elif last == log.limit:
-        stop = f"Stopped at the limit of {last} round(s), while still improving."
+        stop = f"Stopped at the limit of {plural(last, 'round')}, while still improving."
     return ScaleFit(rounds, converged, stop)
 
 

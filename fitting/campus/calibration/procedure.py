@@ -121,7 +121,7 @@ class _CalibrationRun:
         weighted = [replace(one, dispersion=discrepancy.of(one.survey)) for one in problem.campuses]
         problem = replace(problem, campuses=weighted)
         if method == "joint" and discrepancy.dispersion > _WORTH_REFITTING:
-            fit = fitted(problem, "allowing for how far campuses lie off the model")
+            fit = fitted(problem, "allowing for the model discrepancy")
         return problem, fit
 
     def cross_validation(self, problem: StudyProblem) -> CrossValidation | None:
@@ -198,11 +198,13 @@ def _scale_warnings(
         f"The ranges of {listed(outside.tolist() or [''])} leave the model's bounds, so students "
         "can flow backwards. Do not use this scale.": outside.size > 0,
     }
-    return cautions.those_that_apply(applies)
+    return cautions.applicable(applies)
 
 
 def _poor_fit(fits: Sequence[CampusFit], discrepancy: ModelDiscrepancy) -> list[str]:
     """A warning if the discrepancy is significant, and large for most campuses."""
     gaps = [abs(fit.fit_check.gap) for fit in fits if fit.fit_check]
     significant = beyond_chance(discrepancy.df * discrepancy.dispersion, discrepancy.df)
-    return [cautions.STUDY_MISSED] * bool(significant and gaps and np.median(gaps) > TOLERATED_MISS)
+    return (
+        [cautions.STUDY_MISSED] if significant and gaps and np.median(gaps) > TOLERATED_MISS else []
+    )

@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 MAX_MEGABYTES = 50
 ENDS = ("dry", "wet")
 _RANGES_EXAMPLE = '"ranges": {"r25": {"dry": 2.4, "wet": 15.1}}'
-_AGAIN = "Calibrate again, and write the file with `save()`."
+_AGAIN = "Write the file again with `calibrate().save()`."
 
 
 @runtime_checkable

@@ -48,7 +48,7 @@ AT_WET_END = (
 )
 YEARS_DIFFER = (
     "The years differ from one another by more than chance, and one wetness for all of them hides "
-    "that. To measure a change that came in a known year, use `evaluate(change_year=)`."
+    "that. To measure a change that came in a known year, use `evaluate(change_year=YEAR)`."
 )
 BROKEN_INTERVAL = (
     "Separate stretches of the scale fit about equally well. The estimate lies in only one of "
@@ -77,8 +77,9 @@ NOTHING_TO_CUT = "At a wetness of 0 a percentage cut changes nothing."
 SIMULATED_SCALE = "This scale comes from simulated data. Do not use it for a real campus."
 NOT_CONVERGED = "The calibration of this scale did not converge, so do not rely on its ranges."
 RANGES_UNDETERMINED = (
-    "With no restraint the data cannot determine this scale's ranges: they are where a search "
-    "happened to stop, and the intervals do not allow for that. Calibrate by the joint method."
+    "With no ridge penalty (`restraint=0`) the data cannot determine this scale's ranges: they are "
+    "where a search happened to stop, and the intervals do not allow for that. Calibrate by the "
+    "joint method."
 )
 NO_BETTER = (
     "On campuses left out, the calibrated scale does no better than the one it started from. This "
@@ -143,5 +144,5 @@ DISPERSION_UNKNOWN = (
 )
 
 
-def those_that_apply(warnings: Mapping[str, bool]) -> tuple[str, ...]:
+def applicable(warnings: Mapping[str, bool]) -> tuple[str, ...]:
     return tuple(text for text, holds in warnings.items() if holds)

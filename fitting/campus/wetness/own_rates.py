@@ -138,7 +138,7 @@ def fit_own_rates(
         campuses.prior.spread,
         posterior.effective_draws,
         posterior.converged,
-        cautions.those_that_apply(applies),
+        cautions.applicable(applies),
     )
 
 
@@ -149,7 +149,7 @@ def posterior_warnings(survey: Survey, spread: float, converged: bool) -> dict[s
         cautions.IMPLAUSIBLE: spread > IMPLAUSIBLE_SPREAD,
         cautions.UNUSUAL: spread > UNUSUAL_SPREAD,
     }
-    first = cautions.those_that_apply(odd_mix)[:1]
+    first = cautions.applicable(odd_mix)[:1]
     return {**dict.fromkeys(first, True), cautions.FEW_POSTERIOR_DRAWS: not converged}
 
 

@@ -170,7 +170,7 @@ class CampusFit:
             cautions.UNTESTED: self.fits is None,
         }
         of_scale = self.scale.study.warnings if self.scale.study else ()
-        return (*cautions.those_that_apply(applies), *of_scale, *self.survey.warnings)
+        return (*cautions.applicable(applies), *of_scale, *self.survey.warnings)
 
     @property
     def study_dispersion(self) -> float | None:

@@ -5,11 +5,7 @@ from typing import Annotated
 
 import fitting
 from fitting.cli import options
-from fitting.cli.options import (
-    OUTPUT,
-    Texts,
-    option,
-)
+from fitting.cli.options import OUTPUT, Texts, option
 from fitting.cli.output import Output
 
 

@@ -7,15 +7,7 @@ from typer import Argument
 
 import fitting
 from fitting.cli import options
-from fitting.cli.options import (
-    OUTPUT,
-    SurveyOptions,
-    Text,
-    Texts,
-    WorkerOptions,
-    joined,
-    option,
-)
+from fitting.cli.options import OUTPUT, SurveyOptions, Text, Texts, WorkerOptions, joined, option
 from fitting.cli.output import Output, write
 from fitting.cli.progress import progress_bar
 

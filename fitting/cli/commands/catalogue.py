@@ -5,11 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 import fitting
-from fitting.cli.options import (
-    MODEL_HELP,
-    Text,
-    option,
-)
+from fitting.cli.options import MODEL_HELP, Text, option
 from fitting.cli.output import Output
 from fitting.errors import InputError
 
@@ -36,8 +32,8 @@ def models(
     output.check(model)
     result = fitting.models(model)
     chosen, parts = result.models[0], []
-    parts += ["\n".join(catalogue.arrows(chosen)) + "\n"] * diagram
-    parts += ["\n".join(catalogue.equations(chosen)) + "\n"] * equations
-    parts += [chosen.text] * source
+    parts += ["\n".join(catalogue.arrows(chosen)) + "\n"] if diagram else []
+    parts += ["\n".join(catalogue.equations(chosen)) + "\n"] if equations else []
+    parts += [chosen.text] if source else []
     text = "".join(c if c.isprintable() or c in "\n\t" else " " for c in "\n".join(parts))
     output.deliver(result, text=text if parts else None)

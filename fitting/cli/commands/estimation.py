@@ -7,14 +7,7 @@ from typer import Argument
 
 import fitting
 from fitting.cli import options
-from fitting.cli.options import (
-    OUTPUT,
-    TableOptions,
-    Text,
-    Texts,
-    WorkerOptions,
-    option,
-)
+from fitting.cli.options import OUTPUT, TableOptions, Text, Texts, WorkerOptions, option
 from fitting.cli.output import Output
 from fitting.cli.progress import progress_bar
 

@@ -33,5 +33,4 @@ def evaluate(
             **vars(settings),
             **vars(reading),
         )
-        result._sample(progress)
     output.deliver(result)

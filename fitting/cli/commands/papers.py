@@ -5,11 +5,7 @@ from typing import Annotated
 
 import fitting
 from fitting.cli import options
-from fitting.cli.options import (
-    Text,
-    WorkerOptions,
-    option,
-)
+from fitting.cli.options import Text, WorkerOptions, option
 from fitting.cli.output import Output
 from fitting.cli.progress import progress_bar
 from fitting.support import files

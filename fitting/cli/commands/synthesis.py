@@ -5,12 +5,7 @@ from typing import Annotated
 
 import fitting
 from fitting.cli import options
-from fitting.cli.options import (
-    ASSUMPTIONS,
-    OUTPUT,
-    Text,
-    option,
-)
+from fitting.cli.options import ASSUMPTIONS, OUTPUT, Text, option
 from fitting.cli.output import Output, write
 
 _TRUTH_HELP = "Write the true wetness and ranges here."

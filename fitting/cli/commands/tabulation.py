@@ -8,11 +8,7 @@ from typer import Argument
 import fitting
 from fitting.api.common.metadata import run_metadata
 from fitting.cli import options
-from fitting.cli.options import (
-    SURVEY_HELP,
-    SurveyOptions,
-    option,
-)
+from fitting.cli.options import SURVEY_HELP, SurveyOptions, option
 from fitting.cli.output import Output, print_json, write
 from fitting.errors import InputError, Location
 from fitting.support import files

@@ -14,5 +14,4 @@ def fit(
     output.check(survey)
     with progress_bar() as progress:
         result = fitting.fit_wetness(survey, progress=progress, **vars(settings), **vars(reading))
-        result._sample(progress)
     output.deliver(result)

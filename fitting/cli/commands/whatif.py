@@ -82,5 +82,4 @@ def whatif(
             **vars(settings),
             **vars(reading),
         )
-        result._sample(progress)
     output.deliver(result, out, result.write_csv)

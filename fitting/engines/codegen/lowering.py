@@ -72,7 +72,7 @@ def lower(model: Model, outputs: Sequence[Expression] = ()) -> Lowered:
     return Lowered(plain, shown, parameters, tuple(switches), tuple(neighbours), tuple(lags))
 
 
-def refuse(model: Model, operator: str, engine: str, remedy: str) -> None:
+def reject_operator(model: Model, operator: str, engine: str, remedy: str) -> None:
     """Raise an error at the first use of an operator that this engine cannot run."""
     if formula := model.first_use(operator):
         raise formula.error(f"{engine} cannot run {operator}(), as", remedy)

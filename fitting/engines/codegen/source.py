@@ -97,7 +97,7 @@ def _job(job: int, program: Program, outputs: Sequence[sympy.Symbol]) -> list[st
     for_values, for_partials = _assignments(program)
     n, size, width = program.symbol("n"), len(program.states), len(program.parameters)
     staged = job == native.CHANGE and size <= tsitouras.SMALL_MODEL
-    row = "stage * row + " * staged
+    row = "stage * row + " if staged else ""
 
     def read_states(d: str, first: str) -> list[str]:
         reads = [f"{d}{symbol} = z[{first}{index}]" for index, symbol in states]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fitting.engines.codegen import compiler
 from fitting.engines.codegen.cache import Kernel
-from fitting.engines.codegen.lowering import Lowered, lower, refuse
+from fitting.engines.codegen.lowering import Lowered, lower, reject_operator
 from fitting.engines.loops import stepping
 from fitting.engines.ode.discontinuities import Discontinuities
 from fitting.engines.ode.simd import NO_SHIFTS, SIMD_WIDTH, SimdSolver
@@ -121,7 +121,7 @@ class OdeSolver:
         outputs = [outputs] if isinstance(outputs, str) else outputs
         if not model.compartments:
             raise InputError("there is nothing to solve.", "Add [compartments].", model.source)
-        refuse(model, "neighbours", "the ODE engine", 'Simulate it with `engine="network"`.')
+        reject_operator(model, "neighbours", "the ODE engine", 'Use `simulate(engine="network")`.')
         for name in set(outputs).difference(model.definitions):
             remedy = suggestion(name, model.definitions)
             raise InputError(f"unknown definition {quoted(name)}.", remedy, option="outputs")

@@ -150,7 +150,7 @@ class _Runner:
                 try:
                     found.append(run(number))
                 except (ComputationError, InputError) as error:
-                    places = (f"run {number + 1}" * self._several, describe(setting))
+                    places = ((f"run {number + 1}" if self._several else ""), describe(setting))
                     place = ", ".join(filter(None, places))
                     raise (error.at(place) if place else error) from None
         return np.reshape(found, (len(numbers), -1, *found[0].shape)).swapaxes(0, 1)

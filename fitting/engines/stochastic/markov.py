@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fitting.engines.codegen import compiler
-from fitting.engines.codegen.lowering import lower, refuse
+from fitting.engines.codegen.lowering import lower, reject_operator
 from fitting.engines.loops import gillespie
 from fitting.engines.loops.stepping import PHASE, RECORD
 from fitting.engines.ode.discontinuities import Discontinuities
@@ -28,8 +28,10 @@ class MarkovChain:
     """The Gillespie engine for one model and grid of times. `cap` limits each compartment."""
 
     def __init__(self, model: Model, times: Floats, seed: int, cap: float | None = None) -> None:
-        refuse(model, "neighbours", _ENGINE, 'Use `engine="network"`.')
-        refuse(model, "delay", _ENGINE, 'Write it as a chain of stages, or use `engine="ode"`.')
+        reject_operator(model, "neighbours", _ENGINE, 'Use `engine="network"`.')
+        reject_operator(
+            model, "delay", _ENGINE, 'Write it as a chain of stages, or use `engine="ode"`.'
+        )
         self._lowered = lowered = lower(model, [flow.rate.tree for flow in model.flows.values()])
         for flow, rate in zip(model.flows.values(), lowered.outputs, strict=True):
             if lowered.uses_time([rate]):

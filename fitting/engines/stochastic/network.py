@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from fitting.engines.codegen import compiler
-from fitting.engines.codegen.lowering import lower, refuse
+from fitting.engines.codegen.lowering import lower, reject_operator
 from fitting.engines.expressions import Evaluator, parameter_duals
 from fitting.engines.loops import network
 from fitting.engines.loops.native import Integers
@@ -40,7 +40,7 @@ class NetworkProcess:
     def __init__(
         self, model: Model, times: Floats, seed: int, topology: graphs.Graph | SmallWorld
     ) -> None:
-        refuse(model, "delay", _ENGINE, "Write the lag as a chain of stages.")
+        reject_operator(model, "delay", _ENGINE, "Write the lag as a chain of stages.")
         for name in model.impulses:
             raise InputError(
                 f"{_ENGINE} keeps the same nodes throughout, so it cannot run impulses.",

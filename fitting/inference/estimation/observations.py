@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import InputError, Location, listed, quoted, shortlist
+from fitting.errors import InputError, Location, listed, plural, quoted, shortlist
 from fitting.inference.estimation.observables import Observable, read_observable
 from fitting.language.model import Model
 from fitting.support.arrays import Floats, Indices, Mask
@@ -171,7 +171,7 @@ class ObservationReader:
         several, filled = np.sum(~np.isnan(values), axis=1) > 1, np.nansum(values, axis=1) > 0
         if lone := int(np.sum(filled & ~several)):
             self.notes.append(
-                f"{lone} row(s) with a single count give no shares, and were left out."
+                f"A single count gives no shares, so the fit leaves out {plural(lone, 'row')}."
             )
         return np.where((several & filled)[:, None], values, np.nan)
 

@@ -33,8 +33,7 @@ def identifiability_warnings(
             yield (
                 f"Not determined: {shortlist(estimates[index].name for index in group)}. They are "
                 f"confounded: {how}."
-                + " Leave one of them fixed."
-                * bool(intervals.structural[group[0]])
+                + (" Leave one of them fixed." if intervals.structural[group[0]] else "")
             )
     for one in estimates:
         side = {"open_below": "lower", "open_above": "higher"}.get(one.profile or "")

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colour-blind-safe palette. Lines also differ in marker and dash, for grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = COLOURS
+BLUE, VERMILION, *_, SKY = COLOURS
 INK, GREY = "#1B2430", "#8A939E"
 
 

@@ -45,5 +45,9 @@ def group_shares(
 
 
 def shares_key(axes: "Axes", level: str, modelled: bool, change: bool) -> None:
-    others = [("Model", {"color": BLUE})] * modelled + [("The change", _CHANGE)] * change
-    key(axes, [(f"Survey, with its {level}\nWilson interval", _SURVEY), *others])
+    entries = {f"Survey, with its {level}\nWilson interval": _SURVEY}
+    if modelled:
+        entries["Model"] = {"color": BLUE}
+    if change:
+        entries["The change"] = _CHANGE
+    key(axes, entries.items())

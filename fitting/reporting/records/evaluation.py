@@ -3,10 +3,7 @@
 from fitting.campus.decisions.evaluation.own_rates import OwnChange
 from fitting.campus.decisions.evaluation.shared_scale import BeforeAndAfter, Evaluation
 from fitting.reporting.records.common import Record, attributes, flat, own_block
-from fitting.reporting.records.wetness import (
-    assumptions_record,
-    check_record,
-)
+from fitting.reporting.records.wetness import assumptions_record, check_record
 
 _OWN_CHANGE = (
     "before",

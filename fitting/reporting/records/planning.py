@@ -5,11 +5,7 @@ from dataclasses import asdict
 from fitting.campus.decisions.planning.own_rates import OwnPlan
 from fitting.campus.decisions.planning.shared_scale import GoalPlan
 from fitting.reporting.records.common import Record, attributes, flat, own_block
-from fitting.reporting.records.wetness import (
-    assumptions_record,
-    estimate_record,
-    own_fit_record,
-)
+from fitting.reporting.records.wetness import assumptions_record, estimate_record, own_fit_record
 
 _FIGURES = (
     "share_now",

@@ -4,11 +4,7 @@ from fitting.campus.decisions.policies.changes import Change
 from fitting.campus.decisions.whatif.effects import Effect
 from fitting.campus.decisions.whatif.projection import CampusProjection, PolicyComparison, Scenario
 from fitting.reporting.records.common import Record, flat, listed_tuples
-from fitting.reporting.records.wetness import (
-    assumptions_record,
-    estimate_record,
-    own_fit_record,
-)
+from fitting.reporting.records.wetness import assumptions_record, estimate_record, own_fit_record
 from fitting.tables.survey import GROUPS
 
 

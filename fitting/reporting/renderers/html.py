@@ -3,12 +3,16 @@
 import base64
 import hashlib
 import itertools
+import re
 
 import jinja2
+from markupsafe import Markup, escape
 
 from fitting.reporting.document import Document, Extent, Wording, select
 from fitting.reporting.renderers.figure import data_url
 from fitting.version import __version__
+
+_MENTION = re.compile(r"`([a-z_]+[=(][^`]*)`")
 
 
 def as_page(document: Document, wording: Wording) -> str:
@@ -20,6 +24,10 @@ def as_notebook_cell(document: Document) -> str:
 
 
 def _render(template: str, document: Document, extent: Extent, wording: Wording) -> str:
+    def worded(text: str) -> Markup:
+        """Any mention of an option that the front leaves in backticks is set as code."""
+        return Markup(_MENTION.sub(r"<code>\1</code>", str(escape(wording(text)))))
+
     loader = jinja2.PackageLoader(__package__)
     environment = jinja2.Environment(
         loader=loader,
@@ -29,7 +37,7 @@ def _render(template: str, document: Document, extent: Extent, wording: Wording)
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters.update(worded=wording, data_url=data_url, kind=lambda x: type(x).__name__)
+    environment.filters.update(worded=worded, data_url=data_url, kind=lambda x: type(x).__name__)
     environment.globals.update(next_number=itertools.count(1).__next__, cell_has_content=bool)
     script = loader.get_source(environment, "explorer.js")[0].replace("\r\n", "\n")
     return environment.get_template(template).render(

@@ -7,12 +7,12 @@ from functools import partial
 from fitting.analysis.bifurcations import BifurcationDiagram
 from fitting.analysis.equilibria import Equilibrium
 from fitting.analysis.procedure import R0, Analysis, ConservedTotal
-from fitting.errors import listed
+from fitting.errors import listed, plural
 from fitting.language.model import Model
 from fitting.reporting.charts.analysis import draw_branches, draw_elasticities
 from fitting.reporting.document import Chart, Charts, Document, Facts, Section, Table
 from fitting.reporting.views.catalogue import appendix
-from fitting.reporting.views.text import assignments, plural, significant
+from fitting.reporting.views.text import assignments, significant
 
 _MOST_COLUMNS, _MOST_DIAGRAMS = 8, 3
 
@@ -34,7 +34,7 @@ def document(analysis: Analysis) -> Document:
 def _r0_section(r0: R0, model: Model, with_chart: bool) -> Section:
     words = set(re.findall(r"\w+", r0.formula or ""))
     sizes = {name: size for name, size in r0.free_state.items() if name in words}
-    where = f", where {assignments(sizes)} at the case-free equilibrium" * bool(sizes)
+    where = f", where {assignments(sizes)} at the case-free equilibrium" if sizes else ""
     meaning = "multiply" if r0.value > 1 else "die out"
     meaning = "on the threshold" if abs(r0.value - 1) < 1e-9 else f"a few initial cases {meaning}"
     ranked = sorted((r0.elasticities or {}).items(), key=lambda pair: -abs(pair[1]))
@@ -77,8 +77,8 @@ def _stability(one: Equilibrium) -> str:
         said = "not computed" if one.eigenvalues is None else "neutral to first order"
     else:
         spirals = bool(one.eigenvalues and one.eigenvalues[0].imag)
-        said = ("stable" if one.stable else "unstable") + ", with oscillation" * spirals
-    return said + "; one of a continuous family" * (not one.isolated)
+        said = ("stable" if one.stable else "unstable") + (", with oscillation" if spirals else "")
+    return said + ("; one of a continuous family" if not one.isolated else "")
 
 
 def _total(total: ConservedTotal) -> str:

@@ -123,7 +123,7 @@ def _cross_validation(calibration: Calibration) -> tuple[str, str]:
 def _determined(calibration: Calibration) -> str:
     found, rates = calibration.identifiability, calibration.scale.rates
     if found is None:
-        unpenalised = "The data fix only combinations of them, and no restraint holds the rest."
+        unpenalised = "The data fix only combinations of them, and no ridge penalty holds the rest."
         return f"None of the rates' ranges. {calibration.fit.diagnosis or unpenalised}"
 
     firm, informed = int(found.determined.sum()), int(found.informed.sum())
@@ -133,7 +133,8 @@ def _determined(calibration: Calibration) -> str:
         f"and on a wet one. The data determine {firm or 'none'} of them well, and "
         f"{informed - firm or 'none'} in part.",
         f"They say little about the other {rest}, which mostly reflect the starting scale."
-        * bool(rest),
+        if rest
+        else "",
         "The table of rates below says which are which.",
     )
 
@@ -146,10 +147,11 @@ def _ranking(calibration: Calibration, extent: Extent) -> Table:
             "left out": fit.campus in calibration.left_out,
             "years differ": cautions.YEARS_DIFFER in fit.warnings,
         }
-        model = ", ".join([shared_scale.verdict(fit), *cautions.those_that_apply(remarks)])
+        model = ", ".join([shared_scale.verdict(fit), *cautions.applicable(remarks)])
         return [
             fit.campus,
-            shared_scale.estimate(fit) + " (on a bound)" * (fit.at_bound and fit.determined),
+            shared_scale.estimate(fit)
+            + (" (on a bound)" if fit.at_bound and fit.determined else ""),
             gauge(fit.wetness if fit.determined else None, *fit.interval, fit.cautious_interval),
             span(fit.interval),
             span(fit.cautious_interval),
@@ -186,7 +188,7 @@ def _regression(regression: Regression) -> Section:
     text = sentences(
         f"Among {len(regression.wetness)} campuses{among}, wetness differs by {listed(slopes)}.",
         f"R² is {regression.r_squared:.2f}.",
-        f"{regression.lacking} more lack a value." * bool(regression.lacking),
+        f"{regression.lacking} more lack a value." if regression.lacking else "",
         "This is an association among campuses, and does not show cause.",
     )
     charts = [
@@ -196,7 +198,7 @@ def _regression(regression: Regression) -> Section:
         )
         for column, (name, one) in enumerate(regression.slopes.items())
     ]
-    held = "Each line holds the other covariates at their means." * (len(slopes) > 1)
+    held = "Each line holds the other covariates at their means." if len(slopes) > 1 else ""
     return Section("What goes with wetness", [text, Charts(charts, held)])
 
 
@@ -209,8 +211,9 @@ def _rates(calibration: Calibration) -> Section:
     reading = sentences(
         f"The campuses span wetness {span((wetness.min(), wetness.max()))}. Beyond that, each line "
         "is an extrapolation.",
-        "Where the data say little about a rate, its band shows the restraint and not the data."
-        * bool(found),
+        "Where the data say little about a rate, its band shows the ridge penalty and not the data."
+        if found
+        else "",
     )
     charts = Section("", [Charts(_rate_charts(calibration), reading, small=True)], only="report")
     rows = [
@@ -224,17 +227,17 @@ def _rates(calibration: Calibration) -> Section:
         for row in range_rows(calibration)
     ]
     note = found and (
-        "A value comes from the data, from the starting scale or from both. The percentage is how "
-        "much of its prior variance the data remove. Taken together, "
-        f"the data identify {found.identifiable_directions} independent combinations of these "
-        f"values, and outweigh the starting scale in {found.data_driven_directions} of them."
+        "The percentage is how much of a value's prior variance the data remove. A value that they "
+        "barely set reflects the starting scale. The data say more about combinations of the "
+        f"values: they identify {found.identifiable_directions} independent ones, and "
+        f"{found.data_driven_directions} of those are set mainly by the data."
     )
     headings = [
         "Rate",
         "Start",
         "Calibrated",
         interval_name(calibration.settings.level),
-        "Comes from",
+        "Set by the data",
     ]
     table = Table("", headings, rows, [note or ""], name="ranges")
     return Section("Each rate against wetness", [naming, charts, table])
@@ -243,7 +246,8 @@ def _rates(calibration: Calibration) -> Section:
 def _source(row: Record) -> str:
     if row["from_data"] is None:
         return "not determined"
-    word = "data" if row["determined"] else "both" if row["from_data"] >= INFORMED_FROM else "start"
+    partly = row["from_data"] >= INFORMED_FROM
+    word = "yes" if row["determined"] else "partly" if partly else "barely"
     return f"{word} ({math.floor(100 * row['from_data'])}%)"
 
 
@@ -290,7 +294,9 @@ def _rounds(calibration: Calibration) -> Section:
     text = sentences(
         "Round 0 is the start.",
         "The rates may go on drifting in combinations that the data barely identify, without "
-        "changing any campus's wetness." * bool(calibration.identifiability),
+        "changing any campus's wetness."
+        if calibration.identifiability
+        else "",
     )
     return Section("Round by round", [text, Charts(charts, small=True)], only="report")
 
@@ -325,15 +331,16 @@ def _method(calibration: Calibration) -> Section:
         "Every rate lies on a straight line from its dry value, at wetness 0, to its wet one, at "
         "1.",
         _METHODS[settings.method],
-        f"A restraint (a ridge penalty) of {settings.restraint} held the rates near their start. "
+        f"A ridge penalty (the restraint) of {settings.restraint} held the rates near their start. "
         "The mean and spread of wetness were kept near those on the starting scale."
-        * bool(settings.restraint),
+        if settings.restraint
+        else "",
     )
     source = f"{len(scale.drawn)} bootstrap draws" if scale.drawn else "the Fisher information"
     uncertain = bool(scale.drawn or calibration.identifiability)
     intervals = sentences(
         "The intervals allow for the model discrepancy"
-        + f", and for uncertainty in the scale, from {source}" * uncertain
+        + (f", and for uncertainty in the scale, from {source}" if uncertain else "")
         + ".",
         "A campus is said not to fit only if it is missed by more than is usual in this study.",
         f"The scale was cross-validated in {validation.folds} folds." if validation else "",

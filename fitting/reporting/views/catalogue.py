@@ -16,7 +16,7 @@ _MOST_DRAWN_COMPARTMENTS = 24
 
 def catalogue_document(models: Sequence[Model]) -> Document:
     rows = [(Path(m.source).stem, f"{m.title} ({', '.join(m.compartments)})") for m in models]
-    hint = "Give `models()` a name to see that model's flows, equations and parameters."
+    hint = "For one model's flows, equations and parameters, use `models(name)`."
     table = Table("", ("Name", "Model (compartments)"), rows, [hint], ends_in_words=True)
     return Document("Models", "those that come with campusfit", [table])
 
@@ -25,7 +25,7 @@ def model_document(model: Model) -> Document:
     alt = f"Flow diagram of {', '.join(model.compartments)}. The list of flows says the same."
     diagram = Chart(partial(draw_flow_diagram, model=model), alt, wide=True)
     drawable = 0 < len(model.compartments) <= _MOST_DRAWN_COMPARTMENTS
-    flows = [Charts([diagram] * drawable), Code(arrows(model)) if model.flows else None]
+    flows = [Charts([diagram] if drawable else []), Code(arrows(model)) if model.flows else None]
     blocks = [Section("Flows", flows), Section("Equations", [Code(equations(model))])]
     return Document(model.title, f"defined in {model.source}", [*blocks, _values(model)])
 

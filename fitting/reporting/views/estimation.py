@@ -59,7 +59,7 @@ def _estimates(fit: Estimation) -> Table:
             significant(one.stderr, 3),
             "unbounded" if one.profile == "open" else _span(one.interval, one.value),
             _span(one.bootstrap_interval, one.value),
-            _REASONS[one.reason] if one.reason else "on its bound" * one.at_bound,
+            _REASONS[one.reason] if one.reason else ("on its bound" if one.at_bound else ""),
         ]
         for one in fit.parameters.values()
     ]
@@ -89,7 +89,9 @@ def _fit_and_residuals(fit: Estimation) -> list[Section]:
         f"band is the prediction band, where {level(fit.level)} of new observations should fall. "
         "Both hold only if the model is right."
     )
-    caption += f" Only the first {MOST_PANELS} panels are drawn." * (len(panels) > MOST_PANELS)
+    caption += (
+        f" Only the first {MOST_PANELS} panels are drawn." if len(panels) > MOST_PANELS else ""
+    )
     return [
         Section("The fit", [Charts(fits, caption)]),
         Section("Residuals", [Charts(residuals, _RESIDUALS)]),
@@ -123,12 +125,12 @@ def _facts(fit: Estimation) -> Iterator[tuple[str, str]]:
         one.name if one.name == heading else f"{one.name} (column {quoted(heading)})"
         for one, heading in zip(data.observables, data.headings, strict=True)
     ]
-    several = f", in {len(data.labels)} series" * (len(data.labels) > 1)
+    several = f", in {len(data.labels)} series" if len(data.labels) > 1 else ""
     yield "Observed", f"{fit.observations:,} values of {shortlist(columns)}{several}"
     noise = fit.noise.replace("poisson", "Poisson")
     if variation and fit.deviance is None:
         noise += f", with a standard deviation of {significant(math.sqrt(variation.dispersion), 3)}"
-        noise += " at a weight of 1" * bool((data.weights != 1).any())
+        noise += " at a weight of 1" if (data.weights != 1).any() else ""
     elif variation and variation.overdispersed:
         noise += f", overdispersed: {significant(variation.dispersion, 3)} times the usual variance"
     elif fit.size:
@@ -136,10 +138,10 @@ def _facts(fit: Estimation) -> Iterator[tuple[str, str]]:
     yield "Noise", noise
     scores = {"SSE": fit.sse, "deviance": fit.deviance, "AIC": fit.aic}
     said = ", ".join(f"{name} {significant(x)}" for name, x in scores.items() if x is not None)
-    yield "Fit", said + "; did not converge" * (not fit.converged)
+    yield "Fit", said + ("; did not converge" if not fit.converged else "")
     if search.tried > 1:
         reached = f"{search.reached_best} of {search.tried} starts reached the best fit"
-        yield "Multistart", reached + f", and {search.failed} failed" * bool(search.failed)
+        yield "Multistart", reached + (f", and {search.failed} failed" if search.failed else "")
     if any(one.interval for one in fit.parameters.values()):
         profiled = any(one.curve for one in fit.parameters.values())
         method = "by profile likelihood" if profiled else "from the standard errors (Wald)"

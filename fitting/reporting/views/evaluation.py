@@ -34,14 +34,7 @@ from fitting.reporting.views.sections.survey import (
     sample_size,
     share_charts,
 )
-from fitting.reporting.views.text import (
-    chance,
-    interval_name,
-    level,
-    p_value,
-    percent,
-    sentences,
-)
+from fitting.reporting.views.text import chance, interval_name, level, p_value, percent, sentences
 from fitting.support.arrays import Floats
 
 _SIGNIFICANCE = 0.05
@@ -71,7 +64,7 @@ def document(
     ]
     subtitle = f"before and after the start of year {first.change_year}"
     subtitle += f", against {first.comparison.survey.campus}" if first.comparison else ""
-    method = method_section(first.scale, own_rates, _METHOD + _YEARLY * own_rates)
+    method = method_section(first.scale, own_rates, _METHOD + (_YEARLY if own_rates else ""))
     listing = [overview(campuses)]
     return layout.lay_out(subtitle, count, parts, listing, caveats(first, own_rates), method)
 
@@ -161,14 +154,14 @@ def _years(period: Period) -> str:
     return f"year {first}" if first == last else f"years {first} to {last}"
 
 
-def _course(history: BeforeAndAfter, own: OwnChange | None) -> str:
+def _before_and_after(history: BeforeAndAfter, own: OwnChange | None) -> str:
     return "{}'s wetness went from {} to {}".format(history.survey.campus, *_sides(history, own))
 
 
 def headline(evaluation: Evaluation, own: OwnChange | None) -> str:
     net = f"net of {evaluation.comparison.survey.campus} " if evaluation.comparison else ""
     return (
-        f"{_course(evaluation.history, own)}; change {net}{change(evaluation, own)} "
+        f"{_before_and_after(evaluation.history, own)}; change {net}{change(evaluation, own)} "
         f"({interval_name(evaluation.level)} {signed_span(interval(evaluation, own))})"
     )
 
@@ -179,7 +172,7 @@ def finding(evaluation: Evaluation, own: OwnChange | None) -> str:
         return "cannot tell"
     if low <= 0 <= high:
         return "no clear change"
-    return "relatively " * bool(evaluation.comparison) + ("drier" if high < 0 else "wetter")
+    return ("relatively " if evaluation.comparison else "") + ("drier" if high < 0 else "wetter")
 
 
 def answers(
@@ -199,10 +192,10 @@ def answers(
             f"The mix of drinkers differs{when}, but not clearly in the way that a change in "
             "wetness would move it. Any change in the interval fits the surveys."
         )
-    courses = _course(evaluation.history, own)
-    courses += f", while {_course(other, own and own.comparison)}" if other else ""
+    went = _before_and_after(evaluation.history, own)
+    went += f", while {_before_and_after(other, own and own.comparison)}" if other else ""
     ranged = f"{interval_name(evaluation.level)} {signed_span(interval(evaluation, own))}"
-    size, meaning = change(evaluation, own).capitalize(), f"{courses}, where 0 is dry and 1 is wet."
+    size, meaning = change(evaluation, own).capitalize(), f"{went}, where 0 is dry and 1 is wet."
     label = "Net change" if other else "Change"
     return [
         surveys_answer(evaluation.history, withheld),
@@ -220,9 +213,13 @@ def surveys_answer(history: BeforeAndAfter, withheld: Collection[str] = ()) -> A
     first, second = map(_years, history.periods)
     shown = group not in withheld
     who = "drinkers" if group_name(group) == "drinkers" else drinkers(group)
-    moved = f"The share of {who} went from {before} in {first} to {after} in {second}." * shown
+    moved = (
+        f"The share of {who} went from {before} in {first} to {after} in {second}." if shown else ""
+    )
     text = sentences(moved, _difference(history))
-    return Answer("Surveys", "What do the surveys show?", f"{before} → {after}" * shown, text)
+    return Answer(
+        "Surveys", "What do the surveys show?", f"{before} → {after}" if shown else "", text
+    )
 
 
 def _difference(history: BeforeAndAfter) -> str:
@@ -280,7 +277,8 @@ def methods(evaluation: Evaluation, own: OwnChange | None) -> Table:
         sentences(
             cautious_scope(doubtful.assumptions) * bool(doubtful.assumptions.alternatives()),
             "Swings among years on the same side widen the cautious interval."
-            * bool(evaluation.overdispersion.df),
+            if evaluation.overdispersion.df
+            else "",
         ),
     ]
     headings = ["Method", "Change", interval_name(evaluation.level), "Test"]
@@ -302,7 +300,7 @@ def overview(campuses: Sequence[EvaluatedCampus]) -> Table:
     ]
     other, ranged = first.comparison, interval_name(first.level)
     net = (
-        f"{_course(other, first_own and first_own.comparison)}, which is netted out."
+        f"{_before_and_after(other, first_own and first_own.comparison)}, which is netted out."
         if other
         else ""
     )

@@ -8,6 +8,7 @@ from fitting.campus.decisions.planning.own_rates import OwnPlan
 from fitting.campus.decisions.planning.power import POWER
 from fitting.campus.decisions.planning.shared_scale import GoalPlan
 from fitting.campus.decisions.whatif.exploration import Exploration
+from fitting.errors import plural
 from fitting.reporting.charts import planning as draw
 from fitting.reporting.document import (
     Answer,
@@ -30,17 +31,8 @@ from fitting.reporting.views.sections.assumptions import (
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.sections.explorer import explorer_section
 from fitting.reporting.views.sections.policies import CUT_CAVEAT, PROJECTION_CAVEAT
-from fitting.reporting.views.sections.survey import (
-    sample_size,
-)
-from fitting.reporting.views.text import (
-    chance,
-    interval_name,
-    percent,
-    percent_span,
-    plural,
-    sentences,
-)
+from fitting.reporting.views.sections.survey import sample_size
+from fitting.reporting.views.text import chance, interval_name, percent, percent_span, sentences
 from fitting.support.arrays import Floats
 
 _MEASURES_CAVEAT = "The model does not say which measures would bring a cut about."
@@ -135,7 +127,7 @@ def status(plan: GoalPlan, own: OwnPlan | None) -> str:
     if needed is None:
         return "probably out of reach" if interval else "out of reach"
     if needed == 0:
-        where = " in the model" * (plan.survey_share is None)
+        where = " in the model" if plan.survey_share is None else ""
         return f"probably met{where}" if any(interval or ()) else f"met{where or ' already'}"
     return f"cut {cut(needed)}"
 
@@ -160,8 +152,8 @@ def answer(plan: GoalPlan, own: OwnPlan | None) -> str:
     open_ended = interval is not None and interval[1] == 100
     return sentences(
         f"Cut wetness by {cut(needed)} ({level} {cut_span(interval)}).",
-        "That size has an even chance of being enough." * bool(own),
-        "Even the largest cut may not be enough." * open_ended,
+        "That size has an even chance of being enough." if own else "",
+        "Even the largest cut may not be enough." if open_ended else "",
     )
 
 
@@ -200,8 +192,8 @@ def _now(plan: GoalPlan, own: OwnPlan | None, withhold: bool) -> str:
         return f"{modelled} That is the model's alone: the survey's figure is for {counted}."
     if withhold:
         return modelled
-    latest = f", and {percent(plan.latest_share, 1)} in year {years[-1]}" * (len(years) > 1)
-    overall = " overall" * (len(years) > 1)
+    latest = f", and {percent(plan.latest_share, 1)} in year {years[-1]}" if len(years) > 1 else ""
+    overall = " overall" if len(years) > 1 else ""
     return f"{modelled} The survey had {percent(plan.survey_share, 1)}{overall}{latest}."
 
 
@@ -229,7 +221,9 @@ def _survey_advice(plan: GoalPlan, own: OwnPlan | None) -> str:
     return sentences(
         f"With {design(plan)}, about {needed:,} respondents a year give an {power} chance of "
         "showing this change.",
-        "That allows for sampling error alone, so it is the least that will do." * (own is None),
+        "That allows for sampling error alone, so it is the least that will do."
+        if own is None
+        else "",
     )
 
 
@@ -237,7 +231,9 @@ def methods(plan: GoalPlan, own: OwnPlan | None) -> Table:
     def row(name: str, figures: GoalPlan | OwnPlan, span: str, needed: int | None) -> list[str]:
         if figures.cut_percent is None:
             return [name, "unknown" if figures.share_now is None else "out of reach", span, ""]
-        surveyed = "" if not figures.cut_percent else "none enough" if not needed else f"{needed:,}"
+        surveyed = (
+            "" if not figures.cut_percent else "no size will do" if not needed else f"{needed:,}"
+        )
         return [name, cut(figures.cut_percent), span, surveyed]
 
     cautious = (cut_span(plan.cautious_cut_interval), plan.cautious_respondents_per_year)
@@ -250,7 +246,9 @@ def methods(plan: GoalPlan, own: OwnPlan | None) -> Table:
     if own:
         shown = (cut_span(own.cut_interval), own.respondents_per_year)
         rows.insert(0, row("Own rates (shown above)", own, *shown))
-    target = f"Its target is a wetness of {plan.target_wetness or 0:.4f}." * bool(plan.cut_percent)
+    target = (
+        f"Its target is a wetness of {plan.target_wetness or 0:.4f}." if plan.cut_percent else ""
+    )
     note = sentences(
         f"{shared_scale.SAME_RATES}, and allows only for sampling error, so its figures are "
         "too sure.",
@@ -276,7 +274,15 @@ def overview(campuses: Sequence[PlannedCampus]) -> Table:
         for plan, own, *_ in campuses
     ]
     level = interval_name(first.fit.level)
-    headings = ["Campus", "Wetness", *["Chance"] * sampled, "Answer", level, "Survey", "Note"]
-    note = "“Chance” is that of some cut meeting the goal. " * sampled
+    headings = [
+        "Campus",
+        "Wetness",
+        *(["Chance"] if sampled else []),
+        "Answer",
+        level,
+        "Survey",
+        "Note",
+    ]
+    note = "“Chance” is that of some cut meeting the goal. " if sampled else ""
     note += f"“Survey” is what it takes to show the change, with {design(first)}."
     return Table(f"How much is enough for {goal(first.goal)}?", headings, rows, [note], wide=True)

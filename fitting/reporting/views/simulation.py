@@ -9,7 +9,7 @@ import numpy as np
 
 from fitting.engines.simulation import Simulation, SweepRun
 from fitting.engines.stochastic.ensemble import Ensemble, Runs
-from fitting.errors import listed
+from fitting.errors import listed, plural
 from fitting.reporting.charts import simulation as charts
 from fitting.reporting.charts.panels import MOST_PANELS
 from fitting.reporting.document import Chart, Charts, Document, Section, Table
@@ -22,6 +22,7 @@ Case = TypeVar("Case", SweepRun, Runs)
 
 _MOST_LINES, _MOST_SETTINGS, _MOST_COLUMNS = 10, 30, 10
 _MOST_ENSEMBLE_ROWS, _MOST_ENSEMBLE_PANELS = 60, 6
+_IGNORES_NETWORK = "It ignores the network, as if everyone mixed equally."
 _CUT_SHORT = "This table is cut short. `to_dict()` gives every value."
 
 
@@ -37,7 +38,7 @@ def ode_document(simulation: Simulation) -> Document:
     cut = len(cases) > _MOST_SETTINGS or len(columns) < len(simulation.columns)
     blocks = [
         Section("Over time", [Charts(list(_ode_charts(simulation)))]),
-        Section(heading, [Table("", (corner, *columns), rows, [_CUT_SHORT * cut])]),
+        Section(heading, [Table("", (corner, *columns), rows, [_CUT_SHORT if cut else ""])]),
         appendix(simulation.model),
     ]
     subtitle = f"simulated from t = {times[0]:g} to {times[-1]:g}"
@@ -48,7 +49,7 @@ def _ode_charts(simulation: Simulation) -> Iterator[Chart]:
     times, cases, names = simulation.times, _drawn(simulation.cases), simulation.columns
     if not cases[0].setting:
         shown, values = names[:MOST_PANELS], cases[0].values
-        title = f"The first {len(shown)} columns" * (shown != names)
+        title = f"The first {len(shown)} columns" if shown != names else ""
         draw = partial(charts.draw_solution, times=times, values=values, names=shown, title=title)
         ends = assignments(dict(zip(shown, values[-1], strict=False)), 3)
         yield Chart(draw, f"Simulated values over time, which end at {ends}.", wide=True)
@@ -94,7 +95,7 @@ def ensemble_document(ensemble: Ensemble, ode: Floats | None, on_network: bool) 
             f"The solid line is the mean of the runs, and the band holds the {band}.",
             f"The thin lines are up to {charts.MOST_DRAWN_RUNS} single runs.",
             ode_name and "The dashed line is the deterministic (ODE) solution.",
-            ode_name and "It ignores the network, as if everyone mixed equally." * on_network,
+            _IGNORES_NETWORK if ode_name and on_network else "",
         )
         draw = partial(charts.draw_runs, times=times, runs=first, ode=ode)
         course = panels(draw, "Runs of {} over time, with their mean and band.")
@@ -113,7 +114,7 @@ def ensemble_document(ensemble: Ensemble, ode: Floats | None, on_network: bool) 
         appendix(ensemble.model),
     ]
     process = "on a network" if on_network else "of the Markov chain"
-    subtitle = f"{text.plural(runs, 'simulated run')} {process}, to {end}"
+    subtitle = f"{plural(runs, 'simulated run')} {process}, to {end}"
     return Document(ensemble.model.title, subtitle, blocks)
 
 
@@ -148,8 +149,10 @@ def _final_values(ensemble: Ensemble) -> Section:
 
     columns, central = len(ensemble.columns), f"Central {text.level(ensemble.cases[0].level)}"
     headings = [f"At t = {ensemble.times[-1]:g}", "Mean", "SD", central]
-    headings += ["Mean if not extinct", "SD if not extinct"] * mixed
+    headings += ["Mean if not extinct", "SD if not extinct"] if mixed else []
     every = (row(case, column) for case in ensemble.cases for column in range(columns))
     rows = list(islice(every, _MOST_ENSEMBLE_ROWS))
     cut = len(rows) < len(ensemble.cases) * columns
-    return Section("Final values", [Table("", headings, rows, [_CUT_SHORT * cut], wide=mixed)])
+    return Section(
+        "Final values", [Table("", headings, rows, [_CUT_SHORT if cut else ""], wide=mixed)]
+    )

@@ -53,10 +53,6 @@ def count(number: float) -> str:
     return f"{number:,.1f}".removesuffix(".0")
 
 
-def plural(number: float, noun: str) -> str:
-    return f"{count(number)} {noun}{'' if number == 1 else 's'}"
-
-
 def sentences(*parts: str) -> str:
     """Those that are not empty, as one paragraph."""
     return " ".join(filter(None, parts))

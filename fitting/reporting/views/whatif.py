@@ -19,7 +19,7 @@ def figure(campus: ProjectedCampus) -> Document:
     subtitle = figure_subtitle(
         comparison.own_rates,
         policies.charts_note(comparison),
-        "The wetness is unknown, so only the bands mean anything." * (not comparison.known),
+        "The wetness is unknown, so only the bands mean anything." if not comparison.known else "",
     )
     charts = policies.charts(comparison, policies.shown_groups(comparison))
     title = f"Projections for {policies.headline(projection, comparison)}"

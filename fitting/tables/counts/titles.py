@@ -46,5 +46,5 @@ def read_titles(
 
 
 def note_campuses(notes: list[str], names: Sequence[str]) -> None:
-    shown = [*map(quoted, names[:5]), *["the rest"] * (len(names) > 5)]
+    shown = [*map(quoted, names[:5]), *(["the rest"] if len(names) > 5 else [])]
     notes.append(f"The headings {listed(shown)} were read as campuses.")

@@ -13,12 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fitting.errors import InputError, Location, quoted
-from fitting.tables.formats.columns import (
-    CategoricalColumn,
-    ColumnData,
-    ColumnRequest,
-    dates_only,
-)
+from fitting.tables.formats.columns import CategoricalColumn, ColumnData, ColumnRequest, dates_only
 from fitting.tables.values.text import as_text
 
 MAX_COLUMNS = 20_000

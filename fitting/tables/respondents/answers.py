@@ -80,7 +80,7 @@ class AnswerColumn:
         for code, count in zip(*np.unique(self.codes[rows], return_counts=True), strict=True):
             tally[self.shown[code]] += int(count)
         shown = [f"{quoted(text, 40)} ({_rows(n)})" for text, n in tally.most_common(_MOST_LISTED)]
-        shown += [f"{len(tally) - _MOST_LISTED:,} more"] * (len(tally) > _MOST_LISTED)
+        shown += [f"{len(tally) - _MOST_LISTED:,} more"] if len(tally) > _MOST_LISTED else []
         remedy = (
             f"Give each a number under [answers.{name}] in {rules}, or add it to the list "
             "missing = [...] if it means no answer."
@@ -95,7 +95,7 @@ class AnswerColumn:
             remedy = (
                 'It looks as if a spreadsheet turned ranges such as "1-2" into dates. Export the '
                 "file again and use it without opening it in a spreadsheet, or import that column "
-                "as text." + f" As for the others: {remedy}" * (len(mangled) < len(tally))
+                "as text." + (f" As for the others: {remedy}" if len(mangled) < len(tally) else "")
             )
         subject, verb = ("the answer", "is") if len(tally) == 1 else ("the answers", "are")
         return InputError(

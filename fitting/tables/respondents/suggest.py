@@ -215,8 +215,8 @@ def _column_lines(column: _ExportColumn) -> list[str]:
         holds = "free text or personal details, not listed"
     else:
         span = dict.fromkeys(f"{number:g}" for number in numbers[:1] + numbers[-1:])
-        holds = ", ".join([" to ".join(span)] * bool(numbers) + sorted(map(_string, texts)))
-        holds += " and rarer ones" * (len(texts) < len(column.texts))
+        holds = ", ".join(([" to ".join(span)] if numbers else []) + sorted(map(_string, texts)))
+        holds += " and rarer ones" if len(texts) < len(column.texts) else ""
     question = _comment(column.question) if column.question != column.heading else []
     line = f"{column.name} = {_string(column.heading)}"
     if len(line) + len(holds) < _WIDTH:
@@ -241,7 +241,9 @@ def _answer_lines(column: _ExportColumn) -> list[str]:
             lines.append(f"# {_string(text)} looks like a range that a spreadsheet made a date")
         else:
             lines.append(f"# {_string(text)} = give this a number")
-    return ["", f"[answers.{column.name}]  # a range counts as its lower end", *lines] * bool(lines)
+    return (
+        ["", f"[answers.{column.name}]  # a range counts as its lower end", *lines] if lines else []
+    )
 
 
 def _group_lines(named: dict[str, _ExportColumn]) -> list[str]:

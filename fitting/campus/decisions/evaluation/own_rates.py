@@ -105,7 +105,7 @@ def own_change(
         comparison=other,
         effective_draws=effective_draws,
         converged=converged,
-        warnings=cautions.those_that_apply(applies),
+        warnings=cautions.applicable(applies),
         change_draws=changes,
     )
 

@@ -173,7 +173,7 @@ class Evaluation:
             cautions.DISPERSION_UNKNOWN: self.df == 0,
             cautions.ONLY_DRINKERS: diagnostics.lacks_abstainers(self.history.survey),
         }
-        return (*cautions.those_that_apply(applies), *_data_warnings(self))
+        return (*cautions.applicable(applies), *_data_warnings(self))
 
     def deviance_curve(self, changes: Floats) -> Floats:
         """The profile likelihood: the deviance at each size of change, above the least."""
@@ -193,7 +193,7 @@ def _data_warnings(evaluation: Evaluation) -> tuple[str, ...]:
         **dict.fromkeys(study.warnings if study else (), True),
         **{note: True for history in histories for note in history.survey.warnings},
     }
-    return cautions.those_that_apply(applies)
+    return cautions.applicable(applies)
 
 
 def _own_evaluation(evaluation: Evaluation) -> OwnEvaluation:
@@ -215,7 +215,11 @@ def check_sides(survey: Survey, year: int, source: str, alternative: str = "") -
     elif len(survey.years) == 2:
         years, remedy = f"are {first} and {last}", f"Give a change year after {first}, up to {last}"
     problem = f"{quoted(survey.campus)} has no survey {side}, so there is nothing to compare."
-    raise InputError(f"{problem} Its years {years}.", f"{remedy}{alternative}.", Location(source))
+    raise InputError(
+        f"{problem} Its years {years}.",
+        f"{remedy}{alternative}.",
+        Location(source, option="change_year"),
+    )
 
 
 def evaluate_campus(

@@ -93,7 +93,7 @@ def plan_with_own_rates(fit: CampusFit, goal: Goal, design: SurveyDesign) -> Own
         cut_interval=(low, min(high, 100.0)) if math.isfinite(low) else None,
         nearest_share=None if reachable else float(np.median(nearest)),
         respondents_per_year=needed,
-        warnings=cautions.those_that_apply(applies),
+        warnings=cautions.applicable(applies),
         share_by_cut=draws.summarise(shares),
     )
 

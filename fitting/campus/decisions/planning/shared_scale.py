@@ -102,7 +102,7 @@ class GoalPlan:
             cautions.SAMPLE_TOO_SMALL: needed is not None and self.fit.likelihood.overdispersed,
             cautions.FEW_RESPONDENTS: needed is not None and needed < FEW_RESPONDENTS,
         }
-        return cautions.those_that_apply(applies)
+        return cautions.applicable(applies)
 
     def share_curve(self) -> tuple[Floats, Floats]:
         """Wetness values, and the goal's share on this campus after a move to each."""

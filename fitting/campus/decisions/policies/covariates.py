@@ -106,7 +106,7 @@ class CovariateChange:
             before=before,
             after=after,
             slope=self.slope.value,
-            warnings=cautions.those_that_apply(applies),
+            warnings=cautions.applicable(applies),
         )
 
     def _value_in(self, survey: Survey | None) -> float | None:
@@ -124,7 +124,8 @@ def read_changes(asked: Iterable[tuple[str, object]], scale: Scale) -> list[Cova
         if study is None or study.regression is None:
             raise _error(
                 f"the scale {quoted(scale.name)} has no regression on {quoted(name)}.",
-                "Give as the ranges a calibration that was asked to explain wetness by it.",
+                f"Calibrate a study with `explain={quoted(name)}`, and give the result as "
+                "`ranges=`.",
             )
         regression = study.regression.fields("{}", "slopes", "campuses")
         slopes = regression["slopes"].table('{"outlet_density": {"slope": 0.01}}')

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, WETNESS, Change, Policy
 from fitting.campus.model import college
 from fitting.campus.model.scale import Scale
-from fitting.errors import InputError, Location, listed, quoted, suggestion
+from fitting.errors import InputError, Location, listed, plural, quoted, suggestion
 from fitting.language.entries import MAX_MEGABYTES, Entry, parse_document
 from fitting.language.model import Parameter
 from fitting.support import charsets, files
@@ -208,7 +208,9 @@ def _values(
     several = bool(groups) and isinstance(entry.value, list)
     values = [item.number() for item in (entry.items("[0.2, 0.3]") if several else [entry])]
     if several and len(values) != len(groups):
-        raise entry.error(f"{len(values)} value(s) given.", f"Give one each for {listed(groups)}.")
+        raise entry.error(
+            f"{plural(len(values), 'value')} given.", f"Give one each for {listed(groups)}."
+        )
     for value in values:
         if not bounds.min <= value <= bounds.max:
             fault = "negative" if value < 0 == bounds.min else "out of range"

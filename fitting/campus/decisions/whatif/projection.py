@@ -246,4 +246,4 @@ def _warnings(
         cautions.CAPPED: any(effect.capped for effect in effects),
         **{text: True for p in policies if isinstance(p, Association) for text in p.warnings},
     }
-    return cautions.those_that_apply(applies)
+    return cautions.applicable(applies)

@@ -3,4 +3,5 @@
 `layout` arranges one campus or many, and `disclosure` decides which small counts a page hides.
 `survey`, `wetness`, `shared_scale`, `policies`, `policy_steps`, `explorer` and `assumptions` each
 word one subject, and `campus_report` joins them into the report that `wetness` and `whatif` share.
+They may import what a view may, but no job's view.
 """

@@ -31,7 +31,7 @@ def scale_name(scale: Scale) -> str:
 def leaving(assumed: Assumptions, own_rates: bool = False) -> str:
     rates, source = assumed.leaving, assumed.leaving_source
     shown = ", ".join(f"{rate:g}" for rate in (rates[:1] if len(set(rates)) == 1 else rates))
-    allowed = ", allowing for 0.15 to 0.41" * (own_rates and source == "default")
+    allowed = ", allowing for 0.15 to 0.41" if own_rates and source == "default" else ""
     return f"{shown} a year ({_SOURCES[source]}{allowed})"
 
 
@@ -43,7 +43,8 @@ def intake(assumed: Assumptions, disclosure: Disclosure | None, own_rates: bool 
     """There is no `disclosure` where there is no survey."""
     source = _SOURCES[assumed.intake_source]
     if assumed.intake_source == "default":
-        source += " to be like the students surveyed" * bool(disclosure) + ", or drier" * own_rates
+        source += " to be like the students surveyed" if disclosure else ""
+        source += ", allowing for drier" if own_rates else ""
         if disclosure and disclosure.withheld:
             return source.capitalize()
     elif assumed.intake_source == "table" and disclosure and disclosure.hides_intake:
@@ -71,14 +72,19 @@ def assumptions_section(
     own: OwnFit | None = None,
 ) -> Section:
     stay = "This covers dropout and graduation; 0.25 is a four-year stay."
-    calibrated = ", with its edited model" * bool(scale.model_text)
-    calibrated += ". Wetness on it is not comparable with wetness on another scale" * bool(
-        scale.sha256
+    rates = f"{len(scale.rates)} rates" + (", with its edited model" if scale.model_text else "")
+    origin = (
+        f"The paper's {'final' if scale.name == 'published' else scale.name} ranges for {rates}."
     )
+    if scale.sha256:
+        origin = (
+            f"The ranges in {scale.name} for {rates}. Wetness on this scale is not comparable with "
+            "wetness on another."
+        )
     facts = [
         ("Leaving", f"{leaving(assumed, own_rates)}. {stay}"),
         ("New students", f"{intake(assumed, disclosure, own_rates)}."),
-        ("Scale", sentences(f"T{scale_name(scale)[1:]}{calibrated}.", _spread_prior(scale, own))),
+        ("Scale", sentences(origin, _spread_prior(scale, own))),
     ]
     return Section("Assumptions", [Facts(facts)])
 
@@ -86,7 +92,9 @@ def assumptions_section(
 def _spread_prior(scale: Scale, own: OwnFit | None) -> str:
     if own is None:
         return ""
-    usual = f"Campuses' rates are taken to depart from it by about {own.spread_prior.median:.0%}"
+    usual = (
+        f"Campuses' rates are taken to depart from the scale by about {own.spread_prior.median:.0%}"
+    )
     if scale.study is None:
         return f"{usual}."
     if own.spread_prior != DEFAULT_SPREAD:
@@ -116,5 +124,5 @@ def method_section(scale: Scale, own_rates: bool, about_the_job: str) -> Section
 
 
 def figure_subtitle(own_rates: bool, *notes: str) -> str:
-    shared = "On the shared scale, without the campus's own rates." * (not own_rates)
+    shared = "On the shared scale, without the campus's own rates." if not own_rates else ""
     return "\n".join(filter(None, (*notes, shared)))

@@ -6,18 +6,10 @@ from fitting.campus.decisions.policies.changes import Policy
 from fitting.campus.decisions.policies.presets import POLICY_START
 from fitting.campus.decisions.whatif.effects import Effect
 from fitting.campus.decisions.whatif.exploration import CUT_STEP, CUTS, Exploration
-from fitting.reporting.document import (
-    Explorer,
-    ExplorerState,
-    Section,
-)
+from fitting.reporting.document import Explorer, ExplorerState, Section
 from fitting.reporting.views.sections import policies
-from fitting.reporting.views.sections.survey import (
-    drinkers,
-)
-from fitting.reporting.views.text import (
-    percent,
-)
+from fitting.reporting.views.sections.survey import drinkers
+from fitting.reporting.views.text import percent
 from fitting.support.arrays import Floats
 
 _USUAL_CUT = 20
@@ -34,7 +26,13 @@ def explorer_section(
     ranged, counted = example.ratio_interval is not None, example.students is not None
     explorer = Explorer(
         f"Change in {drinkers(group)}, by year of the policy",
-        ["Year", "Change", *["Interval"] * ranged, "Share", *["Students"] * counted],
+        [
+            "Year",
+            "Change",
+            *(["Interval"] if ranged else []),
+            "Share",
+            *(["Students"] if counted else []),
+        ],
         [penalty.title if penalty else "No penalties" for penalty in exploration.penalties],
         [
             [_state(one, group, cut, penalty) for cut, one in zip(CUTS, row, strict=True)]
@@ -76,7 +74,8 @@ def _state(effect: Effect, group: str, cut: int, penalty: Policy | None) -> Expl
         ]
         for year in years
     ]
-    measures = [f"wetness cut by {cut}%"] * bool(cut) + ([penalty.title.lower()] if penalty else [])
+    measures = [f"wetness cut by {cut}%"] if cut else []
+    measures += [penalty.title.lower()] if penalty else []
     sentence = "With no cut and no penalties, nothing changes."
     if measures:
         sentence = f"With {' and '.join(measures)}, {_effect(effect, group)}"

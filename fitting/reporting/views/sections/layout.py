@@ -36,12 +36,12 @@ def lay_out(
     if campuses == 1:
         (part,) = parts
         opening = Section("", [*part.opening, Bullets(caveats)], name="answers")
-        subtitle += f", from {part.sample}" * bool(part.sample)
+        subtitle += f", from {part.sample}" if part.sample else ""
         return Document(part.name, subtitle, [opening, *part.evidence, closing])
     anchors = [f"campus-{number + 1}" for number in range(len(parts))]
     linked = [replace(one, links=anchors) if isinstance(one, Table) else one for one in overview]
     below = f"The first {len(parts)} campuses have a section below. " * (0 < len(parts) < campuses)
-    hint = f'{below}For one campus in full, add `campus="NAME"`.'
+    hint = f'{below}For one campus in full, with its charts, add `campus="NAME"`.'
     complete = len(parts) == campuses <= MOST_CHARTED
     sections = [
         Section(name, [f"From {sample}.", *opening, *evidence], anchor=anchor, name="campus")

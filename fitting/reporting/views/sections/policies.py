@@ -14,23 +14,12 @@ from fitting.campus.decisions.whatif.projection import (
 )
 from fitting.errors import listed
 from fitting.reporting.charts import whatif as draw
-from fitting.reporting.document import (
-    Chart,
-    Section,
-    Table,
-)
+from fitting.reporting.document import Chart, Section, Table
 from fitting.reporting.views.sections import wetness
 from fitting.reporting.views.sections.assumptions import NO_OWN_RATES
 from fitting.reporting.views.sections.policy_steps import Calendar
-from fitting.reporting.views.sections.survey import (
-    drinkers,
-)
-from fitting.reporting.views.text import (
-    interval_name,
-    percent,
-    percent_span,
-    sentences,
-)
+from fitting.reporting.views.sections.survey import drinkers
+from fitting.reporting.views.text import interval_name, percent, percent_span, sentences
 from fitting.tables.survey import GROUPS
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
@@ -39,6 +28,7 @@ SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits c
 _ASSOCIATION_CAVEAT = (
     "A covariate's effect is an association between campuses: changing it may not do the same."
 )
+_MEDIANS_NOTE = "Each figure is a median of its own, so they need not add up."
 _MOST_CAVEATS = 3
 
 
@@ -91,7 +81,10 @@ def rank(effect: Effect) -> str:
 
 
 def introduction(comparison: PolicyComparison) -> str:
-    return sentences("Shares are the model's: without the policy, and with it.", kinds(comparison))
+    return sentences(
+        "Shares are the model's: without the policy, and with it. The interval is for the second.",
+        kinds(comparison),
+    )
 
 
 def kinds(comparison: PolicyComparison) -> str:
@@ -99,9 +92,10 @@ def kinds(comparison: PolicyComparison) -> str:
     built_in = [effect.policy for effect in comparison.effects if not effect.policy.from_file]
     return sentences(
         "Figures are for each policy's last year.",
-        "Cuts stand for less access to alcohol." * any(one.cuts for one in built_in),
+        "Cuts stand for less access to alcohol." if any(one.cuts for one in built_in) else "",
         "Penalties make heavy drinkers leave sooner: their number can fall while their share holds."
-        * any(one.changes_to(LEAVING) for one in built_in),
+        if any(one.changes_to(LEAVING) for one in built_in)
+        else "",
     )
 
 
@@ -130,7 +124,7 @@ def ranking(campus: CampusBaseline, comparison: PolicyComparison) -> Table:
     for effect in comparison.ranked:
         share = _shares(effect, group)
         shares = (effect.share_interval or {}).get(group)
-        row = [effect.policy.title, *[rank(effect)] * ranked]
+        row = [effect.policy.title, *([rank(effect)] if ranked else [])]
         row += [share if comparison.known else "unknown", percent_span(shares) if shares else ""]
         if counted and effect.students_change:
             row += [_ranged(gain(effect.students_change[group]), students_span(effect, group))]
@@ -139,9 +133,9 @@ def ranking(campus: CampusBaseline, comparison: PolicyComparison) -> Table:
         rows.append(row)
     headings = [
         "Policy",
-        *["Rank"] * ranked,
+        *(["Rank"] if ranked else []),
         f"{group.capitalize()} share",
-        f"{level}, with it",
+        f"{level}",
         "Change in students" if counted else "Change in number",
     ]
     return Table("", headings, rows, [introduction(comparison)], wide=True, name="policies")
@@ -181,7 +175,7 @@ def shown_groups(comparison: PolicyComparison) -> list[str]:
 
 
 def _medians_note(comparison: PolicyComparison) -> list[str]:
-    return ["Each figure is a median of its own, so they need not add up."] * comparison.own_rates
+    return [_MEDIANS_NOTE] if comparison.own_rates else []
 
 
 def by_group(comparison: PolicyComparison) -> Table:
@@ -263,10 +257,8 @@ def charts(comparison: PolicyComparison, groups: Sequence[str] = ()) -> list[Cha
 
 
 def charts_note(comparison: PolicyComparison) -> str:
-    policies = len(comparison.effects)
-    return f"The charts show the best {draw.MOST_LINES} of {policies} policies." * (
-        policies > draw.MOST_LINES
-    )
+    policies, most = len(comparison.effects), draw.MOST_LINES
+    return f"The charts show the best {most} of {policies} policies." if policies > most else ""
 
 
 def methods_table(projection: CampusProjection, comparison: PolicyComparison) -> Table:

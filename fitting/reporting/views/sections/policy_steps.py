@@ -6,14 +6,9 @@ from dataclasses import dataclass
 from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, Change, Policy
 from fitting.campus.decisions.policies.covariates import Association
 from fitting.campus.decisions.policies.presets import POLICY_START, Target
-from fitting.campus.decisions.whatif.projection import (
-    CampusBaseline,
-    PolicyComparison,
-)
+from fitting.campus.decisions.whatif.projection import CampusBaseline, PolicyComparison
 from fitting.errors import listed
-from fitting.reporting.views.text import (
-    sentences,
-)
+from fitting.reporting.views.text import sentences
 from fitting.tables.survey import GROUPS
 
 _MOST_YEARS = 8
@@ -62,9 +57,9 @@ def _steps(policy: Policy, calendar: Calendar, campus: CampusBaseline) -> str:
         _association(policy) if isinstance(policy, Association) else "",
         *[_step(one, calendar.origin) for one in changes] or ["Nothing changes."],
         f"It is followed to year {policy.years - calendar.origin}.",
-        _LEAVING_NOTE * any((one.percent or 0) > 0 for one in policy.changes_to(LEAVING)),
-        _INTAKE_NOTE * bool(policy.from_file and policy.changes_to(INTAKE)),
-        _PERCENTILE_NOTE * (by_percentile and campus.scale.study is None),
+        _LEAVING_NOTE if any((one.percent or 0) > 0 for one in policy.changes_to(LEAVING)) else "",
+        _INTAKE_NOTE if policy.from_file and policy.changes_to(INTAKE) else "",
+        _PERCENTILE_NOTE if by_percentile and campus.scale.study is None else "",
     )
 
 

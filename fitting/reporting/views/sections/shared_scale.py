@@ -48,8 +48,8 @@ def verdict_reason(fit: CampusFit, withheld: Collection[str]) -> str:
 def change_between_years(fit: CampusFit, withheld: Collection[str]) -> str:
     check = fit.change_check
     if check is None:
-        return "There is nothing to compare between years." * (len(fit.survey.years) > 1)
-    finding = "The years differ" + " a little, by under 10 points" * (not check.failed)
+        return "There is nothing to compare between years." if len(fit.survey.years) > 1 else ""
+    finding = "The years differ" + (" a little, by under 10 points" if not check.failed else "")
     if check.p_value >= SIGNIFICANCE:
         finding = "There is no clear change between years"
     move = f" The {check.group} share moves most, by {_points(check.gap)}."
@@ -81,7 +81,8 @@ def methods_table(fit: CampusFit, own: OwnFit | None, withheld: Collection[str])
         f"does not. Here it {verdict(fit)}.",
         verdict_reason(fit, withheld),
         "Its estimate is at an end of the scale, so its interval is one-sided."
-        * (fit.at_bound and fit.determined),
+        if fit.at_bound and fit.determined
+        else "",
         _widened_by_study(fit),
     )
     headings = ["Method", "Wetness", interval_name(fit.level)]

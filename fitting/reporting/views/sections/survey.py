@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from functools import partial
 
-from fitting.errors import listed
+from fitting.errors import listed, plural
 from fitting.reporting.charts import tabulation as draw
 from fitting.reporting.document import Answer, Chart, Table
 from fitting.reporting.views.sections.disclosure import SMALLEST_SHOWN
-from fitting.reporting.views.text import count, level, percent, plural, sentences
+from fitting.reporting.views.text import count, level, percent, sentences
 from fitting.support.arrays import Floats, Mask
 from fitting.tables.respondents.tally import Tally, as_reason
 from fitting.tables.survey import GROUPS, HEAVY_DRINKERS, Survey
@@ -39,16 +39,16 @@ def survey_answer(survey: Survey, withheld: Collection[str]) -> Answer:
     pooled = zip(survey.columns, survey.counts.sum(axis=0) / survey.counts.sum(), strict=True)
     shares = {name: share for name, share in pooled if name not in withheld}
     parts = [f"{percent(share)} {group_name(name)}" for name, share in shares.items()]
-    hidden = "Shares that rest on a few students are hidden." * bool(withheld)
+    hidden = "Shares that rest on a few students are hidden." if withheld else ""
     first, last = survey.years[0], survey.years[-1]
-    when = f"Over years {first} to {last}: " * (first != last)
-    text = sentences(f"{when}{', '.join(parts)}." * bool(parts), hidden)
+    when = f"Over years {first} to {last}: " if first != last else ""
+    text = sentences(f"{when}{', '.join(parts)}." if parts else "", hidden)
     column = binge_column(survey)
     if column not in shares:
         figure = ""
     elif column in ("binge", HEAVY_DRINKERS):
         figure = f"{percent(shares[column])} binge"
-        text += " Problem and binge drinkers are counted as one." * (column != "binge")
+        text += " Problem and binge drinkers are counted as one." if column != "binge" else ""
     else:
         name = min(shares, key=len)
         text += " It does not count those who binge, so their share below is the model's alone."
@@ -65,16 +65,14 @@ def counts_table(survey: Survey, hidden: Mask, expected: Floats | None = None) -
         [str(year), *(cell(row, column) for column in range(len(survey.columns)))]
         for row, year in enumerate(survey.years)
     ]
-    note = sentences(
+    why = (
         f"Counts from 1 to {SMALLEST_SHOWN - 1} are hidden, along with any count that would give "
-        "them away.",
-        "The fit uses them all." * (expected is not None),
+        "them away."
     )
-    title = "Students counted" + ", with the model's expectation in brackets" * (
-        expected is not None
-    )
+    notes = [why if expected is None else f"{why} The fit uses them all."] if hidden.any() else []
+    brackets = "" if expected is None else ", with the model's expectation in brackets"
     headings = ["Year", *(column.capitalize().replace("+", " + ") for column in survey.columns)]
-    return Table(title, headings, rows, [note] if hidden.any() else [], name="counts")
+    return Table(f"Students counted{brackets}", headings, rows, notes, name="counts")
 
 
 def share_charts(
@@ -101,7 +99,8 @@ def share_charts(
     modelling, changing = modelled is not None, change_year is not None
     key = partial(draw.shares_key, level=level(confidence), modelled=modelling, change=changing)
     alt = "Key: dots with bars are the survey and its Wilson intervals."
-    alt += " The line is the model." * modelling + " Dashes mark the change." * changing
+    alt += " The line is the model." if modelling else ""
+    alt += " Dashes mark the change." if changing else ""
     return [*map(chart, range(len(survey.columns))), Chart(key, alt, is_key=True)]
 
 

@@ -8,6 +8,7 @@ from fitting.campus.decisions.evaluation.own_rates import OwnChange
 from fitting.campus.model.college import college_model
 from fitting.campus.model.published import other_campuses
 from fitting.campus.model.scale import Scale
+from fitting.campus.wetness.cautions import applicable
 from fitting.campus.wetness.own_rates import Interval, OwnFit, RankInterval
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting.charts import wetness as draw
@@ -53,7 +54,11 @@ def gauge(value: float | None, low: float, high: float, cautious: Interval | Non
 
 def answers(fit: CampusFit, own: OwnFit | None, withheld: Collection[str]) -> list[Answer]:
     value, (low, high) = _leading(fit, own)
-    vague = "The survey says little: nearly any wetness fits." * (high - low > _UNINFORMATIVE_WIDTH)
+    vague = (
+        "The survey says little: nearly any wetness fits."
+        if high - low > _UNINFORMATIVE_WIDTH
+        else ""
+    )
     meaning = sentences(WETNESS, vague or _rank_in_words(fit, own))
     text = f"{with_interval(fit, own).capitalize()}. {meaning}"
     caption = f"{interval_name(fit.level)} {span((low, high))}. {meaning}"
@@ -185,14 +190,18 @@ def rates_section(fit: CampusFit, own: OwnFit | None, charted: bool) -> Section 
         "also be faster or slower in each than the scale says. A survey fixes only a few "
         "combinations of the rates, so each one alone stays uncertain.",
         f"Each dot is a rate, and its bar the {interval_name(fit.level)}. Orange marks any that "
-        "clearly differs." * charted,
+        "clearly differs."
+        if charted
+        else "",
     )
     labelled = [(_rate_label(fit.scale, name), rate) for name, rate in own.rates.items()]
     alt = f"Each of the campus's rates as a multiple of the scale's. {_rates_in_words(fit, own)}"
     chart = Chart(lambda axes: draw.own_rates(axes, labelled), alt, wide=True)
     numbers = Section("The rates as numbers", [_rates_table(fit, own)], folded=True)
     heading = "How the campus's rates differ from the scale's"
-    return Section(heading, [text, Charts([chart] * charted), numbers], only="report", name="rates")
+    return Section(
+        heading, [text, Charts([chart] if charted else []), numbers], only="report", name="rates"
+    )
 
 
 def rank_section(fit: CampusFit, own: OwnFit | None) -> Section | None:
@@ -240,5 +249,5 @@ def overview(fits: Sequence[tuple[CampusFit, OwnFit | None]], show_small_counts:
 def remark(fits: bool | None, own: OwnFit | OwnChange | None) -> str:
     """For a campus's row in a table."""
     if own is None:
-        return "scale does not fit" * (fits is False)
-    return ", ".join(["unusual"] * own.unusual + ["imprecise"] * (not own.converged))
+        return "scale does not fit" if fits is False else ""
+    return ", ".join(applicable({"unusual": own.unusual, "imprecise": not own.converged}))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fitting.errors import InputError, quoted
+from fitting.errors import InputError, plural, quoted
 from fitting.support.arrays import Floats
 from fitting.support.locations import with_option
 from fitting.tables.counts.cells import Cell
@@ -69,7 +69,8 @@ class CountReader:
         sizes = reading.n or ()
         if len(sizes) not in (0, 1, len(surveys)):
             raise InputError(
-                f"{len(sizes)} sample sizes are given, but the table has {len(surveys)} survey(s).",
+                f"{len(sizes)} sample sizes are given, but the table has "
+                f"{plural(len(surveys), 'survey')}.",
                 "Give one, or one each, with no thousands marks.",
                 with_option(table.sheet.source, "n"),
             )
@@ -240,7 +241,7 @@ class CountReader:
             return None
         if hinted or id(entry) in self._given:
             note = "The figures have no % sign, but were read as percentages or proportions."
-            self._table.notes += [note] * (not hinted and note not in self._table.notes)
+            self._table.notes += [note] if not hinted and note not in self._table.notes else []
             return self._part_scale(amounts) if fractional else PERCENT
         cell = amounts[0].cell
         raise cell.error(

@@ -90,5 +90,5 @@ def _read_line(line: Cell) -> tuple[dict[Label, Cell], str]:
         if not label.groups or label in values:
             shown = quoted(" ".join(clause.replace("\0", "").split()))
             raise line.error(f"{shown} names no group of its own.", _EXAMPLE)
-        values[label] = line._replace(text=figure[1] + "%" * bool(share))
+        values[label] = line._replace(text=figure[1] + ("%" if share else ""))
     return values, year
