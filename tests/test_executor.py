@@ -37,6 +37,7 @@ JOBS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("job", JOBS)
 def test_local_workers_give_the_serial_result(job):
     assert JOBS[job]().to_dict() == JOBS[job](workers=2).to_dict()

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow  # each test starts processes that compile afresh
+
 SCRIPT = """
 import sys
 from fitting import OdeSolver
@@ -79,7 +81,6 @@ def test_rebuilding_leaves_a_sound_source_alone(cache):
     assert [path.stat().st_mtime_ns for path in sources] == times
 
 
-@pytest.mark.slow
 def test_no_writable_cache(write):
     # Permissions do not stop root, but nobody can make a folder inside a file.
     assert not finish(start(write("", "file") / "cache"))

@@ -158,6 +158,7 @@ def test_a_report_of_counts_hides_small_ones_and_says_how_rows_were_counted(show
     assert page.locator(".counts td").all_inner_texts() == ["3", "40", "30"]
 
 
+@pytest.mark.slow
 def test_the_intake_gives_no_small_count_away(show, write):
     export = pd.DataFrame({"new": [1] + [0] * 59, "drinks": [6] * 30 + [1] * 30})
     rules = write('new_students = "new"\n[groups]\nbinge = "drinks > 4"\nother = true', "r.toml")
@@ -170,6 +171,7 @@ def test_the_intake_gives_no_small_count_away(show, write):
     assert in_two_steps.warnings == result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["joint", "per-campus"])
 def test_the_study_report(show, method):
     study = fitting.synthesize(campuses=8).to_frame().replace("Simulated 8", HOSTILE)
@@ -247,6 +249,7 @@ def test_the_report_reads_without_scripts(browser, school):
     assert school.stat().st_size < 2e6
 
 
+@pytest.mark.slow
 def test_scenarios_names_stay_text_and_the_shared_scale_can_lead(show):
     changes = [{"at": 0.5, "what": "r25", "percent": 20, "over": 3, "until": 30}]
     scenario = {"years": 60, "scenarios": [{"name": f"_{HOSTILE} 酒", "changes": changes}]}
@@ -260,6 +263,7 @@ def test_scenarios_names_stay_text_and_the_shared_scale_can_lead(show):
     assert not overflows(page)
 
 
+@pytest.mark.slow
 def test_the_reports_of_a_plan_and_an_evaluation(show):
     plan = fitting.plan(SCHOOL_17, goal="binge=0.25")
     page = show(plan, PHONE)

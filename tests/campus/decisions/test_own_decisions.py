@@ -181,7 +181,7 @@ def test_a_change_that_is_either_noise_or_odd_rates_is_sampled_and_said():
 
 
 @pytest.mark.slow
-def test_swings_in_wetness_seldom_pass_for_a_change():
+def test_yearly_variation_in_wetness_seldom_passes_for_a_change():
     """A short run of benchmarks/changes.py. At a true 7%, over 7 of 40 has a chance of 0.6%."""
     random = np.random.default_rng(0)
     surveys = (
