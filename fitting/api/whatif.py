@@ -42,6 +42,7 @@ from fitting.reporting.records.common import Record, frame
 from fitting.reporting.views import whatif as view
 from fitting.reporting.views.sections.campus_report import ProjectedCampus
 from fitting.support import outputs
+from fitting.support.files import MemoryFile
 from fitting.support.progress import Progress
 from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
@@ -289,7 +290,7 @@ def what_if(
         "campus": campus,
         "wetness": given,
         "enrolment": size,
-        "scenario": os.fspath(scenario) if isinstance(scenario, os.PathLike) else scenario,
+        "scenario": _as_recorded(scenario),
         "covariate": [f"{change.name}={change.written}" for change in covariate_changes],
         "scenario_sha256": file.sha256,
     }
@@ -324,6 +325,12 @@ def what_if(
 
     projections = fit_each(table, settings, executor, projected)
     return WhatIfResult._of(projections, table.provenance, recorded, executor)
+
+
+def _as_recorded(scenario: ScenarioSource | None) -> object:
+    if isinstance(scenario, MemoryFile):
+        return scenario.name
+    return os.fspath(scenario) if isinstance(scenario, os.PathLike) else scenario
 
 
 def _covariate_pairs(given: Pairs | None) -> list[tuple[str, object]]:

@@ -2,12 +2,21 @@
 
 import io
 import os
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
 from fitting.errors import InputError, Location, closest, quoted
 
 _PIECE = 2**22
+
+
+@dataclass(frozen=True)
+class MemoryFile:
+    """A file that is held only in memory, such as an upload. Its name is never used as a path."""
+
+    name: str
+    content: bytes = field(repr=False)
 
 
 def cache_folder() -> Path:
@@ -17,8 +26,11 @@ def cache_folder() -> Path:
     return Path(chosen).absolute() if chosen else platformdirs.user_cache_path("campusfit", False)
 
 
-def read_bytes(path: Path, limit_megabytes: int) -> bytes:
+def read_bytes(path: Path | MemoryFile, limit_megabytes: int) -> bytes:
     """A file's content. No more than the limit is ever read."""
+    if isinstance(path, MemoryFile):
+        check_size(len(path.content), Location(path.name), limit_megabytes)
+        return path.content
     try:
         check_size(size := path.stat().st_size, Location(str(path)), limit_megabytes)
         with path.open("rb") as file:

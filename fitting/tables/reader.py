@@ -52,11 +52,18 @@ class SurveyTable:
 
 
 def read_surveys(
-    source: TableSource, reading: Reading | None = None, campus: str | None = None
+    source: "TableSource | TableFile | SurveyTable",
+    reading: Reading | None = None,
+    campus: str | None = None,
 ) -> SurveyTable:
-    """Every campus in the order of first appearance, or only the one named."""
+    """Every campus in the order of first appearance, or only the one named.
+
+    The source may be a file that was opened, or a table that was read, with these same options.
+    """
+    if isinstance(source, SurveyTable):
+        return source
     reading = reading or Reading()
-    table_file = open_table_file(source, reading)
+    table_file = source if isinstance(source, TableFile) else open_table_file(source, reading)
     rules = choose_rules(table_file, reading)
     earlier = _surveys_behind(source)
     default_name = next(iter(earlier), _default_name(table_file.origin))
@@ -141,7 +148,7 @@ def _in_years(survey: Survey, choice: str) -> Survey | LeftOut:
     )
 
 
-def _surveys_behind(source: TableSource) -> dict[str, Survey]:
+def _surveys_behind(source: object) -> dict[str, Survey]:
     """If the source is an earlier job's result, that job's surveys by campus."""
     records = getattr(source, "campuses", ()) if isinstance(source, TabularResult) else ()
     return {one.campus: one for one in records if isinstance(one, Survey)}
@@ -170,7 +177,7 @@ def _noted(survey: Survey, general: Sequence[str], earlier: Survey | None) -> Su
 
 def _default_name(origin: Origin) -> str:
     stem = re.sub(r"(\.\w+)?(\.gz|\.zip)?$", "", origin.name, count=1, flags=re.IGNORECASE)
-    return stem if origin.path and stem else UNNAMED_CAMPUS
+    return stem if (origin.path or origin.in_memory) and stem else UNNAMED_CAMPUS
 
 
 def _encoding_notes(table_file: TableFile, surveys: Sequence[Survey]) -> list[str]:

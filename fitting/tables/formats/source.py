@@ -16,6 +16,7 @@ from typing import IO
 
 from fitting.errors import InputError, Location, listed, quoted
 from fitting.support import bundled, files
+from fitting.support.files import MemoryFile
 from fitting.tables.values.text import tidy
 
 MAX_MEGABYTES = 1024
@@ -46,14 +47,19 @@ class Origin:
     path: Path | None
     sha256: str
     piped: bool = False
+    in_memory: bool = False  # a file with a name, but no path
 
     def error(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, Location(self.name))
 
 
-def read_source(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> tuple[Origin, bytes]:
-    path = None
-    if not isinstance(source, str | os.PathLike):
+def read_source(
+    source: str | os.PathLike[str] | IO[str] | IO[bytes] | MemoryFile,
+) -> tuple[Origin, bytes]:
+    path, in_memory = None, isinstance(source, MemoryFile)
+    if isinstance(source, MemoryFile):
+        name, content = tidy(source.name), files.read_bytes(source, MAX_MEGABYTES)
+    elif not isinstance(source, str | os.PathLike):
         name, given = "stream", source.read()
         content = given.encode(errors="replace") if isinstance(given, str) else given
         files.check_size(len(content), Location(name), MAX_MEGABYTES)
@@ -68,7 +74,8 @@ def read_source(source: str | os.PathLike[str] | IO[str] | IO[bytes]) -> tuple[O
         name, content = tidy(path.name), files.read_bytes(path, MAX_MEGABYTES)
         # A shell gives the output of another command a name, such as /dev/fd/63.
         path = path.absolute() if path.is_file() else None
-    origin = Origin(name, path, hashlib.sha256(content).hexdigest(), piped=path is None)
+    checksum = hashlib.sha256(content).hexdigest()
+    origin = Origin(name, path, checksum, piped=path is None, in_memory=in_memory)
     try:
         return origin, _unpacked(content, origin)
     except InputError:

@@ -8,6 +8,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias
 
 from fitting.errors import InputError, Location, listed, quoted, suggestion
 from fitting.support import charsets
+from fitting.support.files import MemoryFile
 from fitting.tables.formats import r_data, readstat, workbook
 from fitting.tables.formats.delimited import ways_to_split
 from fitting.tables.formats.frame import FrameSheet, TabularResult
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TableSource: TypeAlias = (
-    "str | os.PathLike[str] | IO[str] | IO[bytes] | pd.DataFrame | TabularResult"
+    "str | os.PathLike[str] | IO[str] | IO[bytes] | MemoryFile | pd.DataFrame | TabularResult"
 )
 
 _MARKUP = re.compile(rb"\s*<(!doctype|html|table|\?xml|meta|head)", re.IGNORECASE)
@@ -70,7 +71,7 @@ class TableFile:
 
 
 def open_table_file(source: TableSource, reading: Reading) -> TableFile:
-    if not (isinstance(source, str | os.PathLike) or hasattr(type(source), "read")):
+    if not (isinstance(source, str | os.PathLike | MemoryFile) or hasattr(type(source), "read")):
         frame = FrameSheet.of(source)
         file = TableFile(Origin(str(frame.source), None, frame.checksum()), [[frame]])
     else:

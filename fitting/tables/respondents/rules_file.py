@@ -11,6 +11,7 @@ from fitting.language.conditions import parse_condition
 from fitting.language.entries import MAX_MEGABYTES, Entry, decode_document, parse_document
 from fitting.language.parser import NAME
 from fitting.support import bundled, files
+from fitting.support.files import MemoryFile
 from fitting.tables.formats.source import Origin
 from fitting.tables.groups import resolve_groups
 from fitting.tables.respondents.instrument import Instrument
@@ -54,8 +55,10 @@ def bundled_instruments() -> list[Rules]:
     return [rules for rules in map(bundled_rules, bundled_names()) if rules.instrument]
 
 
-def load_rules(given: str) -> Rules:
-    """Read and check a rules file, given its path or a bundled name such as "audit"."""
+def load_rules(given: str | MemoryFile) -> Rules:
+    """Read and check a rules file, given itself, its path or a bundled name such as "audit"."""
+    if isinstance(given, MemoryFile):
+        return _read_file(given)
     if Path(given).is_file() or not re.fullmatch(r"[^\W\d][\w -]*", given):
         return _read_file(Path(given))
     return bundled_rules(bundled_name(given, "is neither a file nor bundled", "rules"))
@@ -69,9 +72,10 @@ def bundled_name(given: str, fault: str = "is not bundled", option: str | None =
     return name
 
 
-def _read_file(path: Path) -> Rules:
-    content = files.read_bytes(path, MAX_MEGABYTES)
-    origin = Origin(tidy(path.name), path.absolute(), hashlib.sha256(content).hexdigest())
+def _read_file(file: Path | MemoryFile) -> Rules:
+    content = files.read_bytes(file, MAX_MEGABYTES)
+    path = file.absolute() if isinstance(file, Path) else None
+    origin = Origin(tidy(file.name), path, hashlib.sha256(content).hexdigest())
     return parse_rules(decode_document(content, Location(origin.name)), origin)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from fitting.errors import InputError, quoted
+from fitting.support.files import MemoryFile
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import as_text, tidy
 from fitting.tables.values.year_ranges import checked_years
@@ -23,7 +24,7 @@ MAX_COUNT = 1e9
 class ReadingOptions(TypedDict, total=False):
     """The keyword arguments of every job that reads a table."""
 
-    rules: str | os.PathLike[str] | None
+    rules: str | os.PathLike[str] | MemoryFile | None
     sheet: str | int | None
     n: float | str | list[float] | tuple[float, ...] | None
     year_starts: int | str | None
@@ -41,7 +42,7 @@ class ReadingOptions(TypedDict, total=False):
 class Reading:
     """The reading options, after checking."""
 
-    rules: str | None = None
+    rules: str | MemoryFile | None = None
     sheet: str | None = None
     n: tuple[float, ...] | None = None
     year_starts: int = 8
@@ -56,7 +57,8 @@ class Reading:
 
     def record(self) -> dict[str, object]:
         """The options for a result's metadata, without the folder of the rules file."""
-        rules = self.rules and Path(self.rules).name
+        file = Path(self.rules) if isinstance(self.rules, str) else self.rules
+        rules = file and file.name
         return {**asdict(self), "rules": rules, "n": self.n and list(self.n)}
 
 
@@ -64,7 +66,7 @@ def check_reading(options: ReadingOptions) -> Reading:
     for name in options.keys() - ReadingOptions.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {name!r}")
     checks: dict[str, Callable[[Any], Any]] = {
-        "rules": _rules_path,
+        "rules": _rules_file,
         "sheet": str,
         "n": _sample_sizes,
         "year_starts": _month,
@@ -83,7 +85,9 @@ def check_reading(options: ReadingOptions) -> Reading:
     return Reading(**{name: checks[name](value) for name, value in given.items()})
 
 
-def _rules_path(given: object) -> str:
+def _rules_file(given: object) -> str | MemoryFile:
+    if isinstance(given, MemoryFile):
+        return given
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"a {type(given).__name__} is not a file.", "Give a path.", option="rules")
     return os.fspath(given)

@@ -4,6 +4,7 @@ import hashlib
 import math
 import os
 from collections.abc import Mapping
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from fitting.campus.decisions.policies.changes import INTAKE, LEAVING, WETNESS, Change, Policy
@@ -13,12 +14,13 @@ from fitting.errors import InputError, Location, listed, plural, quoted, suggest
 from fitting.language.entries import MAX_MEGABYTES, Entry, parse_document
 from fitting.language.model import Parameter
 from fitting.support import bundled, charsets, files
+from fitting.support.files import MemoryFile
 from fitting.tables.survey import GROUPS
 from fitting.tables.turnover import MAX_LEAVING
 from fitting.tables.values.text import tidy
 
-# A path, or the file's content as a dict.
-ScenarioSource: TypeAlias = str | os.PathLike[str] | Mapping[str, object]
+# The file, its path, or its content as a dict.
+ScenarioSource: TypeAlias = str | os.PathLike[str] | MemoryFile | Mapping[str, object]
 
 FORMAT_VERSION = 1
 DEFAULT_YEARS, MAX_YEARS = 10, 200
@@ -50,20 +52,29 @@ def load_scenarios(source: ScenarioSource, scale: Scale) -> ScenarioFile:
         return ScenarioFile(
             _policies(Entry(dict(source), Location(option="scenario")), scale), None
         )
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike | MemoryFile):
         raise InputError(
             f"a {type(source).__name__} is no scenario file.",
             'Give a path, or the file\'s content as a dict with the key "scenarios".',
             option="scenario",
         )
-    path = bundled.file_or_example(source, bundled.SCENARIOS)
-    content, name = files.read_bytes(path, MAX_MEGABYTES), Location(tidy(path.name))
+    file: Path | MemoryFile = (
+        source
+        if isinstance(source, MemoryFile)
+        else bundled.file_or_example(source, bundled.SCENARIOS)
+    )
+    content = files.read_bytes(file, MAX_MEGABYTES)
+    document = scenario_document(content, Location(tidy(file.name)))
+    return ScenarioFile(_policies(document, scale), hashlib.sha256(content).hexdigest())
+
+
+def scenario_document(content: bytes, name: Location) -> Entry:
+    """A scenario file's TOML, not yet checked."""
     utf8, guessed = charsets.decode(content, name, _SAVE_AS_UTF8)
     for number, line in enumerate(utf8.splitlines() if guessed else (), 1):
         if not line.partition(b"#")[0].isascii():
             raise InputError("its encoding is unclear.", _SAVE_AS_UTF8, name.at(f"line {number}"))
-    document = parse_document(utf8.decode(), name)
-    return ScenarioFile(_policies(document, scale), hashlib.sha256(content).hexdigest())
+    return parse_document(utf8.decode(), name)
 
 
 def _policies(document: Entry, scale: Scale) -> tuple[Policy, ...]:
