@@ -107,7 +107,7 @@ class Table:
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chart:
     """One panel: a function that draws numbers already computed, and its text alternative."""
 

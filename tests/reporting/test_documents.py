@@ -1,12 +1,25 @@
 """One document for each result, which every renderer shows without computing anything."""
 
+import gc
 import importlib
+import re
+import weakref
 
 import pytest
 from matplotlib import pyplot
 
 import fitting
-from fitting.reporting.document import Alarm, Document, Facts, Gauge, Notices, Section, Table
+from fitting.reporting.document import (
+    Alarm,
+    Chart,
+    Charts,
+    Document,
+    Facts,
+    Gauge,
+    Notices,
+    Section,
+    Table,
+)
 from fitting.reporting.renderers import figure, html, terminal
 from tests.support import HOSTILE, RELAPSE_COUNTS, SCHOOL_17, table
 
@@ -62,6 +75,26 @@ def test_a_page_shows_the_report(visit, tmp_path):
     assert page.locator("h2").all_inner_texts() == ["Appendix", "How the input was read"]
     assert page.locator("thead th").all_inner_texts() == ["Name", "Bar", "Value"]
     assert page.inner_text(".alarm .range") == "(0 to 2)"
+
+
+def test_a_fragment_nests_under_its_pages_heading_and_has_no_inline_style():
+    fragment = html.as_fragment(DOCUMENT, "report", str, level=3)
+    assert re.findall(r"<h(\d)", fragment) == ["3", "4", "4"]
+    assert "style=" not in fragment
+
+
+def test_a_document_rendered_in_two_wordings_draws_once_and_is_then_forgotten():
+    drawn = []
+    chart = Chart(drawn.append, "Nothing.")
+    words = Table("By `by=`", ["Name", "Why"], [["a", "Use `by=`."]], ends_in_words=True)
+    document = Document("Title", "", [Charts([chart]), words])
+    assert html.as_fragment(document, "report", str.upper).count("`BY=`") == 2
+    assert html.as_page(document, str).count("<code>by=</code>") == 2
+    assert len(drawn) == 1
+    remembered = weakref.ref(chart)
+    del chart, document
+    gc.collect()
+    assert remembered() is None
 
 
 def test_a_notebook_cell_leaves_the_rest_of_the_notebook_alone(visit, tmp_path):

@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from typer.testing import CliRunner
 import fitting
 from fitting.campus.wetness import cautions
 from fitting.cli.commands import app
+from fitting.reporting.renderers import html
 from fitting.reporting.views.sections import layout
 from tests.support import HOSTILE, LAPTOP, PHONE, SCHOOL_17, table
 
@@ -237,6 +239,17 @@ def test_the_explorer_works_from_the_keyboard_and_agrees_with_the_command(visit,
         assert line == pytest.approx([0, *expected[:, 0]], abs=1e-4)
         assert band == pytest.approx([0, *expected[:, 1], *expected[::-1, 2], 0], abs=1e-4)
         assert explorer.locator("[data-years]:visible text").count() == len(years) + 1
+
+
+def test_an_explorer_that_is_inserted_later_can_be_started_twice(visit, school):
+    page, document = visit(school), fitting.fit_wetness(SCHOOL_17)._document("report")
+    explorer = [one for one in document.blocks if getattr(one, "heading", "") == "Try a policy"]
+    fragment = html.as_fragment(replace(document, blocks=explorer), "report", str)
+    assert "style=" not in fragment
+    insert = "(main, text) => { main.innerHTML = text; startExplorers(main); startExplorers(main) }"
+    page.locator("main").evaluate(insert, fragment)
+    page.get_by_label("Cut in wetness").fill("45")
+    assert "cut by 45%" in page.inner_text(".sentence")
 
 
 def test_the_report_reads_without_scripts(browser, school):

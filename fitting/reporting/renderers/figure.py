@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from fitting.errors import InputError
 from fitting.reporting.document import Block, Chart, Charts, Document, Section
@@ -23,6 +24,8 @@ _MARGINS = {"left": 0.26, "right": 0.96, "bottom": 0.185, "top": 0.89}
 _SVG = {"svg.hashsalt": "campusfit", "svg.fonttype": "none"}
 # The format of the file that is being drawn, if the figure is for a file and not for the caller.
 _file_format: ContextVar[str | None] = ContextVar("file_format", default=None)
+# A document may be rendered twice, in two wordings. Each image is dropped with its chart.
+_data_urls: WeakKeyDictionary[Chart, str] = WeakKeyDictionary()
 
 
 def as_figure(document: Document) -> "Figure":
@@ -70,6 +73,12 @@ def image_bytes(plot: Callable[[], "Figure"], suffix: str, dots_per_inch: int = 
 
 def data_url(chart: Chart) -> str:
     """One chart as an SVG image that a page can hold within itself."""
+    if chart not in _data_urls:
+        _data_urls[chart] = f"data:image/svg+xml;base64,{base64.b64encode(_svg(chart)).decode()}"
+    return _data_urls[chart]
+
+
+def _svg(chart: Chart) -> bytes:
     image, wide = io.BytesIO(), chart.wide
     with _for_file("svg"):
         figure = backend.plain_figure(
@@ -84,7 +93,7 @@ def data_url(chart: Chart) -> str:
             # A key has no axes to line up with its neighbours', so it takes only the room it needs.
             bbox_inches=_key_box(figure, axes) if chart.is_key else None,
         )
-    return f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return image.getvalue()
 
 
 def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:

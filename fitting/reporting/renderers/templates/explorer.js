@@ -1,5 +1,12 @@
 // Shows states that were computed in advance. There is no model here.
-for (const explorer of document.querySelectorAll(".explorer")) {
+function startExplorers(root) {
+  // An explorer's controls are hidden until it has been started.
+  for (const controls of root.querySelectorAll(".explorer .controls[hidden]")) {
+    startExplorer(controls.closest(".explorer"));
+  }
+}
+
+function startExplorer(explorer) {
   const part = (selector) => explorer.querySelector(selector);
   const states = JSON.parse(part("script").textContent);
   const slider = part("input[type=range]");
@@ -28,11 +35,12 @@ for (const explorer of document.querySelectorAll(".explorer")) {
     slider.setAttribute("aria-valuetext", `${slider.value}%`);
     part(".cut").textContent = `${slider.value}%`;
     part(".sentence").textContent = state.sentence;
+    part("figure > svg").setAttribute("aria-label", state.sentence);
     part(".line").setAttribute("points", state.line);
     part(".band").setAttribute("points", state.band);
     ticks.replaceChildren(...state.ticks.flatMap(tick));
     for (const axis of explorer.querySelectorAll("[data-years]")) {
-      axis.style.display = Number(axis.dataset.years) === state.rows.length ? "" : "none";
+      axis.setAttribute("display", Number(axis.dataset.years) === state.rows.length ? "inline" : "none");
     }
     part("tbody").replaceChildren(...state.rows.map((texts) => {
       const row = document.createElement("tr");
@@ -45,3 +53,5 @@ for (const explorer of document.querySelectorAll(".explorer")) {
   part(".controls").hidden = false;
   show();
 }
+
+startExplorers(document);
