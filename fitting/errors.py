@@ -2,7 +2,7 @@
 
 Messages are shared by every front, so none spells a command-line flag. An option is written as a
 Python caller would write it, in backticks: `free=`, `engine="ode"` or `own_rates=True`. The command
-turns those into its flags (see `cli/wording.py`). Warnings and notes follow the same rule.
+turns those into its flags (see `support/flags.py`). Warnings and notes follow the same rule.
 """
 
 import difflib

@@ -36,6 +36,7 @@ def test_only_the_command_spells_flags():
     spelt = [
         (name, node.value)
         for name, node in nodes(ast.Constant)
-        if not name.startswith("cli/") and re.search(r"(?<![\w-])--[a-z]", str(node.value))
+        if not name.startswith(("cli/", "support/flags.py"))
+        and re.search(r"(?<![\w-])--[a-z]", str(node.value))
     ]
     assert spelt == []

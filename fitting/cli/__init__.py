@@ -1,9 +1,8 @@
 """The `campusfit` command: arguments in, one call to a job, and its result out.
 
 `commands/` has a module for each job, and `options` what they share. `output` checks and makes
-their outputs, `delivery` sees that none is lost, `streams` and `progress` print, and `wording`
-turns the options that messages mention into flags. This is the only layer that knows the flags. It
-may import any other, but nothing numerical until a command runs.
+their outputs, `delivery` sees that none is lost, and `streams` and `progress` print. This layer may
+import any other, but nothing numerical until a command runs.
 """
 
 import gc

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from fitting.cli import streams
-from fitting.cli.wording import with_flags
 from fitting.errors import ComputationError, InputError
 from fitting.support import files
+from fitting.support.flags import with_flags
 from fitting.support.outputs import WriteError
 
 BAD_INPUT, FAILED = 2, 1

@@ -14,9 +14,9 @@ from typer import Context
 from fitting.cli.delivery import Save, deliver_all
 from fitting.cli.options import OUTPUT, option
 from fitting.cli.progress import progress_bar
-from fitting.cli.wording import with_flags
 from fitting.errors import InputError, Location
 from fitting.support import outputs
+from fitting.support.flags import with_flags
 
 if TYPE_CHECKING:
     from fitting.api.common.result import Result

@@ -9,8 +9,8 @@ import sys
 from collections.abc import Iterator
 from typing import Any, TextIO
 
-from fitting.cli.wording import with_flags
 from fitting.errors import Location
+from fitting.support.flags import with_flags
 from fitting.support.outputs import WriteError
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import fitting
-from fitting.cli.wording import with_flags
+from fitting.support.flags import with_flags
 from tests.support import RELAPSE_COUNTS, SCHOOL_17, strict_json
 
 
