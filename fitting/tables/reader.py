@@ -1,7 +1,6 @@
 """Reads surveys from a table of counts, or from an export of respondents with its rules."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -61,10 +60,20 @@ def read_surveys(
     The source may be a file that was opened, or a table that was read, with these same options.
     """
     if isinstance(source, SurveyTable):
-        return source
-    reading = reading or Reading()
-    table_file = source if isinstance(source, TableFile) else open_table_file(source, reading)
-    rules = choose_rules(table_file, reading)
+        table = source
+    else:
+        reading = reading or Reading()
+        table_file = source if isinstance(source, TableFile) else open_table_file(source, reading)
+        table = read_by_rules(table_file, choose_rules(table_file, reading), reading, source)
+    if campus is None:
+        return table
+    return replace(table, surveys=(pick_survey(table, campus),), left_out=())
+
+
+def read_by_rules(
+    table_file: TableFile, rules: Rules | None, reading: Reading, source: object = None
+) -> SurveyTable:
+    """Every campus, by these rules or else from counts. `source` may be an earlier job's result."""
     earlier = _surveys_behind(source)
     default_name = next(iter(earlier), _default_name(table_file.origin))
     if rules is None:
@@ -74,8 +83,6 @@ def read_surveys(
     table = _continuing(table, source) if earlier else table
     if table.named:
         notes += _encoding_notes(table_file, table.surveys)
-    if campus is not None:
-        table = replace(table, surveys=(pick_survey(table, campus),), left_out=())
     surveys = (_noted(one, notes, earlier.get(one.campus)) for one in table.surveys)
     return replace(table, surveys=tuple(surveys))
 
@@ -176,8 +183,7 @@ def _noted(survey: Survey, general: Sequence[str], earlier: Survey | None) -> Su
 
 
 def _default_name(origin: Origin) -> str:
-    stem = re.sub(r"(\.\w+)?(\.gz|\.zip)?$", "", origin.name, count=1, flags=re.IGNORECASE)
-    return stem if (origin.path or origin.in_memory) and stem else UNNAMED_CAMPUS
+    return origin.stem if (origin.path or origin.in_memory) and origin.stem else UNNAMED_CAMPUS
 
 
 def _encoding_notes(table_file: TableFile, surveys: Sequence[Survey]) -> list[str]:

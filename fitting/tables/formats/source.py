@@ -49,6 +49,10 @@ class Origin:
     piped: bool = False
     in_memory: bool = False  # a file with a name, but no path
 
+    @property
+    def stem(self) -> str:
+        return re.sub(r"(\.\w+)?(\.gz|\.zip)?$", "", self.name, count=1, flags=re.IGNORECASE)
+
     def error(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, Location(self.name))
 

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fitting.errors import InputError, listed, quoted
@@ -26,7 +27,11 @@ def choose_rules(table_file: TableFile, reading: Reading) -> Rules | None:
     """The rules for this file, or None if it is to be read as a table of counts."""
     if reading.rules is not None:
         return load_rules(reading.rules)
-    candidates = recognise(table_file)
+    return only_instrument(table_file, recognise(table_file))
+
+
+def only_instrument(table_file: TableFile, candidates: Sequence[Rules]) -> Rules | None:
+    """The rules of the instrument that was recognised, if any. Between rivals the user must pick."""
     instruments = [rules.instrument for rules in candidates if rules.instrument]
     if len(instruments) > 1:
         titles = listed((one.title for one in instruments), "or")
