@@ -2,7 +2,6 @@ import io
 import json
 import re
 import tomllib
-from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -11,13 +10,9 @@ from hypothesis import strategies as st
 
 import fitting
 from benchmarks.drafts.scoring import SimulatedExport, Verdict, exports_of, score
-from fitting.tables.formats.table_file import open_table_file
 from fitting.tables.respondents.suggest.amounts import read_amount
-from fitting.tables.respondents.suggest.drafter import guess
-from fitting.tables.respondents.suggest.records import AnswerGuess, Role
+from fitting.tables.respondents.suggest.records import Role
 from fitting.tables.respondents.suggest.wording import read_topic
-from fitting.tables.respondents.suggest.writer import as_toml
-from fitting.tables.values.options import Reading
 
 
 def settled(draft):
@@ -43,10 +38,10 @@ def test_a_draft_for_qualtrics_counts_as_the_sample_rules_do(shared, write):
     assert survey.counts.tolist() == [list(year.values()) for year in expected.values()]
 
 
-def test_a_real_export_with_codes_for_headings_needs_only_its_question_settled(shared, write):
+def test_a_real_export_with_codes_for_headings_needs_only_its_questions_settled(shared, write):
     export = shared / "surveys" / "nlsy97.csv"
     draft = fitting.suggest_rules(export)
-    assert len(tomllib.loads(draft)["unsettled"]) == 1
+    assert len(tomllib.loads(draft)["unsettled"]) == 4
     (survey,) = fitting.tabulate(
         export, rules=write(settled(draft), "d.toml"), keep="19 <= age <= 22"
     )
@@ -214,16 +209,6 @@ def test_an_instruments_questions_with_other_codes_get_a_draft_of_their_own(coun
 def test_a_bare_n_is_no_and_not_a_gap(counted):
     rows = {"N,": 5, "Y,2": 4, "Y,3": 3, "Y,9": 2, "N/A,": 1}
     assert counted(table("Do you drink?,Drinks per occasion", rows))[0] == [5, 4, 3, 2]
-
-
-def test_corrected_records_are_written_as_corrected_rules():
-    export = table("Drinks per occasion", {"0": 3, "1": 3, "2-3": 3, "7": 3})
-    draft = guess(open_table_file(io.StringIO(export), Reading()))
-    (column,) = draft.columns
-    assert (column.role, len(draft.questions)) == (Role.USUAL, 1)
-    column = replace(column, answers=(AnswerGuess("2-3", 3),))
-    rules = tomllib.loads(as_toml(replace(draft, columns=(column,), notes=())))
-    assert (rules["answers"], "unsettled" in rules) == ({"drinks": {"2-3": 3}}, False)
 
 
 @pytest.mark.slow

@@ -40,7 +40,7 @@ class MappedColumn:
     """A column in a slot. Every answer's value is among the `meanings`.
 
     `reason` says why the column was guessed, and is empty if the user chose it. `holds` describes
-    any answers that are not listed.
+    any answers that are not listed. An `idle` column has no bearing on the counts.
     """
 
     heading: str
@@ -49,6 +49,7 @@ class MappedColumn:
     answers: Sequence[MappedAnswer] = ()
     meanings: Sequence[AnswerMeaning] = ()
     holds: str = ""
+    idle: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,11 @@ class Slot:
 class QuestionMap:
     """An export's slots, each group's rule in words, and the questions that a user must settle.
 
-    Each of `questions` maps to whether it has been settled.
+    Each of `questions` maps to whether it has been settled. Those that `need_choice` cannot be
+    confirmed: they go away once a column or an answer is corrected.
     """
 
     slots: Sequence[Slot] = ()
     groups: Sequence[tuple[str, str]] = ()
     questions: Mapping[str, bool] = field(default_factory=dict)
+    need_choice: frozenset[str] = frozenset()

@@ -47,7 +47,7 @@ def abstainers_by_amount(plan: Reckoning) -> None:
         meanings.read_not_applicable(one)
         _add_test(plan, one)
     elif binge := plan.first(Role.BINGE):
-        texts = [text for text in binge.amounts if says_no_drinking(text)]
+        texts = [t for t in binge.amounts if says_no_drinking(t) and binge.meant[t].value == 0]
         plan.abstainers = [(binge, text) for text in texts if not {"'", '"'} <= set(text)]
         plan.sober = binge.column.gave(texts)
 
@@ -83,7 +83,11 @@ def _plain_screens(plan: Reckoning, screens: Sequence[Candidate]) -> list[Candid
     if screens and not any((one.values() == 0).any() for one in (*screens, *amounts)):
         meanings.read_blanks_as_none(screens[0], ~plan.sober)
     screens = [one for one in screens if (one.values() == 0).any()]
-    plain = [one for one in screens if not (one.column.topic.role and one.column.topic.strange)]
+    plain = [
+        one
+        for one in screens
+        if one.chosen or not (one.column.topic.role and one.column.topic.strange)
+    ]
     if any(_window(one) != LIFETIME for one in plain):
         return plain
     odd = [one for one in screens if one not in plain]
@@ -105,10 +109,10 @@ def _ask_about_lapses(
     for one in screens:
         if one is first or not ((one.values() == 0) & (first.values() > 0)).any():
             continue
-        counted = "abstainers" if one in deciding else "drinkers"
+        counted, cause = ("abstainers", one) if one in deciding else ("drinkers", first)
         plan.ask(
             f"Some drink according to {first.title}, yet answer none to {one.title}. Is it right "
-            f"to count them as {counted}? If not, change the abstainers' rule under [groups]."
+            f"to count them as {counted}? If not, do without {cause.title}."
         )
         if one not in plan.used:
             plan.used.insert(len(deciding), one)

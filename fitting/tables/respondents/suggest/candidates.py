@@ -17,14 +17,15 @@ from fitting.tables.respondents.suggest.amounts import (
     says_no_drinking,
     yes_or_no,
 )
-from fitting.tables.respondents.suggest.columns import MOST_TYPED, ExportColumn, share_of
-from fitting.tables.respondents.suggest.records import AnswerGuess, Basis, Role
+from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
+from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, Basis, Role
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import read_label
 
 SCREENS = (Role.DRANK, Role.FREQUENCY)
 AMOUNTS = (Role.USUAL, Role.MOST, Role.TOTAL, Role.WEEKDAY)
 NEARLY_ALL = 0.9
+CORRECT_IT = "If not, correct what the answers mean."
 _MOST_POINTS = 10  # of a scale
 _MANY_AT_ONCE = 14  # drinks that few students have on a usual occasion
 _STYLES = {
@@ -40,8 +41,10 @@ _STYLES = {
 class Candidate:
     """A column in a role, while the draft is worked out.
 
-    `named` says that it is known to be about drinking, and `answers` what each answer is worth.
-    `others` are the same question, put to other respondents.
+    `named` says that it is known to be about drinking, and `answers` what each answer seems to be
+    worth. `stated` has what the user says instead, and is kept apart so that correcting one answer
+    does not move the guesses about the rest. `others` are the same question, put to other
+    respondents. `typed` has the answers that were not understood, and may not be shown.
     """
 
     column: ExportColumn
@@ -51,6 +54,18 @@ class Candidate:
     answers: dict[str, AnswerGuess] = field(default_factory=dict)
     amounts: dict[str, AnswerRange] = field(default_factory=dict)
     others: list["Candidate"] = field(default_factory=list)
+    stated: Mapping[str, float | None] = field(default_factory=dict)
+    typed: Sequence[str] = ()
+
+    @property
+    def chosen(self) -> bool:
+        return self.basis.reason == CHOSEN.reason
+
+    @property
+    def meant(self) -> dict[str, AnswerGuess]:
+        """Its answers, as the user has corrected them."""
+        stated = self.stated.items()
+        return self.answers | {text: AnswerGuess(text, value, CHOSEN) for text, value in stated}
 
     @property
     def title(self) -> str:
@@ -70,15 +85,16 @@ class Candidate:
         return any(amount.is_rate for amount in self.amounts.values())
 
     def values(self) -> Floats:
-        known = {text: one.value for text, one in self.answers.items() if one.value is not None}
+        known = {text: one.value for text, one in self.meant.items() if one.value is not None}
         values = self.column.by_row(known)
         for other in self.others:
             values = np.where(np.isnan(values), other.values(), values)
         return values
 
     def doubt(self, question: str) -> None:
-        """Put this question about its role, unless one is put already."""
-        self.basis = Basis(self.basis.reason, self.basis.question or question)
+        """Put this question about its role, unless one is put already or the user chose it."""
+        if not self.chosen:
+            self.basis = Basis(self.basis.reason, self.basis.question or question)
 
 
 def group_named(text: str) -> tuple[int, bool] | None:
@@ -102,7 +118,7 @@ def find_candidates(columns: Sequence[ExportColumn]) -> list[Candidate]:
         for column in columns
         if column.counts
         and not (column.topic.unlike and not column.words.endswith("type"))
-        and len(column.counts) - len(column.numbers) <= MOST_TYPED
+        and not column.free_text
     ]
     return [one for column in usable if (one := _by_wording(column))]
 

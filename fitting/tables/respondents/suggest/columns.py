@@ -116,7 +116,7 @@ class ExportColumn:
         dates = sum(map(looks_like_year, sample))
         return dates > 0 and dates >= 0.9 * sum(not is_no_answer(text) for text in sample)
 
-    @property
+    @functools.cached_property
     def has_choices(self) -> bool:
         """Whether respondents chose among a few answers, which most of them share."""
         if not 0 < len(self.counts) <= MOST_CHOICES:
@@ -131,9 +131,14 @@ class ExportColumn:
         return (words < 7 and is_no_answer(text)) or (words < 9 and read_amount(text) is not None)
 
     @functools.cached_property
+    def free_text(self) -> bool:
+        """Whether it has more answers in words than even typed amounts would give."""
+        return len(self.counts) - len(self.numbers) > MOST_TYPED
+
+    @functools.cached_property
     def silent(self) -> Mask:
         """The rows with a blank, a zero or a code for no answer, as a skipped question has."""
-        if len(self.counts) - len(self.numbers) > MOST_TYPED:
+        if self.free_text:
             return self.gave([""])
         said = [text for text, number in self.amounts.items() if number]
         said += [text for text in self.worded if read_amount(text) != AnswerRange(0, 0)]
@@ -141,7 +146,7 @@ class ExportColumn:
 
     def gave(self, texts: Iterable[str]) -> Mask:
         wanted = set(texts)
-        return np.array([text in wanted for text in self.texts], dtype=bool)[self.rows]
+        return np.array([text in wanted for text in self.texts], dtype=bool).take(self.rows)
 
     def share(self, texts: Iterable[str]) -> float:
         """The share of those who answered that gave one of these answers."""
@@ -149,13 +154,19 @@ class ExportColumn:
 
     def by_row(self, values: Mapping[str, float]) -> Floats:
         """Each row's value, or NaN if its answer has none."""
-        return np.array([values.get(text, np.nan) for text in self.texts], dtype=float)[self.rows]
+        return np.array([values.get(text, np.nan) for text in self.texts], float).take(self.rows)
 
+    @functools.cached_property
+    def personal(self) -> bool:
+        """Whether its wording suggests answers that could give a student away."""
+        return bool(_PERSONAL.search(self.words)) and read_label(self.heading).kind != "campus"
+
+    @functools.cached_property
     def holds(self) -> str:
         """Its answers in brief, with nothing that is personal."""
         if not self.counts:
             return "empty"
-        if _PERSONAL.search(self.words) and read_label(self.heading).kind != "campus":
+        if self.personal:
             return "not listed, since it may be personal"
         if self.dated:
             return "dates or years"
@@ -175,7 +186,7 @@ class ExportColumn:
 
 def share_of(these: Mask, among: Mask) -> float:
     """The share of the rows `among` that are also `these`, or 0 if there are none."""
-    return float(these[among].mean()) if among.any() else 0.0
+    return float(np.count_nonzero(these & among) / (np.count_nonzero(among) or 1))
 
 
 def go_together(some: Floats, others: Floats) -> float:
@@ -212,7 +223,7 @@ def read_columns(header: ExportHeader) -> list[ExportColumn]:
                 next((name for name in names if len(header.find(name)) == 1), names[0]),
                 names,
                 [labels.get(text) or text for text in values.texts] or [""],
-                values.codes,
+                values.codes.astype(np.min_scalar_type(len(values.texts))),
                 {label: code for code, label in labels.items() if label},
                 frozenset(labels.get(text) or text for text in values.declared_missing),
             )

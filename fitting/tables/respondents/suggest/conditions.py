@@ -25,13 +25,22 @@ class GroupRule(NamedTuple):
 
 
 def keep_condition(draft: Draft) -> str:
-    def passes(column: ColumnGuess) -> str:
-        texts = [_literal(answer.text) for answer in column.answers if answer.value == 0]
-        if len(texts) == 1:
-            return f"{column.name} != {texts[0]}"
-        return f"{column.name} not in ({', '.join(texts)})"
+    """The rows that no filter leaves out, of the campuses that are not left out."""
+    return " and ".join(filter(None, map(_passes, draft.playing(Role.FILTER, Role.CAMPUS))))
 
-    return " and ".join(map(passes, draft.playing(Role.FILTER)))
+
+def _passes(column: ColumnGuess) -> str:
+    texts = [answer.text for answer in column.answers if answer.value == 0 and answer.text]
+    # Beside a bare number, every answer of the column would have to be one.
+    coded = column.role is Role.FILTER and all(a.text.isdigit() for a in column.answers if a.text)
+    literals = [_literal(text, coded) for text in texts]
+    blank = next((answer.value for answer in column.answers if not answer.text), None)
+    if not literals:
+        return f"not missing({column.name})" if blank == 0 else ""
+    test = f"!= {literals[0]}" if len(literals) == 1 else f"not in ({', '.join(literals)})"
+    if blank not in (None, 0):
+        return f"(missing({column.name}) or {column.name} {test})"
+    return f"{column.name} {test}"
 
 
 def group_rules(draft: Draft) -> list[GroupRule]:
@@ -118,7 +127,7 @@ def _holds(draft: Draft, test: AnswerTest) -> str:
     return f"{_value(draft, replace(column, skipped_by=()))} == {test.answer:g}"
 
 
-def _literal(text: str) -> str:
-    if text.isascii() and text.isdigit():
+def _literal(text: str, bare: bool = True) -> str:
+    if bare and text.isascii() and text.isdigit():
         return text
     return f'"{text}"' if "'" in text else f"'{text}'"

@@ -48,6 +48,7 @@ _BODY = any_of(
     r"body|lbs?|pounds|kg|kilo\w*|stones?|your?|birth|ideal|desired|gain|los[se]|lift\w*"
 )
 _BODY_WEIGHTS = (35, 400)
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _ELIGIBLE = re.compile(
     r"^(informed )?consent\w*( given)?$|\b(you|i) consent\b|agree to (participate|take part)"
     r"|^are you (currently )?(enrolled|an? (current |college |university )*student( at .*)?$)"
@@ -81,7 +82,7 @@ def pooling_doubts(design: Sequence[Candidate], unused: Sequence[ExportColumn]) 
     return [
         Basis(
             question=f"Is it right to count all of {quoted(column.heading)} as one survey? If it "
-            'tells years apart, write those like 2021, head it "Survey year" and draft again.'
+            "tells years apart, choose it as the year, and give each of its answers one."
         )
         for column in filter(may_be_a_time, unused)
     ][:1]
@@ -92,8 +93,11 @@ def _says_only(column: ExportColumn, words: re.Pattern[str]) -> bool:
 
 
 def _years_in(column: ExportColumn) -> set[int]:
-    found = (re.search(r"(?<!\d)(19|20)\d\d(?!\d)", text) for text in column.counts)
-    return {int(year[0]) for year in found if year}
+    return {year for year in map(year_in, column.counts) if year}
+
+
+def year_in(text: str) -> int | None:
+    return int(found[0]) if (found := _YEAR.search(text)) else None
 
 
 def _year(columns: Sequence[ExportColumn]) -> Candidate | None:
@@ -116,13 +120,12 @@ def _year(columns: Sequence[ExportColumn]) -> Candidate | None:
     named = [c for c in dated if c not in stamps and (not stamped or _years_in(c) <= stamped)]
     named = [column for column in named if not _follows_age(column, columns)]
     if column := next(iter(named + stamps), None):
-        return _with_gaps(Candidate(column, Role.YEAR, Basis("its heading and its dates")))
+        return with_gaps(Candidate(column, Role.YEAR, Basis("its heading and its dates")))
     possible = [column for column in possible if column not in dated]
     for column in (column for column in headed if column in possible):
-        years = {text: re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text) for text in column.counts}
-        if 1 < len(years) < 30 and all(years.values()):
-            question = f"Does {quoted(column.heading)} give each survey's year, as under [answers]?"
-            answers = {text: AnswerGuess(text, float(found[0])) for text, found in years.items()}
+        if 1 < len(column.counts) < 30 and all(map(_YEAR.search, column.counts)):
+            question = f"Does {quoted(column.heading)} give the year in which each survey was held?"
+            answers = {text: AnswerGuess(text, year_in(text)) for text in column.counts}
             return Candidate(column, Role.YEAR, Basis("its answers", question), answers=answers)
     for column in possible:
         waves = column in headed and re.search("wave|round|cycle|survey y", column.words)
@@ -132,9 +135,9 @@ def _year(columns: Sequence[ExportColumn]) -> Candidate | None:
         ):
             question = (
                 f"Does {quoted(column.heading)} tell apart surveys that were held in different "
-                "years? If not, delete year under [columns], and all rows count as one survey."
+                "years? If not, do without it, and all rows count as one survey."
             )
-            return _with_gaps(Candidate(column, Role.YEAR, Basis("its answers", question)))
+            return with_gaps(Candidate(column, Role.YEAR, Basis("its answers", question)))
     return None
 
 
@@ -163,7 +166,7 @@ def _follows_age(column: ExportColumn, columns: Sequence[ExportColumn]) -> bool:
     return False
 
 
-def _with_gaps(one: Candidate) -> Candidate:
+def with_gaps(one: Candidate) -> Candidate:
     """Mark its codes for no answer."""
     column = one.column
     gaps = [text for text in column.counts if text not in column.numbers and len(text) < 30]
@@ -202,9 +205,9 @@ def _campus(columns: Sequence[ExportColumn]) -> Candidate | None:
     if not headed or within or yes_or_no_coded or typed:
         question = (
             f"Does each answer to {quoted(column.heading)} name a campus of its own? If not, "
-            "delete campus under [columns]."
+            "do without it, and all rows count as one campus."
         )
-    return _with_gaps(Candidate(column, Role.CAMPUS, Basis("its heading", question)))
+    return with_gaps(Candidate(column, Role.CAMPUS, Basis("its heading", question)))
 
 
 def _names_campuses(column: ExportColumn) -> bool:
@@ -254,10 +257,10 @@ def _weight(columns: Sequence[ExportColumn]) -> Candidate | None:
     question = (
         f"Is {quoted(column.heading)} the survey weight to use"
         + (f", rather than {shortlist(rivals, 3)}" if rivals else "")
-        + "? If not, change or delete weight under [columns]."
+        + "? If not, choose another, or do without one."
     )
     basis = Basis("its heading and its numbers", "" if sure and not rivals else question)
-    return _with_gaps(Candidate(column, Role.WEIGHT, basis))
+    return with_gaps(Candidate(column, Role.WEIGHT, basis))
 
 
 def _filters(columns: Sequence[ExportColumn]) -> Iterator[Candidate]:
@@ -276,7 +279,7 @@ def _filters(columns: Sequence[ExportColumn]) -> Iterator[Candidate]:
             texts = [text for text in column.counts if _declines(text)]
             question = (
                 f"Should those who answer no to {quoted(column.heading, 50)} be left out, as here? "
-                "If not, change or delete the line that starts with keep."
+                "If not, do without this column."
             )
             consent = re.search("consent|participate|take part", asked[0])
             basis = Basis("no consent") if consent else Basis("not students", question)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fitting.errors import quoted, shortlist
+from fitting.tables.respondents.suggest import meanings
 from fitting.tables.respondents.suggest.amounts import MONTH, YEAR, read_amount, says_no_drinking
 from fitting.tables.respondents.suggest.candidates import AMOUNTS, NEARLY_ALL, SCREENS, Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
@@ -18,15 +19,27 @@ _NO_AMOUNT = re.compile(r"\b(age|old|first|spen[dt]|money|where|why|choice|many 
 _PLAIN_BINGE = re.compile("bing|hed|hdd|days|times|episod|freq|often")
 
 
+def doubt_answers(one: Candidate) -> None:
+    """Ask about whatever answers are left unexplained, once the rest have been worked out."""
+    meanings.ask_about_unread(one)
+    if one.chosen:
+        meanings.ask_about_bare_codes(one)
+
+
 def raise_doubts(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
     if not plan.used:
         return
     for one in plan.used:
         _check_wording(one, plan)
         _check_ranges(one, plan)
+        if any(text not in part.stated for part in one.parts for text in part.typed):
+            plan.ask(
+                f"Some typed an answer to {one.title} that was not understood. It is not shown, as "
+                "it may be personal. May it count as no answer? If not, correct it in the file."
+            )
     if group := plan.first(Role.GROUP):
         if not plan.sober.any():
-            group.doubt(f"No answer to {group.title} names abstainers. Were only drinkers asked?")
+            plan.ask(f"No answer to {group.title} names abstainers. Were only drinkers asked?")
         return
     _check_coverage(plan, unused)
     if all(one.basis.sure for one in plan.used):
@@ -45,19 +58,21 @@ def _check_wording(one: Candidate, plan: Reckoning) -> None:
         )
     in_units = re.search(r"\b(units?|pints?)\b", " ".join((words, *one.column.worded)))
     if in_units and one.role in (Role.USUAL, Role.MOST, Role.WEEKDAY):
-        one.doubt(
+        plan.ask(
             f"Can the {in_units[0]} in {one.title} count as drinks, as here? A US drink is 14 g of "
-            "alcohol and a UK unit 8 g, so you may want other limits under [groups]."
+            "alcohol and a UK unit 8 g, so you may want to correct what the answers mean."
         )
     # Beside how often, a bare "drinks" is the other half of a quantity-frequency pair.
     paired = plan.first(Role.FREQUENCY, Role.BINGE) and not re.search(r"\bda(y|ily)\b", words)
     if one.role is Role.USUAL and not (topic.role is one.role and (topic.period_stated or paired)):
         one.doubt(
             f"Is {one.title} the drinks on one occasion, as it was taken to be? Drinks in a week, "
-            "or averaged over dry days too, would need other limits under [groups]."
+            "or averaged over dry days too, would put students in the wrong groups."
         )
+    if one.chosen and topic.unlike:
+        plan.ask(f"Is {one.title} about the student's own drinking? By its words, {topic.unlike}.")
     if one.role is Role.BINGE and (topic.window or 0) > YEAR:
-        one.doubt(f"{one.title} covers a whole life. Should any binge make a binge drinker?")
+        plan.ask(f"{one.title} covers a whole life. Should any binge make a binge drinker?")
     if one.role is Role.BINGE and not (topic.size or _PLAIN_BINGE.search(words)):
         one.doubt(f"Is {one.title} about binges, which are five drinks or so on one occasion?")
     if one.role in SCREENS and topic.role is None:
@@ -70,18 +85,22 @@ def _check_ranges(one: Candidate, plan: Reckoning) -> None:
     limits += [MODERATE_DRINKS] if one.role is Role.USUAL else []
     if one.role is Role.MOST or (one.role is Role.USUAL and plan.usual_drinks_mark_binges):
         limits.append(BINGE_DRINKS)
-    astride = [
-        quoted(text)
-        for part in one.parts
-        for text, amount in part.amounts.items()
-        if any(amount.low < n <= amount.high and (n > 1 or amount.low == 0) for n in limits)
-    ]
-    if astride:
-        plan.ask(
-            f"In {one.title}, those who answer {shortlist(astride, 3)} could belong to either of "
-            "two groups. Should they go in the lighter, as here? If not, raise that answer's "
-            "number under [answers]."
-        )
+    for part in one.parts:
+        astride = [
+            text
+            for text, amount in part.amounts.items()
+            if any(amount.low < n <= amount.high and (n > 1 or amount.low == 0) for n in limits)
+            and text not in part.stated
+            and part.answers[text].basis.sure
+        ]
+        if astride:
+            meanings.doubt(
+                part,
+                astride,
+                "could belong to either of two groups",
+                f"In {part.title}, those who answer {shortlist(map(quoted, astride), 3)} could "
+                "belong to either of two groups. Should they go in the lighter, as here?",
+            )
 
 
 def _check_coverage(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
@@ -98,29 +117,31 @@ def _check_coverage(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
         plan.ask(
             f"{total.title} seems to add up several occasions. "
             + (
-                f"Can it be divided by {divided.title} to give the usual drinks, as here?"
+                f"Can it be divided by {divided.title} to give the usual drinks, as here? "
+                f"The drinks were taken to be those of {total.column.topic.window or 7:g} days, "
+                f"and the drinking days to be out of {_days_covered(divided):g}."
                 if divided
                 else "That cannot show binges, so is it enough to tell abstainers from drinkers? "
-                "If you have limits for the other groups, add them under [groups]."
+                "If a question asks how often they drink or binge, choose that too."
             )
         )
     elif not has_binges and not plan.first(Role.USUAL):
         plan.ask(
-            "No question on amounts or binges was found. Is it enough to tell abstainers from "
-            "drinkers? If there is one, add it under [columns] and use it under [groups]."
+            "No question on amounts or binges is in use. Is it enough to tell abstainers from "
+            "drinkers? If there is one, choose its column."
         )
     elif not (has_binges and plan.first(Role.USUAL)):
         overlooked = [quoted(one.heading, 50) for one in unused if _may_be_an_amount(one, plan)]
         if overlooked:
             wanted = "the usual drinks" if has_binges else "binges"
             plan.ask(
-                f"No question on {wanted} was found. Is it right to leave out "
-                f"{shortlist(overlooked, 3)}? If not, add it under [columns] and [groups]."
+                f"No question on {wanted} is in use. Is it right to leave out "
+                f"{shortlist(overlooked, 3)}? If not, choose it for {wanted}."
             )
     if not plan.sober.any() and (plan.first(*AMOUNTS) or not plan.first(Role.BINGE)):
         plan.ask(
             "No abstainers were found. Were only drinkers asked? If a question tells who does not "
-            "drink, add it under [columns], and add a first rule for abstainer under [groups]."
+            "drink, choose its column, and check what its answers mean."
         )
     tested = [one for one, answer in plan.abstainers if not answer]
     habits = [one for one in tested if one.rated or any(map(says_no_drinking, one.amounts))]
@@ -132,13 +153,17 @@ def _check_coverage(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
         )
 
 
+def _days_covered(one: Candidate) -> float:
+    return MONTH if one.rated else one.column.topic.window or MONTH
+
+
 def _may_be_an_amount(column: ExportColumn, plan: Reckoning) -> bool:
     """Whether an unused column is about alcohol by its words, or by the abstainers' silence."""
     topic = column.topic
     understood = topic.role is Role.PROBLEM or (topic.role and topic.alcohol and not topic.strange)
     if understood or _NO_AMOUNT.search(column.words) or column.dated:
         return False
-    if len(column.worded) > 12 or len(column.counts) < 2:
+    if column.free_text or len(column.worded) > 12 or len(column.counts) < 2:
         return False
     if column.worded and not any(map(read_amount, column.worded)) and not topic.role:
         return False
@@ -154,7 +179,7 @@ def _check_agreement(plan: Reckoning) -> None:
         if share_of(values > (2 if one.role in AMOUNTS else 0), plan.sober) > 0.15:
             plan.ask(
                 f"Many who were taken for abstainers report drinking in {one.title}. Are the "
-                "columns and their numbers right?"
+                "columns and the meanings of their answers right?"
             )
             return
     usual, binge = plan.first(Role.USUAL), plan.first(Role.BINGE)

@@ -1,142 +1,180 @@
-"""Takes an export through every step, from its columns to the text of a draft."""
+"""Takes an export through every step, from its columns to a draft that can be corrected."""
 
-import re
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fitting.language.conditions import RESERVED
 from fitting.tables.formats.table_file import TableFile
-from fitting.tables.respondents.amounts import largest_possible
-from fitting.tables.respondents.answer_text import YES_NO
 from fitting.tables.respondents.detection import recognise
 from fitting.tables.respondents.headings import ExportHeader
-from fitting.tables.respondents.suggest.amounts import MONTH, YEAR
+from fitting.tables.respondents.question_map import Corrections, MappedColumn, QuestionMap, Slot
 from fitting.tables.respondents.suggest.bundled import instrument_draft, refusal
 from fitting.tables.respondents.suggest.candidates import Candidate, find_candidates
+from fitting.tables.respondents.suggest.chosen_design import read_chosen
 from fitting.tables.respondents.suggest.columns import ExportColumn, find_header, read_columns
-from fitting.tables.respondents.suggest.design import find_design, pooling_doubts, why_not_the_year
-from fitting.tables.respondents.suggest.doubts import raise_doubts
-from fitting.tables.respondents.suggest.drinking import reckon
-from fitting.tables.respondents.suggest.meanings import is_recoded
+from fitting.tables.respondents.suggest.design import find_design, pooling_doubts
+from fitting.tables.respondents.suggest.doubts import doubt_answers, raise_doubts
+from fitting.tables.respondents.suggest.drinking import reckon, reckon_as_placed
+from fitting.tables.respondents.suggest.idle import choices_needed, idle_doubts, is_void
 from fitting.tables.respondents.suggest.patterns import by_pattern
+from fitting.tables.respondents.suggest.placing import Placing, place
+from fitting.tables.respondents.suggest.plain_rules import groups_in_words
 from fitting.tables.respondents.suggest.reckoning import Reckoning
-from fitting.tables.respondents.suggest.records import (
-    AnswerGuess,
-    AnswerTest,
-    ColumnGuess,
-    Draft,
-    Role,
-    UnusedColumn,
-)
+from fitting.tables.respondents.suggest.recording import as_draft, as_unused
+from fitting.tables.respondents.suggest.records import DESIGN, Draft, Role, UnusedColumn
+from fitting.tables.respondents.suggest.shown import as_mapped
+from fitting.tables.respondents.suggest.slots import SLOTS
 from fitting.tables.respondents.suggest.writer import as_toml
+
+_MOST_SUBGROUPS = 30
+
+
+@dataclass(frozen=True)
+class CorrectedDraft:
+    """A draft to show, and its rules, which can be used while questions are still open.
+
+    There are no rules while no groups can be told.
+    """
+
+    question_map: QuestionMap
+    rules_text: str
 
 
 def draft_rules(table_file: TableFile) -> str:
-    draft, instruments = guess(table_file), recognise(table_file)
+    drafter = Drafter(table_file)
+    draft, instruments = drafter.guess(), recognise(table_file)
     if not instruments:
         return as_toml(draft)
     # A survey may borrow an instrument's questions, and give them answers or codes of its own.
     worded = [one for one in draft.playing(Role.USUAL, Role.BINGE) if " " in one.wording]
     if worded and all(refusal(table_file, rules) for rules in instruments):
         return as_toml(draft)
-    return instrument_draft(instruments, _header(table_file), draft)
+    return instrument_draft(instruments, drafter.header, draft)
 
 
-def _header(table_file: TableFile) -> ExportHeader:
-    return find_header(table_file.choose(lambda sheet: min(len(sheet.head) / 10, 1)))
+class Drafter:
+    """An export's columns, read once, from which a draft follows for any corrections."""
+
+    def __init__(self, table_file: TableFile) -> None:
+        self._table_file = table_file
+        self._design: dict[tuple[ExportColumn, Role], Candidate] = {}
+
+    @functools.cached_property
+    def header(self) -> ExportHeader:
+        return find_header(self._table_file.choose(lambda sheet: min(len(sheet.head) / 10, 1)))
+
+    @functools.cached_property
+    def headings(self) -> dict[str, str]:
+        """Each column's heading, with its question's wording."""
+        return {heading: column.wording for heading, column in self._by_heading.items()}
+
+    @functools.cached_property
+    def subgroup_headings(self) -> list[str]:
+        """The columns that could split a campus: they have a few answers, which students share."""
+        return [
+            heading
+            for heading, column in self._by_heading.items()
+            if 1 < len(column.counts) <= _MOST_SUBGROUPS
+            and 2 * sum(count > 2 for count in column.counts.values()) >= len(column.counts)
+            and not column.personal
+        ]
+
+    def guess(self) -> Draft:
+        """Every guess about the export, from its wording and its answers."""
+        return self._draft(self._place(Corrections()))[0]
+
+    def corrected(self, corrections: Corrections) -> CorrectedDraft:
+        """The draft with these corrections in place of its guesses."""
+        placing, settled = self._place(corrections), corrections.settled
+        draft, plan = self._draft(placing, without_year=corrections.columns.get(Role.YEAR) == ())
+        groups = groups_in_words(draft)
+        needed = [*placing.refused.values(), *choices_needed(placing.usable, plan, bool(groups))]
+        asked = [*draft.questions, *idle_doubts(placing.usable, plan)]
+        questions = dict.fromkeys(needed, False) | {one: one in settled for one in asked}
+        slots = _slots(placing, plan, settled)
+        return CorrectedDraft(
+            QuestionMap(slots, groups, questions, frozenset(needed)),
+            as_toml(draft, settled) if groups else "",
+        )
+
+    @functools.cached_property
+    def _columns(self) -> list[ExportColumn]:
+        return read_columns(self.header)
+
+    @functools.cached_property
+    def _by_heading(self) -> dict[str, ExportColumn]:
+        by_heading: dict[str, ExportColumn] = {}
+        for column in self._columns:
+            by_heading.setdefault(column.heading, column)
+        return by_heading
+
+    @functools.cached_property
+    def _unused(self) -> dict[ExportColumn, UnusedColumn]:
+        """How each column is listed while it has no role, with the likeliest to be wanted first."""
+        in_order = sorted(self._columns, key=lambda column: not column.topic.alcohol)
+        return {column: as_unused(column) for column in in_order}
+
+    @functools.cached_property
+    def _guessed(self) -> list[Candidate]:
+        """The first guess at which column plays which role, in the order of the file."""
+        design = find_design(self._columns)
+        rest = [c for c in self._columns if all(one.column is not c for one in design)]
+        position = {column: index for index, column in enumerate(rest)}
+        found = find_candidates(rest)
+        candidates = sorted(found + by_pattern(rest, found), key=lambda one: position[one.column])
+        used = [part for one in reckon(candidates, self._row_count).used for part in one.parts]
+        return [*design, *(replace(one, answers={}) for one in candidates if one in used)]
+
+    @property
+    def _row_count(self) -> int:
+        return len(self._columns[0].rows)
+
+    def _place(self, corrections: Corrections) -> Placing:
+        def chosen_design(column: ExportColumn, role: Role) -> Candidate:
+            if (column, role) not in self._design:
+                self._design[column, role] = read_chosen(column, role)
+            return replace(self._design[column, role])
+
+        return place(self._guessed, corrections, self._by_heading, chosen_design)
+
+    def _draft(self, placing: Placing, without_year: bool = False) -> tuple[Draft, Reckoning]:
+        design = [one for one in placing.usable if one.role in DESIGN and not is_void(one)]
+        design.sort(key=lambda one: DESIGN.index(one.role))
+        drinking = [one for one in placing.usable if one.role not in DESIGN]
+        position = {column: index for index, column in enumerate(self._columns)}
+        drinking.sort(key=lambda one: position[one.column])
+        plan = reckon_as_placed(drinking, self._row_count)
+        for one in drinking:
+            doubt_answers(one)
+        placed = {one.column for one in placing.shown}
+        spare = [column for column in self._columns if column not in placed]
+        raise_doubts(plan, spare)
+        if not without_year:
+            plan.notes += pooling_doubts(placing.shown, spare)
+        in_use = {part.column for one in (*design, *plan.used) for part in one.parts}
+        unused = [record for column, record in self._unused.items() if column not in in_use]
+        return as_draft(self._table_file.origin.name, design, plan, unused), plan
 
 
-def guess(table_file: TableFile) -> Draft:
-    """Every guess about an export, from its wording and its answers."""
-    columns = read_columns(_header(table_file))
-    design = find_design(columns)
-    rest = [column for column in columns if all(one.column is not column for one in design)]
-    found = find_candidates(rest)
-    candidates = sorted(found + by_pattern(rest, found), key=lambda one: rest.index(one.column))
-    plan = reckon(candidates, len(columns[0].rows))
-    in_use = {part.column for one in plan.used for part in one.parts}
-    unused = [column for column in rest if column not in in_use]
-    raise_doubts(plan, unused)
-    chosen = [*design, *plan.used]
-    names = _short_names([part for one in chosen for part in one.parts])
-    return Draft(
-        table_file.origin.name,
-        tuple(_record(part, one, names, plan) for one in chosen for part in one.parts),
-        tuple(AnswerTest(names[one], answer) for one, answer in plan.abstainers),
-        plan.usual_drinks_mark_binges,
-        plan.rare_binges_count,
-        (*plan.notes, *pooling_doubts(design, unused)),
-        tuple(map(_unused, sorted(unused, key=lambda column: not column.topic.alcohol))),
-    )
+def _slots(placing: Placing, plan: Reckoning, settled: frozenset[str]) -> Sequence[Slot]:
+    in_use = {part for one in plan.used for part in one.parts}
+    whole_of = {part: one for one in placing.shown if one.others for part in one.parts}
+    divisor = plan.first(Role.FREQUENCY) if plan.divides_total else None
 
+    def mapped(one: Candidate) -> MappedColumn:
+        if one in placing.refused:
+            return MappedColumn(one.column.heading, one.column.wording, idle=True)
+        # Of a question's versions, the last has the empty cell of those who answered none.
+        parts = whole_of.get(one, one).parts
+        blank = np.all([part.column.gave([""]) for part in parts], axis=0) & (one is parts[-1])
+        shown = as_mapped(one, blank, plan.sober, settled, parts[0] is divisor)
+        return replace(shown, idle=is_void(one) if one.role in DESIGN else one not in in_use)
 
-def _short_names(chosen: Sequence[Candidate]) -> dict[Candidate, str]:
-    names: dict[Candidate, str] = {}
-    for one in chosen:
-        stem, word = one.role.value, re.sub(r"\W+", "_", one.column.topic.key_word)
-        if word.isascii() and word and sum(other.role is one.role for other in chosen) > 1:
-            stem = word if one.role in (Role.PROBLEM, Role.WEEKDAY) else f"{stem}_{word}"
-        taken = {*names.values(), *RESERVED, "missing"}
-        numbered = (f"{stem}_{number}" for number in range(2, len(chosen) + 3))
-        names[one] = next(name for name in (stem, *numbered) if name not in taken)
-    return names
-
-
-def _record(
-    part: Candidate, whole: Candidate, names: Mapping[Candidate, str], plan: Reckoning
-) -> ColumnGuess:
-    column = part.column
-    rated = part.rated
-    return ColumnGuess(
-        part.role,
-        names[part],
-        column.heading,
-        column.wording,
-        part.basis,
-        column.holds(),
-        _answers_to_state(part),
-        MONTH if rated and part.role is not Role.DRANK else column.topic.window,
-        None if rated else _valid_days(part),
-        tuple(AnswerTest(names[gate]) for gate in plan.skipped_by.get(part, ())),
-        None if part is whole else names[whole],
-        yes_or_no=all(answer.value in (None, 0, 1) for answer in part.answers.values()),
-    )
-
-
-def _answers_to_state(one: Candidate) -> tuple[AnswerGuess, ...]:
-    """Those that the rules would not read rightly by themselves."""
-    column = one.column
-    if one.role in (Role.YEAR, Role.CAMPUS, Role.WEIGHT, Role.FILTER):
-        return tuple(one.answers.values())
-    recoded = is_recoded(one)
-    return tuple(
-        answer
-        for text, answer in one.answers.items()
-        if answer.value is None
-        or not answer.basis.sure
-        or answer.value != column.numbers.get(text, YES_NO.get(text.lower()))
-        or (recoded and text in column.numbers)  # codes are easier to check if all are listed
-    )
-
-
-def _valid_days(one: Candidate) -> tuple[float, float] | None:
-    """The range of a count of days, so that next year's export is checked against it too."""
-    column, window = one.column, one.column.topic.window
-    if one.role not in (Role.FREQUENCY, Role.BINGE) or not window or window > YEAR:
-        return None
-    if not re.search(r"(many|number of) (\w+ ){0,5}days", column.words):
-        return None
-    most = largest_possible(column.wording)
-    if np.nanmax(one.values(), initial=0) <= most < np.inf:
-        return 0, most
-    return None
-
-
-def _unused(column: ExportColumn) -> UnusedColumn:
-    topic = column.topic
-    near = topic.alcohol or re.search("drink|binge", column.words)
-    reason = (topic.unlike if near else "") or why_not_the_year(column)
-    if topic.alcohol and topic.role is Role.TOTAL:
-        reason = "it adds up several occasions"
-    return UnusedColumn(column.heading, column.wording, column.holds(), reason)
+    slots = []
+    for role, slot in SLOTS.items():
+        columns = [mapped(one) for one in placing.shown if one.role is role]
+        several = slot.takes_several or len(columns) > 1
+        slots.append(replace(slot, columns=columns, takes_several=several))
+    return slots

@@ -26,15 +26,48 @@ _DAYS_OF_A_DIARY = 3
 
 
 def reckon(candidates: Sequence[Candidate], row_count: int) -> Reckoning:
-    candidates = _joined(_about_drinking(candidates))
-    for part in (part for one in candidates for part in one.parts):
-        meanings.read_literally(part)
-        meanings.read_none_codes(part)
-    plan = Reckoning([], np.zeros(row_count, dtype=bool))
+    """Choose among the columns that may be about drinking, and tell the groups from those."""
+    candidates = _read(_about_drinking(candidates))
     if (group := _best(candidates, Role.GROUP)) and _group_is_preferred(group, candidates):
-        plan.used, plan.sober = [group], group.values() == 0
-        return plan
-    plan.used = _amount_questions(candidates)
+        return _by_group(group)
+    plan = _by_amounts(_amount_questions(candidates), candidates, row_count)
+    if group and (first := plan.first(Role.USUAL, Role.BINGE)):
+        first.doubt(
+            f"Should the groups come from the amounts, as here, or from {group.title}? For the "
+            "latter, choose it as the ready-made group."
+        )
+    return plan
+
+
+def reckon_as_placed(candidates: Sequence[Candidate], row_count: int) -> Reckoning:
+    """Tell the groups from columns whose roles are settled."""
+    candidates = _read(candidates)
+    usual = _best(candidates, Role.USUAL)
+    diary = [] if usual else [one for one in candidates if one.role is Role.WEEKDAY]
+    total = None if usual or diary else _best(candidates, Role.TOTAL)
+    amounts = (usual, *diary, _best(candidates, Role.MOST), total, _best(candidates, Role.BINGE))
+    plan = _by_amounts([one for one in amounts if one], candidates, row_count)
+    group = _best(candidates, Role.GROUP)
+    return _by_group(group) if group else plan
+
+
+def _read(candidates: Sequence[Candidate]) -> list[Candidate]:
+    for one in candidates:
+        meanings.read_literally(one)
+        meanings.read_none_codes(one)
+        if one.role in (*AMOUNTS, Role.BINGE):
+            meanings.read_leading_numbers(one)
+    return _joined(candidates)
+
+
+def _by_group(group: Candidate) -> Reckoning:
+    return Reckoning([group], group.values() == 0)
+
+
+def _by_amounts(
+    amounts: list[Candidate], candidates: Sequence[Candidate], row_count: int
+) -> Reckoning:
+    plan = Reckoning(amounts, np.zeros(row_count, dtype=bool))
     abstainers_by_screen(plan, [one for one in candidates if one.role in SCREENS])
     _read_amounts(plan)
     if not plan.abstainers:
@@ -43,11 +76,6 @@ def reckon(candidates: Sequence[Candidate], row_count: int) -> Reckoning:
     _add_signs(plan, [one for one in candidates if one.role is Role.PROBLEM])
     _find_skips(plan, candidates)
     _set_binge_rule(plan)
-    if group and plan.used:
-        plan.ask(
-            f"Should the groups come from the amounts, as here, or from {group.title}? For the "
-            "latter, name it under [columns] and compare it with its answers under [groups]."
-        )
     return plan
 
 
@@ -98,6 +126,9 @@ def _joined(candidates: Sequence[Candidate]) -> list[Candidate]:
             and not any((_answered(part) & _answered(one)).any() for part in earlier.parts)
         )
         if earlier := next(versions, None):
+            # A blank falls through to the next version, so only the last one's can have a worth.
+            last = earlier.parts[-1]
+            last.stated = {text: value for text, value in last.stated.items() if text}
             earlier.others.append(one)
         else:
             joined.append(one)
@@ -150,8 +181,8 @@ def _best(candidates: Sequence[Candidate], role: Role) -> Candidate | None:
     close = [one.title for one in rivals if _rank(one)[:3] == _rank(best)[:3] and differs(one)]
     if close:
         best.doubt(
-            f"Is {best.title} the right question? It was chosen over {shortlist(close, 3)}. To use "
-            "another, change the heading under [columns]."
+            f"Is {best.title} the right question? It was chosen over {shortlist(close, 3)}. If "
+            "another is better, choose that."
         )
     return best
 
@@ -165,7 +196,7 @@ def _group_is_preferred(group: Candidate, candidates: Sequence[Candidate]) -> bo
         return False
     group.doubt(
         f"Should the groups come from {group.title}, as here, or from the amounts that the survey "
-        "also asks about? For the latter, draft again from a copy without this column."
+        "also asks about? For the latter, do without this column and choose those."
     )
     return True
 
@@ -187,7 +218,7 @@ def _amount_questions(candidates: Sequence[Candidate]) -> list[Candidate]:
 
 
 def _read_amounts(plan: Reckoning) -> None:
-    coded = any(meanings.is_recoded(one) for one in plan.playing(*SCREENS))
+    coded = any(map(meanings.is_recoded, plan.playing(*SCREENS)))
     binge = plan.first(Role.BINGE)
     if binge:
         for part in binge.parts:
@@ -210,27 +241,29 @@ def _drop_needless(plan: Reckoning, candidates: Sequence[Candidate]) -> None:
         if total not in tested:
             plan.used.remove(total)
         return
-    days = (one for one in candidates if one.role is Role.FREQUENCY and one.column.topic.window)
+    often = (one for one in candidates if one.role is Role.FREQUENCY)
+    days = (one for one in often if one.column.topic.window or one.chosen)
     if (one := next(days, None)) and one not in plan.used:
         plan.used.insert(0, one)
 
 
 def _add_signs(plan: Reckoning, signs: list[Candidate]) -> None:
-    if len(signs) < PROBLEM_SIGNS or not plan.first(Role.USUAL, Role.BINGE, Role.MOST):
-        return
     signs = signs[:_MOST_SIGNS]
     nobody = np.zeros_like(plan.sober)
     for one in signs:
         meanings.read_count(one, nobody, plan.values(Role.USUAL, Role.BINGE))
         meanings.read_blanks_as_none(one, ~plan.sober)
+    if len(signs) < PROBLEM_SIGNS or not plan.first(Role.USUAL, Role.BINGE, Role.MOST):
+        return
     plan.used += signs
     # A short yes-or-no screen, such as CAGE, is commonly read by two signs. Lists of harms are not.
     screen = len(signs) <= 4 and any(re.search("cut|cage", o.column.topic.key_word) for o in signs)
     if not screen or any(np.nanmax(one.values(), initial=0) > 1 for one in signs):
-        named = shortlist((quoted(one.column.topic.key_word) for one in signs), 3)
+        words = (one.column.topic.key_word or one.column.heading for one in signs)
+        named = shortlist((quoted(word, 50) for word in words), 3)
         plan.ask(
             f"Do {PROBLEM_SIGNS} or more of the {len(signs)} signs ({named}) make a problem "
-            'drinker? If not, change the number in the rule for "problem", or delete that rule.'
+            "drinker? If not, keep only the graver signs or answers, or do without signs."
         )
 
 
@@ -257,8 +290,9 @@ def _set_binge_rule(plan: Reckoning) -> None:
     if not binge:
         return
     topic, values = binge.column.topic, binge.values()
-    rare = [text for text, one in binge.answers.items() if 0 < (one.value or 0) < 1]
-    if rare and topic.size == meanings.AUDIT_BINGE:
+    rare = [text for text, one in binge.meant.items() if 0 < (one.value or 0) < 1]
+    offers_rare = any(0 < (one.value or 0) < 1 for one in binge.answers.values())
+    if offers_rare and topic.size == meanings.AUDIT_BINGE:
         plan.usual_drinks_mark_binges = True
         plan.notes.append(Basis("As in the AUDIT rules, binges count from once a month."))
     elif ((values > 0) & (values < 1)).any():
@@ -266,6 +300,6 @@ def _set_binge_rule(plan: Reckoning) -> None:
         counted = "They do here" if plan.rare_binges_count else "Here they do not"
         plan.ask(
             f"Should those who answer {shortlist(map(quoted, rare or ['rarely']), 3)} to "
-            f"{binge.title} count as binge drinkers? {counted}: in the rule for binges, "
-            '"> 0" counts them and ">= 1" does not.'
+            f"{binge.title} count as binge drinkers? {counted}. To change that, correct what "
+            "the answer means."
         )

@@ -18,6 +18,7 @@ from fitting.tables.respondents.suggest.amounts import (
 )
 from fitting.tables.respondents.suggest.candidates import (
     AMOUNTS,
+    CORRECT_IT,
     NEARLY_ALL,
     Candidate,
     group_named,
@@ -33,11 +34,8 @@ _NONE_CODES = (88, 888, 8888)
 _USUAL_RANGES = (1, 3, 5, 7, 10)  # the lower ends of the choices that most surveys offer
 _AUDIT_RATES = (0, 0.5, 1, 4, 20)
 _NOT_LATELY = re.compile(r"but (i |have )*(not|never|haven.t)\b", re.IGNORECASE)
-_NUMBERS_OR_CODES = (
-    "Are the answers to {} numbers of drinks, as they were taken to be? If they are codes, give "
-    "each the drinks that it stands for under [answers]."
-)
-_FIX = "If not, correct its numbers under [answers]."
+_NOT_UNDERSTOOD = "not understood"
+_MOST_RARE_CHOICES = 3
 
 
 def read_literally(one: Candidate) -> None:
@@ -60,33 +58,55 @@ def read_literally(one: Candidate) -> None:
     if dates:
         question = (
             f"A spreadsheet seems to have turned ranges in {one.title} into dates, such as "
-            f"{quoted(dates[0])}. Were they turned back rightly? {_FIX}"
+            f"{quoted(dates[0])}. Were they turned back rightly? {CORRECT_IT}"
         )
         _set(one, dates, None, Basis("a range that became a date", question), keep=True)
     for text in one.amounts:
         if _NOT_LATELY.search(text) and not re.search(r"year|12 months|never", text.lower()):
-            question = f"Should {quoted(text)} in {one.title} count as none? {_FIX}"
+            question = f"Should {quoted(text)} in {one.title} count as none? {CORRECT_IT}"
             _set(one, [text], 0, Basis("not lately", question))
     short_codes = [text for text, n in column.numbers.items() if 0 < n < 10 and text not in amounts]
     if short_codes and 0 in amounts.values() and max(amounts.values()) > 1:
-        question = (
-            f"Is it right to take {shortlist(short_codes)} in {one.title} as no answer? If not, "
-            "delete that line under [answers]."
-        )
+        named = f"{shortlist(short_codes)} in {one.title}"
+        question = f"Is it right to take {named} as no answer? {CORRECT_IT}"
         _set(one, short_codes, None, Basis("far above the rest", question))
     if one.role is Role.GROUP:
         _ask_about_groups(one)
-    shown = [text for text in unread if column.is_choice(text) or len(text.split()) < 5]
-    for text in set(unread).difference(shown):
+    _mark_unread(one, unread)
+
+
+def _mark_unread(one: Candidate, unread: Sequence[str]) -> None:
+    """A choice that few made is shown. What students typed is not, as it may be personal."""
+    column = one.column
+    rare = [text for text in unread if not column.is_choice(text)]
+    few = column.has_choices and len(rare) <= _MOST_RARE_CHOICES and not column.numbers
+    one.typed = [text for text in rare if not (few and len(text.split()) < 5 and "@" not in text)]
+    for text in one.typed:
         del one.answers[text]
-    if unread:
+    _set(one, [text for text in unread if text in one.answers], None, Basis(_NOT_UNDERSTOOD))
+
+
+def ask_about_unread(one: Candidate) -> None:
+    if left := [text for text in _unread(one) if text not in one.stated]:
         question = (
-            f"What is meant by {shortlist(map(quoted, shown), 3) if shown else 'the typed text'} "
-            f"in {one.title}? It counts as no answer unless you give it a number under [answers]."
+            f"What is meant by {shortlist(map(quoted, left), 3)} in {one.title}? An answer "
+            "that is given no meaning counts as no answer."
         )
-        _set(one, shown, None, Basis("not understood", question))
-        if not shown:
-            one.doubt(question)
+        _set(one, left, None, Basis(_NOT_UNDERSTOOD, question))
+
+
+def read_leading_numbers(one: Candidate) -> None:
+    """An answer in another language, such as "3-4 Gläser", may still start with its amount."""
+    found = {
+        text: float(start[0])
+        for text in _unread(one)
+        if (start := re.match(r"\d\d?(?![\d.,])", text))
+    }
+    question = (
+        f"Do the answers to {one.title} stand for the numbers that they start with? {CORRECT_IT}"
+    )
+    for text, number in found.items():
+        _set(one, [text], number, Basis("the number that it starts with", question))
 
 
 def _amount(one: Candidate, text: str) -> AnswerRange | None:
@@ -118,7 +138,7 @@ def _ask_about_groups(one: Candidate) -> None:
         order = {3: (0, 1, 4), 4: (0, 1, 2, 4)}.get(len(codes), (0, 1, 2, 3, 4))
         question = (
             f"Are the answers to {one.title} codes for {listed([GROUPS[n] for n in order])} "
-            f"drinkers, in that order? {_FIX}"
+            f"drinkers, in that order? {CORRECT_IT}"
         )
         _recode(one, codes, order, Basis("seems to be a code", question))
     unsure = {
@@ -129,7 +149,7 @@ def _ask_about_groups(one: Candidate) -> None:
         if unsure
         else ""
     )
-    basis = Basis("the nearest group", f"Is it right to count {sorting}? {_FIX}")
+    basis = Basis("the nearest group", f"Is it right to count {sorting}? {CORRECT_IT}")
     _set(one, unsure, None, basis, keep=True)
 
 
@@ -139,6 +159,32 @@ def _set(
     """Give these answers this basis, and this worth unless they `keep` their own."""
     for text in texts:
         one.answers[text] = AnswerGuess(text, one.answers[text].value if keep else value, basis)
+
+
+def doubt(one: Candidate, texts: Iterable[str], reason: str, question: str) -> None:
+    """Put this question about these answers, which keep their worth."""
+    _set(one, texts, None, Basis(reason, f"{question} {CORRECT_IT}"), keep=True)
+
+
+def _doubt_codes(one: Candidate, question: str) -> None:
+    texts = [text for text in codes_of(one) or one.column.amounts if one.answers[text].basis.sure]
+    lowest = sorted(texts, key=one.column.amounts.__getitem__)[: _MOST_CODES + 1]
+    doubt(one, lowest, "may be a code", question)
+
+
+def _ask_if_drinks(one: Candidate) -> None:
+    _doubt_codes(one, f"Are the answers to {one.title} numbers of drinks, and not codes?")
+
+
+def ask_about_bare_codes(one: Candidate) -> None:
+    """Where the wording gave no hint of the role, small numbers could be the codes of anything."""
+    codes, topic = codes_of(one), one.column.topic
+    if topic.role or not codes or not all(one.answers[text].basis.sure for text in codes):
+        return
+    if one.role in AMOUNTS:
+        _ask_if_drinks(one)
+    elif len(codes) > 2 or (codes and not _has_none(one)):
+        _doubt_codes(one, f"{one.title} may hold codes. Has each the right meaning?")
 
 
 def _recode(one: Candidate, codes: Sequence[str], worths: Sequence[float], basis: Basis) -> None:
@@ -157,9 +203,9 @@ def codes_of(one: Candidate) -> list[str]:
 
 
 def is_recoded(one: Candidate) -> bool:
-    """Whether its numbers were found to be the codes of choices."""
-    numbers = one.column.numbers
-    return any(one.answers[text].value != numbers[text] for text in codes_of(one))
+    """Whether its numbers are the codes of choices, by the guess or by the user's word."""
+    meant, numbers = one.meant, one.column.numbers
+    return any(meant[text].value not in (None, numbers[text]) for text in codes_of(one))
 
 
 def _has_none(one: Candidate) -> bool:
@@ -171,14 +217,18 @@ def _lost(one: Candidate) -> list[str]:
     return ["", *(text for text, answer in one.answers.items() if answer.value is None)]
 
 
+def _unread(one: Candidate) -> list[str]:
+    return [text for text, answer in one.answers.items() if answer.basis.reason == _NOT_UNDERSTOOD]
+
+
 def read_none_codes(one: Candidate) -> None:
     """88 is the code for "none" in some surveys, and for no answer in others."""
     texts = [text for text, number in one.column.numbers.items() if number in _NONE_CODES]
     texts = [text for text in texts if one.answers[text].value is None]
     if texts and not _has_none(one) and one.column.share(texts) > _NOTABLE:
         question = (
-            'Do 88 and 888 mean "none", as in several health surveys? They were taken as 0. If '
-            'they mean no answer, change their 0 under [answers] to "missing".'
+            'Do 88 and 888 mean "none", as in several health surveys? They were taken so. If '
+            "they mean no answer, correct them."
         )
         _set(one, texts, 0, Basis('may mean "none"', question))
     # Some of those surveys write 2 days a week as 102, and 2 days a month as 202.
@@ -197,18 +247,18 @@ def read_screen(one: Candidate, silent: Mask | None) -> None:
     def ends_it(text: str) -> bool:
         return silent is not None and share_of(silent, column.gave([text])) >= NEARLY_ALL
 
-    for text, answer in list(one.answers.items()):
-        if answer.basis.reason == "not understood" and silent is not None:
+    for text in _unread(one):
+        if silent is not None:
             if share_of(~silent, column.gave([text])) >= NEARLY_ALL and column.counts[text] > 2:
                 _set(one, [text], 1, Basis("those who say so report drinks"))
             elif ends_it(text) and column.counts[text] > 2:
-                question = f"Does {quoted(text)} in {one.title} mean an abstainer? {_FIX}"
+                question = f"Does {quoted(text)} in {one.title} mean an abstainer? {CORRECT_IT}"
                 _set(one, [text], 0, Basis("those who say so report no drinks", question))
     ending = [text for text in codes if ends_it(text) and column.share([text]) > 0.02]
     none = [text for text in codes if one.answers[text].value == 0]
     if not codes or (none and (not ending or ending[0] == none[0])):
         if len(ending) > 1 or (column.topic.last_drink and codes):
-            one.doubt(f"Is 0 the only code in {one.title} that marks an abstainer? {_FIX}")
+            _doubt_codes(one, f"Is 0 the only code in {one.title} that marks an abstainer?")
         return
     asked = ~column.silent
     if silent is not None and not ending and one.role is Role.FREQUENCY:
@@ -220,16 +270,20 @@ def read_screen(one: Candidate, silent: Mask | None) -> None:
     sure = sure and (len(codes) == 2 or not _has_none(one))
     question = f"{one.title} seems to hold codes. Is it {shortlist(none)} that means no drinking?"
     reason = "those who give it report no drinks" if ending else "a code, which may mean none"
-    _set(one, none, 0, Basis(reason, "" if sure else f"{question} {_FIX}"))
+    _set(one, none, 0, Basis(reason, "" if sure else f"{question} {CORRECT_IT}"))
     _set(one, [text for text in codes if text not in none], 1, Basis())
 
 
 def read_blanks_as_none(one: Candidate, among: Mask) -> None:
     """Where nobody answers "none", those who would have done so may have left it unanswered."""
-    if _has_none(one) or one.others:
+    lost = _lost(one)
+    said_none = any(value == 0 and text not in lost for text, value in one.stated.items())
+    if _has_none(one) or said_none or one.others:
         return
-    shares = {text: share_of(one.column.gave([text]), among) for text in _lost(one)}
-    common = [text for text, share in shares.items() if share > _NOTABLE]
+    common = [text for text in lost if share_of(one.column.gave([text]), among) > _NOTABLE]
+    # One strange word may be "none", but several are a scale that was not understood.
+    if len(unread := _unread(one)) > 1:
+        common = [text for text in common if text not in unread]
     # A code or a "not applicable" is the likelier way to say none, if there is one.
     if texts := [text for text in common if text and not is_refusal(text)] or (
         [""] if "" in common else []
@@ -237,7 +291,7 @@ def read_blanks_as_none(one: Candidate, among: Mask) -> None:
         shown = shortlist(quoted(text) if text else "an empty cell" for text in texts)
         question = (
             f'Nobody answers 0 to {one.title}. Is it right to take {shown} there as "none"? If '
-            'not, change the 0 under [answers] to "missing".'
+            "not, correct it to no answer."
         )
         _set(one, texts, 0, Basis("nobody answers 0", question))
 
@@ -246,7 +300,9 @@ def read_not_applicable(one: Candidate) -> None:
     """Where nothing else finds the abstainers, some of them say that this does not apply."""
     texts = [text for text in _lost(one) if re.search(r"n/a|not appl", text.lower())]
     if one.column.share(texts) > 0.02:
-        question = f"Are those who answer {quoted(texts[0])} to {one.title} abstainers? {_FIX}"
+        question = (
+            f"Are those who answer {quoted(texts[0])} to {one.title} abstainers? {CORRECT_IT}"
+        )
         _set(one, texts, 0, Basis("may be an abstainer's answer", question))
 
 
@@ -258,7 +314,7 @@ def read_drinks(one: Candidate, sober: Mask, binged: Floats | None, coded: bool)
     for text, amount in one.amounts.items():
         code = column.labels.get(text, "")
         if unlabelled and code.isdigit() and amount.low != int(code) <= max(unlabelled) + 1:
-            one.doubt(f"Only some codes of {one.title} have labels. Are the rest drinks? {_FIX}")
+            _doubt_codes(one, f"Only some codes of {one.title} have labels. Are the rest drinks?")
     if len(codes) < 3 or one.role is Role.WEEKDAY or column.labels.keys() & set(codes):
         return
     first, last = numbers[codes[0]], numbers[codes[-1]]
@@ -270,7 +326,7 @@ def read_drinks(one: Candidate, sober: Mask, binged: Floats | None, coded: bool)
         binged is not None and _all_binge(column.gave(codes[2:3]), binged) and first + 2 < 5
     )
     if not steps_of_one and len(codes) < 7 and sum(column.counts.values()) > 100:
-        one.doubt(_NUMBERS_OR_CODES.format(one.title))
+        _ask_if_drinks(one)
     if first > 1 or not (shifted or (few and steps_of_one)):
         return
     # If the lowest code is not the abstainers', it is the smallest amount.
@@ -286,10 +342,10 @@ def read_drinks(one: Candidate, sober: Mask, binged: Floats | None, coded: bool)
     ranges = (ranges or (first == 0 and not has_none)) and one.role is not Role.TOTAL
     worths = [(0, *_USUAL_RANGES)[min(int(s), 5)] if ranges else s for s in steps]
     if worths == [numbers[text] for text in codes]:
-        one.doubt(_NUMBERS_OR_CODES.format(one.title))
+        _ask_if_drinks(one)
         return
     choices = "none, " * has_none + ("1-2, 3-4, 5-6 drinks" if ranges else "1, 2, 3 drinks")
-    question = f"Are the answers to {one.title} codes for {choices} and so on? {_FIX}"
+    question = f"Are the answers to {one.title} codes for {choices} and so on? {CORRECT_IT}"
     _recode(one, codes, worths, Basis("seems to be a code", question))
 
 
@@ -324,14 +380,16 @@ def read_count(one: Candidate, sober: Mask, drinks: Floats | None) -> None:
     if column.topic.size == AUDIT_BINGE and five_points and "how often" in column.words:
         question = (
             f"Are the answers to {one.title} codes for never, less than monthly, monthly, weekly "
-            f"and daily? {_FIX}"
+            f"and daily? {CORRECT_IT}"
         )
         _recode(one, ordered, _AUDIT_RATES, Basis("times a month", question))
     elif one.answers[none].value != 0:
         skipped = share_of(column.gave([""]), ~sober)
         if not sure and skipped > 0.3 and sober.any():
             return  # it seems to be put only to those who had any
-        question = f'{one.title} seems to hold codes. Does {none} mean "never" or "no"? {_FIX}'
+        question = (
+            f'{one.title} seems to hold codes. Does {none} mean "never" or "no"? {CORRECT_IT}'
+        )
         reason = "the code of those who drink least"
         _set(one, [none], 0, Basis(reason, "" if sure else question))
         _set(one, [text for text in codes if text != none], 1, Basis())

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from fitting.errors import listed, quoted
+from fitting.errors import quoted
 from fitting.tables.respondents.suggest.amounts import read_amount, yes_or_no
 from fitting.tables.respondents.suggest.candidates import (
     NEARLY_ALL,
@@ -21,7 +21,7 @@ from fitting.tables.respondents.suggest.records import Basis, Role
 
 _CODE = re.compile(r"([A-Z]{1,6}|[a-z]{1,2}|(?i:item|var|question))[\W_]?\d[\w.-]*")
 _ORDER = (Role.DRANK, Role.FREQUENCY, Role.USUAL, Role.BINGE)  # as questionnaires ask them
-_MEANINGS = ("whether the student drinks", "how often", "the usual drinks", "binges")
+_MEANINGS = ("whether students drink", "how often they drink", "their usual drinks", "about binges")
 
 
 def by_pattern(columns: Sequence[ExportColumn], found: Sequence[Candidate]) -> list[Candidate]:
@@ -41,17 +41,17 @@ def by_pattern(columns: Sequence[ExportColumn], found: Sequence[Candidate]) -> l
     ]
     runs = [run for run in runs if len(run) > 1 and (not known or known.keys() & run)]
     roles = _roles(max(runs, key=len), known) if runs else {}
-    if not roles:
-        return []
-    guesses = (
-        f"{quoted(c.heading, 50)} give {_MEANINGS[_ORDER.index(r)]}" for r, c in roles.items()
+    return [
+        Candidate(column, role, Basis("who skips which question", _question(column, role)))
+        for role, column in roles.items()
+    ]
+
+
+def _question(column: ExportColumn, role: Role) -> str:
+    return (
+        f"Does {quoted(column.heading, 50)} ask {_MEANINGS[_ORDER.index(role)]}? Its heading was "
+        "not understood, so the pattern of its answers was used. If not, choose another column."
     )
-    question = (
-        "Some headings were not understood, so the pattern of their answers was used. Does "
-        f"{listed(guesses)}? If not, correct the headings under [columns]."
-    )
-    basis = Basis("who skips which question", question)
-    return [Candidate(column, role, basis) for role, column in roles.items()]
 
 
 def _is_nameless(column: ExportColumn, foreign: bool) -> bool:

@@ -22,6 +22,11 @@ class Reckoning:
     rare_binges_count: bool = False
     notes: list[Basis] = field(default_factory=list)
 
+    @property
+    def divides_total(self) -> bool:
+        """Whether the usual drinks are a total, divided by the drinking days."""
+        return bool(self.first(Role.TOTAL)) and not self.first(Role.BINGE, Role.MOST)
+
     def playing(self, *roles: Role) -> list[Candidate]:
         return [one for one in self.used if one.role in roles]
 

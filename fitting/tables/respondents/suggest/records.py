@@ -28,6 +28,9 @@ class Role(StrEnum):
     PROBLEM = "sign"  # one sign of a drinking problem
 
 
+DESIGN = (Role.YEAR, Role.CAMPUS, Role.WEIGHT, Role.FILTER)
+
+
 @dataclass(frozen=True)
 class Basis:
     """Why a guess was made. If it is doubtful, `question` is what the user must settle."""
@@ -38,6 +41,9 @@ class Basis:
     @property
     def sure(self) -> bool:
         return not self.question
+
+
+CHOSEN = Basis("chosen")  # by the user, and so no guess
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,9 @@ class ColumnGuess:
     `answers` leaves out those that need no rule, such as numbers that stand for themselves.
     `window` is the days that the question looks back over, and `valid` its lowest and highest
     possible answer. A blank counts as 0 for the respondents in `skipped_by`. A column that
-    `continues` another is the same question, put to other respondents.
+    `continues` another is the same question, put to other respondents. One with `typed` answers
+    has some that were not understood and may not be shown. The numbers of one that is `coded`
+    name choices, and are no amounts.
     """
 
     role: Role
@@ -79,6 +87,8 @@ class ColumnGuess:
     skipped_by: tuple[AnswerTest, ...] = ()
     continues: str | None = None
     yes_or_no: bool = False
+    typed: bool = False
+    coded: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from fitting.tables.respondents.rules import FORMAT_VERSION, key_of
 from fitting.tables.respondents.suggest.conditions import group_rules, keep_condition
-from fitting.tables.respondents.suggest.records import AnswerGuess, ColumnGuess, Draft, Role
+from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, ColumnGuess, Draft, Role
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import number_as_text, tidy
@@ -38,15 +38,19 @@ _EXAMPLE_RULES = (
 )
 
 
-def as_toml(draft: Draft) -> str:
+def as_toml(draft: Draft, settled: Collection[str] | None = None) -> str:
+    """The rules. Unless some questions are given as `settled`, they are refused until all are."""
     missing = _shared_gaps(draft)
+    opening = (
+        f"A draft of rules for {draft.source}. Every line is a guess, so read it beside the "
+        "questionnaire."
+        if settled is None
+        else f"Rules for {draft.source}, and for later exports of the same questionnaire."
+    )
     lines = [
-        *comment(
-            f"A draft of rules for {draft.source}. Every line is a guess, so read it beside the "
-            "questionnaire. Text after # is a comment."
-        ),
+        *comment(f"{opening} Text after # is a comment."),
         f"format_version = {FORMAT_VERSION}",
-        *unsettled(draft.questions),
+        *unsettled(draft.questions if settled is None else []),
         "",
         f"missing = [{', '.join(map(_answer, missing))}]  # these mean no answer, as a blank does",
         *(
@@ -56,9 +60,9 @@ def as_toml(draft: Draft) -> str:
         ),
         "",
         "[columns]  # short name = heading in the file",
-        *(line for column in draft.columns for line in _column(column)),
-        *(line for column in draft.columns for line in _answers(column, missing)),
-        *_valid(draft),
+        *(line for column in draft.columns for line in _column(column, settled or ())),
+        *(line for column in draft.columns for line in _answers(column, missing, settled or ())),
+        *_valid(draft, final=settled is not None),
         "",
         "[groups]  # the first condition that holds decides",
         *_groups(draft),
@@ -72,6 +76,7 @@ def unsettled(questions: list[str]) -> Iterator[str]:
         return
     yield ""
     yield "# These rules are refused until you have settled each question and deleted it."
+    yield "# Columns are chosen under [columns], and what answers mean is given under [answers]."
     yield "unsettled = ["
     for question in questions:
         wrapped = textwrap.wrap(
@@ -88,22 +93,30 @@ def unsettled(questions: list[str]) -> Iterator[str]:
 def _shared_gaps(draft: Draft) -> list[str]:
     """The answers that mean no answer in every column that has them."""
     answers = [answer for column in draft.columns for answer in column.answers]
-    gaps = {key_of(a.text): a.text for a in answers if a.value is None and a.basis.sure}
+    guessed = (answer for answer in answers if answer.basis.sure and answer.basis != CHOSEN)
+    gaps = {key_of(answer.text): answer.text for answer in guessed if answer.value is None}
+    # A filter or a campus has no table of its own, in which to say otherwise.
+    named = (a for column in draft.playing(Role.FILTER, Role.CAMPUS) for a in column.answers)
+    meant = {"", *(key_of(answer.text) for answer in named if answer.value is not None)}
     # Elsewhere, 9 may be an amount, and 99 the number of a campus or a weight.
     numbered = any(one.role in (Role.CAMPUS, Role.WEIGHT) for one in draft.columns)
     shared = [
         text
         for key, text in gaps.items()
         if isinstance(key, str) or key < 0 or (key > _LARGEST_AMOUNT and not numbered)
+        if key not in meant
     ]
     return sorted(shared, key=lambda text: (read_number(text) is None, read_number(text), text))
 
 
-def _column(column: ColumnGuess) -> Iterator[str]:
-    mark = "Guess" if column.basis.sure else "DOUBTFUL guess"
+def _column(column: ColumnGuess, settled: Collection[str]) -> Iterator[str]:
+    basis, purpose = column.basis, _ROLES[column.role]
+    mark = "Guess" if basis.sure else "Confirmed" if basis.question in settled else "DOUBTFUL guess"
     link = ":" if column.role is Role.FILTER else ", from"
     yield ""
-    yield from comment(f"{mark}: {_ROLES[column.role]}{link} {column.basis.reason}.")
+    yield from comment(
+        f"Chosen: {purpose}." if basis == CHOSEN else f"{mark}: {purpose}{link} {basis.reason}."
+    )
     if column.wording != column.heading:
         yield from comment(f"Question: {textwrap.shorten(column.wording, 3 * _WIDTH)}")
     if len(column.answers) < 3 or column.holds[:1].isdigit():
@@ -111,7 +124,7 @@ def _column(column: ColumnGuess) -> Iterator[str]:
     yield f"{column.name} = {toml_string(column.heading)}"
 
 
-def _answers(column: ColumnGuess, missing: list[str]) -> Iterator[str]:
+def _answers(column: ColumnGuess, missing: list[str], settled: Collection[str]) -> Iterator[str]:
     shared = set(map(key_of, missing))
     answers = {
         key_of(answer.text): answer
@@ -131,23 +144,27 @@ def _answers(column: ColumnGuess, missing: list[str]) -> Iterator[str]:
     yield _remarked(f"[answers.{column.name}]", remark if column.role is not Role.YEAR else "")
     for answer in sorted(answers.values(), key=_order):
         value = '"missing"' if answer.value is None else number_as_text(answer.value)
-        doubt = "" if answer.basis.sure else "DOUBTFUL: "
-        blank = "" if answer.text else "an empty cell; "
-        yield _remarked(
-            f"{toml_string(answer.text)} = {value}", doubt + blank + answer.basis.reason
-        )
+        basis = answer.basis
+        doubt = "" if basis.sure else "confirmed: " if basis.question in settled else "DOUBTFUL: "
+        why = "; ".join(filter(None, ["" if answer.text else "an empty cell", basis.reason]))
+        yield _remarked(f"{toml_string(answer.text)} = {value}", doubt + why)
 
 
 def _order(answer: AnswerGuess) -> tuple[bool, float, float, str]:
     return answer.value is None, answer.value or 0, read_number(answer.text) or 0, answer.text
 
 
-def _valid(draft: Draft) -> Iterator[str]:
-    ranges = {column.name: column.valid for column in draft.columns if column.valid}
-    if ranges:
-        yield from ("", "[valid]  # the lowest and highest possible answers")
-    for name, (low, high) in ranges.items():
-        yield f'{name} = "{low:g} to {high:g}"'
+def _valid(draft: Draft, final: bool) -> Iterator[str]:
+    """Once its codes are `final`, one that nobody gave this year must not pass for an amount."""
+    lines = []
+    for column in draft.columns:
+        if final and column.coded:
+            values = sorted({one.value for one in column.answers if one.value is not None})
+            lines.append(f"{column.name} = [{', '.join(map(number_as_text, values))}]")
+        elif column.valid:
+            lines.append(f'{column.name} = "{column.valid[0]:g} to {column.valid[1]:g}"')
+    if lines:
+        yield from ("", "[valid]  # an answer that is worth any other number is refused", *lines)
 
 
 def _groups(draft: Draft) -> Iterator[str]:
