@@ -99,7 +99,7 @@ class EvaluationResult(OwnRatesResult[Evaluation]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._compute()
+            self._compute(for_report=False)
         return frame(self._rows_by(lambda one: [records.evaluation_row(one, own)]))
 
     def to_dict(self) -> Record:
@@ -115,7 +115,7 @@ class EvaluationResult(OwnRatesResult[Evaluation]):
         return view.EvaluatedCampus(campus, own, _profile(campus) if charted and not own else None)
 
     def _job_view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._compute()
+        self._compute(for_report=extent == "report")
         campuses = [
             self._evaluated(campus, charted=extent == "report" and index < MOST_DETAILED)
             for index, campus in enumerate(self.campuses)

@@ -18,6 +18,7 @@ from fitting.reporting.records import planning as records
 from fitting.reporting.records.common import Record, frame
 from fitting.reporting.views import planning as view
 from fitting.reporting.views.sections.layout import MOST_DETAILED
+from fitting.support.executor import Executor
 from fitting.support.progress import Progress
 from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
@@ -90,7 +91,7 @@ class PlanResult(OwnRatesResult[GoalPlan]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._compute()
+            self._compute(for_report=False)
         return frame(self._rows_by(lambda one: [records.plan_row(one, own)]))
 
     def _record(self, campus: GoalPlan) -> Record:
@@ -99,11 +100,14 @@ class PlanResult(OwnRatesResult[GoalPlan]):
     def _planned(self, plan: GoalPlan, extent: Extent, charted: bool) -> view.PlannedCampus:
         own = self._own_of(plan)
         curve = plan.share_curve() if charted and own is None else None
-        exploration = self._exploration(CampusBaseline.fitted(plan.fit), extent)
+        exploration = self._exploration(plan.campus, extent)
         return view.PlannedCampus(plan, own, curve, exploration)
 
+    def _baselines(self, executor: Executor) -> list[CampusBaseline]:
+        return [CampusBaseline.fitted(plan.fit) for plan in self.campuses]
+
     def _job_view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._compute()
+        self._compute(for_report=extent == "report")
         campuses = [
             self._planned(plan, extent, charted=extent == "report" and index < MOST_DETAILED)
             for index, plan in enumerate(self.campuses)

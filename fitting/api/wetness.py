@@ -23,6 +23,7 @@ from fitting.reporting.views.sections.campus_report import ProjectedCampus
 from fitting.reporting.views.sections.layout import MOST_DETAILED
 from fitting.reporting.views.sections.wetness import subgroup_table
 from fitting.support.arrays import Floats
+from fitting.support.executor import Executor
 from fitting.support.progress import Progress
 from fitting.tables.formats.table_file import TableSource
 from fitting.tables.reader import read_surveys
@@ -86,7 +87,7 @@ class WetnessResult(OwnRatesResult[CampusFit]):
             Add the own-rates figures, in columns that start with `own_rates_`.
         """
         if own:
-            self._compute()
+            self._compute(for_report=False)
         return records.fits_frame(self._rows_by(lambda fit: [records.fit_row(fit, own)]))
 
     def _record(self, campus: CampusFit) -> Record:
@@ -94,19 +95,28 @@ class WetnessResult(OwnRatesResult[CampusFit]):
 
     @cached_property
     def _projections(self) -> list[CampusProjection]:
-        """The paper's five policies, which a fit is shown with."""
-        policies = published_policies()
-        projections = [project(CampusBaseline.fitted(fit), policies) for fit in self.campuses]
-        self._compute(campuses=projections)
-        return projections
+        """Those that `_baselines` has made so far."""
+        return []
+
+    def _baselines(self, executor: Executor) -> list[CampusProjection]:
+        """With the paper's five policies, which a fit is shown with."""
+        for fit in self.campuses[len(self._projections) :]:
+            self._projections.append(project(CampusBaseline.fitted(fit), published_policies()))
+            executor.report(
+                "Running policies on the shared scale", len(self._projections), len(self)
+            )
+        self._fill_own("Running policies with own rates", self._projections, executor)
+        return self._projections
 
     def _job_view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._compute()
+        self._compute(for_report=extent == "report")
         if extent != "report" and len(self) > MOST_DETAILED:
             return view.listing([(fit, self._own_of(fit)) for fit in self.campuses])
         campuses = [
-            ProjectedCampus(one, one.comparison(self._with_own), self._exploration(one, extent))
-            for one in self._projections
+            ProjectedCampus(
+                one, one.comparison(self._with_own), self._exploration(one.campus, extent)
+            )
+            for one in self._baselines(self._executor)
         ]
         return view.document(campuses, extent, show_small_counts)
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -42,6 +42,7 @@ from fitting.reporting.records.common import Record, frame
 from fitting.reporting.views import whatif as view
 from fitting.reporting.views.sections.campus_report import ProjectedCampus
 from fitting.support import outputs
+from fitting.support.executor import Executor
 from fitting.support.files import MemoryFile
 from fitting.support.progress import Progress
 from fitting.tables.formats.table_file import TableSource
@@ -121,7 +122,7 @@ class WhatIfResult(OwnRatesResult[CampusProjection]):
 
     def _rows(self, yearly: bool, own: bool) -> list[Record]:
         if own:
-            self._compute()
+            self._compute(for_report=False)
         return self._rows_by(lambda one: records.projection_rows(one, yearly, own))
 
     def _record(self, campus: CampusProjection) -> Record:
@@ -129,10 +130,13 @@ class WhatIfResult(OwnRatesResult[CampusProjection]):
 
     def _projected(self, campus: CampusProjection, extent: Extent) -> ProjectedCampus:
         comparison = campus.comparison(self._with_own)
-        return ProjectedCampus(campus, comparison, self._exploration(campus, extent))
+        return ProjectedCampus(campus, comparison, self._exploration(campus.campus, extent))
+
+    def _baselines(self, executor: Executor) -> Sequence[CampusProjection]:
+        return self.campuses
 
     def _job_view(self, extent: Extent, show_small_counts: bool) -> Document:
-        self._compute()
+        self._compute(for_report=extent == "report")
         campuses = [self._projected(campus, extent) for campus in self.campuses]
         return view.document(campuses, extent, show_small_counts)
 

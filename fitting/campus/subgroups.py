@@ -4,11 +4,12 @@ import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from statistics import NormalDist
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from fitting.inference.sampling.summaries import Estimate
-from fitting.tables.survey import Survey
+from fitting.tables.survey import Survey, wilson_interval
 
 if TYPE_CHECKING:  # these load the solver, which `tabulate` does without
     from fitting.campus.wetness.own_rates import OwnFit
@@ -83,15 +84,9 @@ def surveyed_shares(survey: Survey, level: float) -> dict[str, Measured]:
 
 def surveyed_share(share: float, respondents: float, level: float, rounding: float = 0) -> Measured:
     """With its Wilson interval, widened if the share may be off by up to `rounding`."""
-    weight = NormalDist().inv_cdf(0.5 + level / 2) ** 2 / respondents
-
-    def end(seen: float, sign: int) -> float:
-        half_width = math.sqrt(weight * seen * (1 - seen) + weight**2 / 4)
-        return (
-            seen if seen == (sign > 0) else (seen + weight / 2 + sign * half_width) / (1 + weight)
-        )
-
-    return Estimate(share, (end(max(share - rounding, 0), -1), end(min(share + rounding, 1), 1)))
+    extremes = np.clip([share - rounding, share + rounding], 0, 1)
+    low, high = wilson_interval(extremes, respondents, level)
+    return Estimate(share, (float(low[0]), float(high[1])))
 
 
 def as_campus(subgroup: Survey, campus: Survey) -> Survey:

@@ -77,7 +77,7 @@ class Output:
         `save` writes the file named by `out`, and `text` is printed in place of the summary.
         """
         with progress_bar() as progress:
-            result._compute(progress)
+            result._compute(progress, for_report=bool(self.report))
         write_report = partial(
             result._write_report, show_small_counts=self.show_small_counts, wording=with_flags
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import NormalDist
 
 import numpy as np
 
@@ -76,11 +77,8 @@ class Survey:
         return np.asarray(per_member @ membership / self.counts.sum())
 
     def wilson_intervals(self, level: float) -> tuple[Floats, Floats]:
-        """The lower and upper ends of each share's Wilson interval, which has width at 0 too."""
-        from statsmodels.stats.proportion import proportion_confint
-
-        low, high = proportion_confint(self.counts, self.respondents[:, None], 1 - level, "wilson")
-        return np.minimum(low, self.shares), np.maximum(high, self.shares)
+        """The lower and upper ends of each share's interval, as year × column."""
+        return wilson_interval(self.shares, self.respondents[:, None], level)
 
 
 @dataclass(frozen=True)
@@ -97,6 +95,17 @@ def offering_to_skip(fault: InputError | ComputationError) -> InputError | Compu
     remedy = f"{fault.remedy or ''} {offer}".lstrip()
     kind = InputError if isinstance(fault, InputError) else ComputationError
     return kind(fault.problem, remedy, fault.location)
+
+
+def wilson_interval(
+    shares: Floats, respondents: Floats | float, level: float
+) -> tuple[Floats, Floats]:
+    """The lower and upper ends of each share's Wilson interval, which has width at 0 and 1 too."""
+    weight = NormalDist().inv_cdf(0.5 + level / 2) ** 2 / respondents
+    half_width = np.sqrt(weight * shares * (1 - shares) + weight**2 / 4)
+    low, high = ((shares + weight / 2 + side) / (1 + weight) for side in (-half_width, half_width))
+    # Rounding must not take an end past its share, or past 0 or 1.
+    return np.clip(low, 0, shares), np.clip(high, shares, 1)
 
 
 def membership_of(columns: Sequence[str]) -> Floats:

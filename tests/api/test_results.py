@@ -105,3 +105,13 @@ def test_a_result_names_its_instrument_and_recall_windows():
     said = "(read|recognised) as NSDUH.* binge drinking in the last 30 days"
     assert re.search(said, " ".join(repr(result).split()))
     assert re.search(said, " ".join(fitting.tabulate(export)._notices().notes))
+
+
+def test_progress_covers_the_policies_that_a_report_shows(monkeypatch):
+    result, stages = fitting.fit_wetness(fitting.synthesize(campuses=3), own_rates=False), []
+    result._compute(lambda *stage: stages.append(stage), for_report=False)
+    assert stages == []
+    result._compute(lambda *stage: stages.append(stage))
+    assert stages == [("Running policies on the shared scale", done, 3) for done in (1, 2, 3)]
+    monkeypatch.setattr("fitting.api.wetness.project", None)
+    assert result._document("report").title == "3 campuses"

@@ -264,7 +264,7 @@ class CampusResult(Result, Generic[Campus]):
         return (without_small_counts(one) if one.endswith(reasons) else one for one in warnings)
 
     def _notices(self, show_small_counts: bool = True) -> Notices:
-        self._compute()
+        self._compute(for_report=False)
         of_campuses: dict[str, list[str]] = {}
         of_subgroups: dict[str, list[str]] = {}
         unsaid = () if show_small_counts else tuple(map(cautions.of_subgroup, _REVEALING))

@@ -1,7 +1,7 @@
 """The results of the jobs that can give each campus its own rates, which are computed late."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -51,6 +51,7 @@ class OwnRatesResult(CampusResult[SampledCampus]):
 
     _executor: Executor
     _with_own: bool
+    _explorations: dict[str, Exploration | None] = field(default_factory=dict, init=False)
 
     @classmethod
     def _of(
@@ -71,22 +72,32 @@ class OwnRatesResult(CampusResult[SampledCampus]):
 
     def to_dict(self) -> Record:
         """Return the result as the JSON object that the command prints."""
-        self._compute()
+        self._compute(for_report=False)
         return super().to_dict()
 
-    def _compute(
-        self, progress: Progress | None = None, campuses: Sequence[HasOwnRates] | None = None
-    ) -> None:
-        """Compute every campus's `own` now, shared among the job's workers."""
-        every = campuses or [one for c in self.campuses for one in (c, *c.subgroups)]
-        pending = [one for one in every if self._with_own and not one._own.ready]
-        executor, work = (
-            replace(self._executor, progress=progress),
-            partial(_value_of, len(self) > 1),
-        )
-        found = executor.each("Fitting own rates", work, [(c.campus, c._own) for c in pending])
+    def _compute(self, progress: Progress | None = None, for_report: bool = True) -> None:
+        executor = replace(self._executor, progress=progress)
+        every = [one for campus in self.campuses for one in (campus, *campus.subgroups)]
+        self._fill_own("Fitting own rates", every, executor)
+        if for_report and not self._explorations:
+            campuses = self._baselines(executor)
+            report = partial(executor.report, "Trying other cuts and penalties")
+            if len(self) <= MOST_CHARTED:
+                self._explorations.update(
+                    {one.campus: explore(one, self._with_own, report) for one in campuses}
+                )
+
+    def _fill_own(self, stage: str, campuses: Sequence[HasOwnRates], executor: Executor) -> None:
+        """Compute each one's `own` now, shared among the job's workers."""
+        pending = [one for one in campuses if self._with_own and not one._own.ready]
+        work = partial(_value_of, len(self) > 1)
+        found = executor.each(stage, work, [(one.campus, one._own) for one in pending])
         for value, campus in zip(found, pending, strict=True):
             campus._own.fill(value)
+
+    def _baselines(self, executor: Executor) -> Sequence[CampusBaseline]:
+        """The campuses on which a report's reader can try policies."""
+        return ()
 
     def _own_of(self, campus: SampledCampus) -> Any:
         return campus._own.value if self._with_own else None
@@ -99,10 +110,9 @@ class OwnRatesResult(CampusResult[SampledCampus]):
         """Those of the method that leads."""
         return tuple((self._own_of(record) or record).warnings)
 
-    def _exploration(self, campus: CampusBaseline, extent: Extent) -> Exploration | None:
+    def _exploration(self, campus: str, extent: Extent) -> Exploration | None:
         """The runs behind a page's explorer."""
-        wanted = extent == "report" and len(self) <= MOST_CHARTED
-        return explore(campus, self._with_own) if wanted else None
+        return self._explorations.get(campus) if extent == "report" else None
 
 
 def _value_of(among_others: bool, named: tuple[str, Lazy[Any]]) -> Any:

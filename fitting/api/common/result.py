@@ -86,8 +86,11 @@ class Result(ABC):
     def _origins(self) -> Sequence[Origin]:
         """The files that were read."""
 
-    def _compute(self, progress: Progress | None = None) -> None:
-        """Do now, with a progress report, any long work that was left until first use."""
+    def _compute(self, progress: Progress | None = None, for_report: bool = True) -> None:
+        """Do now, with a progress report, any long work that was left until first use.
+
+        `for_report` includes the work that only the report needs.
+        """
         return
 
     def _document(self, extent: Extent, show_small_counts: bool = True) -> Document:

@@ -65,7 +65,8 @@ class Dynamics:
 
         `rates` is draw × phase × rate, and the others are draw × group.
         """
-        parameters = np.empty((*rates.shape[:2], self._dry.size))
+        # Draws lie next to each other in memory, which gives numpy long rows to work along.
+        parameters = np.empty((*rates.shape[:2], self._dry.size), order="F")
         parameters[:] = self._dry
         parameters[..., self._rates] = rates
         parameters[..., self._leaving] = leaving[:, None]
@@ -78,9 +79,8 @@ class Dynamics:
         """Draw × year × group, from draw × phase × parameter. NaN where a draw fails."""
         order = np.argsort(np.abs(parameters[:, 0]).max(axis=1), kind="stable")
         solver = _solver(self._model_text, years, change_times, for_draws=True)
-        means = np.empty((order.size, years, len(GROUPS)))
-        means[order] = solver.means(parameters[order])[..., self._groups]
-        return means
+        means = solver.means(parameters.T.take(order, axis=-1).T)
+        return means.T[self._groups].take(np.argsort(order), axis=-1).T
 
     def parameters_along(self, conditions: Conditions, wetness: Floats) -> Floats:
         """Phase × parameter, with this wetness in each phase in place of the conditions' own."""

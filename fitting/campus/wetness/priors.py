@@ -56,8 +56,11 @@ class CampusDraws:
     def rates(self, wetness: Floats | None = None) -> Floats:
         """Draw × phase × rate, at each draw's wetness or at one given for each phase and rate."""
         wetness = self.wetness[:, None, None] if wetness is None else wetness
-        rates = self.factors[:, None] * (self.dry[:, None] + wetness * self.slopes[:, None])
-        return np.asarray(rates.clip(*self.prior.rate_bounds))
+        # In place, and with the draws side by side in memory: a report does this 68 times.
+        rates: Floats = np.multiply(wetness, self.slopes[:, None], order="F")
+        rates += self.dry[:, None]
+        rates *= self.factors[:, None]
+        return rates.clip(*self.prior.rate_bounds, out=rates)
 
     def parameters(self, wetness: Floats | None = None) -> Floats:
         """The same with all the model's other parameters."""
@@ -108,7 +111,9 @@ class CampusPrior:
             self,
             wetness,
             spread,
-            factors=np.exp(np.minimum(spread[:, None] * departures, _LARGEST_LOG_FACTOR)),
+            factors=np.exp(
+                np.minimum(spread[:, None] * departures, _LARGEST_LOG_FACTOR), order="F"
+            ),
             dry=np.broadcast_to(dry, departures.shape),
             slopes=np.broadcast_to(wet - dry, departures.shape),
             leaving=np.exp(LEAVING_LOG_SD * stay) * assumed.leaving,

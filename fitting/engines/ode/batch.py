@@ -4,7 +4,6 @@ import contextlib
 
 import numpy as np
 
-from fitting.engines.ode.simd import SIMD_WIDTH
 from fitting.engines.ode.solver import OdeSolver
 from fitting.errors import ComputationError
 from fitting.support.arrays import Floats
@@ -21,13 +20,9 @@ class BatchSolver(OdeSolver):
         # Compiled code does not check its bounds.
         assert parameters.shape[1:] == (self._phase_count, len(self._defaults))
         shape = (len(parameters), self._timeline.times.size, len(self._compartments))
-        means = np.full(shape, np.nan)
-        for first in range(0, len(parameters), SIMD_WIDTH):
-            batch = parameters[first : first + SIMD_WIDTH]
-            if not self._discontinuities and (both := self._simd.solve_sets(batch)) is not None:
-                means[first : first + SIMD_WIDTH] = both[1]
-                continue
-            for row, phases in enumerate(batch, first):
-                with contextlib.suppress(ComputationError):
-                    means[row] = self.solve_phases(phases).means
+        in_batches = len(parameters) and not self._discontinuities
+        means = self._simd.means_of_sets(parameters) if in_batches else np.full(shape, np.nan)
+        for row in np.flatnonzero(np.isnan(means[:, -1, 0])):
+            with contextlib.suppress(ComputationError):
+                means[row] = self.solve_phases(parameters[row]).means
         return means

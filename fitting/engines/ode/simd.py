@@ -4,6 +4,8 @@ If a batch does not finish, because one of its members is stiff or fails, the re
 solver then takes them one by one, and can say which is at fault.
 """
 
+from functools import partial
+
 import numpy as np
 
 from fitting.engines.codegen import compiler
@@ -27,13 +29,38 @@ class SimdSolver:
     def __init__(self, lowered: Lowered, timeline: Timeline, control: Floats) -> None:
         self._lowered, self._timeline, self._control = lowered, timeline, control
         self._compartments = tuple(lowered.model.compartments)
-        self._compiled: dict[bool, tuple[int, Kernel]] = {}
+        self._compiled: dict[bool, Kernel] = {}
 
     def solve_sets(self, sets: Floats) -> Floats | None:
         """States and means as set × time × compartment, from set × phase × parameter."""
         padded = sets if len(sets) == SIMD_WIDTH else np.resize(sets, (SIMD_WIDTH, *sets.shape[1:]))
         found = self._run(np.ascontiguousarray(padded.transpose(1, 2, 0)), tangents=False)
         return None if found is None else found[0].transpose(0, 3, 1, 2)[:, : len(sets)]
+
+    def means_of_sets(self, sets: Floats) -> Floats:
+        """The means alone, for any number of sets. They are NaN in a batch that does not finish.
+
+        Thousands of short solves are quick only if they are packed and unpacked all at once.
+        """
+        count, phases, _ = sets.shape
+        batches, records = -(-count // SIMD_WIDTH), self._timeline.times.size
+        lanes = sets.transpose(1, 2, 0)
+        if spare := count % SIMD_WIDTH:
+            filled = np.r_[: count - spare, count - spare + np.arange(SIMD_WIDTH) % spare]
+            lanes = lanes[..., filled]
+        packed = lanes.reshape(phases, -1, batches, SIMD_WIDTH).transpose(2, 0, 1, 3)
+        packed = np.ascontiguousarray(packed).reshape(batches, phases, -1)
+        out = np.empty((batches, 2, records, len(self._compartments) * SIMD_WIDTH, 1))
+        outputs = np.empty((records, len(self._lowered.outputs) * SIMD_WIDTH))
+        integrate, no_seeds = self._integrator(False), np.empty((phases, 0, packed.shape[2]))
+        for parameters, found in zip(packed, out, strict=True):
+            if (
+                integrate(parameters, no_seeds, self._control, found, outputs)[0]
+                != stepping.FINISHED
+            ):
+                found[:] = np.nan
+        means = out[:, 1].reshape(batches, records, -1, SIMD_WIDTH).transpose(1, 2, 0, 3)
+        return means.reshape(records, -1, batches * SIMD_WIDTH).transpose(2, 0, 1)[:count]
 
     def solve_sensitivities(self, values: Floats, seeds: Floats) -> Trajectory | None:
         """Solve with the values in the first lane, and one direction in each other lane."""
@@ -51,20 +78,26 @@ class SimdSolver:
         shown = _joined(outputs).swapaxes(1, 2).reshape(times.size, -1)
         return Trajectory(self._compartments, times, _joined(states), shown, steps, "explicit")
 
-    def _run(self, parameters: Floats, tangents: bool) -> tuple[Floats, Floats, int] | None:
+    def _integrator(self, tangents: bool) -> Kernel:
+        """The compiled loop, with the model and the timeline given."""
         if tangents not in self._compiled:
             loop = compiler.loop("system", "tsitouras", "stepping", simd_width=SIMD_WIDTH)
             address = compiler.model_address(self._lowered, SIMD_WIDTH, tangents)
-            self._compiled[tangents] = address, loop
-        (address, integrate), line = self._compiled[tangents], self._timeline
-        records, shown = line.times.size, len(self._lowered.outputs)
+            line = self._timeline
+            self._compiled[tangents] = partial(
+                loop, address, line.stops, line.events, line.impulses, NO_SHIFTS, _NO_LAGS
+            )
+        return self._compiled[tangents]
+
+    def _run(self, parameters: Floats, tangents: bool) -> tuple[Floats, Floats, int] | None:
+        records, shown = self._timeline.times.size, len(self._lowered.outputs)
         out = np.empty((2, records, len(self._compartments) * SIMD_WIDTH, 1))
         outputs = np.empty((records, shown * SIMD_WIDTH))
         phases = parameters.reshape(len(parameters), -1)
-        status, _, steps, _ = integrate(
-            address, line.stops, line.events, line.impulses, NO_SHIFTS, _NO_LAGS,
-            phases, np.empty((len(phases), 0, phases.shape[1])), self._control, out, outputs,
-        )  # fmt: skip
+        no_seeds = np.empty((len(phases), 0, phases.shape[1]))
+        status, _, steps, _ = self._integrator(tangents)(
+            phases, no_seeds, self._control, out, outputs
+        )
         if status != stepping.FINISHED:
             return None
         states = out.reshape(2, records, -1, SIMD_WIDTH)

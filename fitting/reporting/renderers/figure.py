@@ -79,13 +79,15 @@ def data_url(chart: Chart) -> str:
 
 
 def _svg(chart: Chart) -> bytes:
+    """Matplotlib's time goes on measuring text, so each part is laid out no more than once."""
     image, wide = io.BytesIO(), chart.wide
     with _for_file("svg"):
-        figure = backend.plain_figure(
-            figsize=WIDE_INCHES if wide else PANEL_INCHES, layout="constrained" if wide else None
-        )
+        figure = backend.plain_figure(figsize=WIDE_INCHES if wide else PANEL_INCHES)
         axes = figure.subplots(gridspec_kw={} if wide else _MARGINS)
         chart.draw(axes)
+        _fix_title(axes)
+        if wide:
+            _fill(figure)
         figure.savefig(
             image,
             format="svg",
@@ -94,6 +96,20 @@ def _svg(chart: Chart) -> bytes:
             bbox_inches=_key_box(figure, axes) if chart.is_key else None,
         )
     return image.getvalue()
+
+
+def _fix_title(axes: "Axes") -> None:
+    """It needs to move only if the y axis has a multiplier, such as 1e6, in its way."""
+    formatter = axes.yaxis.get_major_formatter()
+    formatter.set_locs(list(axes.yaxis.get_majorticklocs()))
+    if not formatter.get_offset():
+        axes.set_title(axes.get_title(), y=1)
+
+
+def _fill(figure: "Figure") -> None:
+    """Leave just the margins that the labels need."""
+    figure.tight_layout(pad=0.4)
+    figure.set_layout_engine(None)  # or saving would draw it twice
 
 
 def _charts(blocks: Sequence[Block]) -> Iterator[Chart]:

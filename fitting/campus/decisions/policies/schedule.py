@@ -70,12 +70,13 @@ class Schedule:
         parameters = dynamics.parameters_along(conditions, wetness) * self._gain + self._shift
         return dynamics.phased_means(self._policy.years, self.change_times, parameters)
 
-    def applied_to_draws(self, parameters: Floats) -> Floats:
-        """Apply every change but those to wetness, to draw × phase × parameter."""
-        intake = parameters[:, :1, self._intake_columns]
-        changed = parameters * self._gain + self._shift
-        changed[..., self._intake_columns] = self._intake.shares(intake)
-        return changed
+    def apply_to_draws(self, parameters: Floats) -> None:
+        """Apply every change but those to wetness, in place, to draw × phase × parameter."""
+        intake = self._intake.shares(parameters[:, :1, self._intake_columns])
+        for column in np.flatnonzero(((self._gain != 1) | (self._shift != 0)).any(axis=0)):
+            parameters[..., column] *= self._gain[:, column]
+            parameters[..., column] += self._shift[:, column]
+        parameters[..., self._intake_columns] = intake
 
 
 def _edges(policy: Policy) -> Floats:

@@ -123,9 +123,10 @@ def run_policy(
     # Before the policy starts, the runs differ only by solver error, which is no effect.
     before = math.floor(policy.start) if policy.acts else policy.years
     changed[:, :before] = without[:, :before]
-    counted = np.column_stack([membership_of(groups).T, np.ones(changed.shape[-1])])
+    counted = np.vstack([membership_of(groups), np.ones(changed.shape[-1])])
     (changed, size_with), (without, size) = (
-        np.split(means @ counted, [-1], axis=-1) for means in (changed, without)
+        np.split(np.einsum("cg,gym->cym", counted, means.T).T, [-1], axis=-1)
+        for means in (changed, without)
     )
     ratios = np.divide(changed, without, np.full_like(changed, np.nan), where=without > 0)
 

@@ -59,7 +59,9 @@ class DrawEnsemble:
         self._campuses, self._level, self._seed = campuses, level, seed
         self._dynamics = campuses.prior.dynamics
         random = stream(seed, Stream.RESPONSES)
-        self._responses = random.lognormal(0, RESPONSE_LOG_SD, campuses.factors.shape)
+        self._responses = np.asfortranarray(
+            random.lognormal(0, RESPONSE_LOG_SD, campuses.factors.shape)
+        )
         self._unchanged: dict[int, Floats] = {}
 
     def run(self, policy: Policy) -> PairedRun:
@@ -74,8 +76,10 @@ class DrawEnsemble:
             campuses = everyone[rows]
             start = campuses.wetness[:, None]
             change = schedule.wetness(start, errors[rows, None]).clip(0, 1) - start
-            seen = start[..., None] + change[..., None] * self._responses[rows, None]
-            parameters = schedule.applied_to_draws(campuses.parameters(seen.clip(0, 1)))
+            seen = np.multiply(change[..., None], self._responses[rows, None], order="F")
+            seen += start[..., None]
+            parameters = campuses.parameters(seen.clip(0, 1, out=seen))
+            schedule.apply_to_draws(parameters)
             parts.append(self._solved(policy.years, schedule.change_times, parameters))
         if policy.years not in self._unchanged:
             self._unchanged[policy.years] = self._solved(policy.years, (), everyone.parameters())
