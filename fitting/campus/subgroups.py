@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from fitting.inference.sampling.summaries import Estimate
+from fitting.tables.notes import Routine
 from fitting.tables.survey import Survey, wilson_interval
 
 if TYPE_CHECKING:  # these load the solver, which `tabulate` does without
@@ -17,7 +18,7 @@ if TYPE_CHECKING:  # these load the solver, which `tabulate` does without
 
 FEWEST_FITTED = 10
 TOO_FEW = f"It has fewer than {FEWEST_FITTED} respondents, which is too few to fit."
-_HAS_CAMPUS_INTAKE = (
+_HAS_CAMPUS_INTAKE = Routine(
     "Too few of its students are new to give it an intake of its own, so it has the whole campus's."
 )
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 
+from fitting.tables.notes import Routine
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -187,6 +189,17 @@ class Notices:
 
     notes: Sequence[str] = ()
     warnings: Mapping[str, str] = field(default_factory=dict)
+
+    def for_page(self) -> "Notices":
+        """With the routine warnings among the notes, so that those which matter stand out."""
+        routine = {text: who for text, who in self.warnings.items() if isinstance(text, Routine)}
+        return Notices(
+            [
+                *self.notes,
+                *(f"For {who}: {text}" if who else text for text, who in routine.items()),
+            ],
+            {text: who for text, who in self.warnings.items() if text not in routine},
+        )
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 
 from fitting.errors import InputError, Location, listed, quoted
+from fitting.tables.notes import Routine
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import OTHER, Label
 
-BINGE_HOLDS_PROBLEM = (
+BINGE_HOLDS_PROBLEM = Routine(
     'The survey has "binge" but no "problem", so "binge" was read as "problem+binge": a survey '
     "that does not ask about problems cannot tell them apart."
 )
@@ -37,7 +38,7 @@ def resolve_groups(labels: Sequence[Label], location: Location) -> tuple[list[st
                 "Keep only one of them for each campus.",
             )
     members = [set(label.groups) - {OTHER} for label in labels]
-    notes = []
+    notes: list[str] = []
     if not any("problem" in held for held in members):
         for held in members:
             if "binge" in held:

@@ -11,6 +11,7 @@ from fitting.tables.counts.layouts.detection import find_count_table
 from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
 from fitting.tables.formats.table_file import TableFile, TableSource, open_table_file
+from fitting.tables.notes import Routine
 from fitting.tables.respondents.detection import choose_rules, near_miss, recognise
 from fitting.tables.respondents.export import read_export
 from fitting.tables.respondents.instrument import Instrument
@@ -197,8 +198,10 @@ def _encoding_notes(table_file: TableFile, surveys: Sequence[Survey]) -> list[st
     if table_file.guessed_encoding is None or all(survey.campus.isascii() for survey in surveys):
         return []
     return [
-        f"The file is not UTF-8, so it was read as {table_file.guessed_encoding}. If a name looks "
-        'wrong, give `encoding=`, or save the file as "CSV UTF-8".'
+        Routine(
+            f"The file is not UTF-8, so it was read as {table_file.guessed_encoding}. If a name "
+            'looks wrong, give `encoding=`, or save the file as "CSV UTF-8".'
+        )
     ]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.support.arrays import Floats
+from fitting.tables.notes import Routine
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
 HEAVY_DRINKERS = "problem+binge"
@@ -54,7 +55,7 @@ class Survey:
         if not self.covariates:
             return notes
         names = listed(map(quoted, self.covariates))
-        return (*notes, f"Not read as counts, and not used in the fit: {names}.")
+        return (*notes, Routine(f"Not read as counts, and not used in the fit: {names}."))
 
     @property
     def membership(self) -> Floats:

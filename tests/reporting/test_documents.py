@@ -5,6 +5,7 @@ import importlib
 import re
 import weakref
 
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 
@@ -113,6 +114,18 @@ def test_a_notebook_hides_small_counts_and_sets_options_as_code():
     assert "3% abstainer" not in cell
     assert "25% light" in cell
     assert "Add <code>own_rates=True</code>" in cell
+
+
+def test_routine_notes_go_to_the_foot_of_a_page_and_stay_among_the_warnings(write):
+    rows = {"class": ["first"] * 12 + ["last"] * 30 + [""], "drinks": [0, 6] * 21 + [0]}
+    export = pd.DataFrame(rows).assign(new=lambda rows: (rows["class"] == "first") * 1)
+    rules = write('new_students = "new"\n[groups]\nbinge = "drinks > 4"\nother = true', "r.toml")
+    result = fitting.fit_wetness(export, rules=rules, by="class", **SHARED)
+    top, foot = result._repr_html_().split("How the input was read")
+    places = {"but in no subgroup": foot, "the whole campus": foot, "The intake rests on": top}
+    for words, place in places.items():
+        assert any(words in warning for warning in result.warnings)
+        assert (words in top, words in foot) == (place is top, place is foot)
 
 
 def test_to_html_is_the_report(tmp_path):

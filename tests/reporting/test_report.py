@@ -91,7 +91,7 @@ def test_users_text_stays_text(show):
     page = show(fitting.fit_wetness(frame, own_rates=False), PHONE)
     assert page.locator("h1").inner_text() == HOSTILE
     assert page.title().startswith(HOSTILE)
-    assert "<i>note</i>" in page.locator(".warning").inner_text()
+    assert "<i>note</i>" in page.locator("section").last.inner_text()
     assert page.locator("h1 script, i, h1 img").count() == 0
     assert not overflows(page)
 

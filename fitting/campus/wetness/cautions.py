@@ -150,5 +150,5 @@ def applicable(warnings: Mapping[str, bool]) -> tuple[str, ...]:
 
 
 def of_subgroup(warning: str) -> str:
-    """A warning about a campus, as it reads for a subgroup."""
-    return re.sub(r"\b(This|[Tt]he) campus\b", r"\1 subgroup", warning)
+    """A warning about a campus, as it reads for a subgroup. A routine note stays one."""
+    return type(warning)(re.sub(r"\b(This|[Tt]he) campus\b", r"\1 subgroup", warning))

@@ -48,8 +48,8 @@ class SimdSolver:
         if spare := count % SIMD_WIDTH:
             filled = np.r_[: count - spare, count - spare + np.arange(SIMD_WIDTH) % spare]
             lanes = lanes[..., filled]
-        packed = lanes.reshape(phases, -1, batches, SIMD_WIDTH).transpose(2, 0, 1, 3)
-        packed = np.ascontiguousarray(packed).reshape(batches, phases, -1)
+        batched = lanes.reshape(phases, -1, batches, SIMD_WIDTH).transpose(2, 0, 1, 3)
+        packed = np.ascontiguousarray(batched).reshape(batches, phases, -1)
         out = np.empty((batches, 2, records, len(self._compartments) * SIMD_WIDTH, 1))
         outputs = np.empty((records, len(self._lowered.outputs) * SIMD_WIDTH))
         integrate, no_seeds = self._integrator(False), np.empty((phases, 0, packed.shape[2]))

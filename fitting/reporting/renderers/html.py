@@ -55,6 +55,7 @@ def as_fragment(document: Document, extent: Extent, wording: Wording, level: int
         .render(
             document=document,
             blocks=list(select(document.blocks, extent)),
+            notices=document.notices.for_page(),
             title_level=level,
             wording=wording,
         )

@@ -12,11 +12,12 @@ from fitting.support.arrays import Floats
 from fitting.support.locations import with_option
 from fitting.tables.counts.figures.amounts import SurveyCounts
 from fitting.tables.counts.table import CountTable, SurveyCells
+from fitting.tables.notes import Routine
 from fitting.tables.survey import MAX_SUBGROUPS
 from fitting.tables.values.subgroups import overlapping, subgroup_kind
 from fitting.tables.values.years import is_year
 
-SOME_IN_NO_SUBGROUP = (
+SOME_IN_NO_SUBGROUP = Routine(
     "The table's total is larger than its subgroups together, so some students are in no subgroup. "
     "The total was used for the whole campus."
 )

@@ -25,6 +25,7 @@ from fitting.tables.counts.subgroups import Pool, pool
 from fitting.tables.counts.table import RULES_HINT, CountTable, SurveyCells
 from fitting.tables.counts.written_numbers import PERCENT, share_scale
 from fitting.tables.groups import in_order, resolve_groups
+from fitting.tables.notes import Routine
 from fitting.tables.survey import ALL_SUBGROUPS, MAX_YEAR_SPAN, LeftOut, Survey, offering_to_skip
 from fitting.tables.values.labels import without_total, without_units
 from fitting.tables.values.options import Reading
@@ -251,9 +252,11 @@ def _survey(
     survey = survey_of(whole)
     parts = tuple(survey_of(own, name) for name, own in subgroups.items())
     if REST in labels and len(labels) > 2:
-        notes.append(f"The students in no named group were counted as {columns[-1]}.")
+        notes.append(Routine(f"The students in no named group were counted as {columns[-1]}."))
     if (survey.counts % 1).any():
-        notes.append("Some counts are not whole. They were taken as effective numbers of students.")
+        notes.append(
+            Routine("Some counts are not whole. They were taken as effective numbers of students.")
+        )
     if any(
         (one.leaving and not survey.leaving) or (one.intake and not survey.intake) for one in parts
     ):

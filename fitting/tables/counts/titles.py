@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from fitting.errors import listed, quoted
 from fitting.tables.counts.cells import Cell
 from fitting.tables.counts.table import CountTable, Keys
+from fitting.tables.notes import Routine
 from fitting.tables.values.labels import read_label, without_units
 from fitting.tables.values.years import year_within
 
@@ -54,4 +55,4 @@ def read_titles(
 
 def note_campuses(notes: list[str], names: Sequence[str]) -> None:
     shown = [*map(quoted, names[:5]), *(["the rest"] if len(names) > 5 else [])]
-    notes.append(f"The headings {listed(shown)} were read as campuses.")
+    notes.append(Routine(f"The headings {listed(shown)} were read as campuses."))

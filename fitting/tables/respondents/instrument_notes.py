@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from fitting.errors import InputError, listed, quoted
 from fitting.support import bundled
+from fitting.tables.notes import Routine
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.values.options import Reading
 
@@ -12,11 +13,11 @@ _GIVES = {"year": "years", "campus": "campuses", "weight": "weights"}
 
 def instrument_notes(rules: Rules, reading: Reading) -> list[str]:
     """Notes on what was chosen without being asked for, given the rules as they were used."""
-    instrument, notes = rules.instrument, []
+    instrument, notes = rules.instrument, list[str]()
     found = [name for name in _GIVES if name in rules.optional and name in rules.columns]
     if found:
         sources = listed(f"{_GIVES[name]} from {quoted(rules.columns[name])}" for name in found)
-        notes.append(f"The rules took the {sources}.")
+        notes.append(Routine(f"The rules took the {sources}."))
     if instrument and instrument.unfiltered and not (reading.keep or rules.keep):
         notes.append(instrument.unfiltered)
     return notes

@@ -7,13 +7,14 @@ import numpy as np
 from fitting.errors import InputError, quoted
 from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.groups import in_order
+from fitting.tables.notes import Routine
 from fitting.tables.respondents.categories import campuses_of, subgroups_of
 from fitting.tables.respondents.classify import Classification
 from fitting.tables.respondents.export import Export
 from fitting.tables.survey import MAX_YEAR_SPAN, Survey
 
 FEW_NEW_STUDENTS = 50
-_WEIGHTED = (
+_WEIGHTED = Routine(
     "The counts are weighted, and scaled to Kish's effective sample size so that the intervals "
     "allow for unequal weights. They do not allow for clustering."
 )
@@ -49,7 +50,7 @@ def surveys_of(export: Export, classified: Classification, index: SurveyIndex) -
     # Those in no subgroup are counted as a last one, which is then dropped.
     size = len(names) + 1
     parts = _counted(export, classified, index, np.where(subgroups < 0, size - 1, subgroups), size)
-    unplaced = (
+    unplaced = Routine(
         f"Respondents with no answer in the column {quoted(export.subgroups.heading)} are counted "
         "in the campus, but in no subgroup."
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fitting.errors import InputError, Location, quoted
+from fitting.tables.notes import Routine
 from fitting.tables.values.options import MONTHS, Reading, month_number
 from fitting.tables.values.text import folded
 
@@ -116,8 +117,11 @@ def read_years(
         )
     if "term" in forms and any(w and w.year != y for w, y in zip(dates, chosen, strict=True)):
         notes.append(
-            "Terms were named by the academic year that they fall in, which starts in "
-            f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add `year_starts=1`."
+            Routine(
+                "Terms were named by the academic year that they fall in, which starts in "
+                f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add "
+                "`year_starts=1`."
+            )
         )
     return chosen, notes
 

@@ -8,6 +8,7 @@ from fitting.errors import InputError, listed, quoted
 from fitting.tables.counts.figures.amounts import CountReader
 from fitting.tables.counts.table import CountTable, SurveyCells
 from fitting.tables.counts.written_numbers import PERCENT, PROPORTION, ROUNDING, is_figure
+from fitting.tables.notes import Routine
 from fitting.tables.values.labels import COUNTED_IN, DRINKERS, Label
 
 
@@ -42,7 +43,9 @@ def _join(table: CountTable, reader: CountReader, entry: SurveyCells) -> None:
                 del entry.values[part]
             continue
         if COUNTED_IN not in whole.text and parts:
-            table.notes.append(f"{listed(quoted(one.text) for one in labels)} were added together.")
+            table.notes.append(
+                Routine(f"{listed(quoted(one.text) for one in labels)} were added together.")
+            )
         elif COUNTED_IN not in whole.text and whole.name != "heavy":
             raise entry.values[whole].error(
                 f"{names} counts only some of those who binge.", 'Add all of them, as "binge".'

@@ -12,6 +12,7 @@ from fitting.tables.counts.cells import Cell, is_remark
 from fitting.tables.counts.table import RULES_HINT, CountTable
 from fitting.tables.counts.written_numbers import is_figure
 from fitting.tables.formats.sheet import HEAD_ROWS, Row
+from fitting.tables.notes import Routine
 from fitting.tables.values.labels import COUNTED_IN, OTHER, is_about_drinkers, read_label
 from fitting.tables.values.text import folded
 
@@ -90,7 +91,7 @@ def sort_answers(table: CountTable, rows: Sequence[Row]) -> Sequence[Row]:
             )
         by_group[_ANSWERS[kind][0]][quoted(cell.text)] = None
     sorting = (f"{shortlist(texts)} as {_IN_WORDS[group]}" for group, texts in by_group.items())
-    table.notes.append(f"The answers were counted thus: {'; '.join(sorting)}.")
+    table.notes.append(Routine(f"The answers were counted thus: {'; '.join(sorting)}."))
     if {"non-drinker", "not lately"}.isdisjoint(answers.values()):
         for row in rows[:HEAD_ROWS]:
             if is_about_drinkers(table.text_of(row)):
