@@ -3,8 +3,9 @@
 Only the names in `__all__` are public. They load on first use, so that importing the package, or
 asking the command for help, stays quick.
 
-The layers, each of which imports only those after it, are `cli`, `papers`, `api`, `reporting`,
-`campus`, `inference`, `analysis` and `tables`, `engines`, `language`, `support` and `errors`.
+The layers, each of which imports only those after it, are `cli`, `web`, `papers`, `api`,
+`reporting`, `campus`, `inference`, `analysis` and `tables`, `engines`, `language`, `support` and
+`errors`.
 """
 
 import importlib

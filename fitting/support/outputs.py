@@ -61,7 +61,7 @@ def check_content(path: Path, checksums: Collection[str], content: str) -> None:
         if checksums and path.is_file():
             with path.open("rb") as file:
                 held = hashlib.file_digest(file, "sha256").hexdigest()
-            if held in checksums and held != hashlib.sha256(_encoded(path, content)).hexdigest():
+            if held in checksums and held != hashlib.sha256(encoded(path, content)).hexdigest():
                 raise _is_an_input(path)
 
 
@@ -104,7 +104,7 @@ def make_folder(path: Path) -> None:
 def save(path: Path, content: str | bytes) -> None:
     """Write a file that the user asked for."""
     with _writing(path):
-        write_whole(_writable_target(path), _encoded(path, content))
+        write_whole(_writable_target(path), encoded(path, content))
 
 
 def write_whole(target: Path, content: bytes) -> None:
@@ -125,7 +125,7 @@ def print_text(text: str) -> None:
     sys.stdout.write(text)
 
 
-def _encoded(path: Path, content: str | bytes) -> bytes:
+def encoded(path: Path, content: str | bytes) -> bytes:
     if isinstance(content, bytes):
         return content
     # Without a byte-order mark, Excel reads a CSV file in the system's own code page.

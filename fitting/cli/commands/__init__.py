@@ -22,6 +22,7 @@ from fitting.cli.commands import (
     simulation,
     synthesis,
     tabulation,
+    web,
     wetness,
     whatif,
 )
@@ -48,6 +49,7 @@ def campusfit(
     """How wet is a campus, how sure is that, and what would each policy do?"""
 
 
+app.command()(web.app)
 command: Callable[..., None]
 for command in (wetness.fit, whatif.whatif, planning.plan, evaluation.evaluate):
     app.command()(with_option_groups(command))

@@ -1,0 +1,69 @@
+// Brings a page up to date with a newer copy of it, keeping the elements that are in both. So the
+// focus, the scroll position and any open list stay as they are.
+
+const alike = (one, other) => one.nodeName === other.nodeName && one.id === other.id;
+
+export function morph(old, fresh) {
+  if (old.isEqualNode(fresh)) return;
+  if (old.nodeType !== Node.ELEMENT_NODE) {
+    old.nodeValue = fresh.nodeValue;
+  } else if ("keep" in fresh.dataset) {
+    old.dataset.keep = "";
+  } else if (!fresh.dataset.version) {
+    copyAttributes(old, fresh);
+    morphChildren(old, fresh);
+  } else if (old.dataset.version !== fresh.dataset.version) {
+    old.replaceWith(fresh);
+  }
+}
+
+function copyAttributes(old, fresh) {
+  for (const name of old.getAttributeNames()) {
+    // Only the user closes a folded section.
+    if (!fresh.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  }
+  for (const { name, value } of fresh.attributes) {
+    const wasClosed = name === "open" && old.closedByUser;
+    if (!wasClosed && old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+}
+
+function morphChildren(old, fresh) {
+  let next = old.firstChild;
+  for (const child of [...fresh.childNodes]) {
+    let match = next;
+    // Only an id is sure enough a sign to skip ahead for.
+    while (child.id && match && !alike(match, child)) match = match.nextSibling;
+    if (match && alike(match, child)) {
+      while (next !== match) next = removed(next);
+      next = match.nextSibling;
+      morph(match, child);
+    } else {
+      old.insertBefore(child, next);
+    }
+  }
+  while (next) next = removed(next);
+}
+
+function removed(node) {
+  const following = node.nextSibling;
+  node.remove();
+  return following;
+}
+
+// A control that the user has touched no longer follows its attributes.
+export function resetControls(root, except) {
+  for (const control of root.querySelectorAll("select[name^='['], input[name^='[']")) {
+    if (control === except) continue;
+    if (control.type === "checkbox") {
+      control.checked = control.defaultChecked;
+    } else if (control.options) {
+      const chosen = control.querySelector("[selected]")?.index ?? 0;
+      if (control.selectedIndex !== chosen) control.selectedIndex = chosen;
+    } else if (!control.form?.matches("[data-edit]") && control.value !== control.defaultValue) {
+      control.value = control.defaultValue;
+    }
+  }
+}
+
+document.addEventListener("toggle", ({ target }) => { target.closedByUser = !target.open; }, true);
