@@ -7,35 +7,59 @@ turns those into its flags (see `support/flags.py`). Warnings and notes follow t
 
 import difflib
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 UNDEFINED = "Look for a division by zero, or a root or logarithm of a negative number."
+
+
+class SheetPosition(NamedTuple):
+    """A row's number and a column's position from 0, in the sheet that has this `key`."""
+
+    key: str
+    row: int
+    column: int | None = None
 
 
 class Location(str):
     """Where a fault lies: in a file, at a place within it, or in an option.
 
-    It is also the text that names the spot, such as 'survey.xlsx, sheet "Counts", cell D5'.
+    It is also the text that names the spot, such as 'survey.xlsx, sheet "Counts", cell D5'. If that
+    is a table's row or cell, `position` has it in numbers.
     """
 
     file: str | None
     place: str | None
     option: str | None
+    position: SheetPosition | None
 
     def __new__(
-        cls, file: str | None = None, place: str | None = None, option: str | None = None
+        cls,
+        file: str | None = None,
+        place: str | None = None,
+        option: str | None = None,
+        position: SheetPosition | None = None,
     ) -> Self:
         parts = (option and f"`{option}=`", ", ".join(filter(None, (file, place))))
         location = super().__new__(cls, ": ".join(filter(None, parts)))
         location.file, location.place, location.option = file, place, option
+        location.position = position
         return location
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.file, self.place, self.option)
+        return type(self), (self.file, self.place, self.option, self.position)
 
-    def at(self, place: str) -> "Location":
+    @property
+    def row(self) -> int | None:
+        return self.position.row if self.position else None
+
+    @property
+    def column(self) -> int | None:
+        return self.position.column if self.position else None
+
+    def at(self, place: str, position: SheetPosition | None = None) -> "Location":
         """A narrower spot, such as a cell of this sheet."""
-        return Location(self.file, f"{self.place}, {place}" if self.place else place, self.option)
+        narrower = f"{self.place}, {place}" if self.place else place
+        return Location(self.file, narrower, self.option, position or self.position)
 
 
 class _Error(Exception):

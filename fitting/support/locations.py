@@ -5,4 +5,4 @@ from fitting.errors import Location
 
 def with_option(location: Location, option: str) -> Location:
     """Where an option and a file disagree."""
-    return Location(location.file, location.place, option)
+    return Location(location.file, location.place, option, location.position)

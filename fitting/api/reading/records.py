@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from fitting.errors import InputError
 from fitting.reporting.document import Document
@@ -12,6 +12,7 @@ from fitting.tables.respondents.question_map import Corrections, QuestionMap
 
 # In place of rules: draft them from the export, even if it looks like something else.
 DRAFT = "draft"
+PreviewKind: TypeAlias = Literal["counts", "instrument", "rules", "draft"]
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,16 @@ class Excerpt(NamedTuple):
     """The cells around a fault: each row's number and its cells, for the `columns` shown.
 
     `columns` maps each position to its name in the file, such as "D". The `row` or `column` at
-    fault is None if the fault is in a whole column or row, or in the file.
+    fault is None if the fault is in a whole column or row, or in the file. `row_names` has what
+    messages call each row, such as "line 5". The first `header_rows` of the rows are the header.
     """
 
     columns: Mapping[int, str]
     rows: Sequence[tuple[int, Sequence[str]]]
     row: int | None = None
     column: int | None = None
+    row_names: Sequence[str] = ()
+    header_rows: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Preview:
     file to keep. The last fields have what the options can be set to, whatever they are now.
     """
 
-    kind: Literal["counts", "instrument", "rules", "draft"]
+    kind: PreviewKind
     fault: ReadingFault | None = None
     table: SurveyTable | None = None
     document: Document | None = None  # without charts, so that it can be pickled

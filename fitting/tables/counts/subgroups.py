@@ -61,6 +61,16 @@ def name_subgroups(table: CountTable) -> None:
     table.subgroup_heading = listed(asked if table.by else headings) if headings else None
 
 
+def possible_divisions(table: CountTable) -> list[str]:
+    """The headings that `by` may be able to take, for a table that was read without it."""
+    cells = [cell for entry in table.entries for cell in entry.subgroup]
+    headings = [cell.heading or "subgroup" for cell in cells]
+    headings += (label.text for label in table.entries[0].cells_of("unknown"))
+    years = (entry.year for entry in table.entries[:1] if entry.year)
+    headings += (cell.heading for cell in years if _EITHER_KIND_OF_YEAR.fullmatch(cell.heading))
+    return list(dict.fromkeys([*headings, *table.other_divisions]))
+
+
 def _keep_one_division(table: CountTable) -> None:
     """Where a total is divided in several ways, keep the first, or the one that `by` names."""
     names = dict.fromkeys(entry.subgroup_names for entry in table.entries if not entry.is_total)
@@ -73,7 +83,8 @@ def _keep_one_division(table: CountTable) -> None:
     kept = []
     for entry in table.entries:
         name = "".join(entry.subgroup_names)
-        if name and subgroup_kind("", [name]) != kind:
+        if name and (own := subgroup_kind("", [name])) != kind:
+            table.other_divisions += [own] if own else []
             table.skip(quoted(name), f"the students were divided by {kind}, which `by=` can change")
         else:
             entry.subgroup = tuple(cell._replace(heading=heading) for cell in entry.subgroup)

@@ -84,6 +84,18 @@ def surveys_of(table: CountTable, reading: Reading, default_name: str) -> list[S
     ]
 
 
+def campuses_and_years(table: CountTable, reading: Reading) -> tuple[list[str], list[int]]:
+    """Those that the table names, whether or not its figures can be read."""
+    totals.mark_totals_of_campuses(table.entries)
+    entries = [entry for entry in table.entries if not entry.is_total]
+    names = dict.fromkeys(unescaped(entry.campus.text) for entry in entries if entry.campus)
+    try:
+        years = {year for year in _years(table, entries, reading).values() if year is not None}
+    except InputError:
+        years = set()
+    return list(filter(None, names)), sorted(years)
+
+
 def _noted(survey: Survey, notes: Sequence[str]) -> Survey:
     return replace(survey, notes=(*notes, *survey.notes)) if notes else survey
 

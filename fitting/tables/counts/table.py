@@ -94,6 +94,7 @@ class CountTable:
     location: Location
     by: str | None = None
     subgroup_heading: str | None = None
+    other_divisions: list[str] = field(default_factory=list)  # of the rows that `by` left unused
     entries: list[SurveyCells] = field(default_factory=list)
     titles: list[str] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)

@@ -4,6 +4,7 @@
 - `source`: reading and unpacking the bytes.
 - `sheet`, `columns`: what every format gives, as rows of text or as whole columns.
 - `delimited`, `workbook`, `readstat`, `r_data`, `frame`: one format each.
+- `held`, `corrected`: a sheet that is read many times, and one with some cells replaced.
 - `aligned`: the columns of text that is lined up with spaces.
 - `bulk`: the fast path for large CSV files.
 - `used_range`: refusing a worksheet that a stray cell makes huge.

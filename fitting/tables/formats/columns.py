@@ -1,5 +1,6 @@
 """Whole columns of a sheet, which is how large exports of respondents are read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
@@ -7,10 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fitting.support.arrays import Floats, Indices, Mask
+from fitting.tables.values.numbers import is_ambiguous
 from fitting.tables.values.text import as_text
 from fitting.tables.values.years import TIME_OF_DAY
 
 _FEW = 1000
+_NOT_IN_NUMBERS = re.compile(r"[^0-9.-]")
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,33 @@ def taken(column: ColumnValues, rows: Mask) -> ColumnValues:
     if isinstance(column, CategoricalColumn):
         return replace(column, codes=column.codes[rows])
     return column[rows]
+
+
+def recoded(column: CategoricalColumn, texts: Sequence[str], codes: Indices) -> CategoricalColumn:
+    """The column with these texts and codes, less any text that is repeated or is in no row."""
+    position: dict[str, int] = {}
+    renumbered = np.zeros(len(texts), dtype=np.intp)
+    for code in np.unique(codes).tolist():
+        renumbered[code] = position.setdefault(texts[code], len(position))
+    return replace(column, codes=renumbered[codes], texts=list(position))
+
+
+def as_plain_numbers(column: ColumnValues) -> ColumnValues:
+    """Each row's number, if the column has many and nothing else. They are then read at one go."""
+    if not isinstance(column, CategoricalColumn) or len(column.texts) <= _FEW:
+        return column
+    if column.value_labels or column.declared_missing:
+        return column
+    pointed = [text for text in column.texts if "." in text]
+    if _NOT_IN_NUMBERS.search("".join(column.texts)) or (
+        pointed and all(map(is_ambiguous, pointed))
+    ):
+        return column
+    try:
+        numbers = np.array([float(text or "nan") for text in column.texts])
+    except ValueError:
+        return column
+    return column if np.isinf(numbers).any() else numbers[column.codes]
 
 
 def dates_only(values: Sequence[Any]) -> list[Any]:

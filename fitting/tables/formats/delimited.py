@@ -148,6 +148,10 @@ class SpacedSheet(TextSheet):
         super().__init__(utf8, source)
         self._cell = cell
 
+    @property
+    def key(self) -> str:
+        return self._cell.pattern
+
     def records(self) -> Iterator[tuple[int, Sequence[str]]]:
         sample = list(itertools.islice(self.lines(), HEAD_ROWS))
         return enumerate(split_in_order(self.lines(), self._cell, sample), 1)

@@ -7,19 +7,21 @@ heading is noticed.
 import functools
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from fitting.errors import InputError, Location, quoted
+from fitting.errors import InputError, Location, SheetPosition, quoted
 from fitting.tables.formats.columns import CategoricalColumn, ColumnData, ColumnRequest, dates_only
 from fitting.tables.values.text import as_text
 
 MAX_COLUMNS = 20_000
 MAX_ROWS = 20_000_000
 HEAD_ROWS = 200
-_ROWS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 50_000
+
+Finding = TypeVar("Finding")
 
 
 class Row(NamedTuple):
@@ -50,6 +52,15 @@ class Sheet(ABC):
         self.source = source
         self.name = name
 
+    @property
+    def key(self) -> str:
+        """What tells this from the file's other sheets, or from the other ways to split it."""
+        return self.name or self.separator
+
+    def remember(self, key: Hashable, find: Callable[[], Finding]) -> Finding:
+        """What `find` gives. Only a sheet that is held open keeps that for the next time."""
+        return find()
+
     @abstractmethod
     def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
         """Each row's number, and its values as stored, with "" for an empty cell."""
@@ -73,8 +84,11 @@ class Sheet(ABC):
     def row_name(self, number: int) -> str:
         return f"row {number}"
 
+    def column_name(self, column: int) -> str:
+        return str(column + 1)
+
     def locate(self, row: int, column: int | None = None, heading: str = "") -> Location:
-        location = self.source.at(self.row_name(row))
+        location = self.source.at(self.row_name(row), SheetPosition(self.key, row, column))
         if column is None:
             return location
         return location.at(f"column {quoted(heading) if heading else column + 1}")
@@ -105,7 +119,8 @@ class Sheet(ABC):
         codes: list[list[int]] = [[] for _ in request.columns]
         distinct: list[dict[object, int]] = [{} for _ in request.columns]
         records = self._body_records(request)
-        while batch := list(itertools.islice(records, _ROWS_AT_ONCE)):
+        rows_at_once = max(_CELLS_AT_ONCE // max(request.width, 1), 1)
+        while batch := list(itertools.islice(records, rows_at_once)):
             numbers += [number for number, _ in batch]
             self.check_size(request.width, len(numbers))
             for column, own, seen in zip(request.columns, codes, distinct, strict=True):

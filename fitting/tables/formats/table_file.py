@@ -76,7 +76,7 @@ def open_table_file(source: TableSource, reading: Reading) -> TableFile:
         file = TableFile(Origin(str(frame.source), None, frame.checksum()), [[frame]])
     else:
         file = _from_bytes(*read_source(source), reading)  # type: ignore[arg-type]
-    return file if reading.sheet is None else _with_one_sheet(file, reading.sheet)
+    return file if reading.sheet is None else with_one_sheet(file, reading.sheet)
 
 
 def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> TableFile:
@@ -98,7 +98,7 @@ def _from_bytes(origin: Origin, content: bytes, reading: Reading) -> TableFile:
     return TableFile(origin, ways_to_split(utf8, name), guessed_encoding=guessed)
 
 
-def _with_one_sheet(file: TableFile, wanted: str) -> TableFile:
+def with_one_sheet(file: TableFile, wanted: str) -> TableFile:
     """Keep only the sheet with this name, or else at this position counted from 1."""
     named = {sheet.name: sheet for tier in file.tiers for sheet in tier if sheet.name}
     if not named:

@@ -22,13 +22,13 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^>]
 _ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,9})"')
 
 
-def cell_name(row: int, column: int) -> str:
-    """As in "B7", for a row and a column counted from 1."""
+def column_letters(column: int) -> str:
+    """As in "AB", for a column counted from 1."""
     letters = ""
     while column:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
-    return f"{letters}{row}"
+    return letters
 
 
 def check_xlsx_sheet(content: bytes, name: str, source: Location) -> None:
@@ -52,11 +52,12 @@ def _check(cells: list[tuple[int, int]], source: Location) -> None:
     rows, columns = zip(*cells, strict=True)
     area = (max(rows) - min(rows) + 1) * (max(columns) - min(columns) + 1)
     if area > max(MAX_AREA, _CELLS_PER_FILLED * len(cells)):
+        row, column = max(cells, key=lambda cell: cell[0] * cell[1])
         raise InputError(
             f"this lies far from the rest, and stretches the sheet over the limit of {MAX_AREA:,} "
             "cells for one so empty.",
             "Clear any stray cells, or copy the table to a new workbook.",
-            source.at(f"cell {cell_name(*max(cells, key=lambda cell: cell[0] * cell[1]))}"),
+            source.at(f"cell {column_letters(column)}{row}"),
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from fitting.errors import InputError, Location, quoted
+from fitting.errors import InputError, Location, SheetPosition, quoted
 from fitting.tables.formats import used_range
 from fitting.tables.formats.sheet import Sheet
 from fitting.tables.formats.source import ZIP
@@ -59,11 +59,15 @@ class Worksheet(Sheet):
         with _as_input_errors(self.source):
             yield from enumerate(cells.iter_rows(), 1)
 
+    def column_name(self, column: int) -> str:
+        first_column = (self._cells.start or (0, 0))[1] + 1
+        return used_range.column_letters(first_column + column)
+
     def locate(self, row: int, column: int | None = None, heading: str = "") -> Location:
         if column is None:
             return super().locate(row)
-        first_column = (self._cells.start or (0, 0))[1] + 1
-        return self.source.at(f"cell {used_range.cell_name(row, first_column + column)}")
+        place = f"cell {self.column_name(column)}{row}"
+        return self.source.at(place, SheetPosition(self.key, row, column))
 
 
 @contextmanager

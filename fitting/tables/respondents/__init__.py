@@ -11,6 +11,8 @@
 - `stray_rows`, `trial_runs`, `repeats`: rows that are no respondent, or the same one again.
 - `surveys`: counting by campus, year and group. Only counts leave this package.
 - `reader`: those steps in order.
+- `overview`, `rules_map`, `answer_map`, `amendment`: showing how rules fit an export, and changing
+  them as a user says. `question_map` has the records for that.
 - `lint`, `suggest`: notes on doubtful rules, and a first draft of a rules file.
 
 Within `tables` it may import `formats`, `groups`, `values` and `survey`.

@@ -10,7 +10,7 @@ import numpy as np
 
 from fitting.errors import InputError, Location, listed, plural, quoted
 from fitting.support.arrays import Floats, Indices, Mask
-from fitting.tables.formats.columns import CategoricalColumn, ColumnValues
+from fitting.tables.formats.columns import CategoricalColumn, ColumnValues, as_plain_numbers
 from fitting.tables.respondents.answer_text import NOT_AVAILABLE_KEYS, YES_NO, is_mangled_range
 from fitting.tables.respondents.labelled import by_rules_labels, labelled_values, mapped_keys
 from fitting.tables.respondents.questions import Question
@@ -29,7 +29,8 @@ class AnswerColumn:
     `locate` gives a row's cell. A column that was read as plain numbers has each row's in
     `numbers`. Otherwise `codes` has each row's index into four lists that describe the distinct
     answers: their `numbers`, their text (`shown`), whether they are an answer at all (`given`), and
-    whether the rules understand them (`known`). NaN stands for no number.
+    whether the rules understand them (`known`). NaN stands for no number. `written` has each
+    one's text or label as the file has it, which is how the rules would name it.
     """
 
     question: Question
@@ -40,6 +41,8 @@ class AnswerColumn:
     given: Sequence[bool] = ()
     known: Sequence[bool] = ()
     notes: list[str] = field(default_factory=list)
+    written: Sequence[str] = ()
+    labelled: bool = False
 
     @property
     def worded(self) -> bool:
@@ -138,6 +141,8 @@ def read_answers(
     locate: Callable[[int], Location],
 ) -> AnswerColumn:
     """Interpret a column. `locate` gives the cell of the row at a position."""
+    if question.only_numbers and reading.decimal != ",":
+        column = as_plain_numbers(column)
     if not isinstance(column, CategoricalColumn):
         codes = [code for code in question.missing if not isinstance(code, str)]
         return AnswerColumn(question, locate, np.where(np.isin(column, codes), np.nan, column))
@@ -152,7 +157,11 @@ def read_answers(
     if question.confirmed_codes:
         known_labels = {*question.mapped, *question.missing, *question.texts}
         labels = {code: label for code, label in labels.items() if key_of(label) in known_labels}
-    shown = [labels.get(text) or text for text in texts]
+    shown = written = [labels.get(text) or text for text in texts]
+    if question.synonyms:
+        meant = [question.synonyms.get(key_of(text)) for text in written]
+        texts = [other or text for other, text in zip(meant, texts, strict=True)]
+        shown = [other or text for other, text in zip(meant, written, strict=True)]
     # Under [labels] the codes are only names, so a label is never read as an amount.
     as_read, names = texts if question.labels else shown, shown
     literal, notes = _literal_values(question, texts, as_read, reading, separator, locate_first)
@@ -179,7 +188,9 @@ def read_answers(
         understood = value is not None or key in question.texts
         known.append(understood or not (answered and question.needs_known_answers))
     distinct = np.array(values, dtype=float)
-    return AnswerColumn(question, locate, distinct, column.codes, names, given, known, notes)
+    return AnswerColumn(
+        question, locate, distinct, column.codes, names, given, known, notes, written, bool(labels)
+    )
 
 
 def _numbered(texts: Sequence[str]) -> bool:

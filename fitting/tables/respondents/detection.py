@@ -1,5 +1,6 @@
 """Chooses the rules by which a file is read, from its header and first rows alone."""
 
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -31,7 +32,7 @@ def choose_rules(table_file: TableFile, reading: Reading) -> Rules | None:
 
 
 def only_instrument(table_file: TableFile, candidates: Sequence[Rules]) -> Rules | None:
-    """The rules of the instrument that was recognised, if any. Between rivals the user must pick."""
+    """The rules of the recognised instrument, if any. Between rivals the user must pick."""
     instruments = [rules.instrument for rules in candidates if rules.instrument]
     if len(instruments) > 1:
         titles = listed((one.title for one in instruments), "or")
@@ -48,7 +49,10 @@ def recognise(table_file: TableFile) -> list[Rules]:
     for sheets in table_file.tiers:
         headers = {sheet: _headers(sheet) for sheet in sheets}
         for header in itertools.chain(*headers.values()):
-            if candidates := _candidates(header):
+            recognised = functools.partial(_candidates, header)
+            if candidates := header.sheet.remember(
+                ("instruments", header.rows[0].number), recognised
+            ):
                 # A workbook may hold the counts beside the answers that they came from.
                 others = [
                     one for s in sheets if s.name and s is not header.sheet for one in headers[s]

@@ -101,7 +101,10 @@ class Export:
 
 
 def read_export(table_file: TableFile, rules: Rules, reading: Reading) -> Export:
-    header = _find_header(table_file, rules)
+    return read_below(header_for(table_file, rules), rules, reading)
+
+
+def read_below(header: ExportHeader, rules: Rules, reading: Reading) -> Export:
     sheet = header.sheet
     rules, notes = match_columns(rules, header, reading.by)
     if reading.keep:
@@ -180,7 +183,7 @@ def _without_empty_options(rules: Rules, answers: Mapping[str, AnswerColumn]) ->
     return replace(rules, columns={n: one for n, one in rules.columns.items() if n not in empty})
 
 
-def _find_header(table_file: TableFile, rules: Rules) -> ExportHeader:
+def header_for(table_file: TableFile, rules: Rules) -> ExportHeader:
     def score(sheet: Sheet) -> float:
         # A codebook names the columns too, but has fewer rows than the data.
         lacking = best_header(sheet, rules)[1]
@@ -202,14 +205,8 @@ def _read_body(
 ) -> tuple[Indices, dict[int, ColumnValues]]:
     """Each row's number in the file, and the wanted columns by their position."""
     sheet, wanted = header.sheet, list(dict.fromkeys(wanted))
-    # A ruler, as under a Markdown header, is no respondent.
-    below = (
-        row.number - 1
-        for row in sheet.head
-        if sheet.separator and row.number > header.rows[-1].number
-    )
     request = ColumnRequest(
-        after_row=next(below, header.rows[-1].number),
+        after_row=header.last_row,
         width=len(header.names),
         columns=wanted,
         dated=dated,

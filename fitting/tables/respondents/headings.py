@@ -67,6 +67,13 @@ class ExportHeader:
                 index[name].append(column)
         return dict(index)
 
+    @property
+    def last_row(self) -> int:
+        """The number of the row that the answers follow, which may be a ruler, as in Markdown."""
+        own = self.rows[-1].number
+        below = (row.number - 1 for row in self.sheet.head if row.number > own)
+        return next(below, own) if self.sheet.separator else own
+
     def question(self, column: int) -> str:
         """The column's longest name."""
         return max(self.names[column], key=len)
@@ -111,18 +118,21 @@ def spelling(heading: str) -> str:
 
 
 def possible_headers(sheet: Sheet) -> Iterator[ExportHeader]:
-    rows = sheet.head
-    for start in range(min(len(rows), _MOST_TITLE_ROWS)):
-        block = rows[start : start + _MOST_HEADER_ROWS]
-        length = 1
-        for index, row in enumerate(block[1:], 1):
-            if any(map(_IMPORT_ID.match, row.cells)) or (
-                length == index
-                and not sheet.variable_labels
-                and _continues_header(row, block[0], rows[start + index + 1 :])
-            ):
-                length = index + 1
-        yield ExportHeader(sheet, block[:length])
+    for start in range(min(len(sheet.head), _MOST_TITLE_ROWS)):
+        yield sheet.remember(("header", start), functools.partial(_header_from, sheet, start))
+
+
+def _header_from(sheet: Sheet, start: int) -> ExportHeader:
+    block = sheet.head[start : start + _MOST_HEADER_ROWS]
+    length = 1
+    for index, row in enumerate(block[1:], 1):
+        if any(map(_IMPORT_ID.match, row.cells)) or (
+            length == index
+            and not sheet.variable_labels
+            and _continues_header(row, block[0], sheet.head[start + index + 1 :])
+        ):
+            length = index + 1
+    return ExportHeader(sheet, block[:length])
 
 
 def _continues_header(row: Row, first: Row, below: Sequence[Row]) -> bool:
@@ -159,29 +169,28 @@ def best_header(sheet: Sheet, rules: Rules) -> tuple[ExportHeader | None, float]
 
 def find_columns(header: ExportHeader, rules: Rules) -> dict[str, tuple[int, ...]]:
     """The column of each name that the rules use, and then any that are joined to it."""
-    location = header.sheet.locate(header.rows[0].number)
     located = {}
     for name, first in rules.headings.items():
         headings = (first, *rules.joined.get(name, ()))
         if not header.find(first):
-            raise _not_found(header, rules, name, location)
-        located[name] = tuple(only_column(header, heading, location) for heading in headings)
+            raise _not_found(header, rules, name)
+        located[name] = tuple(only_column(header, heading) for heading in headings)
     return located
 
 
-def only_column(header: ExportHeader, heading: str, location: Location) -> int:
+def only_column(header: ExportHeader, heading: str, location: Location | None = None) -> int:
     first, *others = columns = header.find(heading)
     if others:
         raise InputError(
             f"the heading {quoted(heading)} is repeated, in columns "
             f"{listed([str(column + 1) for column in columns[:5]])}.",
             "Rename all but the one that is meant.",
-            location,
+            location or header.sheet.locate(header.rows[0].number, others[0]),
         )
     return first
 
 
-def _not_found(header: ExportHeader, rules: Rules, name: str, location: Location) -> InputError:
+def _not_found(header: ExportHeader, rules: Rules, name: str) -> InputError:
     headings = [names[0] for names in header.names if names]
     every = list(itertools.chain(*header.names))
     if name in rules.columns:
@@ -192,7 +201,7 @@ def _not_found(header: ExportHeader, rules: Rules, name: str, location: Location
             f"no column is headed {listed(map(quoted, wanted), 'or')}, which {rules.origin.name} "
             f"gives for {name} under [columns].",
             hint,
-            location,
+            header.sheet.locate(header.rows[0].number),
         )
     remedy = f'Add {name} = "its heading" under [columns].'
     remedy = suggestion(name, [*rules.columns, *headings], remedy)

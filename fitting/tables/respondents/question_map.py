@@ -33,6 +33,7 @@ class MappedAnswer(NamedTuple):
     count_given: int
     value: float | None
     doubtful: bool = False
+    unknown: bool = False  # it has no value yet, not even "no answer"
 
 
 @dataclass(frozen=True)

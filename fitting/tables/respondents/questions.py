@@ -27,10 +27,11 @@ class Question:
     used_as_number: bool = False
     labels: Mapping[Key, str] = field(default_factory=dict)  # from [labels.NAME]
     confirmed_codes: bool = False
+    synonyms: Mapping[Key, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, name: str, rules: Rules) -> "Question":
-        compared = [a for one in rules.conditions for n, a in one.comparisons() if n == name]
+        compared = rules.compared_with(name)
         uses = [
             (node, condition)
             for condition in rules.conditions
@@ -67,6 +68,7 @@ class Question:
             ),
             rules.labels.get(rules.short_name(rules.columns.get(name, name)), {}),
             name in rules.confirmed_codes,
+            rules.synonyms.get(name, {}),
         )
 
     def with_wordings(self, texts: Sequence[str]) -> "Question":

@@ -78,6 +78,8 @@ class CodingCheck:
 class Rules:
     """The content of a rules file. In `answers`, None means missing.
 
+    `synonyms` has the answers that are read as another, with which a condition compares.
+
     `columns` has one heading for each short name. Where there are `alternatives` it is their first,
     until `matching` has put the file's own in its place, with any further ones in `joined`.
     """
@@ -91,6 +93,7 @@ class Rules:
     alternatives: Mapping[str, Alternatives]
     optional: tuple[str, ...]
     answers: Mapping[str, Mapping[Key, float | None]]
+    synonyms: Mapping[str, Mapping[Key, str]]
     campus_names: Mapping[Key, str]
     labels: Mapping[str, Mapping[Key, str]]
     valid: Mapping[str, ValidValues]
@@ -117,6 +120,9 @@ class Rules:
     @property
     def conditions(self) -> list[RuleCondition]:
         return [*self.filters, *(c for one in self.group_sets for c in one.conditions.values())]
+
+    def compared_with(self, name: str) -> list[str | float]:
+        return [a for one in self.conditions for own, a in one.comparisons() if own == name]
 
     @property
     def deciding(self) -> list[str]:

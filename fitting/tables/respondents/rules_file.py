@@ -3,7 +3,8 @@
 import functools
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from fitting.errors import InputError, Location, plural, quoted, suggestion
@@ -106,7 +107,8 @@ def parse_rules(text: str, origin: Origin) -> Rules:
         columns={name: alternatives[0][0] for name, alternatives in columns.items()},
         alternatives=columns,
         optional=_texts(top, "optional"),
-        answers={name: _read_answers(table) for name, table in answers.items() if name != "campus"},
+        answers={},
+        synonyms={},
         campus_names=_read_names(answers["campus"]) if "campus" in answers else {},
         labels={n: _read_names(one) for n, one in _subsections(top, "labels", source).items()},
         valid={name: ValidValues.of(entry) for name, entry in valid.items()},
@@ -115,6 +117,14 @@ def parse_rules(text: str, origin: Origin) -> Rules:
         checks=tuple(map(_read_check, _repeated(top, "checks", source))),
         group_sets=group_sets,
         instrument=_read_instrument(top, source, group_sets[0]) if "instrument" in top else None,
+    )
+    read = {
+        n: _read_answers(one, rules.compared_with(n)) for n, one in answers.items() if n != "campus"
+    }
+    rules = replace(
+        rules,
+        answers={name: values for name, (values, _) in read.items()},
+        synonyms={name: synonyms for name, (_, synonyms) in read.items()},
     )
     _check_names(rules)
     _check_conditions(rules)
@@ -189,9 +199,17 @@ def _read_columns(section: Entry) -> dict[str, Alternatives]:
     return columns
 
 
-def _read_answers(section: Entry) -> dict[Key, float | None]:
+def _read_answers(
+    section: Entry, compared: Sequence[str | float]
+) -> tuple[dict[Key, float | None], dict[Key, str]]:
+    """What the answers are worth, and those that are read as one of the answers `compared` with."""
     answers: dict[Key, float | None] = {}
+    synonyms: dict[Key, str] = {}
+    worded = {key for key in map(key_of, compared) if isinstance(key, str)} - {"missing"}
     for text, entry in _entries(section).items():
+        if isinstance(entry.value, str) and key_of(entry.value) in worded:
+            synonyms[key_of(text)] = tidy(entry.value)
+            continue
         if isinstance(entry.value, dict):
             raise entry.error("a point splits this answer.", 'Put it in quotes, as in "0.5" = 1.')
         if isinstance(entry.value, str) and entry.value != "missing":
@@ -199,7 +217,7 @@ def _read_answers(section: Entry) -> dict[Key, float | None]:
         value = None if entry.value == "missing" else entry.number()
         if answers.setdefault(key_of(text), value) != value:
             raise entry.error("given twice, since case and spacing do not count.", "Keep one.")
-    return answers
+    return answers, synonyms
 
 
 def _read_names(section: Entry) -> dict[Key, str]:

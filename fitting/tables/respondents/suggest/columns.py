@@ -211,7 +211,7 @@ def find_header(sheet: Sheet) -> ExportHeader:
 
 def read_columns(header: ExportHeader) -> list[ExportColumn]:
     positions = [position for position, names in enumerate(header.names) if names]
-    request = ColumnRequest(header.rows[-1].number, len(header.names), positions)
+    request = ColumnRequest(header.last_row, len(header.names), positions)
     body, columns = header.sheet.body(request), []
     if not len(body.row_numbers):
         raise header.sheet.error("has no answers.", "Add a row for each respondent.")

@@ -1,0 +1,65 @@
+"""Changes the text of a rules file, and keeps its comments and its layout."""
+
+from collections.abc import Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fitting.tables.respondents.rules import key_of
+
+_TABLES_BY_NAME = ("answers", "labels", "valid")
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """What to change, by short name.
+
+    `columns` has the headings to join, or none to remove the name. In `answers`, None means no
+    answer, and a text is the answer to read in its place. `valid` and `optional` replace those
+    lists.
+    """
+
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    answers: Mapping[str, Mapping[str, float | str | None]] = field(default_factory=dict)
+    valid: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    optional: Sequence[str] | None = None
+
+    def applied_to(self, text: str) -> str:
+        """The amended text of rules that are known to be valid."""
+        if self == Amendment():
+            return text
+        import tomlkit
+
+        document = tomlkit.parse(text.replace("\r\n", "\n").removesuffix("\n") + "\n")
+        if self.optional:
+            document["optional"] = list(self.optional)
+        elif self.optional is not None:
+            document.pop("optional", None)
+        for name, headings in self.columns.items():
+            if headings:
+                entry = [list(headings)] if headings[1:] else headings[0]
+                _table(document, "columns")[name] = entry
+                continue
+            for table in ("columns", *_TABLES_BY_NAME):
+                document.get(table, {}).pop(name, None)
+        for name, values in self.answers.items():
+            answers = _table(_table(document, "answers"), name)
+            for answer, value in values.items():
+                same = [listed for listed in answers if key_of(listed) == key_of(answer)]
+                for listed in same or [answer]:
+                    answers[listed] = _as_written(value)
+        for name, numbers in self.valid.items():
+            _table(document, "valid")[name] = list(map(_as_written, numbers))
+        return tomlkit.dumps(document)
+
+
+def _table(parent: MutableMapping[str, Any], name: str) -> MutableMapping[str, Any]:
+    if name not in parent:
+        parent[name] = {}
+    table: MutableMapping[str, Any] = parent[name]
+    return table
+
+
+def _as_written(value: float | str | None) -> float | str:
+    if value is None:
+        return "missing"
+    return int(value) if isinstance(value, float) and value.is_integer() else value
