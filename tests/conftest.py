@@ -1,9 +1,13 @@
+import gc
 import os
+import sys
 
 import pytest
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 
-from tests.support import ROOT
+from fitting.cli import main
+from tests.support import CHROMIUM_FLAGS, ROOT, find_chromium, needs
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -38,3 +42,26 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    # The command tunes the collector for a process that is about to end; this one goes on.
+    monkeypatch.setattr(gc, "set_threshold", lambda *_: None)
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+
+    def run_command(*arguments):
+        monkeypatch.setattr(sys, "argv", ["campusfit", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return run_command
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = find_chromium()
+    needs(path, "Chromium is not on PATH, nor named in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)

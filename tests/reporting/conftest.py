@@ -1,15 +1,6 @@
 import pytest
-from playwright.sync_api import sync_playwright
 
-from tests.support import CHROMIUM_FLAGS, LAPTOP, find_chromium, needs
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = find_chromium()
-    needs(path, "Chromium is not on PATH, nor named in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+from tests.support import LAPTOP
 
 
 @pytest.fixture
