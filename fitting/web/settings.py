@@ -87,7 +87,7 @@ READING = {
         _subgroup_columns,
         "Also give the figures for each answer of a column, such as class year.",
     ),
-    "campus": _select("Campus", lambda preview: {"": "All"} | _each(preview.campuses)),
+    "campus": _select("Which campus", lambda preview: {"": "All"} | _each(preview.campuses)),
     "n": Control(
         "Students surveyed", "For percentages: one number, or one for each survey, with commas."
     ),

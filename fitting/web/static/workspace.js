@@ -66,11 +66,14 @@ async function refresh() {
   }
   if (number !== latestRequest) return;
   const focused = document.activeElement;
+  const { top } = focused.getBoundingClientRect();
   const fresh = new DOMParser().parseFromString(text, "text/html").getElementById("page");
   fresh.inert = false;
   morph(page, fresh);
   resetControls(page, beingTyped);
   if (!focused.isConnected) refocus(focused);
+  // A message that comes or goes above a control should not move it from under the pointer.
+  else if (focused.name) scrollBy(0, focused.getBoundingClientRect().top - top);
   startExplorers(page);
   const said = page.querySelector("[data-announce]")?.textContent ?? "";
   const announcement = document.getElementById("announcement");
