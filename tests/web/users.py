@@ -55,6 +55,10 @@ class MouseUser:
         self._select(self.control(label), option)
         self.wait()
 
+    def choose_column(self, label, heading):
+        option = self.control(label).locator(f"option[value='{heading}']")
+        self.choose(label, option.text_content())
+
     def fill(self, label, text):
         self._type(self.control(label), text)
         self.wait()
