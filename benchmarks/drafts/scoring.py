@@ -66,12 +66,12 @@ def exports_of(name: str) -> dict[str, Callable[[Path], SimulatedExport]]:
 
 def score(export: SimulatedExport) -> tuple[Verdict, int]:
     """The verdict on the export's draft, and the number of questions that it asks."""
-    truth, path = _true_counts(export), export.path.with_name("draft.rules.toml")
+    truth, path = true_counts(export), export.path.with_name("draft.rules.toml")
     path.write_text(fitting.suggest_rules(export.path), encoding="utf-8")
     rules = tomllib.loads(path.read_text(encoding="utf-8"))
     questions = len(rules.pop("unsettled", ()))
     if result := _tabulated(export.path, path):
-        if _agrees(result, truth):
+        if agrees(result, truth):
             return Verdict.RIGHT, questions
         if all(note.startswith(_ROUTINE_NOTES) for note in result.warnings):
             return Verdict.SILENTLY_WRONG, questions
@@ -79,7 +79,7 @@ def score(export: SimulatedExport) -> tuple[Verdict, int]:
     for edits in ((), *itertools.combinations(export.edits.items(), 1)):
         lines = (f"{key} = {_toml(value)}\n" for key, value in _edited(rules, edits).items())
         edited.write_text("".join(lines), encoding="utf-8")
-        if (result := _tabulated(export.path, edited)) and _agrees(result, truth):
+        if (result := _tabulated(export.path, edited)) and agrees(result, truth):
             return Verdict.ONE_EDIT, questions
     return Verdict.MORE_EDITS, questions
 
@@ -91,7 +91,7 @@ def _tabulated(export: Path, rules: Path) -> fitting.TabulationResult | None:
         return None
 
 
-def _true_counts(export: SimulatedExport) -> dict[tuple[str, int, str], float]:
+def true_counts(export: SimulatedExport) -> dict[tuple[str, int, str], float]:
     """By campus, year and group. Weighted counts sum to Kish's effective sample size."""
     rows = pd.DataFrame({"group": list(export.groups)})
     for name, values, otherwise in (
@@ -108,7 +108,7 @@ def _true_counts(export: SimulatedExport) -> dict[tuple[str, int, str], float]:
     return counts
 
 
-def _agrees(result: fitting.TabulationResult, truth: dict[tuple[str, int, str], float]) -> bool:
+def agrees(result: fitting.TabulationResult, truth: dict[tuple[str, int, str], float]) -> bool:
     """Whether every count is exact. A lone campus or year may have any name."""
     campuses, years = ({key[part] for key in truth} for part in (0, 1))
     found = [

@@ -4,7 +4,7 @@
 - `detection`, `instrument_notes`: recognising a bundled instrument, and saying so.
 - `headings`, `matching`, `usual_columns`: finding the header, and the rules' columns in it.
 - `export`, `joined`, `questions`: reading those columns, and what the rules expect of each.
-- `answers`, `labelled`, `wording`, `answer_text`, `amounts`: what each answer means.
+- `answers`, `labelled`, `wording`, `answer_text`, `amounts`, `windows`: what each answer means.
 - `checks`: whether the answers are coded as the rules expect.
 - `group_sets`, `logic`, `classify`, `tally`: applying the groups, and accounting for each row.
 - `selection`, `categories`: the columns that options name, and the campuses and subgroups in them.

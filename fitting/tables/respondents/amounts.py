@@ -5,14 +5,12 @@ import math
 import re
 from collections.abc import Iterable
 
+from fitting.tables.respondents.windows import DAYS_IN, MONTH, in_digits, periods_in
 from fitting.tables.values.text import folded
 
-_COUNTS_DAYS = re.compile(r"how many of .{0,20}days|(?<!\d )(?<!thirty )(?<!seven )\bdays\b")
+_COUNTS_DAYS = re.compile(r"how many of .{0,20}days|(?<!\d )\bdays\b")
 _COUNTS_DRINKS = re.compile(r"(how many|number of) (\w+ ){0,2}(drinks|units)")
 _ONE_OCCASION = re.compile(r"occasion|sitting|in a row|(per|a|typical|drinking) (day|night)\b")
-_WINDOW = re.compile(r"\b(?:(\d+|two|three|four|six|seven|twelve|thirty) ?)?(day|week|month|year)")
-_NUMBER_WORDS = {"two": 2, "three": 3, "four": 4, "six": 6, "seven": 7, "twelve": 12, "thirty": 30}
-_DAYS_IN = {"day": 1, "week": 7, "month": 31, "year": 366}
 _MOST_DRINKS_AT_ONCE = 60
 _LEAST_CODE = 70  # below this, a gap in a small sample's answers is too often chance
 
@@ -33,12 +31,13 @@ def unlikely_amounts(numbers: Iterable[float], wording: str = "") -> list[float]
 
 def largest_possible(wording: str) -> float:
     """The most that an answer to this question can be, such as 30 for days in the last 30."""
-    words = folded(wording).replace("_", " ")
-    windows = [
-        (_NUMBER_WORDS.get(count) or int(count or 1)) * _DAYS_IN[unit]
-        for count, unit in _WINDOW.findall(words)
-    ]
+    words = in_digits(folded(wording).replace("_", " "))
+    # A month may have 31 days, and a year 366.
+    periods = periods_in(re.sub(r"(?<=\w)ly\b", "", words))
+    windows = [count * (DAYS_IN[unit] + (DAYS_IN[unit] >= MONTH)) for count, unit in periods]
     longest = max(windows, default=0)
+    if any(unit in ("term", "semester", "weekend") for _, unit in periods):
+        longest = math.inf
     if _COUNTS_DRINKS.search(words):
         return _MOST_DRINKS_AT_ONCE if _ONE_OCCASION.search(words) else math.inf
     return longest if longest > 1 and _COUNTS_DAYS.search(words) else math.inf

@@ -183,6 +183,8 @@ def read_answers(
             answered = bool(text) and not lost and text not in column.declared_missing
             if ranged and value is not None and value // 1 in SPREADSHEET_DATES:
                 value = None
+            if question.typed and value is None and key not in question.texts:
+                answered = False
         values.append(value if answered and value is not None else np.nan)
         given.append(answered)
         understood = value is not None or key in question.texts

@@ -87,7 +87,7 @@ def _numbers_above_zero(answers: AnswerColumn, rows: Mask) -> int:
 def _check_one_coding(answers: AnswerColumn, rows: Mask) -> None:
     """Refuse a bare 1 beside a "None" that is coded 1, since it may mean once or none."""
     pairs = answers.meanings
-    words = {n: text for text, n in pairs if n > 0 and amount_in(text) == 0}
+    words = {n: t for t, n in pairs if n > 0 and amount_in(t) == 0 and key_of(t) != 0}
     doubtful = [n in words and key_of(text) == n for text, n in pairs]
     if any(doubtful) and (mixed := rows & answers.by_row(doubtful)).any():
         row = int(mixed.argmax())

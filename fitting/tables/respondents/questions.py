@@ -28,6 +28,7 @@ class Question:
     labels: Mapping[Key, str] = field(default_factory=dict)  # from [labels.NAME]
     confirmed_codes: bool = False
     synonyms: Mapping[Key, str] = field(default_factory=dict)
+    typed: bool = False  # any text that the rules do not know is no answer
 
     @classmethod
     def of(cls, name: str, rules: Rules) -> "Question":
@@ -69,6 +70,7 @@ class Question:
             rules.labels.get(rules.short_name(rules.columns.get(name, name)), {}),
             name in rules.confirmed_codes,
             rules.synonyms.get(name, {}),
+            name in rules.typed,
         )
 
     def with_wordings(self, texts: Sequence[str]) -> "Question":
@@ -88,7 +90,8 @@ class Question:
 
     @property
     def only_numbers(self) -> bool:
-        return not (self.mapped or self.texts or self.labels or self.name in ("campus", "year"))
+        worded = self.mapped or self.texts or self.labels or self.typed
+        return not (worded or self.name in ("campus", "year"))
 
     @property
     def has_ranges(self) -> bool:

@@ -99,6 +99,7 @@ class Rules:
     valid: Mapping[str, ValidValues]
     start_at_zero: tuple[str, ...]
     confirmed_codes: tuple[str, ...]
+    typed: tuple[str, ...]
     checks: tuple[CodingCheck, ...]
     group_sets: tuple[GroupSet, ...]
     instrument: Instrument | None

@@ -35,6 +35,7 @@ from fitting.tables.values.text import tidy
 
 _LOOSE_KEYS = (
     "missing", "keep", "new_students", "optional", "start_at_zero", "confirmed_codes", "unsettled",
+    "typed",
 )  # fmt: skip
 _TABLES = ("instrument", "columns", "answers", "labels", "valid", "checks", "groups")
 _GROUPS_EXAMPLE = '[groups], then abstainer = "drinks == 0"'
@@ -114,6 +115,7 @@ def parse_rules(text: str, origin: Origin) -> Rules:
         valid={name: ValidValues.of(entry) for name, entry in valid.items()},
         start_at_zero=_texts(top, "start_at_zero"),
         confirmed_codes=_texts(top, "confirmed_codes"),
+        typed=_texts(top, "typed"),
         checks=tuple(map(_read_check, _repeated(top, "checks", source))),
         group_sets=group_sets,
         instrument=_read_instrument(top, source, group_sets[0]) if "instrument" in top else None,
@@ -281,7 +283,8 @@ def _check_names(rules: Rules) -> None:
                 suggestion(name, names),
                 source.at(f"[{table}.{tidy(name)}]"),
             )
-    lists = {"start_at_zero": names, "confirmed_codes": names, "optional": list(SPECIAL)}
+    lists = dict.fromkeys(("start_at_zero", "confirmed_codes", "typed"), names)
+    lists["optional"] = list(SPECIAL)
     for key, known in lists.items():
         for name in getattr(rules, key):
             Entry(name, source.at(f"key {quoted(key)}")).check_known(name, known, "name")

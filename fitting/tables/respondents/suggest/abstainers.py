@@ -6,11 +6,12 @@ import numpy as np
 
 from fitting.support.arrays import Mask
 from fitting.tables.respondents.suggest import meanings
-from fitting.tables.respondents.suggest.amounts import LIFETIME, YEAR, says_no_drinking
+from fitting.tables.respondents.suggest.amounts import says_no_drinking
 from fitting.tables.respondents.suggest.candidates import AMOUNTS, NEARLY_ALL, Candidate
 from fitting.tables.respondents.suggest.columns import share_of
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import Role
+from fitting.tables.respondents.windows import LIFETIME, YEAR
 
 _MOST_SCREENS = 4
 
@@ -48,7 +49,7 @@ def abstainers_by_amount(plan: Reckoning) -> None:
         _add_test(plan, one)
     elif binge := plan.first(Role.BINGE):
         texts = [t for t in binge.amounts if says_no_drinking(t) and binge.meant[t].value == 0]
-        plan.abstainers = [(binge, text) for text in texts if not {"'", '"'} <= set(text)]
+        plan.abstainers = [(binge, text) for text in texts]
         plan.sober = binge.column.gave(texts)
 
 

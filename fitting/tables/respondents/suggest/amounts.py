@@ -1,26 +1,15 @@
-"""Reads amounts, rates and periods that are written in words."""
+"""Reads amounts and rates that are written in words."""
 
 import math
 import re
 from typing import NamedTuple
 
 from fitting.tables.respondents.answer_text import YES_NO, is_mangled_range, means_no_answer
+from fitting.tables.respondents.windows import DAYS_IN, MONTH, UNIT, YEAR, in_digits, periods_in
 from fitting.tables.values.options import month_number
 from fitting.tables.values.text import folded
 from fitting.tables.values.years import TIME_OF_DAY
 
-MONTH, YEAR, LIFETIME = 30.0, 365.0, math.inf
-_DAYS_IN = {
-    "day": 1.0, "night": 1.0, "weekend": 7.0, "week": 7.0, "wk": 7.0, "fortnight": 14.0,
-    "month": MONTH, "mo": MONTH, "semester": 120.0, "term": 120.0, "year": YEAR, "yr": YEAR,
-}  # fmt: skip
-_UNIT = "|".join(_DAYS_IN)
-_COUNTING = (
-    "zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen "
-    "sixteen seventeen eighteen nineteen twenty"
-)
-_NUMBERS = {word: str(number) for number, word in enumerate(_COUNTING.split())}
-_NUMBERS |= {"thirty": "30", "forty": "40", "once": "1 time", "twice": "2 times"}
 _ADVERBS = {
     "daily": "day", "everyday": "day", "nightly": "day", "weekly": "week", "biweekly": "fortnight",
     "fortnightly": "fortnight", "monthly": "month", "yearly": "year", "annually": "year",
@@ -80,11 +69,6 @@ class AnswerRange(NamedTuple):
     is_rate: bool = False
 
 
-def in_digits(text: str) -> str:
-    text = re.sub(r"twenty-([a-z]+)", lambda unit: f"2{_NUMBERS.get(unit[1], unit[0])}", text)
-    return re.sub(r"[a-z]+", lambda word: _NUMBERS.get(word[0], word[0]), text)
-
-
 def _plain(text: str) -> str:
     return in_digits(_CODE_MARK.sub("", folded(_MARKUP.sub("", text[:200]))))
 
@@ -127,6 +111,11 @@ def read_amount(text: str) -> AnswerRange | None:
     return next(filter(None, map(_read_part, parts)), None)
 
 
+def says_more(text: str) -> bool:
+    """Whether this goes on beyond an amount, as "none since Kim and I broke up" does."""
+    return len(text.split()) > 4 and _read_part(_plain(text)) is None
+
+
 def _read_part(text: str) -> AnswerRange | None:
     text = re.sub(
         r"\b(a )?couple( of)?\b", "2", re.sub(r"\b(a )?few\b|several|multiple", "3", text)
@@ -135,7 +124,7 @@ def _read_part(text: str) -> AnswerRange | None:
     text = re.sub(r"[a-z]+", lambda w: f"1 a {_ADVERBS[w[0]]}" if w[0] in _ADVERBS else w[0], text)
     period = re.search(
         r"(?:\b(?:a|per|each|every|in (?:the )?(?:last|past))\b|/) ?"
-        rf"(other |\d+(?:-\d+)? )?({_UNIT})s?\b",
+        rf"(other |\d+(?:-\d+)? )?({UNIT})s?\b",
         text,
     )
     if period:
@@ -155,7 +144,7 @@ def _read_part(text: str) -> AnswerRange | None:
     if not period or (period[2] in ("day", "night") and not period[1] and high > 1):
         return AnswerRange(low, high)  # "3-4 a night" is drinks
     every = float((period[1] or "1").replace("other", "2").split("-")[-1])
-    scale = MONTH / (max(every, 1) * _DAYS_IN[period[2]])
+    scale = MONTH / (max(every, 1) * DAYS_IN[period[2]])
     return AnswerRange(round(low * scale, 0 if low * scale > 1 else 2), high * scale, is_rate=True)
 
 
@@ -168,37 +157,10 @@ def range_behind(date: str) -> AnswerRange | None:
     return AnswerRange(min(ends[0], ends[1]), max(ends[0], ends[1]))
 
 
-def window_in(words: str, stated: bool = False) -> float | None:
-    """The days that a question such as "in the past two weeks" or "alc 30 d" looks back over.
-
-    Unless they must be `stated`, a hint such as "ever" or "30" will do.
-    """
-    words = in_digits(words)
-    if named := re.search(
-        rf"\b(?:past|last|previous|prior|this|typical|average|usual|normal|per|a|each)"
-        rf" (?:(\d+) ?)?(?:academic |school )?(?!day\b|night|weekend)({_UNIT})s?\b"
-        rf"|\b(\d+) ?({_UNIT}|mos|mth|d|w|m|y)s?\b(?! old)",
-        words,
-    ):
-        unit = named[2] or named[4]
-        days = _DAYS_IN.get(unit) or {"d": 1, "w": 7, "m": MONTH, "y": YEAR}[unit[0]]
-        window = float(named[1] or named[3] or 1) * days
-        if window > 1:
-            return YEAR if window == 12 * MONTH else window
-    if stated:
-        return None
-    if re.search(r"\b(ever|life|lifetime)\b", words) and not words.startswith("do you"):
-        return LIFETIME
-    if bare := re.search(r"\b(week|wk|fortnight|month|year|yr)(ly)?\b", words):
-        return _DAYS_IN[bare[1]]
-    return MONTH if re.search(r"\b30\b", words) else None
-
-
 def drank_within_a_year(text: str) -> float | None:
     """1 or 0 for an answer to "When did you last drink?"."""
     plain = _plain(text)
-    spans = re.findall(rf"(?:(\d+) |\b)({_UNIT})s?\b", plain)
-    days = [float(count or 1) * _DAYS_IN[unit] for count, unit in spans]
+    days = [count * DAYS_IN[unit] for count, unit in periods_in(plain)]
     if not days:
         if re.search("today|yesterday", plain):
             return 1

@@ -9,7 +9,6 @@ import numpy as np
 from fitting.errors import quoted
 from fitting.support.arrays import Floats, Mask
 from fitting.tables.respondents.suggest.amounts import (
-    MONTH,
     AnswerRange,
     drank_within_a_year,
     range_behind,
@@ -19,6 +18,7 @@ from fitting.tables.respondents.suggest.amounts import (
 )
 from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
 from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, Basis, Role
+from fitting.tables.respondents.windows import MONTH
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import read_label
 
@@ -44,7 +44,7 @@ class Candidate:
     `named` says that it is known to be about drinking, and `answers` what each answer seems to be
     worth. `stated` has what the user says instead, and is kept apart so that correcting one answer
     does not move the guesses about the rest. `others` are the same question, put to other
-    respondents. `typed` has the answers that were not understood, and may not be shown.
+    respondents. `typed` has the answers in a student's own words, which may not be shown.
     """
 
     column: ExportColumn
@@ -55,7 +55,7 @@ class Candidate:
     amounts: dict[str, AnswerRange] = field(default_factory=dict)
     others: list["Candidate"] = field(default_factory=list)
     stated: Mapping[str, float | None] = field(default_factory=dict)
-    typed: Sequence[str] = ()
+    typed: list[str] = field(default_factory=list)
 
     @property
     def chosen(self) -> bool:

@@ -21,13 +21,16 @@ def read_chosen(column: ExportColumn, role: Role) -> Candidate:
     if role is Role.YEAR and few:
         _doubt_years(one, [text for text in others if not looks_like_year(text)])
     elif role is Role.WEIGHT:
-        words = [text for text in others if text not in column.numbers and column.is_choice(text)]
-        _doubt(one, dict.fromkeys(words), "is no number", "May those rows be set aside?")
+        words = [text for text in others if text not in column.numbers]
+        one.typed = [text for text in words if not column.is_choice(text)]
+        shown = [text for text in words if text not in one.typed]
+        _doubt(one, dict.fromkeys(shown), "is no number", "May those rows be set aside?")
     return one
 
 
 def _doubt_years(one: Candidate, texts: list[str]) -> None:
-    shown = [text for text in texts if one.column.is_choice(text) or len(text.split()) < 5]
+    shown = list(filter(one.column.can_show, texts))
+    one.typed = [text for text in texts if text not in shown]
     if shown and all(map(is_year, shown)) and all(t in one.column.numbers for t in shown):
         numbers: dict[str, float | None] = {text: one.column.numbers[text] for text in shown}
         if all(

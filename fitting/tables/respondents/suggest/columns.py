@@ -1,6 +1,7 @@
 """An export's columns, with their wording and every respondent's answer."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,8 +18,10 @@ from fitting.tables.respondents.suggest.amounts import (
     AnswerRange,
     is_no_answer,
     read_amount,
+    says_more,
     yes_or_no,
 )
+from fitting.tables.respondents.suggest.records import Role
 from fitting.tables.respondents.suggest.wording import Topic, read_topic, words_of
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.numbers import read_number
@@ -27,9 +30,13 @@ from fitting.tables.values.years import looks_like_year
 MOST_CHOICES = 40
 MOST_TYPED = 300  # different answers in words, where students typed an amount
 _LEAST_SHARED = 3
+_MOST_RARE_CHOICES = 3
 _SAMPLED = 200
+_LEAST_ID = 10_000
+_ADDRESS = re.compile(r"\w@[\w-]+\.\w")
 _MOST_IN_A_MONTH, _LEAST_CODE = 31, 77
 _CODE = re.compile(r"9[789]|77|88|9{2,}[5-9]|7{3,}|8{3,}")
+_NO_AMOUNT = re.compile(r"\b(age|old|first|spen[dt]|money|where|why|choice|many hours)\b")
 _PERSONAL = re.compile(
     r"\b(e ?mail|phone|names?|address|latitude|longitude|birth\w*|born|dob|comments?|postcode"
     r"|zip|id|ip|student number|text|specify|explain)\b"
@@ -80,7 +87,7 @@ class ExportColumn:
     @functools.cached_property
     def numbers(self) -> dict[str, float]:
         """The answers that are plain numbers."""
-        texts = (text for text in self.counts if not text[0].isalpha())
+        texts = (text for text in self.counts if not text[0].isalpha() and ":" not in text)
         read = {text: read_number(text) for text in texts if text not in self.declared}
         return {text: n for text, n in read.items() if n is not None and math.isfinite(n)}
 
@@ -123,12 +130,28 @@ class ExportColumn:
             return False
         return 2 * sum(map(self.is_choice, self.counts)) >= len(self.counts)
 
+    def is_shared(self, text: str) -> bool:
+        return text in self.labels or self.counts.get(text, 0) >= _LEAST_SHARED
+
     def is_choice(self, text: str) -> bool:
         """Whether this answer can be shown. Free text could give its author away."""
-        if text in self.labels or self.counts.get(text, 0) >= _LEAST_SHARED:
+        if self.is_shared(text):
             return True
         words = len(text.split())
-        return (words < 7 and is_no_answer(text)) or (words < 9 and read_amount(text) is not None)
+        if words < 7 and is_no_answer(text):
+            return True
+        return words < 9 and read_amount(text) is not None and not says_more(text)
+
+    @functools.cached_property
+    def closed(self) -> bool:
+        """Whether nobody seems to have typed an answer, so that a rare one is a choice too."""
+        if not self.has_choices or self.numbers:
+            return False
+        return sum(not self.is_choice(text) for text in self.counts) <= _MOST_RARE_CHOICES
+
+    def can_show(self, text: str) -> bool:
+        """Whether this answer can be shown, in a column that plays a role."""
+        return self.is_choice(text) or (self.closed and len(text.split()) < 5)
 
     @functools.cached_property
     def free_text(self) -> bool:
@@ -144,6 +167,17 @@ class ExportColumn:
         said += [text for text in self.worded if read_amount(text) != AnswerRange(0, 0)]
         return ~self.gave(said)
 
+    @functools.cached_property
+    def may_hold_amounts(self) -> bool:
+        """Whether it could be a question on amounts whose wording was not understood."""
+        topic = self.topic
+        plain = topic.role is Role.PROBLEM or (topic.role and topic.alcohol and not topic.strange)
+        if plain or _NO_AMOUNT.search(self.words) or not 1 < len(self.counts) <= 2 * MOST_TYPED:
+            return False
+        if self.dated or len(self.worded) > 12:
+            return False
+        return not self.worded or any(map(read_amount, self.worded)) or bool(topic.role)
+
     def gave(self, texts: Iterable[str]) -> Mask:
         wanted = set(texts)
         return np.array([text in wanted for text in self.texts], dtype=bool).take(self.rows)
@@ -157,8 +191,15 @@ class ExportColumn:
         return np.array([values.get(text, np.nan) for text in self.texts], float).take(self.rows)
 
     @functools.cached_property
+    def has_addresses(self) -> bool:
+        sample = list(itertools.islice(self.counts, _SAMPLED))
+        return 10 * sum(map(bool, map(_ADDRESS.search, sample))) > len(sample)
+
+    @functools.cached_property
     def personal(self) -> bool:
-        """Whether its wording suggests answers that could give a student away."""
+        """Whether its answers could give a student away, by its wording or by their form."""
+        if self.has_addresses:
+            return True
         return bool(_PERSONAL.search(self.words)) and read_label(self.heading).kind != "campus"
 
     @functools.cached_property
@@ -171,7 +212,8 @@ class ExportColumn:
         if self.dated:
             return "dates or years"
         numbers = sorted(self.numbers.values())
-        if len(numbers) == len(self.counts) and len(numbers) > MOST_CHOICES:
+        ids = min(numbers, default=0) >= _LEAST_ID and not any(map(self.is_shared, self.counts))
+        if len(numbers) == len(self.counts) and (len(numbers) > MOST_CHOICES or ids):
             return "many different numbers"
         if len(self.counts) - len(numbers) > MOST_CHOICES:
             return "free text, not listed"

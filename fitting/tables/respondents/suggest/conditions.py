@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from fitting.tables.respondents.suggest.amounts import MONTH
 from fitting.tables.respondents.suggest.records import (
     BINGE_DRINKS,
     MODERATE_DRINKS,
@@ -13,6 +12,7 @@ from fitting.tables.respondents.suggest.records import (
     Draft,
     Role,
 )
+from fitting.tables.respondents.windows import MONTH
 from fitting.tables.survey import GROUPS
 
 
@@ -31,9 +31,7 @@ def keep_condition(draft: Draft) -> str:
 
 def _passes(column: ColumnGuess) -> str:
     texts = [answer.text for answer in column.answers if answer.value == 0 and answer.text]
-    # Beside a bare number, every answer of the column would have to be one.
-    coded = column.role is Role.FILTER and all(a.text.isdigit() for a in column.answers if a.text)
-    literals = [_literal(text, coded) for text in texts]
+    literals = list(map(_literal, texts))
     blank = next((answer.value for answer in column.answers if not answer.text), None)
     if not literals:
         return f"not missing({column.name})" if blank == 0 else ""
@@ -103,7 +101,7 @@ def _binges(draft: Draft, usual: str, diary: list[str]) -> str:
     tests = [f"{_value(draft, one)} {least}" for one in draft.playing(Role.BINGE)[-1:]]
     tests += [f"{_value(draft, one)} >= {BINGE_DRINKS}" for one in draft.playing(Role.MOST)]
     if usual and draft.usual_drinks_mark_binges:
-        most = f"max({', '.join(diary)})" if diary else usual
+        most = f"max({', '.join(diary)})" if len(diary) > 1 else usual
         tests.append(f"{most} >= {BINGE_DRINKS}")
     return " or ".join(tests)
 
@@ -127,7 +125,6 @@ def _holds(draft: Draft, test: AnswerTest) -> str:
     return f"{_value(draft, replace(column, skipped_by=()))} == {test.answer:g}"
 
 
-def _literal(text: str, bare: bool = True) -> str:
-    if bare and text.isascii() and text.isdigit():
-        return text
-    return f'"{text}"' if "'" in text else f"'{text}'"
+def _literal(text: str) -> str:
+    # Text cannot hold the quote that encloses it, but a curly one matches all the same.
+    return '"' + text.replace('"', "\u201d") + '"' if "'" in text else f"'{text}'"

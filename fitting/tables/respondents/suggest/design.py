@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fitting.errors import quoted, shortlist
+from fitting.tables.respondents.answer_text import NOT_AVAILABLE_KEYS
 from fitting.tables.respondents.suggest.amounts import is_no_answer, yes_or_no
 from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn
@@ -14,6 +15,7 @@ from fitting.tables.respondents.suggest.wording import any_of
 from fitting.tables.respondents.trial_runs import is_trial
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.subgroups import is_class_year, subgroup_kind
+from fitting.tables.values.text import folded
 from fitting.tables.values.years import SPREADSHEET_DATES, is_year, looks_like_year
 
 _SURVEY_TIME = any_of(
@@ -230,7 +232,10 @@ def _weight(columns: Sequence[ExportColumn]) -> Candidate | None:
     has_height = any(re.search(r"\b(height|ht|bmi|tall)\b", column.words) for column in columns)
     found: list[tuple[bool, ExportColumn]] = []
     for column in columns:
-        if column.share(column.numbers) < 0.9 or _BODY.search(column.words):
+        whole = not any(number % 1 for number in column.numbers.values())
+        if (whole and not _WEIGHT.search(column.words)) or _BODY.search(column.words):
+            continue
+        if column.share(column.numbers) < 0.9:
             continue
         weights = column.by_row(column.numbers)
         if (weights < 0).mean() > 0.1 or sum(n < 0 for n in column.numbers.values()) > 3:
@@ -265,7 +270,10 @@ def _weight(columns: Sequence[ExportColumn]) -> Candidate | None:
 
 def _filters(columns: Sequence[ExportColumn]) -> Iterator[Candidate]:
     def leaving_out(column: ExportColumn, texts: list[str], basis: Basis) -> list[Candidate]:
-        answers = {text: AnswerGuess(text, 0) for text in texts}
+        # Among codes, "NA" is an empty cell, and nothing shows that such a row passes.
+        coded = any(map(str.isdigit, texts))
+        gaps = [text for text in column.counts if coded and folded(text) in NOT_AVAILABLE_KEYS]
+        answers = {text: AnswerGuess(text, 0) for text in (*texts, *gaps)}
         few = 0 < column.share(texts) < 0.5
         return [Candidate(column, Role.FILTER, basis, answers=answers)] if few else []
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from fitting.errors import quoted, shortlist
 from fitting.tables.respondents.suggest import meanings
-from fitting.tables.respondents.suggest.amounts import MONTH, YEAR, read_amount, says_no_drinking
+from fitting.tables.respondents.suggest.amounts import says_no_drinking
 from fitting.tables.respondents.suggest.candidates import AMOUNTS, NEARLY_ALL, SCREENS, Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
 from fitting.tables.respondents.suggest.reckoning import Reckoning
-from fitting.tables.respondents.suggest.records import BINGE_DRINKS, MODERATE_DRINKS, Role
+from fitting.tables.respondents.suggest.records import BINGE_DRINKS, MODERATE_DRINKS, Basis, Role
+from fitting.tables.respondents.windows import MONTH, YEAR
 
 _ENOUGH = 10  # respondents, for a share of them to tell anything
 _MOST_STRANGE_WORDS = 2
-_NO_AMOUNT = re.compile(r"\b(age|old|first|spen[dt]|money|where|why|choice|many hours)\b")
 _PLAIN_BINGE = re.compile("bing|hed|hdd|days|times|episod|freq|often")
 
 
@@ -26,17 +26,24 @@ def doubt_answers(one: Candidate) -> None:
         meanings.ask_about_bare_codes(one)
 
 
+def typed_doubts(in_use: Sequence[Candidate]) -> list[Basis]:
+    return [
+        Basis(
+            question=f"Some answered {one.title} in their own words, which are not shown as they "
+            "may be personal. May those count as no answer? If not, correct them in the file."
+        )
+        for one in in_use
+        if one.typed
+    ]
+
+
 def raise_doubts(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
+    """Add the questions about this plan. `unused` has the spare columns that may hold amounts."""
     if not plan.used:
         return
     for one in plan.used:
         _check_wording(one, plan)
         _check_ranges(one, plan)
-        if any(text not in part.stated for part in one.parts for text in part.typed):
-            plan.ask(
-                f"Some typed an answer to {one.title} that was not understood. It is not shown, as "
-                "it may be personal. May it count as no answer? If not, correct it in the file."
-            )
     if group := plan.first(Role.GROUP):
         if not plan.sober.any():
             plan.ask(f"No answer to {group.title} names abstainers. Were only drinkers asked?")
@@ -146,7 +153,7 @@ def _check_coverage(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
     tested = [one for one, answer in plan.abstainers if not answer]
     habits = [one for one in tested if one.rated or any(map(says_no_drinking, one.amounts))]
     windows = [YEAR if one in habits else one.column.topic.window or YEAR for one in tested]
-    if windows and max(windows) < MONTH and not plan.notes:
+    if windows and max(windows) < MONTH and not plan.divides_total:
         plan.ask(
             f"{plan.abstainers[0][0].title} covers only {max(windows):g} days. Should all who had "
             "no drink in that time count as abstainers, as here?"
@@ -159,17 +166,11 @@ def _days_covered(one: Candidate) -> float:
 
 def _may_be_an_amount(column: ExportColumn, plan: Reckoning) -> bool:
     """Whether an unused column is about alcohol by its words, or by the abstainers' silence."""
-    topic = column.topic
-    understood = topic.role is Role.PROBLEM or (topic.role and topic.alcohol and not topic.strange)
-    if understood or _NO_AMOUNT.search(column.words) or column.dated:
-        return False
-    if column.free_text or len(column.worded) > 12 or len(column.counts) < 2:
-        return False
-    if column.worded and not any(map(read_amount, column.worded)) and not topic.role:
-        return False
-    skipped = plan.sober.sum() >= _ENOUGH and share_of(column.silent, plan.sober) > NEARLY_ALL
-    answered = share_of(column.silent, ~plan.sober) < 0.8
-    return bool(skipped and answered) or (topic.alcohol and not topic.unlike)
+    enough = np.count_nonzero(plan.sober) >= _ENOUGH
+    skipped = enough and share_of(column.silent, plan.sober) > NEARLY_ALL
+    if skipped and share_of(column.silent, ~plan.sober) < 0.8:
+        return True
+    return column.topic.alcohol and not column.topic.unlike
 
 
 def _check_agreement(plan: Reckoning) -> None:

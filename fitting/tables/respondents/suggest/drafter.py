@@ -15,7 +15,7 @@ from fitting.tables.respondents.suggest.candidates import Candidate, find_candid
 from fitting.tables.respondents.suggest.chosen_design import read_chosen
 from fitting.tables.respondents.suggest.columns import ExportColumn, find_header, read_columns
 from fitting.tables.respondents.suggest.design import find_design, pooling_doubts
-from fitting.tables.respondents.suggest.doubts import doubt_answers, raise_doubts
+from fitting.tables.respondents.suggest.doubts import doubt_answers, raise_doubts, typed_doubts
 from fitting.tables.respondents.suggest.drinking import reckon, reckon_as_placed
 from fitting.tables.respondents.suggest.idle import choices_needed, idle_doubts, is_void
 from fitting.tables.respondents.suggest.patterns import by_pattern
@@ -77,7 +77,7 @@ class Drafter:
             heading
             for heading, column in self._by_heading.items()
             if 1 < len(column.counts) <= _MOST_SUBGROUPS
-            and 2 * sum(count > 2 for count in column.counts.values()) >= len(column.counts)
+            and 2 * sum(map(column.is_shared, column.counts)) >= len(column.counts)
             and not column.personal
         ]
 
@@ -117,6 +117,10 @@ class Drafter:
         return {column: as_unused(column) for column in in_order}
 
     @functools.cached_property
+    def _possible_amounts(self) -> list[ExportColumn]:
+        return [column for column in self._columns if column.may_hold_amounts]
+
+    @functools.cached_property
     def _guessed(self) -> list[Candidate]:
         """The first guess at which column plays which role, in the order of the file."""
         design = find_design(self._columns)
@@ -150,10 +154,12 @@ class Drafter:
             doubt_answers(one)
         placed = {one.column for one in placing.shown}
         spare = [column for column in self._columns if column not in placed]
-        raise_doubts(plan, spare)
+        raise_doubts(plan, [column for column in self._possible_amounts if column not in placed])
         if not without_year:
             plan.notes += pooling_doubts(placing.shown, spare)
-        in_use = {part.column for one in (*design, *plan.used) for part in one.parts}
+        parts = [part for one in (*design, *plan.used) for part in one.parts]
+        plan.notes += typed_doubts(parts)
+        in_use = {part.column for part in parts}
         unused = [record for column, record in self._unused.items() if column not in in_use]
         return as_draft(self._table_file.origin.name, design, plan, unused), plan
 

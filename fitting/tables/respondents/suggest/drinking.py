@@ -10,7 +10,6 @@ from fitting.errors import quoted, shortlist
 from fitting.support.arrays import Mask
 from fitting.tables.respondents.suggest import meanings
 from fitting.tables.respondents.suggest.abstainers import abstainers_by_amount, abstainers_by_screen
-from fitting.tables.respondents.suggest.amounts import MONTH
 from fitting.tables.respondents.suggest.candidates import (
     AMOUNTS,
     NEARLY_ALL,
@@ -20,6 +19,7 @@ from fitting.tables.respondents.suggest.candidates import (
 from fitting.tables.respondents.suggest.columns import go_together, share_of
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import PROBLEM_SIGNS, Basis, Role
+from fitting.tables.respondents.windows import MONTH
 
 _MOST_SIGNS = 30
 _DAYS_OF_A_DIARY = 3

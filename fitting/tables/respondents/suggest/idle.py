@@ -3,18 +3,25 @@
 from collections.abc import Iterator, Sequence
 
 from fitting.tables.respondents.suggest.candidates import SCREENS, Candidate
+from fitting.tables.respondents.suggest.columns import MOST_CHOICES
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import DESIGN, PROBLEM_SIGNS, Role
+from fitting.tables.respondents.suggest.slots import PLAIN_YEAR
+from fitting.tables.survey import MAX_YEAR_SPAN
 
 
 def is_void(one: Candidate) -> bool:
-    """Whether this is a year that no row has, or a filter that leaves no row out."""
-    meant = one.meant
+    """Whether this is a filter that leaves no row out, or a year that cannot be used yet."""
+    meant, counts = one.meant, one.column.counts
     if one.role is Role.FILTER:
         return not any(answer.value == 0 for answer in meant.values())
-    return one.role is Role.YEAR and all(
-        text in meant and meant[text].value is None for text in one.column.counts
-    )
+    if one.role is not Role.YEAR or len(counts) > MOST_CHOICES:
+        return False
+    others = [text for text in counts if text not in meant and text not in one.typed]
+    years = [answer.value for answer in meant.values() if answer.value is not None]
+    years += map(float, filter(PLAIN_YEAR.fullmatch, others))
+    # Half-way through giving waves their years, some are 2021 and others still 2.
+    return max(years) - min(years) > MAX_YEAR_SPAN if years else not others
 
 
 def choices_needed(placed: Sequence[Candidate], plan: Reckoning, has_groups: bool) -> Iterator[str]:
@@ -35,7 +42,7 @@ def choices_needed(placed: Sequence[Candidate], plan: Reckoning, has_groups: boo
             )
     for one in placed:
         if one.role is Role.YEAR and is_void(one):
-            yield f"Give the answers to {one.title} their years, or do without this column."
+            yield f"Give each answer to {one.title} its year, or do without this column."
 
 
 def idle_doubts(placed: Sequence[Candidate], plan: Reckoning) -> Iterator[str]:

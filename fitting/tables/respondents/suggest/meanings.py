@@ -10,9 +10,11 @@ from fitting.support.arrays import Floats, Mask
 from fitting.tables.respondents.suggest.amounts import (
     AnswerRange,
     drank_within_a_year,
+    is_no_answer,
     is_refusal,
     range_behind,
     read_amount,
+    says_more,
     says_no_drinking,
     yes_or_no,
 )
@@ -28,14 +30,15 @@ from fitting.tables.respondents.suggest.records import AnswerGuess, Basis, Role
 from fitting.tables.survey import GROUPS
 
 AUDIT_BINGE = 6
+NOBODY_GAVE = Basis("nobody gave it this time")
 _MOST_CODES = 12
 _NOTABLE = 0.05
+_FEW = 3
 _NONE_CODES = (88, 888, 8888)
 _USUAL_RANGES = (1, 3, 5, 7, 10)  # the lower ends of the choices that most surveys offer
 _AUDIT_RATES = (0, 0.5, 1, 4, 20)
 _NOT_LATELY = re.compile(r"but (i |have )*(not|never|haven.t)\b", re.IGNORECASE)
 _NOT_UNDERSTOOD = "not understood"
-_MOST_RARE_CHOICES = 3
 
 
 def read_literally(one: Candidate) -> None:
@@ -46,12 +49,15 @@ def read_literally(one: Candidate) -> None:
         value = amounts.get(text)
         if text in column.worded or (text in column.declared and says_no_drinking(text)):
             amount = _amount(one, text)
-            if amount is None and (amount := range_behind(text)):
+            if amount is None and one.role is not Role.GROUP and (amount := range_behind(text)):
                 dates.append(text)
             if amount is None:
                 unread.append(text)
             else:
                 one.amounts[text], value = amount, amount.low
+        elif one.role is Role.GROUP and text in amounts and value not in range(len(GROUPS)):
+            value = None
+            unread.append(text)
         if column.topic.inverted and value in (0, 1) and 2 not in amounts.values():
             value = 1 - value
         one.answers[text] = AnswerGuess(text, value)
@@ -70,20 +76,37 @@ def read_literally(one: Candidate) -> None:
         named = f"{shortlist(short_codes)} in {one.title}"
         question = f"Is it right to take {named} as no answer? {CORRECT_IT}"
         _set(one, short_codes, None, Basis("far above the rest", question))
+    _mark_unread(one, unread)
     if one.role is Role.GROUP:
         _ask_about_groups(one)
-    _mark_unread(one, unread)
 
 
 def _mark_unread(one: Candidate, unread: Sequence[str]) -> None:
     """A choice that few made is shown. What students typed is not, as it may be personal."""
     column = one.column
-    rare = [text for text in unread if not column.is_choice(text)]
-    few = column.has_choices and len(rare) <= _MOST_RARE_CHOICES and not column.numbers
-    one.typed = [text for text in rare if not (few and len(text.split()) < 5 and "@" not in text)]
+    one.typed = [text for text in unread if not (text in column.numbers or column.can_show(text))]
+    if not column.closed:
+        one.typed += [
+            text for text in one.amounts if says_more(text) and not column.is_shared(text)
+        ]
     for text in one.typed:
         del one.answers[text]
+        one.amounts.pop(text, None)
     _set(one, [text for text in unread if text in one.answers], None, Basis(_NOT_UNDERSTOOD))
+
+
+def unchosen_labels(one: Candidate) -> list[AnswerGuess]:
+    """The choices that a file labels and nobody made, which somebody may make next year."""
+    column = one.column
+    if not one.amounts or column.topic.inverted:
+        return []
+    labels = [text for text in column.labels if text not in column.counts]
+    amounts = {text: _amount(one, text) for text in labels if text not in column.declared}
+    return [
+        AnswerGuess(text, amount.low if amount else None, NOBODY_GAVE)
+        for text, amount in amounts.items()
+        if amount or is_no_answer(text)
+    ]
 
 
 def ask_about_unread(one: Candidate) -> None:
@@ -362,6 +385,8 @@ def _ends_abruptly(one: Candidate, codes: Sequence[str]) -> bool:
 def read_count(one: Candidate, sober: Mask, drinks: Floats | None) -> None:
     """Find the code for "never" among binges or signs, which those who drink least will give."""
     column, codes = one.column, codes_of(one)
+    if drinks is not None and not one.amounts and not column.amounts:
+        _read_strange_words(one, drinks)
     if len(codes) < 2:
         return
     by_sober = [text for text in codes if share_of(column.gave([text]), sober) > NEARLY_ALL]
@@ -393,6 +418,18 @@ def read_count(one: Candidate, sober: Mask, drinks: Floats | None) -> None:
         reason = "the code of those who drink least"
         _set(one, [none], 0, Basis(reason, "" if sure else question))
         _set(one, [text for text in codes if text != none], 1, Basis())
+
+
+def _read_strange_words(one: Candidate, drinks: Floats) -> None:
+    """Of answers in another language, "never" is likely the one of those who drink least."""
+    known = ~np.isnan(drinks)
+    own = {text: drinks[one.column.gave([text]) & known] for text in _unread(one)}
+    means = {text: theirs.mean() for text, theirs in own.items() if len(theirs) >= _FEW}
+    if len(means) > 1:
+        none = min(means, key=means.__getitem__)
+        question = f'In {one.title}, does {quoted(none)} alone mean "never" or "no"? {CORRECT_IT}'
+        _set(one, means, 1, Basis("those who say so drink more", question))
+        _set(one, [none], 0, Basis("those who say so drink least", question))
 
 
 def _differ(some: Floats, others: Floats) -> bool:

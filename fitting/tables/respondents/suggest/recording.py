@@ -8,11 +8,11 @@ import numpy as np
 from fitting.language.conditions import RESERVED
 from fitting.tables.respondents.amounts import largest_possible
 from fitting.tables.respondents.answer_text import YES_NO
-from fitting.tables.respondents.suggest.amounts import MONTH, YEAR
+from fitting.tables.respondents.rules import key_of
 from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn
 from fitting.tables.respondents.suggest.design import why_not_the_year
-from fitting.tables.respondents.suggest.meanings import is_recoded
+from fitting.tables.respondents.suggest.meanings import NOBODY_GAVE, is_recoded, unchosen_labels
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import (
     CHOSEN,
@@ -24,6 +24,7 @@ from fitting.tables.respondents.suggest.records import (
     Role,
     UnusedColumn,
 )
+from fitting.tables.respondents.windows import MONTH, YEAR
 
 
 def as_draft(
@@ -66,14 +67,14 @@ def _record(
         column.wording,
         part.basis,
         column.holds,
-        _answers_to_state(part),
+        (*_answers_to_state(part), *_not_given(part)),
         MONTH if rated and part.role is not Role.DRANK else column.topic.window,
         None if rated else _valid_days(part),
         tuple(AnswerTest(names[gate]) for gate in plan.skipped_by.get(part, ())),
         None if part is whole else names[whole],
         yes_or_no=all(a.value in (None, 0, 1) for a in part.meant.values()),
         typed=bool(part.typed),
-        coded=part.role not in DESIGN and is_recoded(part),
+        coded=_is_coded(part),
     )
 
 
@@ -86,7 +87,7 @@ def _answers_to_state(one: Candidate) -> tuple[AnswerGuess, ...]:
         return tuple((one.meant | {t: AnswerGuess(t, 0, CHOSEN) for t in left_out}).values())
     if one.role in DESIGN:
         return tuple(one.meant.values())
-    recoded = is_recoded(one)
+    recoded = is_recoded(one) or _is_coded(one)
     return tuple(
         answer
         for text, answer in one.meant.items()
@@ -96,6 +97,29 @@ def _answers_to_state(one: Candidate) -> tuple[AnswerGuess, ...]:
         or (recoded and text in column.numbers)  # codes are easier to check if all are listed
         or (answer.value == 0 and one.stated)  # a rule may compare with 0, which is now no answer
     )
+
+
+def _is_coded(one: Candidate) -> bool:
+    """Whether most of its numbers stand for others, as against a few that were corrected."""
+    if one.role in DESIGN or one.amounts:
+        return False
+    meant, numbers = one.meant, one.column.amounts
+    changed = sum(meant[text].value not in (None, number) for text, number in numbers.items())
+    return 0 < len(numbers) <= 2 * changed
+
+
+def _not_given(one: Candidate) -> list[AnswerGuess]:
+    """Answers to provide for, though nobody gave them."""
+    answers = [] if one.role in DESIGN else unchosen_labels(one)
+    if _is_coded(one):
+        # With 2 worth 3 drinks, an unknown code 3 would pass for 3 drinks too.
+        codes = set(one.column.numbers.values())
+        worths = {answer.value for answer in one.meant.values() if answer.value is not None}
+        low, high = min(one.column.amounts.values()), max(one.column.amounts.values()) + 1
+        unknown = sorted(n for n in worths - codes if low < n <= high and n % 1 == 0)
+        answers += [AnswerGuess(f"{code:g}", None, NOBODY_GAVE) for code in unknown]
+    stated = set(map(key_of, one.stated))
+    return [answer for answer in answers if key_of(answer.text) not in stated]
 
 
 def _valid_days(one: Candidate) -> tuple[float, float] | None:

@@ -71,7 +71,7 @@ class ColumnGuess:
     `window` is the days that the question looks back over, and `valid` its lowest and highest
     possible answer. A blank counts as 0 for the respondents in `skipped_by`. A column that
     `continues` another is the same question, put to other respondents. One with `typed` answers
-    has some that were not understood and may not be shown. The numbers of one that is `coded`
+    has some that may not be shown. The numbers of one that is `coded`
     name choices, and are no amounts.
     """
 

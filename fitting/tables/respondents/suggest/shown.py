@@ -11,9 +11,10 @@ from fitting.tables.respondents.question_map import MappedAnswer, MappedColumn
 from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import MOST_CHOICES
 from fitting.tables.respondents.suggest.records import CHOSEN, DESIGN, AnswerGuess, Role
-from fitting.tables.respondents.suggest.slots import AS_WRITTEN, as_shown, meanings_of
+from fitting.tables.respondents.suggest.slots import AS_WRITTEN, PLAIN_YEAR, as_shown, meanings_of
 
 _LOWEST, _HIGHEST = 13, 3  # of a long run of numbers, where codes lie at either end
+_MOST_DATES = 12
 _YEARS_OFFERED = 30
 
 
@@ -62,7 +63,7 @@ def _usual_worth(one: Candidate, text: str) -> float | None:
     if not text:
         return None
     if one.role is Role.YEAR:
-        return float(text) if text.isascii() and text.isdigit() and len(text) == 4 else AS_WRITTEN
+        return float(text) if PLAIN_YEAR.fullmatch(text) else AS_WRITTEN
     return 1 if one.role is Role.CAMPUS else one.column.numbers.get(text)
 
 
@@ -95,8 +96,13 @@ def _drinking_texts(one: Candidate) -> tuple[list[str], str]:
 def _design_texts(one: Candidate) -> tuple[list[str], str]:
     column = one.column
     texts = {*one.answers, *(text for text in one.stated if text in column.counts)} - {""}
-    if one.role is not Role.WEIGHT and len(column.counts) <= MOST_CHOICES:
-        texts |= {t for t in column.counts if column.is_choice(t) or len(t.split()) < 5}
+    most = (
+        _MOST_DATES
+        if one.role is Role.YEAR and column.dated and not column.numbers
+        else MOST_CHOICES
+    )
+    if one.role is not Role.WEIGHT and len(column.counts) <= most:
+        texts |= set(filter(column.can_show, column.counts))
     rest = {
         Role.YEAR: "Each date is counted in its academic year.",
         Role.CAMPUS: "Each answer that is not listed is a campus of its own.",

@@ -1,5 +1,6 @@
 """Each role as a user sees it: its label, its purpose, and what its answers can mean."""
 
+import re
 from collections.abc import Iterable
 
 from fitting.errors import plural
@@ -8,6 +9,7 @@ from fitting.tables.respondents.suggest.records import PROBLEM_SIGNS, Role
 from fitting.tables.survey import GROUPS
 
 AS_WRITTEN = -1.0  # a date or a term, whose year depends on how the survey is read
+PLAIN_YEAR = re.compile("[0-9]|[12][0-9]{3}")  # or the number of a wave
 RARELY = 0.5  # times a month
 _MOST_DRINKS = 10
 _NO_ANSWER = AnswerMeaning(None, "No answer")

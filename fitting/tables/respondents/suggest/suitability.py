@@ -9,6 +9,7 @@ from fitting.tables.values.years import SPREADSHEET_DATES, is_year
 
 _SAMPLED = 200
 _LARGEST_AMOUNT = 999  # codes such as 888 may be most of a column
+_MOST_RANGES = 8
 _MOST_CAMPUSES = 2000
 _FREE_TEXT = "it holds free text, which is not shown"
 _TOO_VARIED = "it has too many different answers"
@@ -18,7 +19,7 @@ def why_unsuitable(column: ExportColumn, role: Role) -> str:
     """The reason, as a clause, or nothing if it will do."""
     if not column.counts:
         return "it is empty"
-    if any("@" in text for text in _sample(column)) and column.personal:
+    if column.has_addresses:
         return "it seems to hold personal details, which are not shown"
     if role is Role.YEAR:
         return "" if _has_years(column) or _is_closed(column) else "it holds no years or dates"
@@ -40,7 +41,7 @@ def _why_not_drinking(column: ExportColumn, role: Role) -> str:
     if len(column.counts) > 2 * MOST_TYPED or column.free_text:
         return _TOO_VARIED
     # A spreadsheet may have turned a few ranges into dates.
-    if column.dated and (column.numbers or not column.has_choices):
+    if column.dated and (column.numbers or len(column.counts) > _MOST_RANGES):
         return "it holds dates or years"
     large = [text for text, number in column.amounts.items() if number > _LARGEST_AMOUNT]
     if column.share(large) > 0.5 or (column.personal and not _is_shared(column)):

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fitting.tables.respondents.suggest.amounts import in_digits, window_in
 from fitting.tables.respondents.suggest.records import Role
+from fitting.tables.respondents.windows import in_digits, window_in
 from fitting.tables.values.text import folded
 
 _LONGEST = 800

@@ -47,12 +47,14 @@ def as_toml(draft: Draft, settled: Collection[str] | None = None) -> str:
         if settled is None
         else f"Rules for {draft.source}, and for later exports of the same questionnaire."
     )
+    typed = ", ".join(toml_string(column.name) for column in draft.columns if column.typed)
     lines = [
         *comment(f"{opening} Text after # is a comment."),
         f"format_version = {FORMAT_VERSION}",
         *unsettled(draft.questions if settled is None else []),
         "",
         f"missing = [{', '.join(map(_answer, missing))}]  # these mean no answer, as a blank does",
+        *([f"typed = [{typed}]  # in these, unknown text means no answer"] if typed else []),
         *(
             [f"keep = {toml_string(keep)}  # other rows are left out"]
             if (keep := keep_condition(draft))
