@@ -112,7 +112,7 @@ def test_signs_years_campuses_weights_and_filters_are_all_followed(survey):
     answers = {
         ("year", "Q1"): {"Wave A": 2019, "Wave B": 2022},
         ("campus", "Q4"): {"Anderswo": None},
-        ("status", "Q5"): {"Staff": 0, "O'Neil's \"lab\"": 0, "": 1},
+        ("status", "Q5"): {"Staff": 0, "O'Neil's \"lab\"": 0},
         ("sign", "Q10"): {"Ja": 1, "Nein": 0},
         ("sign", "Q11"): {"1": 1, "2": 0},
     }
@@ -198,7 +198,8 @@ def test_correcting_one_answer_leaves_the_others_as_they_were(survey):
 def test_a_long_run_of_numbers_is_cut_short_and_keeps_its_code(survey):
     _, _, drafter = survey
     (total,) = columns_of(drafter.corrected(only(drafter, {"total_drinks": ("Q15",)}))).popitem()[1]
-    assert (total.answers[0][::2], total.answers[-1][::2]) == (("0", 0), ("99", None))
+    first, *_, last = total.answers
+    assert (first.text, first.value, last.text, last.value) == ("0", 0, "99", None)
     assert len(total.answers) < 20
     assert "stand for themselves" in total.holds
 
@@ -284,7 +285,7 @@ def test_the_rules_repeat_on_the_next_export_and_refuse_a_new_code(survey):
 
 
 def test_a_labelled_choice_that_nobody_made_is_provided_for(tmp_path):
-    labels = {1: "None", 2: "1-2", 3: "3-4", 4: "5 or more", 9: "Refused"}
+    labels = {1: "None", 2: "1-2", 3: "3-4", 4: "5 or more", 9: "No response"}
     path = labelled(tmp_path, "sav", {"V1": ("Drinks per occasion", [1, 2, 3] * 4, labels)})
     draft = Drafter(open_table_file(path, Reading())).corrected(Corrections())
     labelled(tmp_path, "sav", {"V1": ("Drinks per occasion", [1, 2, 3, 4, 4, 9], labels)})
@@ -338,7 +339,7 @@ def check_corrections(drafter, table_file, corrections):
             continue
         assert all(read.known)
         worths = dict(read.meanings)
-        for text, _, value, _ in column.answers:
+        for text, _, value, *_ in column.answers:
             if text in worths and value != -1:
                 worth = None if np.isnan(worths[text]) else worths[text]
                 coarse = slot in ("days", "drank", "heavy", "sign") and worth and value

@@ -101,12 +101,13 @@ def unchosen_labels(one: Candidate) -> list[AnswerGuess]:
     if not one.amounts or column.topic.inverted:
         return []
     labels = [text for text in column.labels if text not in column.counts]
-    amounts = {text: _amount(one, text) for text in labels if text not in column.declared}
-    return [
-        AnswerGuess(text, amount.low if amount else None, NOBODY_GAVE)
-        for text, amount in amounts.items()
-        if amount or is_no_answer(text)
-    ]
+    answers = []
+    for text in labels:
+        if text in column.declared or is_no_answer(text):
+            continue
+        if amount := _amount(one, text):
+            answers.append(AnswerGuess(text, amount.low, NOBODY_GAVE))
+    return answers + [AnswerGuess(text, None, NOBODY_GAVE) for text in filter(is_no_answer, labels)]
 
 
 def ask_about_unread(one: Candidate) -> None:

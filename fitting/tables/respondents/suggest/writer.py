@@ -133,6 +133,14 @@ def _answers(column: ColumnGuess, missing: list[str], settled: Collection[str]) 
         for answer in column.answers
         if answer.value is not None or key_of(answer.text) not in shared
     }
+    numbered = [one for key, one in answers.items() if key == one.value]
+    if (
+        column.role is not Role.YEAR
+        and not column.coded
+        and all(one.basis.question in settled for one in numbered)
+    ):
+        # Numbers that were confirmed to stand for themselves need no line.
+        answers = {key: one for key, one in answers.items() if key != one.value}
     if not answers or column.role in (Role.FILTER, Role.CAMPUS):
         return
     remark = ""
