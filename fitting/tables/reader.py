@@ -94,7 +94,7 @@ def _from_counts(
     try:
         table = find_count_table(table_file, reading.by)
     except InputError as error:
-        raise near_miss(table_file) or error from None
+        raise (near.fault if (near := near_miss(table_file)) else error) from None
     for option in ("keep", "one_row_per"):
         if getattr(reading, option):
             raise InputError(

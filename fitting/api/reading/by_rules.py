@@ -8,6 +8,7 @@ from fitting.api.reading.records import Preview
 from fitting.errors import InputError
 from fitting.support.files import MemoryFile
 from fitting.tables.respondents.amendment import Amendment
+from fitting.tables.respondents.export import header_for
 from fitting.tables.respondents.overview import ExportOverview
 from fitting.tables.respondents.question_map import Corrections
 from fitting.tables.respondents.rules import SUFFIX, Rules
@@ -73,13 +74,9 @@ class RulesReader:
                     preview, years=self._map(rules, used, options.reading).overview.years
                 )
             preview = self._file.finished(preview, used, options)
-        fault = preview.fault
-        cause = fault.error if fault else None
-        return replace(
-            preview,
-            question_map=mapped.question_map(corrections, cause),
-            fault=fault and replace(fault, slots=mapped.mending(corrections, cause)),
-        )
+        fault = preview.fault.error if preview.fault else None
+        preview = replace(preview, question_map=mapped.question_map(corrections, fault))
+        return preview.blaming(mapped.mending(corrections, fault))
 
     def _amended(self, text: str, amendment: Amendment) -> MemoryFile:
         name = self._file.table_file.origin.stem + SUFFIX
@@ -92,5 +89,8 @@ class RulesReader:
         reading = reading if rules.optional else replace(reading, by=None)
         return self._maps.get(
             (given.origin, rules.origin, rules.optional, reading),
-            lambda: RulesMap(given, ExportOverview.of(self._file.table_file, rules, reading)),
+            lambda: RulesMap(
+                given,
+                ExportOverview.below(header_for(self._file.table_file, rules), rules, reading),
+            ),
         )

@@ -7,9 +7,9 @@ from fitting.api.reading.memo import Memo
 from fitting.api.reading.records import Preview
 from fitting.errors import InputError
 from fitting.support.files import MemoryFile
-from fitting.tables.respondents.overview import ExportOverview
+from fitting.tables.respondents.overview import ExportOverview, rules_of_design
 from fitting.tables.respondents.question_map import Corrections
-from fitting.tables.respondents.rules import SPECIAL, SUFFIX
+from fitting.tables.respondents.rules import SPECIAL, SUFFIX, Rules
 from fitting.tables.respondents.rules_file import load_rules
 from fitting.tables.respondents.rules_map import blamed_slots
 from fitting.tables.respondents.suggest.drafter import CorrectedDraft, Drafter
@@ -46,32 +46,34 @@ class DraftReader:
             question_map=draft.question_map,
             subgroup_headings=[one for one in self._drafter.subgroup_headings if one not in taken],
         )
-        if draft.rules_text:
-            file = MemoryFile(origin.stem + SUFFIX, draft.rules_text.encode())
-            preview = self._read(replace(preview, rules=file, rules_file=file), file, options)
-            blamed = preview.fault and blamed_slots(
-                preview.fault.error, headings, self._drafter.header
-            )
-        else:
+        if not draft.rules_text:
+            design = {name: headings[name] for name in ("year", "campus") if headings[name]}
             no_groups = origin.error(
                 "the students cannot be put in groups yet.",
                 "Choose the columns that ask about drinking, and say what their answers mean.",
             )
-            preview = self._file.failed(preview, no_groups)
-            blamed = [slot.name for slot in slots if not (slot.design or slot.rare)]
-        return replace(preview, fault=preview.fault and replace(preview.fault, slots=blamed or ()))
+            if design:
+                preview = self._with_surveys(preview, rules_of_design(design, origin), options)
+            asking = [slot.name for slot in slots if not (slot.design or slot.rare)]
+            return self._file.failed(preview, no_groups).blaming(asking)
+        file = MemoryFile(origin.stem + SUFFIX, draft.rules_text.encode())
+        preview = replace(preview, rules=file, rules_file=file)
+        try:
+            rules = load_rules(file)
+        except InputError as error:
+            return self._file.failed(preview, error)
+        preview = self._file.finished(self._with_surveys(preview, rules, options), rules, options)
+        fault, header = preview.fault, self._drafter.header
+        return preview.blaming(blamed_slots(fault.error, headings, header)) if fault else preview
 
     def _draft(self, corrections: Corrections) -> CorrectedDraft:
         return self._drafts.get(repr(corrections), lambda: self._drafter.corrected(corrections))
 
-    def _read(self, preview: Preview, file: MemoryFile, options: CheckedOptions) -> Preview:
+    def _with_surveys(self, preview: Preview, rules: Rules, options: CheckedOptions) -> Preview:
+        """Add the campuses and the years that could be chosen."""
         reading = replace(options.reading, keep=None, years=None, one_row_per=None, by=None)
-        try:
-            rules = load_rules(file)
-            overview = self._overviews.get(
-                (file, reading), lambda: ExportOverview.of(self._file.table_file, rules, reading)
-            )
-        except InputError as error:
-            return self._file.failed(preview, error)
-        preview = replace(preview, campuses=overview.campuses, years=overview.years)
-        return self._file.finished(preview, rules, options)
+        overview = self._overviews.get(
+            (rules.text, reading),
+            lambda: ExportOverview.below(self._drafter.header, rules, reading),
+        )
+        return replace(preview, campuses=overview.campuses, years=overview.years)

@@ -2,6 +2,7 @@
 
 import statistics
 from collections import Counter
+from typing import NamedTuple
 
 from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.formats.table_file import TableFile
@@ -18,32 +19,27 @@ _WIDE = 60  # no long table of counts has so many columns
 _MOST_BINGES = 5  # that a typical student reports, where a column is headed like a group
 
 
-def is_plainly_an_export(table_file: TableFile) -> bool:
-    """Whether it has respondents' ids, or is so long and wide that it cannot be counts."""
-    return may_be_an_export(table_file) and any(
-        id_column(header) is not None
-        or (len(header.sheet.head) == HEAD_ROWS and len(header.names) > _WIDE)
-        for header in _headers(table_file)
-        if _has_respondents(header)
-    )
+class Looks(NamedTuple):
+    """What a file's header and first rows suggest."""
+
+    may_be_an_export: bool  # nothing marks it as a table of counts
+    has_respondents: bool  # it has rows and columns enough, even if no question is recognised
+    plainly_an_export: bool  # it has ids too, or is too long and wide for counts
 
 
-def may_be_an_export(table_file: TableFile) -> bool:
-    """Whether it has a header with rows below it, and nothing that marks a table of counts."""
-    headers = _headers(table_file)
-    return bool(headers) and not any(map(_has_counts, headers))
-
-
-def has_respondents(table_file: TableFile) -> bool:
-    """Whether there are enough rows and columns for an export whose questions are unknown."""
-    return any(map(_has_respondents, _headers(table_file)))
-
-
-def _headers(table_file: TableFile) -> list[ExportHeader]:
-    """That of each visible worksheet, or of the likeliest way to split text."""
+def looks_of(table_file: TableFile) -> Looks:
+    """Judge by each visible worksheet, or by the likeliest way to split text."""
     first = table_file.tiers[0]
     sheets = [sheet for sheet in first if sheet.name] or first[:1]
-    return [find_header(sheet) for sheet in sheets if len(sheet.head) > 1]
+    headers = [find_header(sheet) for sheet in sheets if len(sheet.head) > 1]
+    possible = bool(headers) and not any(map(_has_counts, headers))
+    long = [header for header in headers if _has_respondents(header)]
+    plain = any(
+        id_column(header) is not None
+        or (len(header.sheet.head) == HEAD_ROWS and len(header.names) > _WIDE)
+        for header in long
+    )
+    return Looks(possible, bool(long), possible and plain)
 
 
 def _has_respondents(header: ExportHeader) -> bool:

@@ -1,7 +1,7 @@
 """What a user has chosen about reading a survey, and the preview that those choices give."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 from fitting.errors import InputError
@@ -82,3 +82,7 @@ class Preview:
     @property
     def ready(self) -> bool:
         return self.table is not None and all(self.question_map.questions.values())
+
+    def blaming(self, slots: Sequence[str]) -> "Preview":
+        """The same, with these as the slots of its fault, if it has one."""
+        return replace(self, fault=self.fault and replace(self.fault, slots=slots))

@@ -1,9 +1,8 @@
 """A survey that is held open, so that it can be read again quickly as a user's choices change."""
 
-import functools
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from fitting.api.reading import kinds
 from fitting.api.reading.by_rules import RulesReader
@@ -16,12 +15,15 @@ from fitting.errors import InputError, quoted, suggestion
 from fitting.support.files import MemoryFile
 from fitting.tables.formats.table_file import open_table_file
 from fitting.tables.respondents.detection import near_miss, only_instrument, recognise
+from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.rules_file import bundled_name, bundled_rules
 from fitting.tables.values.options import Reading, ReadingOptions, check_reading
 
 _OPTIONS = sorted({*ReadingOptions.__annotations__, "campus"} - {"rules"})
 # A user often goes back to the choice before, and each of these may hold a whole export.
 _MOST_OPEN = 2
+
+_Way: TypeAlias = Rules | Literal["counts", "draft"]
 
 
 class OpenSurvey:
@@ -59,45 +61,47 @@ class _Readers:
         self._file = file
         self._counts, self._rules = CountsReader(file), RulesReader(file)
         self._draft = DraftReader(file)
+        self._decided = Memo[_Way](1)
 
     def preview(self, choices: ReadingChoices, options: CheckedOptions) -> Preview:
-        given, table_file = choices.rules, self._file.table_file
+        given = choices.rules or None
+        way: _Way
         try:
             if isinstance(given, MemoryFile):
-                rules = self._rules.load(given)
-            elif given and given != DRAFT:
-                given = bundled_name(given, option="rules")
-                rules = bundled_rules(given)
-            elif given or not (found := only_instrument(table_file, recognise(table_file))):
-                return self._without_rules(choices, options)
+                way = self._rules.load(given)
+            elif given is None:
+                way = self._decided.get(None, self._decide)
+            elif given == DRAFT:
+                way = "draft"
             else:
-                rules, given = found, None
+                given = bundled_name(given, option="rules")
+                way = bundled_rules(given)
         except InputError as error:
             return self._file.failed(Preview(_kind_asked(choices, "instrument")), error)
-        return self._rules.preview(rules, given, choices.corrections, options)
-
-    def _without_rules(self, choices: ReadingChoices, options: CheckedOptions) -> Preview:
-        if choices.rules == DRAFT or self._unnamed_kind == "draft":
+        if isinstance(way, Rules):
+            return self._rules.preview(way, given, choices.corrections, options)
+        if way == "draft":
             return self._draft.preview(choices.corrections, options)
-        if self._unnamed_kind == "counts":
-            return self._counts.preview(options)
-        raise self._unnamed_kind.with_traceback(None)
+        return self._counts.preview(options)
 
-    @functools.cached_property
-    def _unnamed_kind(self) -> Literal["counts", "draft"] | InputError:
-        """What a file is that was not recognised, or why it is nearly an instrument's export."""
+    def _decide(self) -> _Way:
+        """The way for a file with no rules named. It is a fault if an instrument is in doubt."""
         table_file = self._file.table_file
+        if rules := only_instrument(table_file, recognise(table_file)):
+            return rules
         try:
-            if not kinds.may_be_an_export(table_file):
-                return "counts" if self._reads_as_counts() else near_miss(table_file) or "counts"
-            if not kinds.is_plainly_an_export(table_file) and self._reads_as_counts():
-                return "counts"
-        except InputError:  # it cannot be split into cells, which any reader would say
+            looks = kinds.looks_of(table_file)
+        except InputError:  # it cannot be split into cells, as any reader will say
             return "counts"
-        if fault := near_miss(table_file):
-            return fault
-        is_export = kinds.has_respondents(table_file) or self._draft.recognises_questions()
-        return "draft" if is_export else "counts"
+        if not looks.plainly_an_export and self._reads_as_counts():
+            return "counts"
+        if near := near_miss(table_file):
+            if near.rules:
+                return near.rules
+            raise near.fault
+        if not looks.may_be_an_export:
+            return "counts"
+        return "draft" if looks.has_respondents or self._draft.recognises_questions() else "counts"
 
     def _reads_as_counts(self) -> bool:
         try:

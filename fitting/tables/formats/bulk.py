@@ -59,7 +59,7 @@ def read_in_bulk(
     parser = _PandasParser.from_sample(separator, request, sample)
     # A line's end is surely a row's end only if no answer runs over several lines.
     one_line_each = len(lines) > 0 and lines[-1] - lines[0] < len(lines)
-    pieces = _pieces(utf8, start) if one_line_each else [slice(start, None)]
+    pieces = _pieces(utf8, start, _piece_bytes(request)) if one_line_each else [slice(start, None)]
     columns = parser.read(utf8, pieces, len(lines))
     if columns is None and parser.numeric:  # a word among the numbers, such as "Total"
         as_text = dict.fromkeys(parser.numeric, object)
@@ -134,7 +134,7 @@ class _PandasParser:
             na_filter=bool(empty),
             skipinitialspace=b" " in text,  # this slows the parser
             skip_blank_lines=False,
-            low_memory=len(text) > 2 * _PIECE_BYTES,
+            low_memory=len(text) > 2 * _piece_bytes(self.request),
         )
         for values in (frame[column].to_numpy() for column in self.numeric):
             # With no decimal mark in the sample, the point in "1.234" could be a thousands mark.
@@ -159,10 +159,15 @@ class _PandasParser:
         return CategoricalColumn(codes, as_texts(list(position)))
 
 
-def _pieces(utf8: bytes, start: int) -> list[slice]:
+def _piece_bytes(request: ColumnRequest) -> int:
+    """Each piece has a cost for each column, so hundreds are read sooner from larger ones."""
+    return 4 * _PIECE_BYTES if request.in_haste else _PIECE_BYTES
+
+
+def _pieces(utf8: bytes, start: int, size: int) -> list[slice]:
     """Stretches of whole lines, which can be parsed side by side."""
     starts = [start]
-    while 0 < (following := utf8.find(b"\n", starts[-1] + _PIECE_BYTES) + 1) < len(utf8):
+    while 0 < (following := utf8.find(b"\n", starts[-1] + size) + 1) < len(utf8):
         starts.append(following)
     return [slice(*ends) for ends in itertools.pairwise([*starts, len(utf8)])]
 

@@ -47,6 +47,7 @@ class ColumnRequest:
     dated: int | None = None  # its times of day may be dropped
     numeric: Sequence[int] = ()  # these may come as numbers
     missing: Sequence[str] = ()  # among numbers, these texts may come as NaN, in any case
+    in_haste: bool = False  # time matters more than memory
 
 
 class ColumnData(NamedTuple):

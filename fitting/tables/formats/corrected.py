@@ -1,13 +1,14 @@
 """A sheet in which a user has replaced the text of some cells."""
 
+import functools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from fitting.errors import InputError, shortlist
+from fitting.errors import InputError
 from fitting.tables.formats.columns import CategoricalColumn, ColumnData, ColumnRequest, recoded
 from fitting.tables.formats.held import HeldSheet
 from fitting.tables.formats.sheet import MAX_COLUMNS, Row, Sheet
@@ -38,14 +39,21 @@ class CorrectedSheet(HeldSheet):
         ]
         if len(places) < 2:
             return [f"One cell was corrected, and differs from the file: {one}." for one in places]
-        return [f"Some cells were corrected, and differ from the file: {shortlist(places, 20)}."]
+        return [f"Some cells were corrected, and differ from the file: {'; '.join(places)}."]
 
     def records(self) -> Iterator[tuple[int, Sequence[Any]]]:
         return ((number, self._corrected(number, cells)) for number, cells in super().records())
 
     def rows(self) -> Iterator[Row]:
-        rows = (Row(row.number, tuple(self._corrected(*row))) for row in super().rows())
-        return (row for row in rows if any(row.cells))
+        return self._corrected_rows(self._sheet.rows())
+
+    @functools.cached_property
+    def head(self) -> list[Row]:
+        return list(self._corrected_rows(self._sheet.head))
+
+    def _corrected_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
+        corrected = (Row(row.number, tuple(self._corrected(*row))) for row in rows)
+        return (row for row in corrected if any(row.cells))
 
     def _corrected(self, number: int, cells: Sequence[Any]) -> Sequence[Any]:
         if not (texts := self._texts.get(number)):

@@ -46,6 +46,10 @@ class HeldSheet(Sheet):
     def rows(self) -> Iterator[Row]:
         return self._sheet.rows()
 
+    @functools.cached_property
+    def head(self) -> list[Row]:
+        return self._sheet.head
+
     def sentences(self) -> Iterator[Row]:
         return self._sheet.sentences()
 
@@ -114,7 +118,7 @@ class HeldSheet(Sheet):
         return [Row(own, tuple(map(as_text, values))) for own, values in near]
 
     def _parse(self, after_row: int, width: int) -> ColumnData:
-        body = self._sheet.body(ColumnRequest(after_row, width, range(width)))
+        body = self._sheet.body(ColumnRequest(after_row, width, range(width), in_haste=True))
         columns = [_as_text(body, position) for position in range(width)]
         small = [
             replace(c, codes=c.codes.astype(np.min_scalar_type(len(c.texts)))) for c in columns

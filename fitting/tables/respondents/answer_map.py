@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fitting.errors import plural, quoted
+from fitting.errors import quoted
 from fitting.tables.respondents.answer_text import YES_NO, amount_in
 from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.question_map import AnswerMeaning, MappedAnswer
@@ -16,6 +16,7 @@ from fitting.tables.respondents.valid import ValidValues
 from fitting.tables.values.text import number_as_text
 
 _MOST_LISTED = 40
+_MOST_READ = 300
 _MOST_AMOUNTS = 31
 _NEARBY_YEARS = 3
 # An answer that the rules know only by its text has no number, so one from here down stands for it.
@@ -52,8 +53,7 @@ class AnswerMap:
             for one in ranked
             if few or one.text in wanted
         ]
-        others = len(ranked) - len(listed)
-        return listed, plural(others, "other answer") if others and listed else ""
+        return listed, "other answers too" if 0 < len(listed) < len(ranked) else ""
 
     def meanings(self, listed: Sequence[MappedAnswer]) -> list[AnswerMeaning]:
         """What these answers may be worth, each named by an answer that is worth the same."""
@@ -109,20 +109,27 @@ class AnswerMap:
     def _by_text(self) -> list[MappedAnswer]:
         column = self._column
         assert column.codes is not None
+        sizes = np.bincount(column.codes, minlength=len(column.written))
+        unknowns = ~np.array(column.known)
+        unknowns |= self._valid.excludes(column.numbers) if self._valid else False
+        codes = np.flatnonzero(sizes)
+        if len(codes) > _MOST_READ and not column.labelled:
+            # Of dates or free text, the commonest of the unknown and one of each worth will do.
+            examples = np.unique(np.where(unknowns, np.nan, column.numbers), return_index=True)[1]
+            commonest = np.argsort(-sizes * unknowns, kind="stable")
+            codes = np.intersect1d(codes, [*examples[:_MOST_READ], *commonest[:_MOST_READ]])
         counts: Counter[str] = Counter()
         first: dict[str, int] = {}
-        for code, count in enumerate(np.bincount(column.codes).tolist()):
-            if count:
-                counts[column.written[code]] += count
-                first.setdefault(column.written[code], code)
-        excluded = self._valid.excludes(column.numbers) if self._valid else None
+        for code in codes.tolist():
+            counts[column.written[code]] += int(sizes[code])
+            first.setdefault(column.written[code], code)
         answers = []
         for text, code in first.items():
             number = float(column.numbers[code])
             value = None if math.isnan(number) else number
             if value is None and column.given[code]:
                 value = self._stand_ins.get(key_of(column.shown[code]))
-            unknown = not column.known[code] or bool(excluded is not None and excluded[code])
+            unknown = bool(unknowns[code])
             answers.append(
                 MappedAnswer(text, counts[text], None if unknown else value, unknown, unknown)
             )

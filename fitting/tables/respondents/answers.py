@@ -104,16 +104,17 @@ class AnswerColumn:
         """An error that lists the answers in these rows, which are all `fault`."""
         assert self.codes is not None
         name, tally = self.question.name, Counter[str]()
-        for code, count in zip(*np.unique(self.codes[rows], return_counts=True), strict=True):
-            tally[self.shown[code]] += int(count)
+        counts = np.bincount(self.codes[rows])
+        for code in np.flatnonzero(counts).tolist():
+            tally[self.shown[code]] += int(counts[code])
         shown = [
             f"{quoted(text, 40)} ({plural(n, 'row')})"
             for text, n in tally.most_common(_MOST_LISTED)
         ]
         shown += [f"{len(tally) - _MOST_LISTED:,} more"] if len(tally) > _MOST_LISTED else []
         remedy = (
-            f"Give each a number under [answers.{name}] in {rules}, or add it to the list "
-            "missing = [...] if it means no answer."
+            f"Say what each means, or that it is no answer. In {rules}, that is a number or "
+            f'"missing" under [answers.{name}].'
         )
         if name == "year":
             fault, remedy = "not a year", f"{YEAR_REMEDY} {remedy}"

@@ -46,8 +46,8 @@ def _check_valid(export: Export, rows: Mask) -> None:
     if faults:
         raise InputError(
             f"answers are out of range: {'; '.join(faults)}.",
-            f"{_advice(rules)} In {rules.origin.name}, list a code for no answer in missing = "
-            "[...], give any other its number under [answers], or widen [valid].",
+            f"{_advice(rules)} Otherwise say what each means, or that it is no answer. In "
+            f"{rules.origin.name}, that is under [answers], and the range is under [valid].",
             first,
         )
 
@@ -67,8 +67,8 @@ def _check_start_at_zero(export: Export, rows: Mask) -> None:
         raise export.sheet.error(
             f"nobody scores 0 on {items}, so the answers seem to be numbered from 1, out of the "
             "range of scores from 0.",
-            f"{_advice(rules)} In {rules.origin.name}, give each code its score "
-            "under [answers], or remove start_at_zero if they are scores.",
+            f"{_advice(rules)} Otherwise say what each code means. In {rules.origin.name}, that "
+            "is under [answers], and removing start_at_zero accepts them as scores.",
         )
 
 
@@ -122,7 +122,8 @@ def _check_expected(
     raise InputError(
         f"{len(failed):,} of {plural(len(tested), 'respondent')}{where} fail a check of how the "
         f"file codes {columns}. {check.otherwise}".strip(),
-        f"Compare its codebook with {rules.origin.name}, and correct [columns] or [answers] there.",
+        "Check against its codebook that these are the right columns, and what their answers "
+        f"mean. In {rules.origin.name}, those are [columns] and [answers].",
         export.answers[check.names[0]].locate(int(failed[0])),
     )
 

@@ -81,7 +81,8 @@ def classify(
         if (negative := pending & (weights < 0)).any():
             raise InputError(
                 "the weight is negative.",
-                "Correct it, or add it to the list missing = [...] if it is a code.",
+                "Correct it, or if it is a code, say that it is no answer. In the rules, that is "
+                "the list missing = [...].",
                 export.answers["weight"].locate(int(negative.argmax())),
             )
         reasons[ZERO_WEIGHT] = _set_aside(pending, weights == 0)
@@ -104,8 +105,7 @@ def classify(
         why = listed(f"{n:,} {as_reason(name)}" for name, n in tally.set_aside_for.items())
         raise export.sheet.error(
             f"every respondent was set aside: {why}.",
-            f"Check the rules in {rules.origin.name} against the answers, which `suggest_rules()` "
-            "lists.",
+            f"Check that {rules.origin.name} has the right columns, and what their answers mean.",
         )
     if lost > _MANY_SET_ASIDE * (lost + tally.classified):
         notes.append(
@@ -135,7 +135,8 @@ def _other_years(export: Export, choice: str | None) -> tuple[Mask, list[str]]:
     if "year" not in export.rules.columns:
         raise InputError(
             f"{export.rules.origin.name} gives no column for the survey's year in this file.",
-            'Add year = "its heading" under [columns], or leave this out.',
+            'Leave this out, or choose that column. In the rules, that is year = "its heading" '
+            "under [columns].",
             option="years",
         )
     years = export.answers["year"].values
@@ -161,7 +162,7 @@ def _keep(
     if not (truth == 1).any() and not may_be_empty:
         raise InputError(
             f"this holds for none of the {np.count_nonzero(eligible):,} rows.",
-            "Check it against the answers, which `suggest_rules()` lists.",
+            "Check it against the answers as the file spells them.",
             keep.location,
         )
     if not undecided:

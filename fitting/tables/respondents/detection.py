@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.formats.sheet import Sheet
@@ -22,6 +23,13 @@ from fitting.tables.values.options import Reading
 _MOST_TITLE_ROWS = 10
 _FREQUENCY = re.compile(r"n|counts?|freq(uency)?|percent(age)?|%|respondents", re.IGNORECASE)
 _MOST_KEYS = 4  # the year, the campus, a subgroup and a percentage may stand beside a count
+
+
+class NearMiss(NamedTuple):
+    """Why a file is not an instrument's export, and its rules if only one column is lacking."""
+
+    fault: InputError
+    rules: Rules | None = None
 
 
 def choose_rules(table_file: TableFile, reading: Reading) -> Rules | None:
@@ -61,7 +69,7 @@ def recognise(table_file: TableFile) -> list[Rules]:
     return []
 
 
-def near_miss(table_file: TableFile) -> InputError | None:
+def near_miss(table_file: TableFile) -> NearMiss | None:
     """Why a file with some of an instrument's columns is not its export, if it has any."""
     firsts = (header for sheet in table_file.tiers[0] for header in _headers(sheet)[:1])
     firsts = (header for header in firsts if not _counts_groups(header))
@@ -69,22 +77,24 @@ def near_miss(table_file: TableFile) -> InputError | None:
         groups = rules.group_sets[-1]
         if not _is_marked(rules, header):
             if rules.instrument and not header.lacks(rules, groups):
-                return header.sheet.error(
+                fault = header.sheet.error(
                     f"it has the columns of {rules.instrument.title}, but so may another survey.",
-                    f"If it is that, add `rules={quoted(rules.name)}`. Otherwise "
-                    "`suggest_rules()` drafts its own.",
+                    f"If it is that, add `rules={quoted(rules.name)}`. Otherwise draft its own "
+                    "rules, with `suggest_rules()`.",
                 )
+                return NearMiss(fault)
             continue
         if (columns := _evidence(rules, header)) and _counts_answers(header, columns):
-            return header.sheet.error(
+            fault = header.sheet.error(
                 "each row counts the students who gave a set of answers, which is not read.",
                 "Give the export with a row for each respondent, or the count in each group.",
             )
+            return NearMiss(fault)
         if header.lacks(rules, groups) == 1 < len(groups.names):
             try:
                 find_columns(header, match_columns(_detected(rules), header)[0])
             except InputError as error:
-                return explained(error, _detected(rules))
+                return NearMiss(explained(error, _detected(rules)), _detected(rules))
     return None
 
 

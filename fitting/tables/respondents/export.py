@@ -254,7 +254,8 @@ def _subgroup_columns(
         if name in rules.columns and located[name] == column:
             raise InputError(
                 f"the rules take the column {quoted(header.names[column][0])} as the {name}.",
-                f"Choose another, such as class year, or remove {name} from their [columns].",
+                f"Choose another, such as class year, or take the {name} from no column. In the "
+                f"rules, that is removing {name} from [columns].",
                 option="by",
             )
     return column, *joined
@@ -278,9 +279,10 @@ def _check_not_a_class(header: ExportHeader, column: int, years: AnswerColumn) -
         heading = quoted(header.names[column][0])
         raise InputError(
             f"the rules take {heading} as the survey's year, but it gives each student's class.",
-            f"Remove year from their [columns], and to compare the classes add `by={heading}`. If "
-            'it does number the surveys, head it "Survey year".',
-            header.sheet.locate(header.rows[0].number),
+            f"Take the year from no column, and to compare the classes add `by={heading}`. If it "
+            'does number the surveys, head it "Survey year". In the rules, the year is under '
+            "[columns].",
+            header.sheet.locate(header.rows[0].number, column),
         )
 
 

@@ -62,6 +62,7 @@ class ExportHeader:
 
     def _index(self, key: Callable[[str], str]) -> dict[str, list[int]]:
         index = defaultdict(list)
+        key = functools.cache(key)  # a row of answers, tried as the header, has few different ones
         for column, names in enumerate(self.names):
             for name in dict.fromkeys(map(key, names)):
                 index[name].append(column)
@@ -83,6 +84,15 @@ class ExportHeader:
 
         The closest is exact and in the first row, and the loosest takes `*` for any text.
         """
+        if heading not in self._found:
+            self._found[heading] = self._search(heading)
+        return self._found[heading]
+
+    @functools.cached_property
+    def _found(self) -> dict[str, list[int]]:
+        return {}
+
+    def _search(self, heading: str) -> list[int]:
         wanted, first = folded(heading), self.rows[0]
         alike = self._by_name.get(wanted, [])
         found = [column for column in alike if first.cell(column) == heading] or alike
@@ -199,8 +209,8 @@ def _not_found(header: ExportHeader, rules: Rules, name: str) -> InputError:
         wanted = itertools.chain(*rules.alternatives.get(name, [[heading]]))
         return InputError(
             f"no column is headed {listed(map(quoted, wanted), 'or')}, which {rules.origin.name} "
-            f"gives for {name} under [columns].",
-            hint,
+            f"gives for {name}.",
+            f"{hint} In the rules, a column is chosen under [columns].",
             header.sheet.locate(header.rows[0].number),
         )
     remedy = f'Add {name} = "its heading" under [columns].'

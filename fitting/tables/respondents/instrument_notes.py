@@ -37,7 +37,7 @@ def explained(error: InputError, rules: Rules, recognised: Sequence[Rules] = ())
         options = listed((f"`rules={quoted(one.name)}`" for one in recognised), "or")
         remedy.append(f"The file looks like one for {options}.")
     remedy.append(
-        f"To edit the rules, save what `instruments({quoted(rules.name)})` gives, and name that "
-        "file in `rules=`."
+        f"To edit the rules as text, copy them from `instruments({quoted(rules.name)})` and give "
+        "the copy as `rules=`."
     )
     return InputError(error.problem, " ".join(remedy), error.location)

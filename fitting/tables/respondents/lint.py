@@ -49,19 +49,20 @@ def _unused_key_columns(export: Export) -> Iterator[str]:
                 f"If {heading} is each student's class, `by={heading}` compares the classes. If "
                 "it numbers the surveys, "
                 if pooled.may_be_classes
-                else "To tell them apart, "
+                else f"If {heading} tells the surveys apart, "
             )
-            + f"add year = {heading} under [columns]."
+            + f"take the year from it. In the rules, add year = {heading} under [columns]."
         )
     if campus := unused("campus"):
         yield (
-            "The rules name no campus, so all rows were taken as one campus. To tell them apart, "
-            f"add campus = {campus} under [columns]."
+            f"The rules name no campus, so all rows were taken as one campus. If {campus} tells "
+            f"them apart, take the campus from it. In the rules, add campus = {campus} under "
+            "[columns]."
         )
     if "weight" in rules.optional and (weight := unused("weight")):
         yield (
-            f"The counts are not weighted. If {weight} holds survey weights, add weight = {weight} "
-            "under [columns]."
+            f"The counts are not weighted. If {weight} holds survey weights, take the weight "
+            f"from it. In the rules, add weight = {weight} under [columns]."
         )
 
 

@@ -25,8 +25,8 @@ def match_columns(
     found = {name: _own_headings(header, header.choice(rules, name)) for name in rules.columns}
     if pair := _shared_column(rules, header, required):
         raise header.sheet.error(
-            f"one column fits both {listed(pair)}.",
-            f"Give each its own heading under [columns] in {rules.origin.name}.",
+            f"one column fits both {listed(map(quoted, pair))}.",
+            f"Choose a column for each. In {rules.origin.name}, that is under [columns].",
         )
     checks = tuple(
         check
@@ -58,7 +58,7 @@ def match_columns(
     if (heading := contrary_heading(matched, header)) and rules.instrument:
         notes.append(
             f"The question {quoted(heading)} is not worded as in {rules.instrument.title}. Check "
-            "that these are the right rules: `instruments()` lists the others."
+            "that these are the right rules, or choose others with `rules=`."
         )
     return matched, notes
 

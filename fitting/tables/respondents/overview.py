@@ -2,18 +2,21 @@
 
 import contextlib
 import functools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fitting.errors import InputError
 from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest
-from fitting.tables.formats.table_file import TableFile
+from fitting.tables.formats.source import Origin
+from fitting.tables.respondents.amendment import Amendment
 from fitting.tables.respondents.categories import campuses_of
-from fitting.tables.respondents.export import Export, header_for, read_below
+from fitting.tables.respondents.export import Export, read_below
 from fitting.tables.respondents.headings import ExportHeader
 from fitting.tables.respondents.matching import match_columns
 from fitting.tables.respondents.rules import SPECIAL, GroupSet, Rules
+from fitting.tables.respondents.rules_file import parse_rules
 from fitting.tables.survey import MAX_SUBGROUPS
 from fitting.tables.values.options import Reading
 
@@ -32,8 +35,8 @@ class ExportOverview:
     export: Export | None
 
     @classmethod
-    def of(cls, table_file: TableFile, rules: Rules, reading: Reading) -> "ExportOverview":
-        header, matched = header_for(table_file, rules), rules
+    def below(cls, header: ExportHeader, rules: Rules, reading: Reading) -> "ExportOverview":
+        matched = rules
         with contextlib.suppress(InputError):
             matched = match_columns(rules, header, reading.by)[0]
         found = [
@@ -105,6 +108,12 @@ class ExportOverview:
         except InputError:
             return []
         return [heading for heading in possible if heading not in used]
+
+
+def rules_of_design(columns: Mapping[str, Sequence[str]], origin: Origin) -> Rules:
+    """Rules that only name the year or the campus, for an overview before any groups are known."""
+    anybody = f'[groups]\nabstainer = "missing({next(iter(columns))})"\nother = true\n'
+    return parse_rules(Amendment(columns).applied_to(anybody), origin)
 
 
 def _with_few_answers(header: ExportHeader) -> list[str]:

@@ -142,13 +142,16 @@ def _years(export: Export, rows: Indices) -> tuple[Indices, int]:
     if wrong.any():
         location = answers.locate(int(rows[wrong.argmax()]))
         raise InputError(
-            "this is no year.", "Give it a whole number under [answers.year].", location
+            "this is no year.",
+            "Correct it, or say which year it means. In the rules, that is a whole number under "
+            "[answers.year].",
+            location,
         )
     if last - first > MAX_YEAR_SPAN:
         raise InputError(
             f"{last:g} is more than {MAX_YEAR_SPAN} years after {first:g}.",
-            "Write every year in the same way, and add codes for no answer to the list missing = "
-            "[...].",
+            "Write every year in the same way, or say which codes are no answer. In the rules, "
+            "that is the list missing = [...].",
             answers.locate(int(rows[years.argmax()])),
         )
     return (years - first).astype(np.intp), int(first)

@@ -23,6 +23,8 @@ def read_number(text: str, decimal: str | None = None) -> float | None:
     """
     if text.isascii() and text.isdigit():
         return float(text)
+    if text[:1].isalpha():
+        return None
     text = text.translate(_FULL_WIDTH)
     sign = -1 if text.startswith(("-", "−", "–")) else 1
     digits = text[1:] if sign < 0 or text.startswith("+") else text

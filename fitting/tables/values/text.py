@@ -20,6 +20,8 @@ _FORMULA_SIGNS = ("=", "+", "-", "@")
 
 def tidy(text: str) -> str:
     """The text on one line, with single spaces and no control or invisible characters."""
+    if text.isascii() and text.isalnum():  # as most cells are
+        return text
     if not text.isprintable():
         text = "".join(
             " " if unicodedata.category(letter) in ("Cc", "Cs") else letter
@@ -31,6 +33,8 @@ def tidy(text: str) -> str:
 
 def folded(text: str) -> str:
     """The text for comparing, without differences of case, spacing or typeset signs."""
+    if text.isascii() and text.isprintable() and " " not in text:
+        return text.lower()
     plain = unicodedata.normalize("NFKC", _FOOTNOTE_MARK.sub("", tidy(text)))
     return _SPACED_SIGN.sub(r"\1", plain.casefold().translate(_PLAIN_SIGNS))
 
