@@ -163,7 +163,8 @@ class Section:
 
     Empty strings and None are skipped, and so is a section with nothing to show. `only` keeps the
     section out of summaries or out of reports. A page starts with a `folded` section closed.
-    `anchor` is the target of links, and `name` lets the style sheet pick the section out.
+    `anchor` is the target of links, and `name` lets the style sheet pick the section out. A
+    section that `ends_brief` is the last on a printed report's first page.
     """
 
     heading: str
@@ -171,6 +172,7 @@ class Section:
     _: KW_ONLY
     only: Literal["summary", "report"] | None = None
     folded: bool = False
+    ends_brief: bool = False
     anchor: str = ""
     name: str = ""
 

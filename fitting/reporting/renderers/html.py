@@ -10,7 +10,7 @@ import jinja2
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
-from fitting.reporting.document import Document, Extent, Wording, select
+from fitting.reporting.document import Document, Extent, Section, Wording, select
 from fitting.reporting.renderers.figure import data_url
 from fitting.version import __version__
 
@@ -49,12 +49,16 @@ def as_fragment(document: Document, extent: Extent, wording: Wording, level: int
     It has no inline style or code. The page must load `style_sheet()`, and for an explorer
     `script()`. If the fragment is inserted later, call the script's `startExplorers` on it.
     """
+    blocks = list(select(document.blocks, extent))
+    ends = (n for n, one in enumerate(blocks, 1) if isinstance(one, Section) and one.ends_brief)
+    in_brief = next(ends, 0)
     return (
         _environment()
         .get_template("blocks.html")
         .render(
             document=document,
-            blocks=list(select(document.blocks, extent)),
+            brief=blocks[:in_brief],
+            details=blocks[in_brief:],
             notices=document.notices.for_page(),
             title_level=level,
             wording=wording,

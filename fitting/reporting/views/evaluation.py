@@ -31,7 +31,6 @@ from fitting.reporting.views.sections.survey import (
     counts_table,
     drinkers,
     group_name,
-    sample_size,
     share_charts,
 )
 from fitting.reporting.views.text import (
@@ -74,7 +73,10 @@ def document(
     subtitle += f", against {first.comparison.survey.campus}" if first.comparison else ""
     method = method_section(first.scale, own_rates, _METHOD + (_YEARLY if own_rates else ""))
     listing = [overview(campuses)]
-    return layout.lay_out(subtitle, count, parts, listing, caveats(first, own_rates), method)
+    surveys = [one.evaluation.history.survey for one in campuses]
+    return layout.lay_out(
+        subtitle, surveys, extent, parts, listing, caveats(first, own_rates), method
+    )
 
 
 def figure(campus: EvaluatedCampus) -> Document:
@@ -97,13 +99,13 @@ def _part(campus: EvaluatedCampus, charted: bool, show_small_counts: bool) -> la
         "explains the surveys. The upright line is no change, and the shading is "
     ) + ("the interval." if own else "the shared scale's interval.")
     evidence: list[Block] = [
-        Section("How sure is that?", [caption, _chart(campus)], only="report"),
         *(_surveys(evaluation, one, charted, show_small_counts) for one in evaluation.histories),
         Section("Comparison of methods", [methods(evaluation, own)], name="methods"),
         assumptions_section(history.assumptions, evaluation.scale, disclosure, own is not None),
     ]
     opening = Answers(answers(evaluation, own, disclosure.withheld))
-    return layout.CampusPart(evaluation.campus, sample_size(history.survey), [opening], evidence)
+    doubt = Section("How sure is that?", [caption, _chart(campus)], only="report")
+    return layout.CampusPart(evaluation.campus, [opening], evidence, doubt)
 
 
 def _chart(campus: EvaluatedCampus) -> Charts | None:

@@ -31,7 +31,6 @@ from fitting.reporting.views.sections.assumptions import (
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.sections.explorer import explorer_section
 from fitting.reporting.views.sections.policies import CUT_CAVEAT, PROJECTION_CAVEAT
-from fitting.reporting.views.sections.survey import sample_size
 from fitting.reporting.views.text import chance, interval_name, percent, percent_span, sentences
 from fitting.support.arrays import Floats
 
@@ -63,7 +62,8 @@ def document(
     caveats = [PROJECTION_CAVEAT, _MEASURES_CAVEAT if first.own else NO_OWN_RATES, CUT_CAVEAT]
     method = method_section(first.plan.fit.scale, first.own is not None, _METHOD)
     subtitle = f"plan for a goal of {goal(first.plan.goal)} of students"
-    return layout.lay_out(subtitle, count, parts, [overview(campuses)], caveats, method)
+    surveys = [one.plan.fit.survey for one in campuses]
+    return layout.lay_out(subtitle, surveys, extent, parts, [overview(campuses)], caveats, method)
 
 
 def figure(campus: PlannedCampus) -> Document:
@@ -83,14 +83,14 @@ def _part(campus: PlannedCampus, charted: bool, show_small_counts: bool) -> layo
     )
     curve = Section("The share as wetness falls", [caption, _chart(campus)], only="report")
     evidence: list[Block] = [
-        curve if own or fit.determined else None,
         explorer_section(exploration, (own or plan).cut_percent),
         wetness.survey_section(fit, own_fit, disclosure, charted, summarised=False),
         Section("Comparison of methods", [methods(plan, own)], name="methods"),
         assumptions_section(fit.assumptions, fit.scale, disclosure, own is not None, own_fit),
     ]
     opening = Answers(answers(plan, own, disclosure.withheld))
-    return layout.CampusPart(plan.campus, sample_size(fit.survey), [opening], evidence)
+    illustration = curve if own or fit.determined else None
+    return layout.CampusPart(plan.campus, [opening], evidence, illustration)
 
 
 def _chart(campus: PlannedCampus, wide: bool = False) -> Charts | None:

@@ -22,10 +22,11 @@ def document(
 
 def listing(fits: Sequence[tuple[CampusFit, OwnFit | None]]) -> Document:
     """A summary with no policies, for more campuses than would make a readable list of them."""
-    overview = [wetness.overview(fits, True), *_shared_scale([fit for fit, _ in fits])]
+    overview = [wetness.overview(fits, "summary", True), *_shared_scale([fit for fit, _ in fits])]
     caveats = [assumptions.NO_OWN_RATES] if fits[0][1] is None else []
     closing = "For what each policy would do, use `what_if()`."
-    return layout.lay_out(SUBTITLE, len(fits), [], overview, caveats, closing)
+    surveys = [fit.survey for fit, _ in fits]
+    return layout.lay_out(SUBTITLE, surveys, "summary", [], overview, caveats, closing)
 
 
 def figure(fit: CampusFit, own: OwnFit | None, profile: tuple[Floats, Floats]) -> Document:

@@ -106,8 +106,8 @@ def method_section(scale: Scale, own_rates: bool, about_the_job: str) -> Section
     model = (
         "The model follows five groups of students, who change group through individual risk, "
         "social contact and perceived norms. Students leave all year round, and each autumn new "
-        f"ones fill their places. {WETNESS} The scale turns a wetness into the rates at which "
-        "students change group, each between a dry and a wet extreme."
+        "ones fill their places. The scale turns a wetness into the rates at which students "
+        "change group, each between a dry and a wet extreme."
     )
     own = (
         "A real campus departs from that scale, so each of its rates may differ by a factor of its "

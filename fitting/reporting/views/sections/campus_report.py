@@ -8,6 +8,7 @@ from fitting.campus.decisions.whatif.projection import CampusProjection, PolicyC
 from fitting.reporting.document import (
     Answers,
     Block,
+    Chart,
     Charts,
     Document,
     Extent,
@@ -20,7 +21,7 @@ from fitting.reporting.views.sections.assumptions import assumptions_section, me
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.sections.explorer import explorer_section
 from fitting.reporting.views.sections.policy_steps import definitions
-from fitting.reporting.views.sections.survey import drinkers, sample_size
+from fitting.reporting.views.sections.survey import drinkers
 
 SUBTITLE = "campus drinking report"
 _METHOD = (
@@ -54,14 +55,16 @@ def campus_report(
     overview: list[Block] = []
     if count > 1:
         fits = [(one.projection.fit, one.comparison.fit) for one in campuses if one.projection.fit]
-        overview = [wetness.overview(fits, show_small_counts)]
+        overview = [wetness.overview(fits, extent, show_small_counts)]
         if extent == "report":
             overview.append(policies.overview(projections, comparisons))
         else:  # a column for each policy would be too wide for a terminal
             overview += map(policies.campus_section, projections, comparisons)
             overview += [policies.introduction(leading), *more_overview]
     method = method_section(first.scale, leading.own_rates, _METHOD)
-    return layout.lay_out(SUBTITLE, count, parts, overview, policies.caveats(leading), method)
+    surveys = [one.fit.survey for one in projections if one.fit]
+    caveats = policies.caveats(leading)
+    return layout.lay_out(SUBTITLE, surveys, extent, parts, overview, caveats, method)
 
 
 def _part(
@@ -90,15 +93,17 @@ def _part(
     only: Literal["report"] | None = None if summary_of == "policies" else "report"
     if comparison.own_rates:
         methods.append(Section("", [policies.methods_table(projection, comparison)], only=only))
+    panels = policies.charts(comparison) if charted and comparison.known else []
     assumed = (projection.assumptions, projection.scale, disclosure, comparison.own_rates, own)
     evidence += [
-        Section("Each policy in detail", _detail(projection, comparison, charted), only=only),
+        Section("Each policy in detail", _detail(projection, comparison, panels), only=only),
         Section("Comparison of methods", methods, name="methods"),
         assumptions_section(*assumed),
     ]
-    if fit:
-        return layout.CampusPart(fit.campus, sample_size(fit.survey), opening, evidence)
-    return layout.CampusPart(f"A campus of {projection.campus}", "", opening, evidence)
+    # A printed first page that has room shows the ranked group's chart, and then the key.
+    yearly = Section("Year by year", [Charts(panels[1::-1])], only="report", name="on-paper")
+    name = fit.campus if fit else f"A campus of {projection.campus}"
+    return layout.CampusPart(name, opening, evidence, yearly, says_what_wetness_is=bool(fit))
 
 
 def _in_short(estimate: str, comparison: PolicyComparison) -> Section | None:
@@ -113,9 +118,8 @@ def _in_short(estimate: str, comparison: PolicyComparison) -> Section | None:
 
 
 def _detail(
-    projection: CampusProjection, comparison: PolicyComparison, charted: bool
+    projection: CampusProjection, comparison: PolicyComparison, panels: Sequence[Chart]
 ) -> list[Block]:
-    panels = policies.charts(comparison) if charted and comparison.known else []
     charts = Charts(panels, policies.charts_note(comparison))
     return [
         policies.introduce_changes(comparison),

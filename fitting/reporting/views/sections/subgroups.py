@@ -25,7 +25,7 @@ from fitting.reporting.views.sections.disclosure import (
     rounded_size,
 )
 from fitting.reporting.views.sections.suppression import SMALLEST_SHOWN
-from fitting.reporting.views.sections.survey import binge_column, column_heading
+from fitting.reporting.views.sections.survey import binge_column, column_heading, is_weighted
 from fitting.reporting.views.text import count, interval_name, percent, sentences, signed
 from fitting.tables.survey import Survey
 
@@ -183,7 +183,7 @@ def _shares_table(survey: Survey, shown: Sequence[_ShownSubgroup], hides: bool) 
         [one.figures.name, one.size, *(cell(one, column) for column in survey.columns)]
         for one in shown
     ]
-    size = "Effective respondents" if (survey.counts % 1).any() else "Respondents"
+    size = "Effective respondents" if is_weighted(survey) else "Respondents"
     first, last = survey.years[0], survey.years[-1]
     title = "As surveyed" + (f", over years {first} to {last}" if first != last else "")
     headings = ["Subgroup", size, *map(column_heading, survey.columns)]

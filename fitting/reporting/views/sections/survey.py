@@ -32,8 +32,20 @@ def binge_column(survey: Survey) -> str:
     return next(column for column in survey.columns if "binge" in column.split("+"))
 
 
+def is_weighted(survey: Survey) -> bool:
+    return bool((survey.counts % 1).any())
+
+
+def survey_years(survey: Survey) -> str:
+    """Empty for a lone survey numbered 1, as one is if its file gives no year."""
+    first, last = survey.years[0], survey.years[-1]
+    if first == last:
+        return str(first) if first != 1 else ""
+    return f"{first} to {last}"
+
+
 def sample_size(survey: Survey) -> str:
-    noun = "effective respondent" if (survey.counts % 1).any() else "respondent"
+    noun = "effective respondent" if is_weighted(survey) else "respondent"
     respondents = plural(round(float(survey.counts.sum())), noun)
     return f"{respondents} in {plural(len(survey.years), 'survey')}"
 

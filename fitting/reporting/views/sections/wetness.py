@@ -12,7 +12,7 @@ from fitting.campus.wetness.cautions import applicable
 from fitting.campus.wetness.own_rates import Interval, OwnFit, RankInterval
 from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting.charts import wetness as draw
-from fitting.reporting.document import Answer, Block, Chart, Charts, Gauge, Section, Table
+from fitting.reporting.document import Answer, Block, Chart, Charts, Extent, Gauge, Section, Table
 from fitting.reporting.views.sections import shared_scale
 from fitting.reporting.views.sections.assumptions import WETNESS
 from fitting.reporting.views.sections.disclosure import Disclosure
@@ -219,7 +219,9 @@ def rank_section(fit: CampusFit, own: OwnFit | None) -> Section | None:
     return Section("Among other campuses", [Charts([chart], text)], only="report")
 
 
-def overview(fits: Sequence[tuple[CampusFit, OwnFit | None]], show_small_counts: bool) -> Table:
+def overview(
+    fits: Sequence[tuple[CampusFit, OwnFit | None]], extent: Extent, show_small_counts: bool
+) -> Table:
     rows = []
     for fit, own in fits:
         withheld = Disclosure.of(fit.survey, show_small_counts).withheld
@@ -235,13 +237,14 @@ def overview(fits: Sequence[tuple[CampusFit, OwnFit | None]], show_small_counts:
             ]
         )
     level = interval_name(fits[0][0].level)
-    notes = [WETNESS]
+    notes = ["" if extent == "report" else WETNESS]  # a report says it above the table
     if any("binge" not in fit.survey.columns for fit, _ in fits):
         notes.append(
             "A survey's binge figure includes problem drinkers unless it counts them apart."
         )
     if any(row[4] for row in rows):
-        notes[0] += " “Wetter than” counts the other campuses measured on this scale, roughly."
+        rank = "“Wetter than” counts the other campuses measured on this scale, roughly."
+        notes[0] = sentences(notes[0], rank)
     headings = ["Campus", "Survey", "Wetness", level, "Wetter than", "Note"]
     return Table("How wet is each campus?", headings, rows, notes, wide=True)
 
