@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from fitting.inference.sampling.summaries import Estimate
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 from fitting.tables.survey import Survey, wilson_interval
 
 if TYPE_CHECKING:  # these load the solver, which `tabulate` does without

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
 
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

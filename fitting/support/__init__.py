@@ -6,6 +6,7 @@
 - `executor`, `cluster`, `checkpoint`, `progress`: running independent tasks in parallel, here or on
   Dask, resuming them after an interruption, and reporting how far they have come.
 - `mentions`, `flags`: the options that a message mentions, and their spelling in a command.
+- `notes`: the mark of a note that is routine, and no warning.
 - `aliases`, `arrays`, `lazy`, `locations`: small helpers for attributes, numpy and errors.
 
 It may import only `errors` and `version`.

@@ -7,7 +7,7 @@
 - `formats/`: from CSV, workbooks, SPSS, Stata, SAS and DataFrames to sheets of text.
 - `groups`, `turnover`: checks on a survey's groups, leaving rates and intake shares.
 - `values/`: what one cell means, such as a number, a year or a heading.
-- `survey`: the `Survey` itself. `notes` marks those of its notes that are routine.
+- `survey`: the `Survey` itself.
 
 Each group imports only from those below it. The package may import `support`, `errors` and the
 parsers in `language`, but it knows no model.

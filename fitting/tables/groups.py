@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from fitting.errors import InputError, Location, listed, quoted
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import OTHER, Label
 

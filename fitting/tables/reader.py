@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support.charsets import DAMAGED
+from fitting.support.notes import Routine
 from fitting.tables.counts import surveys as from_counts
 from fitting.tables.counts.layouts.detection import find_count_table
 from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
 from fitting.tables.formats.table_file import TableFile, TableSource, open_table_file
-from fitting.tables.notes import Routine
 from fitting.tables.respondents.detection import choose_rules, near_miss, recognise
 from fitting.tables.respondents.export import read_export
 from fitting.tables.respondents.instrument import Instrument

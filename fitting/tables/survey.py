@@ -8,7 +8,7 @@ import numpy as np
 
 from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.support.arrays import Floats
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 
 GROUPS = ("abstainer", "light", "moderate", "problem", "binge")
 HEAVY_DRINKERS = "problem+binge"

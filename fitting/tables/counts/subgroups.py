@@ -10,9 +10,9 @@ import numpy as np
 from fitting.errors import InputError, listed, quoted, suggestion
 from fitting.support.arrays import Floats
 from fitting.support.locations import with_option
+from fitting.support.notes import Routine
 from fitting.tables.counts.figures.amounts import SurveyCounts
 from fitting.tables.counts.table import CountTable, SurveyCells
-from fitting.tables.notes import Routine
 from fitting.tables.survey import MAX_SUBGROUPS
 from fitting.tables.values.subgroups import overlapping, subgroup_kind
 from fitting.tables.values.years import is_year

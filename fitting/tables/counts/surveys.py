@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fitting.errors import InputError, quoted
+from fitting.support.notes import Routine
 from fitting.tables.counts.figures import totals
 from fitting.tables.counts.figures.amounts import (
     NEEDS_SIZE,
@@ -25,7 +26,6 @@ from fitting.tables.counts.subgroups import Pool, pool
 from fitting.tables.counts.table import RULES_HINT, CountTable, SurveyCells
 from fitting.tables.counts.written_numbers import PERCENT, share_scale
 from fitting.tables.groups import in_order, resolve_groups
-from fitting.tables.notes import Routine
 from fitting.tables.survey import ALL_SUBGROUPS, MAX_YEAR_SPAN, LeftOut, Survey, offering_to_skip
 from fitting.tables.values.labels import without_total, without_units
 from fitting.tables.values.options import Reading

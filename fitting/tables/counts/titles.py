@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 
 from fitting.errors import listed, quoted
+from fitting.support.notes import Routine
 from fitting.tables.counts.cells import Cell
 from fitting.tables.counts.table import CountTable, Keys
-from fitting.tables.notes import Routine
 from fitting.tables.values.labels import read_label, without_units
 from fitting.tables.values.years import year_within
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fitting.errors import InputError, listed, quoted
 from fitting.support import bundled
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.values.options import Reading
 

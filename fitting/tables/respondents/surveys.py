@@ -6,8 +6,8 @@ import numpy as np
 
 from fitting.errors import InputError, quoted
 from fitting.support.arrays import Floats, Indices, Mask
+from fitting.support.notes import Routine
 from fitting.tables.groups import in_order
-from fitting.tables.notes import Routine
 from fitting.tables.respondents.categories import campuses_of, subgroups_of
 from fitting.tables.respondents.classify import Classification
 from fitting.tables.respondents.export import Export

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from fitting.errors import InputError, Location, quoted
-from fitting.tables.notes import Routine
+from fitting.support.notes import Routine
 from fitting.tables.values.options import MONTHS, Reading, month_number
 from fitting.tables.values.text import folded
 

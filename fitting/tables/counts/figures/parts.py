@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fitting.errors import InputError, listed, quoted
+from fitting.support.notes import Routine
 from fitting.tables.counts.figures.amounts import CountReader
 from fitting.tables.counts.table import CountTable, SurveyCells
 from fitting.tables.counts.written_numbers import PERCENT, PROPORTION, ROUNDING, is_figure
-from fitting.tables.notes import Routine
 from fitting.tables.values.labels import COUNTED_IN, DRINKERS, Label
 
 

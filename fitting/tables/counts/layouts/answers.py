@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from fitting.errors import quoted, shortlist
+from fitting.support.notes import Routine
 from fitting.tables.counts.cells import Cell, is_remark
 from fitting.tables.counts.table import RULES_HINT, CountTable
 from fitting.tables.counts.written_numbers import is_figure
 from fitting.tables.formats.sheet import HEAD_ROWS, Row
-from fitting.tables.notes import Routine
 from fitting.tables.values.labels import COUNTED_IN, OTHER, is_about_drinkers, read_label
 from fitting.tables.values.text import folded
 
