@@ -69,6 +69,14 @@ def test_zeros_do_not_say_which_group_a_lone_student_is_in():
     assert lone.hidden[0].all()
 
 
+def test_a_small_sum_of_two_years_does_not_hide_its_subgroups_other_shares():
+    # The two abstainers of A cannot be made one, since a hidden count is taken to be at least 1.
+    counts = np.array([[[1, 8, 20], [9, 7, 25], [0, 0, 0]], [[1, 9, 22], [8, 9, 30], [0, 0, 0]]])
+    first, _ = Disclosure.of(fitting.tabulate(recovery.as_table(counts))[0], False).subgroups
+    assert first.pooled.tolist() == [True, True, False]
+    assert all(high - low >= 3 for *_, low, high in recovery.ranges_of_small_counts(counts))
+
+
 def test_splitting_a_campus_does_not_change_which_of_its_own_counts_are_hidden():
     counts = np.array([[[30, 9, 1], [20, 8, 1], [0, 0, 0]], [[30, 9, 4], [20, 8, 3], [0, 0, 0]]])
     table = recovery.as_table(counts)

@@ -93,6 +93,15 @@ def test_doubtful_counts_are_noted(write):
     assert "percentages" in only(write(HEADER + "1,10,20,30,15,25")).notes[0]
 
 
+def test_wilson_intervals_match_statsmodels(write):
+    from statsmodels.stats.proportion import proportion_confint
+
+    survey = only(write("year,binge,other\n1,0,30\n2,7,400\n3,12.5,9.25"))
+    expected = proportion_confint(survey.counts, survey.respondents[:, None], 0.1, "wilson")
+    for found, ends in zip(survey.wilson_intervals(0.9), expected, strict=True):
+        assert found == pytest.approx(ends, abs=1e-12)
+
+
 def test_wilson_intervals_match_their_closed_form_at_zero(write):
     low, high = only(write("binge,other\n0,30")).wilson_intervals(0.95)
     assert (low[0, 1], high[0, 1]) == pytest.approx((0, 3.841459 / (30 + 3.841459)))

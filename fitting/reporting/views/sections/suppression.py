@@ -52,7 +52,7 @@ class TotalledTable:
                 any(self._shift(hidden, cell, shift, rooms) for rooms, shift in last_resorts)
             if not all(reached) or self.counts[row][-1] < SMALLEST_SHOWN:
                 # With too few to hide among, the zeros would say which group it was.
-                hidden[row][:-1] |= free[row][:-1]
+                hidden[row][:-1] |= (free[row] & (self.counts[row] == 0))[:-1]
         return hidden
 
     def _shift(self, hidden: Mask, cell: tuple[int, ...], shift: int, room: Floats) -> bool:
