@@ -190,6 +190,12 @@ def test_counts_under_unknown_headings_are_not_drafted():
     assert shown.fault.excerpt.rows[0] == (1, ["year", "green", "amber", "red"])
 
 
+def test_small_counts_with_a_fault_are_not_drafted():
+    header = "year,abstainer,light,moderate,problem,binge\n"
+    for content in ("binge,other\n1,2\n3,4\n", header + "2020,1,2,3,2,4\n" * 8):
+        assert preview(content).kind == "counts"
+
+
 def test_an_export_with_columns_named_like_groups_is_drafted():
     rows = "".join(f"{n % 3},{n % 4},{n % 7}\n" for n in range(30))
     assert preview("binge,problems,usual_drinks\n" + rows).kind == "draft"
@@ -288,6 +294,12 @@ def test_a_renamed_column_is_picked_in_its_slot(saved):
     assert counts(mended) == [2, 3, 4]
     assert slot(mended, "drinks").columns[0].heading == "Q9"
     assert mended.rules_file.content.decode() == RULES.replace('"Q1"', '"Q9"')
+
+
+def test_a_column_that_the_rules_name_by_its_heading_is_picked_too():
+    rules = MemoryFile("r.toml", b'[groups]\nabstainer = "drinks == 0"\nother = true')
+    assert preview("Q1\n0\n2\n3\n", rules).fault.slots == ["drinks"]
+    assert counts(preview("Q1\n0\n2\n3\n", rules, {"drinks": ("Q1",)})) == [1, 2]
 
 
 def test_new_answers_are_given_meanings_in_their_slot(saved):

@@ -16,6 +16,7 @@ from fitting.tables.values.years import looks_like_year
 _FEWEST_RESPONDENTS = 6
 _NARROW = 10  # in a wider table, a column headed "n" or "total" may be anything
 _WIDE = 60  # no long table of counts has so many columns
+_MOST_NAMED = 3  # groups after which an export names its questions
 _MOST_BINGES = 5  # that a typical student reports, where a column is headed like a group
 
 
@@ -53,7 +54,9 @@ def _has_counts(header: ExportHeader) -> bool:
     labels = [read_label(names[0] if names else "") for names in header.names]
     groups = [column for column, label in enumerate(labels) if label.kind == "group"]
     counted = [column for column in groups if _holds_counts(header.first_answers(column))]
-    if len(counted) > 1:
+    # Only a table of counts names most of the groups, unless each has a column of 0 and 1.
+    numbered = [one for one in groups if {*header.first_answers(one)} - {"0", "1"}]
+    if len(counted) > 1 or len({labels[column].groups for column in numbered}) > _MOST_NAMED:
         return True
     if id_column(header) is not None or len(labels) > _WIDE:
         return False

@@ -93,22 +93,28 @@ class _Readers:
             looks = kinds.looks_of(table_file)
         except InputError:  # it cannot be split into cells, as any reader will say
             return "counts"
-        if not looks.plainly_an_export and self._reads_as_counts():
-            return "counts"
+        fault = None
+        if not looks.plainly_an_export:
+            fault = self._fault_as_counts()
+            if fault is None or "`n=" in str(fault):
+                return "counts"
         if near := near_miss(table_file):
             if near.rules:
                 return near.rules
             raise near.fault
-        if not looks.may_be_an_export:
-            return "counts"
-        return "draft" if looks.has_respondents or self._draft.recognises_questions() else "counts"
+        if looks.may_be_an_export and looks.has_respondents:
+            return "draft"
+        # A few rows are an export only if they name no groups, and do answer questions.
+        names_groups = fault is not None and fault.location.position is not None
+        is_export = looks.may_be_an_export and not names_groups
+        return "draft" if is_export and self._draft.recognises_questions() else "counts"
 
-    def _reads_as_counts(self) -> bool:
+    def _fault_as_counts(self) -> InputError | None:
         try:
             self._file.table(None, Reading())
         except InputError as error:
-            return error.option is not None or "`n=" in str(error)
-        return True
+            return error
+        return None
 
 
 def _kind_asked(choices: ReadingChoices, otherwise: PreviewKind) -> PreviewKind:

@@ -106,5 +106,8 @@ def with_one_sheet(file: TableFile, wanted: str) -> TableFile:
     choices = {str(position): sheet for position, sheet in enumerate(file.tiers[0], 1)}
     choices |= {folded(name): sheet for name, sheet in named.items()}
     if folded(wanted) not in choices:
-        raise file.origin.error(f"no sheet is named {quoted(wanted)}.", suggestion(wanted, named))
+        location = Location(file.origin.name, option="sheet")
+        raise InputError(
+            f"no sheet is named {quoted(wanted)}.", suggestion(wanted, named), location
+        )
     return TableFile(file.origin, [[choices[folded(wanted)]]])

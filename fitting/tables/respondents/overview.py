@@ -54,7 +54,7 @@ class ExportOverview:
             settled, group_sets=(GroupSet({}),), checks=(), keep=None, new_students=None
         )
         unfiltered = replace(reading, keep=None, one_row_per=None, by=None)
-        for attempt in (settled, design):
+        for attempt in (settled, design) if found else (settled,):
             with contextlib.suppress(InputError):
                 export = read_below(header, attempt, unfiltered)
                 empty = set(found) - set(export.rules.columns)
