@@ -293,6 +293,30 @@ def test_a_labelled_choice_that_nobody_made_is_provided_for(tmp_path):
     assert later.counts.tolist() == [[1, 1, 1, 2]]
 
 
+def test_a_row_of_totals_and_a_repeated_header_are_no_answers(survey):
+    _, frame, _ = survey
+    frame = frame[["Q1", "Q3", "Q7", "Q9"]]
+    strays = pd.DataFrame([frame.columns, ["Total", 454, 742, ""]], columns=frame.columns)
+    clean, dirty = drafter_of(frame), drafter_of(pd.concat([frame, strays]))
+    assert dirty.corrected(Corrections(CORE)) == clean.corrected(Corrections(CORE))
+
+
+def test_an_answer_with_no_guess_is_unknown_until_it_is_given_a_meaning(survey):
+    _, _, drafter = survey
+    for given, unknown in (({}, {"Ja", "Nein"}), ({"Ja": None}, {"Nein"})):
+        draft = drafter.corrected(only(drafter, {"heavy": ("Q10",)}, {("heavy", "Q10"): given}))
+        assert {one.text for one in columns_of(draft)["heavy"][0].answers if one.unknown} == unknown
+
+
+def test_bare_headings_are_offered_with_their_answers(survey):
+    assert [survey[2].headings[one] for one in ("Q2", "Q8", "Q9", "Email")] == [
+        "Q2 (1 to 5)",
+        "Q8 (free text)",
+        "Q9 (Manchmal, Nie, Oft)",
+        "Email (personal)",
+    ]
+
+
 def test_subgroups_are_offered_from_shared_answers_only(survey):
     offered = set(survey[2].subgroup_headings)
     assert {"Q1", "Q2", "Q4"} <= offered

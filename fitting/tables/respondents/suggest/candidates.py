@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fitting.errors import quoted
 from fitting.support.arrays import Floats, Mask
 from fitting.tables.respondents.suggest.amounts import (
     AnswerRange,
@@ -18,6 +17,7 @@ from fitting.tables.respondents.suggest.amounts import (
 )
 from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
 from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, Basis, Role
+from fitting.tables.respondents.suggest.wording import short_title
 from fitting.tables.respondents.windows import MONTH
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import read_label
@@ -69,7 +69,7 @@ class Candidate:
 
     @property
     def title(self) -> str:
-        return quoted(self.column.heading, 50)
+        return short_title(self.column.heading)
 
     @property
     def parts(self) -> list["Candidate"]:

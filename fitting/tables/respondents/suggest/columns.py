@@ -4,8 +4,10 @@ import functools
 import itertools
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest
 from fitting.tables.formats.sheet import Sheet
 from fitting.tables.respondents.amounts import unlikely_amounts
 from fitting.tables.respondents.headings import ExportHeader, possible_headers
+from fitting.tables.respondents.stray_rows import repeated_headers, summary_rows
 from fitting.tables.respondents.suggest.amounts import (
     AnswerRange,
     is_no_answer,
@@ -60,6 +63,15 @@ class ExportColumn:
     @property
     def wording(self) -> str:
         return max(self.names, key=len)
+
+    @property
+    def described(self) -> str:
+        """Its wording, or if it has only a name such as Q2, that name with its answers in brief."""
+        if " " in self.wording or self.topic.role:
+            return self.wording
+        brief = self.holds.replace('"', "").removesuffix(", not listed")
+        brief = "personal" if self.personal else textwrap.shorten(brief, 50, placeholder=" ...")
+        return f"{self.wording} ({brief})"
 
     @functools.cached_property
     def words(self) -> str:
@@ -251,21 +263,34 @@ def find_header(sheet: Sheet) -> ExportHeader:
     return next(filter(is_full, headers), headers[0])
 
 
+def _respondents(header: ExportHeader, cells: Mapping[int, CategoricalColumn]) -> Mask | slice:
+    """The rows without totals and repeated headers, whose cells would pass for answers."""
+    if not cells:
+        return slice(None)
+    # A sum or a mean is an answer that nobody else gives.
+    few = (one for one in cells.values() if len(one.texts) <= MOST_TYPED)
+    odd = [one for one in few if np.bincount(one.codes)[one.codes[-1]] == 1]
+    strays = summary_rows([cells[min(cells)]], odd)
+    strays |= repeated_headers(cells, [row.cells for row in header.rows])
+    return ~strays if strays.any() and not strays.all() else slice(None)
+
+
 def read_columns(header: ExportHeader) -> list[ExportColumn]:
     positions = [position for position, names in enumerate(header.names) if names]
     request = ColumnRequest(header.last_row, len(header.names), positions)
     body, columns = header.sheet.body(request), []
     if not len(body.row_numbers):
         raise header.sheet.error("has no answers.", "Add a row for each respondent.")
-    for position, values in zip(positions, body.columns, strict=True):
-        assert isinstance(values, CategoricalColumn)
+    cells = dict(zip(positions, cast(Sequence[CategoricalColumn], body.columns), strict=True))
+    respondents = _respondents(header, cells)
+    for position, values in cells.items():
         names, labels = header.names[position], values.value_labels
         columns.append(
             ExportColumn(
                 next((name for name in names if len(header.find(name)) == 1), names[0]),
                 names,
                 [labels.get(text) or text for text in values.texts] or [""],
-                values.codes.astype(np.min_scalar_type(len(values.texts))),
+                values.codes[respondents].astype(np.min_scalar_type(len(values.texts))),
                 {label: code for code, label in labels.items() if label},
                 frozenset(labels.get(text) or text for text in values.declared_missing),
             )

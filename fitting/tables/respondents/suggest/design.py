@@ -11,7 +11,7 @@ from fitting.tables.respondents.suggest.amounts import is_no_answer, yes_or_no
 from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn
 from fitting.tables.respondents.suggest.records import AnswerGuess, Basis, Role
-from fitting.tables.respondents.suggest.wording import any_of
+from fitting.tables.respondents.suggest.wording import any_of, short_title
 from fitting.tables.respondents.trial_runs import is_trial
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.subgroups import is_class_year, subgroup_kind
@@ -286,8 +286,8 @@ def _filters(columns: Sequence[ExportColumn]) -> Iterator[Candidate]:
         elif column.has_choices and (asked := _ELIGIBLE.search(column.words)):
             texts = [text for text in column.counts if _declines(text)]
             question = (
-                f"Should those who answer no to {quoted(column.heading, 50)} be left out, as here? "
-                "If not, do without this column."
+                f"Should those who answer no to {short_title(column.heading)} be left out, as "
+                "here? If not, do without this column."
             )
             consent = re.search("consent|participate|take part", asked[0])
             basis = Basis("no consent") if consent else Basis("not students", question)

@@ -12,6 +12,7 @@ from fitting.tables.respondents.suggest.candidates import AMOUNTS, NEARLY_ALL, S
 from fitting.tables.respondents.suggest.columns import ExportColumn, share_of
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import BINGE_DRINKS, MODERATE_DRINKS, Basis, Role
+from fitting.tables.respondents.suggest.wording import short_title
 from fitting.tables.respondents.windows import MONTH, YEAR
 
 _ENOUGH = 10  # respondents, for a share of them to tell anything
@@ -138,7 +139,7 @@ def _check_coverage(plan: Reckoning, unused: Sequence[ExportColumn]) -> None:
             "drinkers? If there is one, choose its column."
         )
     elif not (has_binges and plan.first(Role.USUAL)):
-        overlooked = [quoted(one.heading, 50) for one in unused if _may_be_an_amount(one, plan)]
+        overlooked = [short_title(one.heading) for one in unused if _may_be_an_amount(one, plan)]
         if overlooked:
             wanted = "the usual drinks" if has_binges else "binges"
             plan.ask(

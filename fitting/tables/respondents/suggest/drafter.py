@@ -67,8 +67,8 @@ class Drafter:
 
     @functools.cached_property
     def headings(self) -> dict[str, str]:
-        """Each column's heading, with its question's wording."""
-        return {heading: column.wording for heading, column in self._by_heading.items()}
+        """Each column's heading, with its question's wording or else its answers in brief."""
+        return {heading: column.described for heading, column in self._by_heading.items()}
 
     @functools.cached_property
     def subgroup_headings(self) -> list[str]:

@@ -19,6 +19,7 @@ from fitting.tables.respondents.suggest.candidates import (
 from fitting.tables.respondents.suggest.columns import go_together, share_of
 from fitting.tables.respondents.suggest.reckoning import Reckoning
 from fitting.tables.respondents.suggest.records import PROBLEM_SIGNS, Basis, Role
+from fitting.tables.respondents.suggest.wording import short_title
 from fitting.tables.respondents.windows import MONTH
 
 _MOST_SIGNS = 30
@@ -260,7 +261,7 @@ def _add_signs(plan: Reckoning, signs: list[Candidate]) -> None:
     screen = len(signs) <= 4 and any(re.search("cut|cage", o.column.topic.key_word) for o in signs)
     if not screen or any(np.nanmax(one.values(), initial=0) > 1 for one in signs):
         words = (one.column.topic.key_word or one.column.heading for one in signs)
-        named = shortlist((quoted(word, 50) for word in words), 3)
+        named = shortlist((short_title(word) for word in words), 3)
         plan.ask(
             f"Do {PROBLEM_SIGNS} or more of the {len(signs)} signs ({named}) make a problem "
             "drinker? If not, keep only the graver signs or answers, or do without signs."

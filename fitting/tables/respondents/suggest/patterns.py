@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from fitting.errors import quoted
 from fitting.tables.respondents.suggest.amounts import read_amount, yes_or_no
 from fitting.tables.respondents.suggest.candidates import (
     NEARLY_ALL,
@@ -18,6 +17,7 @@ from fitting.tables.respondents.suggest.columns import (
     share_of,
 )
 from fitting.tables.respondents.suggest.records import Basis, Role
+from fitting.tables.respondents.suggest.wording import short_title
 
 _CODE = re.compile(r"([A-Z]{1,6}|[a-z]{1,2}|(?i:item|var|question))[\W_]?\d[\w.-]*")
 _ORDER = (Role.DRANK, Role.FREQUENCY, Role.USUAL, Role.BINGE)  # as questionnaires ask them
@@ -49,7 +49,7 @@ def by_pattern(columns: Sequence[ExportColumn], found: Sequence[Candidate]) -> l
 
 def _question(column: ExportColumn, role: Role) -> str:
     return (
-        f"Does {quoted(column.heading, 50)} ask {_MEANINGS[_ORDER.index(role)]}? Its heading was "
+        f"Does {short_title(column.heading)} ask {_MEANINGS[_ORDER.index(role)]}? Its heading was "
         "not understood, so the pattern of its answers was used. If not, choose another column."
     )
 

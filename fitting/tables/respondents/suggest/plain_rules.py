@@ -10,6 +10,7 @@ from fitting.tables.respondents.suggest.records import (
     Draft,
     Role,
 )
+from fitting.tables.respondents.suggest.wording import short_title
 
 
 def groups_in_words(draft: Draft) -> list[tuple[str, str]]:
@@ -79,4 +80,4 @@ def _diary(draft: Draft) -> str:
 
 def _title(draft: Draft, column: ColumnGuess) -> str:
     versions = (one for one in draft.columns if column.name in (one.name, one.continues))
-    return listed([quoted(one.heading, 50) for one in versions], "or")
+    return listed([short_title(one.heading) for one in versions], "or")

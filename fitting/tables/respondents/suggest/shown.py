@@ -29,12 +29,14 @@ def as_mapped(
     for text in [*texts, *([""] if blanks else [])]:
         answer = meant.get(text) or AnswerGuess(text, _usual_worth(one, text))
         value, basis = answer.value, answer.basis
+        doubtful = not basis.sure and basis.question not in settled
         answers.append(
             MappedAnswer(
                 text,
                 column.counts.get(text, 0) if text else blanks,
                 value if basis == CHOSEN else as_shown(one.role, value, counts_days),
-                not basis.sure and basis.question not in settled,
+                doubtful,
+                unknown=doubtful and value is None,
             )
         )
     skipped = int(np.count_nonzero(blank & sober))

@@ -4,11 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fitting.errors import quoted
 from fitting.tables.respondents.suggest.records import Role
 from fitting.tables.respondents.windows import in_digits, window_in
 from fitting.tables.values.text import folded
 
 _LONGEST = 800
+_LONGEST_TITLE, _WORDS_KEPT = 80, 6
 
 
 def any_of(words: str) -> re.Pattern[str]:
@@ -134,6 +136,14 @@ class Topic:
     inverted: bool = False  # "yes" means that the student does not drink
     size: int | None = None
     key_word: str = ""  # what tells it from others of its role, such as "friday" or "guilty"
+
+
+def short_title(heading: str) -> str:
+    """A heading in quotes. A long one keeps both ends, since a grid's items differ at the last."""
+    words = heading.split()
+    if len(heading) > _LONGEST_TITLE and len(words) > 2 * _WORDS_KEPT + 1:
+        heading = " ".join([*words[:_WORDS_KEPT], "...", *words[-_WORDS_KEPT:]])
+    return quoted(heading, 2 * _LONGEST_TITLE)
 
 
 def words_of(name: str) -> str:
