@@ -38,6 +38,7 @@ nav:
       - tutorials/survey-to-decision.md
       - tutorials/model-to-fit.md
   - How-to guides:
+      - how-to/app.md
       - how-to/surveys.md
       - how-to/fit.md
       - how-to/subgroups.md

@@ -6,7 +6,7 @@ Needs the extras "peers" and "test". The simulations of accuracy run only when n
 import subprocess
 import sys
 
-SPEED = ("solve", "stochastic", "command", "compile", "tabulate", "calibrate", "campuses")
+SPEED = ("solve", "stochastic", "command", "compile", "tabulate", "calibrate", "campuses", "app")
 ACCURACY = (
     "coverage",
     "sampler",

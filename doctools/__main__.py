@@ -1,8 +1,8 @@
 """Refresh the manual from the code: python -m doctools [PAGE ...]
 
 It rewrites the output shown under each example, redraws the figures, writes the command and API
-reference, and takes the README's screenshot. Given pages, it refreshes only their examples and
-figures. The screenshot needs the extra "test", and Chromium.
+reference, and takes the screenshots of the app. Given pages, it refreshes only their examples and
+figures. The screenshots need the extra "test", and Chromium.
 """
 
 import os
@@ -12,12 +12,13 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-import fitting
 from doctools import DOCS, ROOT, equations, examples
 from doctools.reference import GENERATED
 from tests.support import CHROMIUM_FLAGS, find_chromium
+from tests.web.running import RunningApp
+from tests.web.users import MouseUser
 
-_WINDOW = {"width": 1120, "height": 665}
+_WINDOW = {"width": 1200, "height": 800}
 
 
 def refresh_page(page: Path) -> None:
@@ -33,15 +34,23 @@ def refresh_page(page: Path) -> None:
     _write(page, equations.typeset(text) if page == equations.PAGE else text)
 
 
-def photograph_report() -> None:
-    """The top of School 17's report."""
+def photograph_app() -> None:
+    """The result for School 17, and the questions of the simulated export."""
     chromium = find_chromium() or sys.exit("Put Chromium on PATH, or name it in CHROMIUM.")
-    with examples.working_folder() as folder, sync_playwright() as playwright:
-        fitting.fit_wetness("data/school17.csv").write_report("school17.html")
+    with (
+        examples.working_folder() as folder,
+        RunningApp(folder) as app,
+        sync_playwright() as playwright,
+    ):
         browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-        window = browser.new_page(viewport=_WINDOW)
-        window.goto((folder / "school17.html").as_uri())
-        window.screenshot(path=DOCS / "report.png")
+        user = MouseUser(browser.new_page(viewport=_WINDOW), app)
+        user.start()
+        user.go("A real campus", "button")
+        user.go("see the result")
+        user.page.screenshot(path=DOCS / "app-result.png")
+        user.start()
+        user.go("A simulated export", "button")
+        user.page.screenshot(path=DOCS / "app-check.png")
 
 
 def _write(page: Path, text: str) -> None:
@@ -58,7 +67,7 @@ def main() -> None:
     if not chosen:
         for page, generate in GENERATED.items():
             _write(page, generate())
-        photograph_report()
+        photograph_app()
 
 
 if __name__ == "__main__":

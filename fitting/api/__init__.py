@@ -2,5 +2,6 @@
 
 A job checks its options, reads its files, has the layers below compute, and returns a `Result`.
 The result hands finished numbers to the job's view in `reporting`. `common/` has what the jobs
-share. This layer may import any layer but `papers` and `cli`, and builds no statistical model.
+share. `reading/` and `scenarios` serve the app, and are not exported. This layer may import any
+layer but `papers`, `web` and `cli`, and builds no statistical model.
 """

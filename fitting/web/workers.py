@@ -163,7 +163,7 @@ def log_fault(fault: BaseException) -> ComputationError:
     frames = "".join(traceback.format_tb(fault.__traceback__))
     print(f"{type(fault).__name__} in campusfit:\n{frames}", file=sys.stderr, flush=True)
     return ComputationError(
-        "campusfit met a fault of its own.",
+        "the app met a fault of its own.",
         "Undo your last change to go on. The window in which the app was started has the details.",
     )
 

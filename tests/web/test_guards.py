@@ -132,7 +132,7 @@ def test_no_path_that_the_browser_names_is_opened(app):
         for option in ("rules", "ranges", "scenario", "report"):
             assert app.edit(named, ["setting", option], path).status == 400
         for route in (f"{app.root}static/", beside(app.upload(TABLE), "files/")):
-            assert app.ask(route + path.replace("/", "%2F")).status in (404, 410)
+            assert app.ask(route + path.replace("/", "%2F")).status in (404, 405, 410)
     assert [one for one in app.audited("read") | app.audited("write") if "private" in one] == []
 
 

@@ -76,9 +76,9 @@ def test_an_error_offers_the_option_that_mends_it(arrive, write):
     assert user.counts()[1] == ["2023", "40", "80", "120", "60", "100"]
 
     user.go("Survey")
-    user.open_files(write(HEADER + "03/09/2022,9,9,9,9,9\n04/09/2023,9,9,9,9,9\n"))
-    user.press("Dates: Month first")
-    assert years(user) == ["2021", "2022"]  # March and April end an academic year
+    user.open_files(write(HEADER.replace(",", ";") + "2023;1.200;2.400;3.100;900;2.000\n"))
+    user.press("Decimal mark: Comma, as in 1,5")
+    assert user.counts()[1] == ["2023", "1,200", "2,400", "3,100", "900", "2,000"]
 
 
 def test_a_new_answer_in_next_years_export_can_be_given_a_meaning(user, write, run):
