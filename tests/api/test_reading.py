@@ -162,8 +162,9 @@ LONG = "year,group,count\n" + "".join(
         (COUNTS.replace("46,56", "4o,56"), (3, 3), "4o", "46"),
         (LONG.replace("2022,light,25", "2022,light,2S"), (8, 2), "2S", "25"),
         (LONG.replace("2022,light", "2022,lihgt"), (8, 1), "lihgt", "light"),
+        (LONG.replace("\n20", "\nFall 20").replace("29", "2 9?", 1), (2, 2), "2 9?", "29"),
     ],
-    ids=["wide", "long", "group"],
+    ids=["wide", "long", "group", "first row"],
 )
 def test_a_count_table_with_a_bad_cell_points_at_it_and_can_be_corrected(
     content, cell, wrong, right

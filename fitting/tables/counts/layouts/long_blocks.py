@@ -161,8 +161,8 @@ def _first_row(rows: Sequence[Row], group_column: int) -> int:
         )
         if following > index + 1 or corner:
             start = following
-    columns = [i for i, cell in enumerate(rows[start].cells) if is_figure(cell)]
-    while start > 0 and _belongs_to_body(rows[start - 1], group_column, columns):
+    first = rows[start]
+    while start > 0 and _belongs_to_body(rows[start - 1], group_column, first):
         start -= 1
     return start
 
@@ -175,8 +175,9 @@ def _has_only_years(cells: Sequence[str]) -> bool:
     ]
 
 
-def _belongs_to_body(row: Row, group_column: int, columns: Sequence[int]) -> bool:
-    """Whether a row above the first group has data: a sample size, or a mistyped or empty group."""
+def _belongs_to_body(row: Row, group_column: int, first: Row) -> bool:
+    """Whether a row above the `first` has data: a sample size, or a mistyped or empty group."""
+    columns = [column for column, cell in enumerate(first.cells) if is_figure(cell)]
     stub = row.cell(group_column)
     figures = [text for column in columns if is_figure(text := row.cell(column))]
     if is_remark(row) or not stub or looks_like_year(stub):
@@ -188,8 +189,15 @@ def _belongs_to_body(row: Row, group_column: int, columns: Sequence[int]) -> boo
             return False
         return not _has_only_years(figures) and is_table_row(stub, figures)
     others = [cell for cell in row.cells if cell and cell != stub]
+    # A term above another, such as "Fall 2021", is in the column of years and heads nothing.
+    terms = {
+        row.cell(i)
+        for i, cell in enumerate(first.cells)
+        if i not in columns and looks_like_year(cell)
+    }
     heading = any(
-        read_label(cell).kind in ("value", "size", "year", "total") or looks_like_year(cell)
+        read_label(cell).kind in ("value", "size", "year", "total")
+        or (looks_like_year(cell) and cell not in terms)
         for cell in others
     )
     return is_group(stub) and bool(others) and not heading and not subgroup_kind("", others)
