@@ -1,8 +1,8 @@
 """Reads surveys from a table of counts, or from an export of respondents with its rules."""
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from fitting.errors import InputError, Location, quoted, suggestion
 from fitting.support.charsets import DAMAGED
@@ -39,6 +39,7 @@ class Provenance:
     tally: Tally | None = None
     instrument: Instrument | None = None
     by: str | None = None  # the heading of the column that gives the subgroups
+    headings: Mapping[str, str] = field(default_factory=dict)  # by the rules' short names
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,13 @@ def _from_respondents(
     rules = counted.rules
     by = export.subgroups.heading if export.subgroups else None
     provenance = Provenance(
-        table_file.origin, export.sheet.name, rules.origin, counted.tally, rules.instrument, by
+        table_file.origin,
+        export.sheet.name,
+        rules.origin,
+        counted.tally,
+        rules.instrument,
+        by,
+        rules.columns,
     )
     named = "campus" in rules.columns
     table = SurveyTable(provenance, tuple(counted.surveys), named, tuple(counted.left_out))

@@ -163,8 +163,9 @@ LONG = "year,group,count\n" + "".join(
         (LONG.replace("2022,light,25", "2022,light,2S"), (8, 2), "2S", "25"),
         (LONG.replace("2022,light", "2022,lihgt"), (8, 1), "lihgt", "light"),
         (LONG.replace("\n20", "\nFall 20").replace("29", "2 9?", 1), (2, 2), "2 9?", "29"),
+        (COUNTS.replace("moderate", "modrate"), (1, 4), "modrate", "moderate"),
     ],
-    ids=["wide", "long", "group", "first row"],
+    ids=["wide", "long", "group", "first row", "heading"],
 )
 def test_a_count_table_with_a_bad_cell_points_at_it_and_can_be_corrected(
     content, cell, wrong, right
@@ -333,6 +334,18 @@ def test_a_new_answer_can_mean_the_same_as_one_that_a_condition_names():
     mended = preview(content, file, answers=answers)
     assert counts(mended) == [1, 2, 3]
     assert b'"12+" = "5+"' in mended.rules.content
+
+
+def test_a_likely_code_has_a_slot_though_the_rules_give_no_range():
+    rules = MemoryFile("r.toml", RULES.replace('drinks = "0 to 20"', "").encode())
+    shown = preview(export(99, ""), rules)
+    doubted = [one for one in slot(shown, "drinks").columns[0].answers if one.doubtful]
+    assert [(one.text, one.unknown) for one in doubted] == [("99", False)]
+    assert counts(shown) == [2, 3, 5]
+    mended = preview(export(99, ""), rules, answers={("drinks", "Q1"): {"99": None}})
+    assert counts(mended) == [2, 3, 4]
+    aside = 'Set aside: 2 with no answer to "drinks" (the column "Q1").'
+    assert aside in mended.document.notices.notes
 
 
 def test_a_new_label_leaves_the_other_codes_as_they_were(as_sav):

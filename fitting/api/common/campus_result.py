@@ -282,7 +282,8 @@ class CampusResult(Result, Generic[Campus]):
             campuses = of_campuses.get(warning, [])
             names = [*campuses, *of_subgroups.get(warning, [])]
             warnings[warning] = "" if len(campuses) == len(self) else shortlist(names, 5)
-        notes = rows_in_words(self.rows, show_small_counts) if self.rows else []
+        headings = self._provenance.headings if self._provenance else {}
+        notes = rows_in_words(self.rows, show_small_counts, headings) if self.rows else []
         instrument = self._provenance and self._provenance.instrument
         if instrument and (instrument.detected or self._prints_only_a_table):
             notes.insert(0, instrument.as_note(with_windows=self._prints_only_a_table))

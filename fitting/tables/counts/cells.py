@@ -36,6 +36,15 @@ class Cell(NamedTuple):
         """The location without the file and the sheet, to mention in another cell's error."""
         return self.location.removeprefix(f"{self.sheet.source}, ")
 
+    def named_by(self, name: str) -> "Cell":
+        """The nearest cell above or to the left that has this name, or else this cell."""
+        for row in reversed([one for one in self.sheet.head if one.number <= self.row]):
+            columns = range(len(row.cells)) if row.number == self.row else [self.column or 0]
+            for column in columns:
+                if row.cell(column) == name:
+                    return Cell(name, self.sheet, row.number, column)
+        return self
+
     def error(self, problem: str, remedy: str) -> InputError:
         return InputError(problem, remedy, self.location)
 

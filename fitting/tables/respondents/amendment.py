@@ -28,6 +28,7 @@ class Amendment:
         if self == Amendment():
             return text
         import tomlkit
+        import tomlkit.items
 
         document = tomlkit.parse(text.replace("\r\n", "\n").removesuffix("\n") + "\n")
         if self.optional:
@@ -42,11 +43,14 @@ class Amendment:
             for table in ("columns", *_TABLES_BY_NAME):
                 document.get(table, {}).pop(name, None)
         for name, values in self.answers.items():
+            is_new = name not in document.get("answers", {})
             answers = _table(_table(document, "answers"), name)
             for answer, value in values.items():
                 same = [listed for listed in answers if key_of(listed) == key_of(answer)]
                 for listed in same or [answer]:
                     answers[listed] = _as_written(value)
+            if is_new and isinstance(answers, tomlkit.items.Table):
+                answers.add(tomlkit.nl())
         for name, numbers in self.valid.items():
             _table(document, "valid")[name] = list(map(_as_written, numbers))
         return tomlkit.dumps(document)

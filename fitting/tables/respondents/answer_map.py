@@ -8,10 +8,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fitting.errors import quoted
+from fitting.tables.respondents.amounts import unlikely_amounts
 from fitting.tables.respondents.answer_text import YES_NO, amount_in
 from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.question_map import AnswerMeaning, MappedAnswer
-from fitting.tables.respondents.rules import Key, key_of
+from fitting.tables.respondents.rules import SPECIAL, Key, key_of
 from fitting.tables.respondents.valid import ValidValues
 from fitting.tables.values.text import number_as_text
 
@@ -26,7 +27,7 @@ _FIRST_STAND_IN = -1e9
 class AnswerMap:
     """One column's answers under rules that allow it the `valid` numbers."""
 
-    def __init__(self, column: AnswerColumn, valid: ValidValues | None) -> None:
+    def __init__(self, column: AnswerColumn, valid: ValidValues | None, wording: str) -> None:
         self._column, self._question = column, column.question
         if column.question.name == "weight":
             valid = valid or ValidValues(((0, math.inf),))
@@ -36,16 +37,28 @@ class AnswerMap:
             key: _FIRST_STAND_IN - index for index, key in enumerate(worded)
         }
         self._answers = self._by_text() if column.codes is not None else self._by_number()
+        if not valid and column.question.name not in SPECIAL and column.question.used_as_number:
+            values = {one.value for one in self._answers if one.value is not None}
+            codes = set(unlikely_amounts(values - {*self._stand_ins.values()}, wording))
+            codes -= {*self._question.mapped.values(), *self._question.codes}
+            self._answers = [
+                one._replace(doubtful=True) if one.value in codes else one for one in self._answers
+            ]
+
+    @property
+    def has_likely_codes(self) -> bool:
+        """Whether some numbers are taken as amounts that are too large to be any, such as 99."""
+        return any(one.doubtful and not one.unknown for one in self._answers)
 
     def unknown(self, corrected: Mapping[str, float | None]) -> bool:
         return any(answer.unknown and answer.text not in corrected for answer in self._answers)
 
     def answers(self, corrected: Mapping[str, float | None]) -> tuple[list[MappedAnswer], str]:
-        """The answers to list, with the unknown ones first, and a phrase for any others."""
+        """The answers to list, with the doubtful ones first, and a phrase for any others."""
         few = len(self._answers) <= _MOST_LISTED and self._question.name not in ("year", "weight")
-        ranked = sorted(self._answers, key=lambda one: (not one.unknown, _order(one)))
-        unknown = [one for one in ranked if one.unknown and one.text not in corrected]
-        wanted = {*corrected, *(one.text for one in unknown[:_MOST_LISTED])}
+        ranked = sorted(self._answers, key=lambda one: (not one.doubtful, _order(one)))
+        doubtful = [one for one in ranked if one.doubtful and one.text not in corrected]
+        wanted = {*corrected, *(one.text for one in doubtful[:_MOST_LISTED])}
         listed = [
             MappedAnswer(one.text, one.count_given, corrected[one.text])
             if one.text in corrected
@@ -154,7 +167,7 @@ class AnswerMap:
             *((label, code) for code, label in question.labels.items() if isinstance(code, float)),
             *((question.texts[key], number) for key, number in self._stand_ins.items()),
             *(
-                (key.replace("*", "...").capitalize(), n)
+                (key.strip("* ").replace("*", "...").capitalize(), n)
                 for key, n in question.mapped.items()
                 if isinstance(key, str)
             ),
@@ -171,11 +184,9 @@ class AnswerMap:
         question = self._question
         pairs = [(one.text, one.value) for one in self._answers]
         pairs += [(key, n) for key, n in question.mapped.items() if isinstance(key, str)]
-        said = [
-            (amount_in(text), n)
-            for text, n in pairs
-            if n is not None and text.lower() not in YES_NO
-        ]
+        if any(text.lower() in YES_NO for text, n in pairs if n is not None):
+            return False
+        said = [(amount_in(text), n) for text, n in pairs if n is not None]
         amounts = [amount == n for amount, n in said if amount is not None]
         is_amount = question.used_as_number and question.name != "weight"
         return is_amount and all(amounts) and (any(amounts) or all(n is None for _, n in pairs))

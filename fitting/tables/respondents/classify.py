@@ -102,7 +102,8 @@ def classify(
     reasons += Counter({BAD_CAMPUS: int(np.count_nonzero(skipped))}) + export.strays
     tally = _tally(export, set_aside, len(rows), reasons)
     if not tally.classified and not may_be_empty:
-        why = listed(f"{n:,} {as_reason(name)}" for name, n in tally.set_aside_for.items())
+        causes = tally.set_aside_for.items()
+        why = listed(f"{n:,} {as_reason(name, rules.columns)}" for name, n in causes)
         raise export.sheet.error(
             f"every respondent was set aside: {why}.",
             f"Check that {rules.origin.name} has the right columns, and what their answers mean.",

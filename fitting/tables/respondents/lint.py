@@ -119,9 +119,9 @@ def _unlisted_codes(export: Export, answers: AnswerColumn, kept: Mask) -> list[s
     examples = f", such as {listed(short[:3])}," if short else ""
     return [
         f"Some answers to {question.name}{examples} are negative or too large to be amounts, yet "
-        "were taken as numbers. If they are codes for no answer, add them to the list missing = "
-        f"[...]. If they mean none, give them 0 under [answers.{question.name}]. If they are "
-        "amounts, state their range under [valid]."
+        "were taken as numbers. If they are codes for no answer or for none, say so. In the rules, "
+        f'that is "missing" or 0 under [answers.{question.name}], and a range under [valid] '
+        "accepts them as amounts."
     ]
 
 

@@ -40,7 +40,11 @@ class RulesMap:
         self._names = list(dict.fromkeys([*_DESIGN, *rules.deciding]))
         self._headings = {name: overview.headings_of(name) for name in self._names}
         self._answers = {
-            name: AnswerMap(export.answers[name], rules.valid.get(name))
+            name: AnswerMap(
+                export.answers[name],
+                rules.valid.get(name),
+                overview.headings[self._headings[name][0]],
+            )
             for name in self._names
             if export and name in export.answers and self._headings[name] and name != "campus"
         }
@@ -70,9 +74,10 @@ class RulesMap:
         )
 
     def question_map(self, corrections: Corrections, fault: InputError | None) -> QuestionMap:
-        """The design's slots, those that were corrected, and those that may mend the fault."""
+        """The design's slots, and any that were corrected, are in doubt or may mend the fault."""
         wanted = {*_DESIGN, *corrections.columns, *self.mending(corrections, fault)}
         wanted |= {name for name in self._names if self._corrected(name, corrections)}
+        wanted |= {name for name, own in self._answers.items() if own.has_likely_codes}
         slots = [self._slot(name, corrections, fault) for name in self._names if name in wanted]
         return QuestionMap(slots)
 

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from fitting.errors import quoted
+from fitting.tables.values.text import folded
+
 NO_RULE = "no rule holds"
 UNDEFINED_ARITHMETIC = "undefined arithmetic"
 ZERO_WEIGHT = "zero weight"
@@ -30,8 +33,8 @@ class Tally:
     set_aside_by_year: Mapping[int, int]
 
 
-def as_reason(name: str) -> str:
-    """A key of `set_aside_for`, in words that follow a count."""
+def as_reason(name: str, headings: Mapping[str, str]) -> str:
+    """A key of `set_aside_for`, in words that follow a count. `headings` is by short name."""
     worded = {
         NO_RULE: "for whom no rule holds",
         UNDEFINED_ARITHMETIC: "for whom a rule's arithmetic is undefined",
@@ -42,4 +45,6 @@ def as_reason(name: str) -> str:
         TRIAL_RUN: "marked as previews, tests or spam",
         BAD_CAMPUS: "from a campus that was left out",
     }
-    return worded.get(name, f'with no answer to "{name}"')
+    heading = headings.get(name, name)
+    column = "" if folded(heading) == folded(name) else f" (the column {quoted(heading)})"
+    return worded.get(name, f'with no answer to "{name}"{column}')

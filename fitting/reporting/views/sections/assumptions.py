@@ -11,7 +11,6 @@ from fitting.reporting.document import Facts, Section
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.text import percent, sentences
 
-WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."
 NO_OWN_RATES = (
     "Own rates were not computed, so these intervals take each campus to have exactly the scale's "
     "rates, and are too narrow. Add `own_rates=True`, which takes about a second a campus."

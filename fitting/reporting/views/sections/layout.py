@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fitting.reporting.document import Block, Bullets, Document, Extent, Section, Table
-from fitting.reporting.views.sections.assumptions import WETNESS
 from fitting.reporting.views.sections.survey import is_weighted, sample_size, survey_years
 from fitting.tables.survey import Survey
 
+WETNESS = "Wetness is how strongly campus life draws students to drink, from 0 (dry) to 1 (wet)."
 # These keep a report small and quick. Its overview still lists every campus.
 MOST_DETAILED, MOST_CHARTED = 12, 2
 # An overview of more campuses may run past the first printed page, so its caveats go before it.

@@ -37,7 +37,9 @@ def who_is_counted(
     )
 
 
-def rows_in_words(tally: Tally, show_small_counts: bool) -> list[str]:
+def rows_in_words(
+    tally: Tally, show_small_counts: bool, headings: Mapping[str, str] | None = None
+) -> list[str]:
     """What became of the rows of a file that has one for each respondent.
 
     A sum is left out if one of its terms is hidden, since subtraction would give that term.
@@ -60,9 +62,8 @@ def rows_in_words(tally: Tally, show_small_counts: bool) -> list[str]:
         fates.insert(0, f"{said(tally.read)} read")
     lines = [f"Rows: {listed(fates)}."]
     if tally.set_aside:
-        lines.append(
-            f"Set aside: {listed(f'{said(n)} {as_reason(k)}' for k, n in reasons.items())}."
-        )
+        why = (f"{said(n)} {as_reason(name, headings or {})}" for name, n in reasons.items())
+        lines.append(f"Set aside: {listed(why)}.")
     undated = tally.set_aside - sum(by_year.values())
     if len(by_year) > 1 and not (unsummed or hides(undated, *by_year.values())):
         lines.append(f"Set aside by year: {listed(f'{n:,} in {y}' for y, n in by_year.items())}.")

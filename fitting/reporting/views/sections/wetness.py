@@ -14,8 +14,8 @@ from fitting.campus.wetness.shared_scale import CampusFit
 from fitting.reporting.charts import wetness as draw
 from fitting.reporting.document import Answer, Block, Chart, Charts, Extent, Gauge, Section, Table
 from fitting.reporting.views.sections import shared_scale
-from fitting.reporting.views.sections.assumptions import WETNESS
 from fitting.reporting.views.sections.disclosure import Disclosure
+from fitting.reporting.views.sections.layout import WETNESS
 from fitting.reporting.views.sections.survey import counts_table, share_charts, survey_answer
 from fitting.reporting.views.text import interval_name, sentences, span
 from fitting.support.arrays import Floats

@@ -121,7 +121,7 @@ def _check_covariate(label: Label, cell: Cell, absent: Sequence[str], confirmed:
     if misspelt or (could_be_a_group(label.text) and not confirmed):
         meant = f"The groups are {listed(GROUPS)}."
         meant = f"Did you mean {quoted(misspelt[0])}?" if misspelt else meant
-        raise cell.error(
-            f"this is counted under the unknown group {quoted(label.text)}.",
+        raise cell.named_by(label.text).error(
+            f"students are counted under the unknown group {quoted(label.text)}.",
             f"{meant} Rename it, add its students to a group, or remove it.",
         )
