@@ -7,6 +7,7 @@ heading is noticed.
 import functools
 import itertools
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -117,7 +118,8 @@ class Sheet(ABC):
         """Read whole columns from below the header."""
         numbers: list[int] = []
         codes: list[list[int]] = [[] for _ in request.columns]
-        distinct: list[dict[object, int]] = [{} for _ in request.columns]
+        # Each new value gets the next code.
+        distinct = [defaultdict[object, int](itertools.count().__next__) for _ in request.columns]
         records = self._body_records(request)
         rows_at_once = max(_CELLS_AT_ONCE // max(request.width, 1), 1)
         while batch := list(itertools.islice(records, rows_at_once)):
@@ -126,7 +128,7 @@ class Sheet(ABC):
             for column, own, seen in zip(request.columns, codes, distinct, strict=True):
                 values = [record[column] for _, record in batch]
                 values = dates_only(values) if column == request.dated else values
-                own += [seen.setdefault(value, len(seen)) for value in values]
+                own += map(seen.__getitem__, values)
         columns = [
             CategoricalColumn(np.array(own, dtype=np.intp), list(map(as_text, seen)))
             for own, seen in zip(codes, distinct, strict=True)
