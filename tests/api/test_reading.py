@@ -348,6 +348,17 @@ def test_a_likely_code_has_a_slot_though_the_rules_give_no_range():
     assert aside in mended.document.notices.notes
 
 
+def test_a_code_among_the_years_can_be_set_aside():
+    content = export().replace("101,2023", "101,99")
+    (column,) = slot(preview(content, RULES_FILE), "year").columns
+    assert [(one.text, one.doubtful) for one in column.answers] == [("99", True)]
+    assert counts(preview(content, RULES_FILE, answers={("year", "year"): {"99": None}})) == [
+        1,
+        3,
+        4,
+    ]
+
+
 def test_a_new_label_leaves_the_other_codes_as_they_were(as_sav):
     frame = pd.DataFrame({"year": 2023.0, "Q1": [0.0, 0, 1, 2, 5, 6, 98]})
     rules = MemoryFile("r.toml", RULES.replace("None = 0", "").encode())

@@ -12,8 +12,9 @@ from fitting.tables.respondents.amounts import unlikely_amounts
 from fitting.tables.respondents.answer_text import YES_NO, amount_in
 from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.question_map import AnswerMeaning, MappedAnswer
-from fitting.tables.respondents.rules import SPECIAL, Key, key_of
+from fitting.tables.respondents.rules import Key, key_of
 from fitting.tables.respondents.valid import ValidValues
+from fitting.tables.survey import MAX_YEAR_SPAN
 from fitting.tables.values.text import number_as_text
 
 _MOST_LISTED = 40
@@ -36,18 +37,13 @@ class AnswerMap:
         self._stand_ins: dict[Key, float] = {
             key: _FIRST_STAND_IN - index for index, key in enumerate(worded)
         }
-        self._answers = self._by_text() if column.codes is not None else self._by_number()
-        if not valid and column.question.name not in SPECIAL and column.question.used_as_number:
-            values = {one.value for one in self._answers if one.value is not None}
-            codes = set(unlikely_amounts(values - {*self._stand_ins.values()}, wording))
-            codes -= {*self._question.mapped.values(), *self._question.codes}
-            self._answers = [
-                one._replace(doubtful=True) if one.value in codes else one for one in self._answers
-            ]
+        answers = self._by_text() if column.codes is not None else self._by_number()
+        codes = self._likely_codes({one.value for one in answers if one.value is not None}, wording)
+        self._answers = [a._replace(doubtful=True) if a.value in codes else a for a in answers]
 
     @property
     def has_likely_codes(self) -> bool:
-        """Whether some numbers are taken as amounts that are too large to be any, such as 99."""
+        """Whether some numbers, such as 99, are taken as amounts or years that they hardly are."""
         return any(one.doubtful and not one.unknown for one in self._answers)
 
     def unknown(self, corrected: Mapping[str, float | None]) -> bool:
@@ -72,11 +68,12 @@ class AnswerMap:
         """What these answers may be worth, each named by an answer that is worth the same."""
         question, words = self._question, self._words()
         numbers = {*words, *question.codes}
-        known = {one.value for one in self._answers if one.value is not None}
+        known = {one.value for one in self._answers if one.value is not None and not one.doubtful}
         if question.name == "year":
             steps = range(-_NEARBY_YEARS, _NEARBY_YEARS + 1)
             numbers |= {year + step for year in known or {1} for step in steps if year + step > 0}
         elif self._holds_amounts:
+            words = {number: text for number, text in words.items() if number <= _FIRST_STAND_IN}
             written = (amount_in(one.text) for one in listed if one.text)
             numbers |= {amount for amount in written if amount is not None}
             numbers |= set(range(int(min(max([1, *known, *numbers]), _MOST_AMOUNTS)) + 1))
@@ -118,6 +115,16 @@ class AnswerMap:
         if not (added and self._valid and self._may_widen):
             return []
         return sorted({*added, *(number for number, _ in self._valid.ranges)})
+
+    def _likely_codes(self, values: set[float], wording: str) -> set[float]:
+        question = self._question
+        if question.name == "year" and values:
+            usual = np.nanmedian(self._column.values)
+            return {n for n in values if n < 0 or n % 1 or abs(n - usual) > MAX_YEAR_SPAN}
+        if self._valid or not question.used_as_number:
+            return set()
+        codes = unlikely_amounts(values - {*self._stand_ins.values()}, wording)
+        return set(codes) - {*question.mapped.values(), *question.codes}
 
     def _by_text(self) -> list[MappedAnswer]:
         column = self._column
