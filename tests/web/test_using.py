@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.support import HEADER, PHONE, ROOT, SCHOOL_17
+from tests.tables import simulated_instruments as coders
 from tests.web.running import eventually
 from tests.web.users import PATIENCE, KeyboardUser
 
@@ -76,9 +77,10 @@ def test_an_error_offers_the_option_that_mends_it(arrive, write):
     assert user.counts()[1] == ["2023", "40", "80", "120", "60", "100"]
 
     user.go("Survey")
-    user.open_files(write(HEADER.replace(",", ";") + "2023;1.200;2.400;3.100;900;2.000\n"))
-    user.press("Decimal mark: Comma, as in 1,5")
-    assert user.counts()[1] == ["2023", "1,200", "2,400", "3,100", "900", "2,000"]
+    user.open_files(write(coders.audit_c(coders.Students())[0].to_csv(index=False)))
+    user.press("Questionnaire: the UK AUDIT-C")
+    assert "the UK AUDIT-C" in user.text("#kind")
+    assert "150 respondents" in user.text()
 
 
 def test_a_new_answer_in_next_years_export_can_be_given_a_meaning(user, write, run):
