@@ -1,6 +1,6 @@
 """How long the app takes to answer a click, in Chromium, on 20,000 rows and 500 columns.
 
-Needs the extra "test", and Chromium. Run: python -m benchmarks.app
+Needs the extra "test", and Chromium. Run: python -m benchmarks.app [csv] [xlsx]
 """
 
 import statistics
@@ -57,7 +57,7 @@ def simulated_export() -> pd.DataFrame:
     for number in range(len(columns), COLUMNS):
         answers = random.choice(often, ROWS) if number % 2 else random.integers(0, 8, ROWS)
         columns[OTHER.format(number)] = answers
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).convert_dtypes()  # so that whole numbers are written as such
 
 
 def write_workbook(frame: pd.DataFrame, path: Path) -> None:
@@ -66,6 +66,9 @@ def write_workbook(frame: pd.DataFrame, path: Path) -> None:
     for row in [frame.columns, *frame.astype(object).where(frame.notna(), None).to_numpy()]:
         sheet.append(list(row))
     workbook.save(path)
+
+
+WRITERS = {"csv": lambda frame, path: frame.to_csv(path, index=False), "xlsx": write_workbook}
 
 
 def seconds(work, *arguments) -> float:
@@ -102,7 +105,7 @@ def measure(user: MouseUser, path: Path) -> dict[str, list[float]]:
     for drinks in range(2, 2 + ROUNDS):
         user.page.locator(".slot", has_text=usual).locator("details").evaluate("e => e.open = true")
         change("another meaning", f"{usual}: meaning of 1", f"{drinks}.0")
-        assert user.page.locator("#next").count(), user.text()
+        user.confirm_guesses()
         times.setdefault("the result", []).append(seconds(see_result, user))
         user.go("Check")
     change("another subgroup", "Subgroups", "Class standing")
@@ -123,12 +126,10 @@ def main() -> None:
         RunningApp(Path(name)) as app,
         sync_playwright() as playwright,
     ):
-        files = [Path(name, "export.csv"), Path(name, "export.xlsx")]
-        frame.to_csv(files[0], index=False)
-        write_workbook(frame, files[1])
         app.finished(app.upload(SCHOOL_17.read_bytes()).replace("reading", "result"))  # now warm
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
-        for path in files:
+        for suffix in sys.argv[1:] or WRITERS:
+            WRITERS[suffix](frame, path := Path(name, f"export.{suffix}"))
             times = measure(MouseUser(browser.new_page(), app), path)
             command = command_seconds(path)
             print(f"{path.name}, {path.stat().st_size / 1e6:.0f} MB. The command: {command:.1f} s")

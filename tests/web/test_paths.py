@@ -163,9 +163,8 @@ def test_an_unknown_export_mapped_by_clicks_and_next_years_by_its_rules(user, co
             user.choose(f"{question}: meaning of {answer}", meaning)
     user.choose_column("Year of the survey", "V6")
     user.choose_column("Survey weight", "V5")
-    while (unticked := user.page.locator("#to-settle input:not(:checked)")).count():
-        user.check_page()
-        user.tick(unticked.first)
+    user.check_page()
+    user.confirm_guesses()
     assert_allclose(shown_counts(user), truth, atol=0.5)  # the page rounds them
 
     clean = pd.DataFrame(truth, columns=["abstainer", "light", "moderate", "problem+binge"])

@@ -67,6 +67,10 @@ class MouseUser:
         self._activate(self.control(box) if isinstance(box, str) else box, "Space")
         self.wait()
 
+    def confirm_guesses(self):
+        while (unticked := self.page.locator("#to-settle input:not(:checked)")).count():
+            self.tick(unticked.first)
+
     def download_all(self, folder):
         with self.page.expect_download() as download:
             self._activate(self.page.get_by_role("link", name="Download all"))
