@@ -36,6 +36,9 @@ TIMED_CHANGE = """async (select, value) => {
     if (document.getElementById("document").dataset.version === before) throw "nothing changed";
     return (performance.now() - started) / 1000;
 }"""
+SHOWN = """async selector => {
+    while (!document.querySelector(selector)) await new Promise(requestAnimationFrame);
+}"""
 
 
 def simulated_export() -> pd.DataFrame:
@@ -43,7 +46,6 @@ def simulated_export() -> pd.DataFrame:
     random, skipped = students.random, [np.nan]
     columns = {
         "Survey year": random.choice([2021, 2022, 2023, 2024], ROWS),
-        "Class standing": random.choice(["First year", "Sophomore", "Junior", "Senior"], ROWS),
         "Weight": students.weight,
         "On how many of the last 30 days did you drink alcohol?": students.answer(
             [0], [1, 2, 4], [3, 6], [8, 15], [4, 9]
@@ -77,15 +79,16 @@ def seconds(work, *arguments) -> float:
     return time.perf_counter() - started
 
 
-def see_result(user: MouseUser) -> None:
+def see_result(user: MouseUser) -> tuple[float, float]:
+    """The seconds until the answers show, and until the whole report does."""
+    started, times = time.perf_counter(), []
     user.page.click("#next")
-    # This looks at every frame, where Playwright's own waits back off by up to a second.
     user.page.wait_for_url("**/result", wait_until="commit")
-    user.page.evaluate(
-        """async () => {
-            while (!document.querySelector(".answer")) await new Promise(requestAnimationFrame);
-        }"""
-    )
+    for selector in (".answer", "#document .explorer"):
+        # This looks at every frame, where Playwright's own waits back off by up to a second.
+        user.page.evaluate(SHOWN, selector)
+        times.append(time.perf_counter() - started)
+    return times[0], times[1]
 
 
 def measure(user: MouseUser, path: Path) -> dict[str, list[float]]:
@@ -94,6 +97,12 @@ def measure(user: MouseUser, path: Path) -> dict[str, list[float]]:
 
     def change(kind: str, label: str, value: str) -> None:
         times.setdefault(kind, []).append(user.control(label).evaluate(TIMED_CHANGE, value))
+
+    def result(which: str) -> None:
+        user.confirm_guesses()
+        for kind, taken in zip(("the answers", "the whole report"), see_result(user), strict=True):
+            times.setdefault(kind + which, []).append(taken)
+        user.go("Check")
 
     usual = "Usual number of drinks"
     for number in range(ROUNDS):  # every choice is new, so that no earlier answer is reused
@@ -105,11 +114,10 @@ def measure(user: MouseUser, path: Path) -> dict[str, list[float]]:
     for drinks in range(2, 2 + ROUNDS):
         user.page.locator(".slot", has_text=usual).locator("details").evaluate("e => e.open = true")
         change("another meaning", f"{usual}: meaning of 1", f"{drinks}.0")
-        user.confirm_guesses()
-        times.setdefault("the result", []).append(seconds(see_result, user))
-        user.go("Check")
-    change("another subgroup", "Subgroups", "Class standing")
-    times["the result, with 4 subgroups"] = [seconds(see_result, user)]
+        result("")
+    for number in range(3):
+        change("another subgroup", "Subgroups", OTHER.format(301 + 2 * number))
+        result(", 4 subgroups")
     return times
 
 

@@ -30,7 +30,7 @@ def render(template: str, root: str, limits: Limits, **context: object) -> str:
 
 def survey_page(visit: Visit, root: str) -> str:
     preview, workspace, file = visit.preview, visit.workspace, visit.upload.file
-    job = PAGES[visit.page]
+    job, columns = PAGES[visit.page], settings.columns(preview) if preview else {}
     files = downloads.downloads(visit) if visit.page == "download" else []
     is_editable = not visit.upload.saved_copy and file.name.endswith(".txt")
     return render(
@@ -45,7 +45,8 @@ def survey_page(visit: Visit, root: str) -> str:
         and preview
         and workspace.asked.get(job) != workspace.form_options(job, preview),
         files=files,
-        columns=preview and settings.columns(preview),
+        columns=columns,
+        columns_version=_element_id(columns),
         survey_for_command=downloads.survey_for_command(visit),
         pasted=file.content.decode() if is_editable and len(file.content) < _LONGEST_EDITED else "",
     )

@@ -11,9 +11,9 @@ from fitting.reporting.renderers.html import as_fragment, as_page
 from fitting.support import bundled
 from fitting.support.files import MemoryFile
 from fitting.support.flags import with_flags
-from fitting.support.progress import Progress
 from fitting.tables.reader import SurveyTable
 from fitting.web.settings import with_labels
+from fitting.web.workers import Reporter
 
 JobName: TypeAlias = Literal["fit_wetness", "what_if", "plan", "evaluate"]
 JobOptions: TypeAlias = Mapping[str, str | MemoryFile]
@@ -40,8 +40,8 @@ class ReadTask:
 
     choices: ReadingChoices
 
-    def __call__(self, survey: OpenSurvey, progress: Progress) -> ShownPreview:
-        progress("Reading the survey", 0, 0)
+    def __call__(self, survey: OpenSurvey, reporter: Reporter) -> ShownPreview:
+        reporter.progress("Reading the survey")
         preview = survey.preview(self.choices)
         if not (document := preview.document):
             return ShownPreview(preview)
@@ -57,11 +57,15 @@ class AnalysisTask:
     options: JobOptions
     show_small_counts: bool = False
 
-    def __call__(self, table: SurveyTable | MemoryFile, progress: Progress) -> ShownResult:
-        progress("Fitting", 0, 0)
-        result = getattr(fitting, self.job)(table, progress=progress, **self.options)
-        result._compute(progress)
-        progress("Drawing the report", 0, 0)
+    def __call__(self, table: SurveyTable | MemoryFile, reporter: Reporter) -> ShownResult:
+        reporter.progress("Fitting")
+        result = getattr(fitting, self.job)(table, progress=reporter.progress, **self.options)
+        result._compute(reporter.progress, for_report=False)
+        # The answers are ready well before the charts and the explorer.
+        summary = result._document("text", self.show_small_counts)
+        reporter.show(as_fragment(summary, "text", with_labels))
+        result._compute(reporter.progress)
+        reporter.progress("Drawing the report")
         document = result._document("report", self.show_small_counts)
         html = as_fragment(document, "report", with_labels)
         return ShownResult(html, as_page(document, with_flags))
@@ -75,13 +79,9 @@ def example(name: str) -> MemoryFile:
 def warm_reader() -> None:
     import pandas  # noqa: F401  (large files need it)
 
-    ReadTask(ReadingChoices())(OpenSurvey(example("simulated_export")), _ignore)
+    ReadTask(ReadingChoices())(OpenSurvey(example("simulated_export")), Reporter())
 
 
 def warm_fitter() -> None:
     """Compile the model, or load it from the cache, and import all that a report needs."""
-    AnalysisTask("fit_wetness", {})(example("school17"), _ignore)
-
-
-def _ignore(stage: str, done: int, total: int) -> None:
-    pass
+    AnalysisTask("fit_wetness", {})(example("school17"), Reporter())

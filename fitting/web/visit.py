@@ -48,7 +48,7 @@ class Visit:
     async def gather(self, seconds: float = _WAIT_SECONDS) -> None:
         """Start whatever the page needs and is not yet running, and wait this long for it."""
         deadline = time.monotonic() + seconds
-        await _wait(self.reading, deadline)
+        await self._wait(self.reading, deadline)
         if not ((preview := self.preview) and preview.ready and preview.table):
             return
         for job, options in self._wanted(preview).items():
@@ -57,7 +57,7 @@ class Visit:
                 self.upload, self.workspace.reading, preview.table, task
             )
         for analysis in self.analyses.values():
-            await _wait(analysis, deadline)
+            await self._wait(analysis, deadline)
 
     def _wanted(self, preview: Preview) -> dict[JobName, JobOptions]:
         asked: dict[JobName, JobOptions] = {"fit_wetness": {}, **self.workspace.asked}
@@ -68,7 +68,7 @@ class Visit:
         main: JobName = "what_if" if scenarios else "fit_wetness"
         return {main: scenarios} | {job: asked[job] for job in ("plan", "evaluate") if job in asked}
 
-
-async def _wait(job: Job, deadline: float) -> None:
-    if job.status == "pending":
-        await run_in_threadpool(job.wait, max(deadline - time.monotonic(), 0))
+    async def _wait(self, job: Job, deadline: float) -> None:
+        if job.status == "pending":
+            seconds, shows_interim = max(deadline - time.monotonic(), 0), bool(PAGES[self.page])
+            await run_in_threadpool(job.wait, seconds, shows_interim)

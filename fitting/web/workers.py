@@ -20,10 +20,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from fitting.errors import ComputationError, InputError
 from fitting.support import signals
-from fitting.support.progress import Progress
 
-# Called with the job's subject, and with the function to which it reports progress.
-Task: TypeAlias = Callable[[Any, Progress], Any]
+Task: TypeAlias = Callable[[Any, "Reporter"], Any]  # the first argument is the job's subject
 JobStatus: TypeAlias = Literal["pending", "done", "failed", "cancelled", "abandoned"]
 
 _POLL_SECONDS = 0.05
@@ -46,6 +44,25 @@ class Stage(NamedTuple):
     total: int = 0
 
 
+class Interim(NamedTuple):
+    """What a job can show before it has finished."""
+
+    html: str
+
+
+class Reporter:
+    """A task's line to whoever is waiting for it. With no `send`, nobody is."""
+
+    def __init__(self, send: Callable[[Stage | Interim], None] = lambda _: None) -> None:
+        self._send = send
+
+    def progress(self, stage: str, done: int = 0, total: int = 0) -> None:
+        self._send(Stage(stage, done, total))
+
+    def show(self, html: str) -> None:
+        self._send(Interim(html))
+
+
 class Job:
     """A task, and what has become of it. `outcome` is its value if done, or its error if failed.
 
@@ -56,21 +73,34 @@ class Job:
         self.task, self.subject, self.key = task, subject, key
         self.status: JobStatus = "pending"
         self.stage = Stage("Waiting for other work to finish")
+        self.interim = ""
         self.outcome: Any = None
         self.id = secrets.token_hex(6)
         self.watched_at = time.monotonic()
-        self._ended, self._lock = threading.Event(), threading.Lock()
+        self._changed = threading.Condition()
 
-    def wait(self, seconds: float) -> None:
-        self.watched_at = time.monotonic() + seconds
-        self._ended.wait(seconds)
+    def wait(self, seconds: float, for_interim: bool = False) -> None:
+        """Wait for the job's end, or else for it to have something new to show."""
+        self.watched_at, shown = time.monotonic() + seconds, self.interim
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self.status != "pending" or (for_interim and self.interim != shown), seconds
+            )
+
+    def take(self, news: Stage | Interim) -> None:
+        with self._changed:
+            if isinstance(news, Stage):
+                self.stage = news
+            else:
+                self.interim = news.html
+            self._changed.notify_all()
 
     def end(self, status: JobStatus, outcome: object = None) -> None:
         """Only the first call counts, so that a cancelled job stays cancelled."""
-        with self._lock:
+        with self._changed:
             if self.status == "pending":
                 self.outcome, self.subject, self.status = outcome, None, status
-        self._ended.set()
+            self._changed.notify_all()
 
 
 class Worker:
@@ -144,10 +174,10 @@ class Worker:
         wanted_at = time.monotonic()
         while time.monotonic() < wanted_at + _GRACE_SECONDS:
             if self._connection.poll(_POLL_SECONDS):
-                if not isinstance(message := self._connection.recv(), Stage):
+                if not isinstance(message := self._connection.recv(), Stage | Interim):
                     job.end(*message)
                     return True
-                job.stage = message
+                job.take(message)
             if self._is_wanted(job):
                 wanted_at = time.monotonic()
         return False
@@ -183,11 +213,10 @@ def _serve(connection: Connection, warm_up: Callable[[], None], parent: int) -> 
     gc.freeze()  # so that no job spends time searching the libraries for garbage
     kept: dict[str, object] = {}
 
-    def report(name: str, done: int, total: int) -> None:
-        connection.send(Stage(name, done, total))
-
     def run(task: Task, subject: object, key: str | None) -> object:
-        return task(subject if key is None else kept.setdefault(key, subject), report)
+        return task(
+            subject if key is None else kept.setdefault(key, subject), Reporter(connection.send)
+        )
 
     try:
         connection.send(True)

@@ -51,15 +51,20 @@ function removed(node) {
   return following;
 }
 
-// A control that the user has touched no longer follows its attributes.
+// Fills in the lists of columns, and sets each control as the page says. One that the user has
+// touched would no longer follow its attributes.
 export function resetControls(root, except) {
+  for (const list of root.querySelectorAll("[data-columns]:empty")) {
+    list.append(root.querySelector("#columns").content.cloneNode(true));
+  }
   for (const control of root.querySelectorAll("select[name^='['], input[name^='[']")) {
     if (control === except) continue;
     if (control.type === "checkbox") {
       control.checked = control.defaultChecked;
     } else if (control.options) {
-      const chosen = control.querySelector("[selected]")?.index ?? 0;
-      if (control.selectedIndex !== chosen) control.selectedIndex = chosen;
+      const usual = control.querySelector("[selected]") ?? control.options[0];
+      const chosen = control.dataset.chosen ?? usual.value;
+      if (control.value !== chosen) control.value = chosen;
     } else if (!control.form?.matches("[data-edit]") && control.value !== control.defaultValue) {
       control.value = control.defaultValue;
     }
