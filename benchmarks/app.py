@@ -94,11 +94,15 @@ def see_result(user: MouseUser) -> tuple[float, float]:
 def measure(user: MouseUser, path: Path) -> dict[str, list[float]]:
     user.start()
     times = {"first reading": [seconds(user.open_files, path)]}
+    limits = iter(np.random.default_rng(path.stat().st_size).uniform(2, 3, 2 * ROUNDS))
 
     def change(kind: str, label: str, value: str) -> None:
         times.setdefault(kind, []).append(user.control(label).evaluate(TIMED_CHANGE, value))
 
     def result(which: str) -> None:
+        # Other counts each time, since the draws for the same counts would be remembered.
+        user.unfold("More ways to read it")
+        user.fill("Count only", f"Weight < {next(limits)}")
         user.confirm_guesses()
         for kind, taken in zip(("the answers", "the whole report"), see_result(user), strict=True):
             times.setdefault(kind + which, []).append(taken)

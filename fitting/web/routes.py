@@ -28,7 +28,8 @@ from fitting.web.workspace import Workspace
 Endpoint = Callable[[Request], Awaitable[Response]]
 
 _MOST_EDIT_MEGABYTES = 1
-_LONGEST_WAIT_SECONDS = 60
+# How long to wait for a page's jobs. After that the page shows their progress, and asks again.
+_OPENING_WAIT_SECONDS, _REFRESH_WAIT_SECONDS, _DOWNLOAD_WAIT_SECONDS = 0.2, 0.7, 60
 _NOT_UNDERSTOOD = "The app did not understand that. Reload the page and try again."
 _GONE = 410
 _MEDIA_TYPES = {"css": "text/css", "js": "text/javascript"}
@@ -106,7 +107,8 @@ async def _open_form(request: Request) -> Response:
 
 async def _page(request: Request) -> Response:
     visit = _visit(request, request.path_params["page"])
-    await visit.gather()
+    is_opening = request.headers.get("sec-fetch-mode") == "navigate"
+    await visit.gather(_OPENING_WAIT_SECONDS if is_opening else _REFRESH_WAIT_SECONDS)
     return HTMLResponse(pages.survey_page(visit, _root(request)))
 
 
@@ -159,7 +161,7 @@ async def _forget(request: Request) -> Response:
 
 async def _download(request: Request) -> Response:
     visit = _visit(request, "download")
-    await visit.gather(_LONGEST_WAIT_SECONDS)
+    await visit.gather(_DOWNLOAD_WAIT_SECONDS)
     ready, wanted = downloads.downloads(visit), request.path_params["name"]
     file = next((one.file for one in ready if one.file.name == wanted), None)
     if ready and wanted == downloads.EVERYTHING:

@@ -20,7 +20,6 @@ PAGES: dict[str, JobName | None] = {
     "past-change": "evaluate",
     "download": None,
 }
-_WAIT_SECONDS = 0.7  # after this, the page shows progress and asks again
 
 
 @dataclass
@@ -45,7 +44,7 @@ class Visit:
     def jobs(self) -> list[Job]:
         return [self.reading, *self.analyses.values()]
 
-    async def gather(self, seconds: float = _WAIT_SECONDS) -> None:
+    async def gather(self, seconds: float) -> None:
         """Start whatever the page needs and is not yet running, and wait this long for it."""
         deadline = time.monotonic() + seconds
         await self._wait(self.reading, deadline)
