@@ -63,6 +63,7 @@ class AnalysisTask:
         result._compute(reporter.progress, for_report=False)
         # The answers are ready well before the charts and the explorer.
         summary = result._document("text", self.show_small_counts)
+        reporter.progress("Completing the report")
         reporter.show(as_fragment(summary, "text", with_labels))
         result._compute(reporter.progress)
         reporter.progress("Drawing the report")
