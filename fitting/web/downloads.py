@@ -11,13 +11,13 @@ from fitting.support.files import MemoryFile
 from fitting.support.flags import command_line
 from fitting.web.settings import CONTROLS, READING
 from fitting.web.tasks import AnalysisTask
-from fitting.web.visit import Visit
+from fitting.web.visit import PAGES, Visit
 
 EVERYTHING = "all"  # stands for the archive, where a file's name would
 _TO_SHARE = "Open it in a browser. Printed, its first page is a brief."
 _REPORTS = {
     "fit_wetness": ("report", "The report", _TO_SHARE),
-    "what_if": ("report", "The report, with your scenarios", _TO_SHARE),
+    "what_if": ("report", "The report with your scenarios", _TO_SHARE),
     "plan": ("goal", "The report on your goal", ""),
     "evaluate": ("past-change", "The report on the past change", ""),
 }
@@ -38,6 +38,16 @@ def downloads(visit: Visit) -> list[Download]:
     return [*_reports(visit), *_inputs(visit)] if visit.preview and visit.preview.ready else []
 
 
+def failures(visit: Visit) -> list[tuple[str, str, Exception]]:
+    """Each report that could not be made: its title, the page on which to mend it, and why."""
+    page_of = {job: page for page, job in PAGES.items()}
+    return [
+        (_REPORTS[name][1], page_of[name], job.outcome)
+        for name, job in visit.analyses.items()
+        if job.status == "failed"
+    ]
+
+
 def as_zip(visit: Visit, files: Sequence[Download]) -> MemoryFile:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -54,9 +64,8 @@ def survey_for_command(visit: Visit) -> str:
 
 
 def _reports(visit: Visit) -> Iterator[Download]:
-    for name, job in visit.analyses.items():
-        if job.status == "done":
-            ending, title, purpose = _REPORTS[name]
+    for name, (ending, title, purpose) in _REPORTS.items():
+        if (job := visit.analyses.get(name)) and job.status == "done":
             file = _text_file(f"{visit.workspace.stem}-{ending}.html", job.outcome.report)
             assert isinstance(job.task, AnalysisTask)
             yield Download(file, title, purpose, _command(visit, job.task, file.name))

@@ -45,6 +45,7 @@ def survey_page(visit: Visit, root: str) -> str:
         and preview
         and workspace.asked.get(job) != workspace.form_options(job, preview),
         files=files,
+        failures=downloads.failures(visit),
         columns=columns,
         columns_version=_element_id(columns),
         survey_for_command=downloads.survey_for_command(visit),
@@ -88,7 +89,7 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters.update(
-        in_words=in_words,
+        in_words=lambda error: in_words(scenarios.about_the_form(error)),
         with_labels=settings.with_labels,
         remedies=settings.remedies,
         shortened=_shortened,

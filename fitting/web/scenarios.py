@@ -1,12 +1,15 @@
 """Scenarios as their forms hold them, and as a scenario file. The job checks the file."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import tomlkit
 
 from fitting.api import scenarios as api
+from fitting.errors import ComputationError, InputError, Location
+from fitting.support import bundled
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import number_as_text
 
@@ -16,6 +19,18 @@ SUBJECTS = {
     api.WETNESS: "Wetness",
     "leaving": "Rate of leaving",
     "intake": "Share of new students",
+}
+# The label of the field that gives each key of a scenario file.
+LABELS = {
+    "name": "Name",
+    "years": "Years to run",
+    "what": "What changes",
+    "percent": "Per cent",
+    "to": "New value",
+    "at": "Starts in year",
+    "over": "Phase-in years",
+    "until": "Ends in year",
+    "groups": "For these groups",
 }
 
 
@@ -94,6 +109,23 @@ def as_toml(scenarios: Sequence[ScenarioForm]) -> str:
     document["format_version"] = api.FORMAT_VERSION
     document["scenarios"] = list(map(_scenario_table, scenarios, names(scenarios)))
     return tomlkit.dumps(document)
+
+
+def about_the_form(error: InputError | ComputationError) -> InputError | ComputationError:
+    """An error in the file that the forms made, with the fields' labels in place of its keys."""
+    if not (error.file or "").endswith(bundled.SCENARIOS):
+        return error
+
+    def labelled(text: str | None) -> str:
+        key = rf'(?<!scenario )(?:key )?"({"|".join(LABELS)})"'
+        return re.sub(key, lambda match: f'"{LABELS[match[1]]}"', text or "")
+
+    problem, remedy = labelled(error.problem), labelled(error.remedy)
+    if problem.endswith("is not a number."):  # the file's remedy is about its syntax
+        remedy = "Type one."
+    elif error.place and error.place.endswith('"groups"') and "list" in problem + remedy:
+        problem, remedy = "none is ticked.", "Tick at least one."
+    return InputError(problem, remedy, Location(place=labelled(error.place)))
 
 
 def _scenario_table(scenario: ScenarioForm, name: str) -> dict[str, object]:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from fitting.api.reading.records import DRAFT, Preview
-from fitting.errors import ComputationError, InputError, quoted
+from fitting.errors import ComputationError, InputError, listed, quoted
 from fitting.support.flags import with_flags
 from fitting.support.mentions import mentions, reworded
 from fitting.tables.respondents.rules_file import bundled_names, bundled_rules
-from fitting.tables.survey import HEAVY_DRINKERS, binge_group, reported_groups
+from fitting.tables.survey import HEAVY_DRINKERS
 from fitting.tables.values.options import MONTHS
 
 LOADED = "loaded"  # the value of `rules` that stands for the file that the user gave
@@ -45,6 +45,7 @@ class Control(NamedTuple):
     hint: str = ""
     kind: Literal["text", "number", "select", "checkbox", "checkboxes"] = "text"
     choices: Callable[[Preview], Mapping[str, str]] = lambda _: {}
+    most: int | None = None
 
 
 def _select(label: str, choices: Callable[[Preview], Mapping[str, str]], hint: str = "") -> Control:
@@ -73,10 +74,10 @@ def _questionnaires(_: Preview) -> dict[str, str]:
 
 
 def _goal_groups(preview: Preview) -> dict[str, str]:
-    """The first is the group that the reports lead with."""
-    survey = preview.table.surveys[0] if preview.table else None
-    groups = (binge_group(survey), HEAVY_DRINKERS, *reported_groups(survey))
-    return {group: group.replace("+", " and ").capitalize() for group in groups}
+    """Only those that were surveyed, so that a goal is about a share that the result showed."""
+    counted = preview.table.surveys[0].columns[::-1] if preview.table else ()
+    groups = (*counted, *([HEAVY_DRINKERS] if {"problem", "binge"} <= {*counted} else []))
+    return {group: listed(group.split("+")).capitalize() for group in groups}
 
 
 READING = {
@@ -129,7 +130,7 @@ CONTROLS = {
     ),
     "enrolment": Control("Enrolment", "Optional. It gives the effects in students too.", "number"),
     "goal_group": _select("Group", _goal_groups),
-    "goal": Control("Goal, as a percentage of students", kind="number"),
+    "goal": Control("Goal, as a percentage of students", kind="number", most=100),
     "change_year": _select(
         "First year of the policy",
         lambda preview: {"": "Choose a year"} | _each(preview.years[1:]),

@@ -48,24 +48,39 @@ class Visit:
         """Start whatever the page needs and is not yet running, and wait this long for it."""
         deadline = time.monotonic() + seconds
         await self._wait(self.reading, deadline)
-        if not ((preview := self.preview) and preview.ready and preview.table):
+        if not ((preview := self.preview) and preview.ready):
             return
         for job, options in self._wanted(preview).items():
-            task = self.workspace.task(job, options, preview)
-            self.analyses[job] = self.store.analysis(
-                self.upload, self.workspace.reading, preview.table, task
-            )
+            self._start(job, options)
         for analysis in self.analyses.values():
             await self._wait(analysis, deadline)
+        scenarios = self.analyses.get("what_if")
+        if self.page == "download" and scenarios and scenarios.status == "failed":
+            await self._wait(self._start("fit_wetness", {}), deadline)
 
     def _wanted(self, preview: Preview) -> dict[JobName, JobOptions]:
-        asked: dict[JobName, JobOptions] = {"fit_wetness": {}, **self.workspace.asked}
+        workspace = self.workspace
+        # Emptying a form withdraws what it asked.
+        asked = {
+            job: one for job, one in workspace.asked.items() if workspace.form_options(job, preview)
+        }
         if self.page != "download":
-            return {job: options for job, options in asked.items() if job == PAGES[self.page]}
+            every: dict[JobName, JobOptions] = {"fit_wetness": {}, **asked}
+            return {job: options for job, options in every.items() if job == PAGES[self.page]}
         # The report on scenarios has all that the fit's has, and must match the file of scenarios.
-        scenarios = self.workspace.form_options("what_if", preview)
+        scenarios = workspace.form_options("what_if", preview)
         main: JobName = "what_if" if scenarios else "fit_wetness"
         return {main: scenarios} | {job: asked[job] for job in ("plan", "evaluate") if job in asked}
+
+    def _start(self, job: JobName, options: JobOptions) -> Job:
+        preview, workspace = self.preview, self.workspace
+        assert preview
+        assert preview.table
+        task = workspace.task(job, options, preview)
+        self.analyses[job] = self.store.analysis(
+            self.upload, workspace.reading, preview.table, task
+        )
+        return self.analyses[job]
 
     async def _wait(self, job: Job, deadline: float) -> None:
         if job.status == "pending":

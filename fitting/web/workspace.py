@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from fitting.api.reading.records import Preview, ReadingChoices
+from fitting.support import bundled
 from fitting.support.files import MemoryFile
 from fitting.tables.respondents.question_map import Corrections
 from fitting.web.scenarios import ScenarioForm, as_toml
@@ -47,7 +48,7 @@ class Workspace:
 
     @property
     def scenario_file(self) -> MemoryFile:
-        return MemoryFile(f"{self.stem}.scenarios.toml", as_toml(self.scenarios).encode())
+        return MemoryFile(self.stem + bundled.SCENARIOS, as_toml(self.scenarios).encode())
 
     def form_options(self, job: JobName, preview: Preview) -> JobOptions:
         """The job's own options as its form now has them, or none if the form is not filled in."""

@@ -7,6 +7,8 @@ import pytest
 
 import fitting
 from fitting import InputError
+from fitting.api.reading.records import ReadingChoices
+from fitting.api.reading.survey import OpenSurvey
 from fitting.api.scenarios import read_policies
 from fitting.support import flags
 from fitting.support.files import MemoryFile
@@ -75,6 +77,33 @@ def test_a_message_names_the_controls_and_offers_their_values():
         '"`n=`" is unclear. Give the setting "Dates: Day first" or the setting '
         '"Dates: Month first".'
     )
+
+
+@pytest.mark.parametrize(
+    ("edits", "said"),
+    [
+        ([("at", "12")], 'Start it earlier, or raise "Years to run".'),
+        ([("amount",)], '"Per cent": "" is not a number. Type one.'),
+        (
+            [("what", "leaving"), ("groups",)],
+            '"For these groups": none is ticked. Tick at least one.',
+        ),
+    ],
+)
+def test_an_error_in_a_scenario_names_its_field_and_no_file(edits, said):
+    changed = ((["scenarios", 0, 0, key], *values) for key, *values in edits)
+    with pytest.raises(InputError) as caught:
+        read_policies(after((["scenarios", "add"],), *changed).scenario_file)
+    message = str(scenarios.about_the_form(caught.value))
+    assert message.startswith("scenario ")
+    assert message.endswith(said)
+
+
+def test_a_goal_can_be_only_for_groups_that_the_survey_tells_apart():
+    preview = OpenSurvey(MemoryFile("a.txt", b"36% binge, n = 800")).preview(ReadingChoices())
+    options = after((["setting", "goal"], "30")).form_options("plan", preview)
+    assert options == {"goal": "problem+binge=30%"}
+    assert "binge" not in settings.CONTROLS["goal_group"].choices(preview)
 
 
 def test_a_command_survives_the_shell():

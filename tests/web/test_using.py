@@ -2,6 +2,7 @@
 
 import shlex
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
@@ -110,6 +111,32 @@ def test_a_bad_scenario_is_named_and_saved_ones_load(user, write):
     user.fill("Starts in year", "4")
     user.press("Compare the scenarios")
     assert "A three-year campaign" in user.text(".policies")
+
+
+def test_a_report_that_cannot_be_made_spoils_no_other_download(user, tmp_path):
+    user.open_files(SCHOOL_17)
+    user.go("Policies")
+    user.press("+ Another")
+    user.fill("Per cent", "")
+    user.go("Download")
+    assert 'Scenario "My scenario", change 1, "Per cent"' in user.text(".warning:visible")
+    assert "school17-report.html" in user.download_all(tmp_path)
+    assert user.text("#commands pre").startswith("campusfit fit school17.csv")
+
+
+def test_the_lists_of_a_wide_export_can_be_searched(user, write):
+    frame = pd.read_csv(EXPORT, skiprows=1)
+    wide = frame.assign(**{f"Do you play sport {n}?": frame["Age"] % 2 for n in range(40)})
+    user.open_files(write(wide.to_csv(index=False)))
+    before, listed = user.counts(), user.control("Binges").locator("optgroup option")
+    assert listed.count() == len(wide.columns)
+    user.fill("Shorten the lists", "SPORT 17")
+    assert [text[:14] for text in listed.all_text_contents()] == [
+        "On how many of",
+        "Do you play sp",
+    ]
+    user.choose_column("Binges", "Do you play sport 17?")
+    assert user.counts() != before
 
 
 def test_back_and_reload_lose_nothing(user):

@@ -51,12 +51,23 @@ function removed(node) {
   return following;
 }
 
-// Fills in the lists of columns, and sets each control as the page says. One that the user has
-// touched would no longer follow its attributes.
-export function resetControls(root, except) {
-  for (const list of root.querySelectorAll("[data-columns]:empty")) {
-    list.append(root.querySelector("#columns").content.cloneNode(true));
+// Each list has the columns that match the search, and its own choice in any case.
+function listColumns(root) {
+  const sought = root.querySelector("#find")?.value.trim().toLowerCase() ?? "";
+  const every = [...(root.querySelector("#columns")?.content.children ?? [])];
+  for (const list of root.querySelectorAll("[data-columns]")) {
+    const { chosen } = list.parentNode.dataset;
+    const wanted = JSON.stringify(sought && [sought, chosen]);
+    if (list.filledFor === wanted) continue;
+    list.filledFor = wanted;
+    const matches = (one) => one.value === chosen || `${one.value} ${one.text}`.toLowerCase().includes(sought);
+    list.replaceChildren(...every.filter(matches).map((one) => one.cloneNode(true)));
   }
+}
+
+// Sets each control as the page says. One that the user has touched no longer follows its attributes.
+export function resetControls(root, except) {
+  listColumns(root);
   for (const control of root.querySelectorAll("select[name^='['], input[name^='[']")) {
     if (control === except) continue;
     if (control.type === "checkbox") {

@@ -120,5 +120,8 @@ export function resume() {
   }
 }
 
-page.addEventListener("input", ({ target }) => { if (!target.options) beingTyped = target; });
+page.addEventListener("input", ({ target }) => {
+  if (!target.options) beingTyped = target;
+  if (target.id === "find") resetControls(page);
+});
 page.addEventListener("change", () => { beingTyped = null; });
