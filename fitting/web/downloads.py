@@ -4,18 +4,19 @@ import io
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import fitting
 from fitting.support import outputs
 from fitting.support.files import MemoryFile
 from fitting.support.flags import command_line
 from fitting.web.settings import CONTROLS, READING
-from fitting.web.tasks import AnalysisTask
+from fitting.web.tasks import AnalysisTask, JobName
 from fitting.web.visit import PAGES, Visit
 
 EVERYTHING = "all"  # stands for the archive, where a file's name would
 _TO_SHARE = "Open it in a browser. Printed, its first page is a brief."
-_REPORTS = {
+_REPORTS: dict[JobName, tuple[str, str, str]] = {
     "fit_wetness": ("report", "The report", _TO_SHARE),
     "what_if": ("report", "The report with your scenarios", _TO_SHARE),
     "plan": ("goal", "The report on your goal", ""),
@@ -48,7 +49,15 @@ def failures(visit: Visit) -> list[tuple[str, str, Exception]]:
     ]
 
 
-def as_zip(visit: Visit, files: Sequence[Download]) -> MemoryFile:
+def named(visit: Visit, name: str) -> MemoryFile | None:
+    """That file, if it is ready."""
+    ready = downloads(visit)
+    if name == EVERYTHING:
+        return _as_zip(visit, ready) if ready and not visit.is_pending else None
+    return next((one.file for one in ready if one.file.name == name), None)
+
+
+def _as_zip(visit: Visit, files: Sequence[Download]) -> MemoryFile:
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for one in files:
@@ -74,8 +83,12 @@ def _reports(visit: Visit) -> Iterator[Download]:
 def _inputs(visit: Visit) -> Iterator[Download]:
     preview = visit.preview
     assert preview
+    # Where the commands start from it, it must also have the campus that another is compared with.
+    every_campus: Any = preview.table
+    is_source = survey_for_command(visit) == _clean_table_name(visit)
+    counts = fitting.tabulate(every_campus).to_csv() if is_source else preview.csv
     yield Download(
-        _text_file(_clean_table_name(visit), preview.csv),
+        _text_file(_clean_table_name(visit), counts),
         "The clean table",
         "Counts by year and group, for a spreadsheet. Small counts are not hidden in it.",
     )
@@ -93,7 +106,8 @@ def _inputs(visit: Visit) -> Iterator[Download]:
 
 def _command(visit: Visit, task: AnalysisTask, report: str) -> str:
     survey = survey_for_command(visit)
-    applied = () if survey == visit.upload.file.name else ("rules", *READING)
+    # The clean table has had all but the choice of a campus done to it.
+    applied = set() if survey == visit.upload.file.name else {"rules", *READING} - {"campus"}
     options: dict[str, str | bool] = {}
     for name, value in task.options.items():
         if name not in applied:

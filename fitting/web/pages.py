@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import os
 
 import jinja2
 
@@ -103,6 +104,7 @@ def _environment() -> jinja2.Environment:
         examples=uploads.EXAMPLES,
         groups=GROUPS,
         version=__version__,
+        on_windows=os.name == "nt",
         everything=downloads.EVERYTHING,
     )
     environment.tests.update(computation_error=lambda error: isinstance(error, ComputationError))

@@ -1,6 +1,7 @@
 """What each address does. A GET shows a page or gives a file, and a POST leads to the next page."""
 
 import json
+import time
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from importlib import resources
@@ -18,6 +19,8 @@ from fitting.language.entries import MAX_MEGABYTES as MOST_TOML_MEGABYTES
 from fitting.reporting.renderers import html
 from fitting.support.files import MemoryFile
 from fitting.tables.formats.source import Origin
+from fitting.tables.reader import UNNAMED_CAMPUS
+from fitting.tables.values.text import tidy
 from fitting.web import downloads, edits, pages, uploads
 from fitting.web.guards import MEGABYTE, declared_size, read_body
 from fitting.web.store import Store, Upload
@@ -102,6 +105,8 @@ async def _open_form(request: Request) -> Response:
         upload = uploads.from_form({name: str(value) for name, value in fields.items()})
     except LookupError:
         raise HTTPException(400, _NOT_UNDERSTOOD) from None
+    if replaced := _store(request).find(str(fields.get("replaces"))):
+        _store(request).forget(replaced)
     return _opened(request, upload)
 
 
@@ -120,16 +125,16 @@ async def _edit(request: Request) -> Response:
             visit = _visit(request, page)
             await visit.gather(0)
             workspace = _acted(visit, action)
+        case {"name": ["undo"]}:
+            workspace = workspace.previous or workspace
         case {"name": [*name], "values": [*values]} if all(isinstance(v, str) for v in values):
             try:
-                workspace = edits.edited(workspace, name, values)
-            except InputError:
-                raise
+                workspace = replace(edits.edited(workspace, name, values), previous=workspace)
             except (LookupError, ValueError):
                 raise HTTPException(400, _NOT_UNDERSTOOD) from None
         case _:
             raise HTTPException(400, _NOT_UNDERSTOOD)
-    return _shown(request, upload, workspace, page)
+    return _shown(request, upload, replace(workspace, refusal=""), page)
 
 
 def _acted(visit: Visit, action: str) -> Workspace:
@@ -151,7 +156,11 @@ async def _load(request: Request) -> Response:
         raise HTTPException(404)
     upload, workspace = _found(request)
     file = MemoryFile(_file_name(request), await read_body(request, MOST_TOML_MEGABYTES))
-    return _shown(request, upload, load(workspace, file), request.path_params["page"])
+    try:
+        workspace = replace(load(workspace, file), refusal="", previous=workspace)
+    except InputError as error:
+        workspace = replace(workspace, refusal=pages.in_words(error))
+    return _shown(request, upload, workspace, request.path_params["page"])
 
 
 async def _forget(request: Request) -> Response:
@@ -160,14 +169,13 @@ async def _forget(request: Request) -> Response:
 
 
 async def _download(request: Request) -> Response:
-    visit = _visit(request, "download")
-    await visit.gather(_DOWNLOAD_WAIT_SECONDS)
-    ready, wanted = downloads.downloads(visit), request.path_params["name"]
-    file = next((one.file for one in ready if one.file.name == wanted), None)
-    if ready and wanted == downloads.EVERYTHING:
-        file = downloads.as_zip(visit, ready)
-    if not file:
-        raise HTTPException(404)
+    visit, wanted = _visit(request, "download"), request.path_params["name"]
+    deadline = time.monotonic() + _DOWNLOAD_WAIT_SECONDS
+    await visit.gather(0)
+    while not (file := downloads.named(visit, wanted)):
+        if time.monotonic() > deadline or not visit.is_pending:
+            raise HTTPException(404)
+        await visit.gather(_REFRESH_WAIT_SECONDS)
     saved_as = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file.name)}"}
     return Response(file.content, headers=saved_as, media_type="application/octet-stream")
 
@@ -198,7 +206,7 @@ def _json(body: bytes) -> dict[str, Any]:
 
 def _opened(request: Request, upload: Upload) -> Response:
     _store(request).add(upload)
-    stem = Origin(upload.file.name, None, "").stem
+    stem = Origin(tidy(upload.file.name), None, "").stem or UNNAMED_CAMPUS
     return _shown(request, upload, Workspace(stem), "reading")
 
 

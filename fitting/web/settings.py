@@ -155,7 +155,7 @@ def remedies(error: InputError | ComputationError) -> list[Remedy]:
     found: dict[str, list[str]] = {}
     for mention in mentions(str(error)):
         name, value = ("rules", DRAFT) if mention == "suggest_rules()" else _parts(mention)
-        if name in CONTROLS:
+        if name in ("rules", *READING, *ASSUMPTIONS):  # any other is in the page's own form
             found.setdefault(name, []).extend([value] if value else [])
     return [Remedy(name, list(dict.fromkeys(values))) for name, values in found.items()]
 

@@ -14,12 +14,15 @@ EXAMPLES = {
     "school17": "A real campus's counts",
     "simulated_export": "A simulated export, with a row for each student",
 }
-_LONGEST_NAME = 120
+_LONGEST_NAME = 255
 
 
 def file_name(given: str) -> str:
-    """A name that is safe to offer as a download on any system. It is never opened."""
-    name = re.sub(r'[\\/:*?"<>|]', "_", tidy(given)).strip(". ")
+    """The name as the user's own system has it, unless it could lead out of a folder.
+
+    It is never opened, but downloads are named after it.
+    """
+    name = re.sub(r"[\\/\x00-\x1f\x7f]|^\w:|^\.+", "_", given)
     return name[-_LONGEST_NAME:] or UNNAMED_CAMPUS
 
 
@@ -31,7 +34,8 @@ def from_form(fields: Mapping[str, str]) -> Upload:
     text = fields["table"] if "table" in fields else _sentence(fields)
     if not text.strip():
         raise InputError("nothing was pasted.", "Copy the table with its headings, and paste it.")
-    name = f"{file_name(fields.get('campus', ''))}.txt"
+    campus = re.sub(r'[:*?"<>|]', "_", tidy(fields.get("campus", "")))  # which Windows refuses
+    name = f"{file_name(campus[: _LONGEST_NAME // 4])}.txt"
     return Upload(MemoryFile(name, text.encode(errors="replace")), saved_copy=False)
 
 

@@ -8,7 +8,7 @@ from starlette.concurrency import run_in_threadpool
 from fitting.api.reading.records import Preview
 from fitting.web.store import Store, Upload
 from fitting.web.tasks import JobName, JobOptions
-from fitting.web.workers import Job
+from fitting.web.workers import Job, JobState
 from fitting.web.workspace import Workspace
 
 # Each page, and the job whose document it shows.
@@ -24,65 +24,65 @@ PAGES: dict[str, JobName | None] = {
 
 @dataclass
 class Visit:
-    """A page of a workspace, with the jobs behind it."""
+    """A page of a workspace, with the jobs behind it.
+
+    `reading` and `analyses` are their states when `gather` returned, so a page is of one moment.
+    """
 
     store: Store
     upload: Upload
     workspace: Workspace
     page: str
-    reading: Job = field(init=False)
-    analyses: dict[JobName, Job] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.reading = self.store.reading(self.upload, self.workspace.reading)
+    jobs: list[Job] = field(default_factory=list)
+    reading: JobState = field(init=False)
+    analyses: dict[JobName, JobState] = field(default_factory=dict)
 
     @property
     def preview(self) -> Preview | None:
         return self.reading.outcome.preview if self.reading.status == "done" else None
 
     @property
-    def jobs(self) -> list[Job]:
-        return [self.reading, *self.analyses.values()]
+    def is_pending(self) -> bool:
+        states = (self.reading, *self.analyses.values())
+        return any(state.status in ("pending", "abandoned") for state in states)
 
     async def gather(self, seconds: float) -> None:
         """Start whatever the page needs and is not yet running, and wait this long for it."""
-        deadline = time.monotonic() + seconds
-        await self._wait(self.reading, deadline)
-        if not ((preview := self.preview) and preview.ready):
+        deadline, choices = time.monotonic() + seconds, self.workspace.reading
+        self.jobs = [self.store.reading(self.upload, choices)]
+        self.reading = await self._awaited(self.jobs[0], deadline)
+        if not ((preview := self.preview) and preview.ready and (table := preview.table)):
             return
-        for job, options in self._wanted(preview).items():
-            self._start(job, options)
-        for analysis in self.analyses.values():
-            await self._wait(analysis, deadline)
+
+        def start(name: JobName, options: JobOptions) -> Job:
+            task = self.workspace.task(name, options, preview)
+            self.jobs.append(self.store.analysis(self.upload, choices, table, task))
+            return self.jobs[-1]
+
+        started = {name: start(name, options) for name, options in self._wanted(preview).items()}
+        self.analyses = {name: await self._awaited(job, deadline) for name, job in started.items()}
         scenarios = self.analyses.get("what_if")
         if self.page == "download" and scenarios and scenarios.status == "failed":
-            await self._wait(self._start("fit_wetness", {}), deadline)
+            self.analyses["fit_wetness"] = await self._awaited(start("fit_wetness", {}), deadline)
 
     def _wanted(self, preview: Preview) -> dict[JobName, JobOptions]:
-        workspace = self.workspace
-        # Emptying a form withdraws what it asked.
-        asked = {
-            job: one for job, one in workspace.asked.items() if workspace.form_options(job, preview)
-        }
-        if self.page != "download":
-            every: dict[JobName, JobOptions] = {"fit_wetness": {}, **asked}
-            return {job: options for job, options in every.items() if job == PAGES[self.page]}
-        # The report on scenarios has all that the fit's has, and must match the file of scenarios.
-        scenarios = workspace.form_options("what_if", preview)
-        main: JobName = "what_if" if scenarios else "fit_wetness"
-        return {main: scenarios} | {job: asked[job] for job in ("plan", "evaluate") if job in asked}
+        """A job whose form has been emptied is no longer wanted."""
+        asked = self.workspace.asked
 
-    def _start(self, job: JobName, options: JobOptions) -> Job:
-        preview, workspace = self.preview, self.workspace
-        assert preview
-        assert preview.table
-        task = workspace.task(job, options, preview)
-        self.analyses[job] = self.store.analysis(
-            self.upload, workspace.reading, preview.table, task
-        )
-        return self.analyses[job]
+        def filled_in(*names: JobName) -> dict[JobName, JobOptions]:
+            forms = {name: self.workspace.form_options(name, preview) for name in names}
+            return {name: options for name, options in forms.items() if options}
 
-    async def _wait(self, job: Job, deadline: float) -> None:
+        if self.page == "download":
+            # The report on scenarios has all that the fit's has.
+            main = filled_in("what_if") or {"fit_wetness": {}}
+            return main | filled_in(*asked)
+        if (name := PAGES[self.page]) == "fit_wetness":
+            return {name: {}}
+        return {name: asked[name]} if name and name in asked and filled_in(name) else {}
+
+    async def _awaited(self, job: Job, deadline: float) -> JobState:
         if job.status == "pending":
             seconds, shows_interim = max(deadline - time.monotonic(), 0), bool(PAGES[self.page])
             await run_in_threadpool(job.wait, seconds, shows_interim)
+        return job.state

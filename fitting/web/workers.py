@@ -63,43 +63,54 @@ class Reporter:
         self._send(Interim(html))
 
 
+class JobState(NamedTuple):
+    """A job at one moment. `outcome` is its value if it is done, or its error if it failed."""
+
+    id: str
+    task: Task
+    status: JobStatus = "pending"
+    stage: Stage = Stage("Waiting for other work to finish")
+    interim: str = ""
+    outcome: Any = None
+
+
 class Job:
-    """A task, and what has become of it. `outcome` is its value if done, or its error if failed.
+    """A task and its `state`, which another thread replaces as the work goes on.
 
     A subject with a `key` is sent once. The process keeps it, with whatever it has cached.
     """
 
     def __init__(self, task: Task, subject: object, key: str | None = None) -> None:
-        self.task, self.subject, self.key = task, subject, key
-        self.status: JobStatus = "pending"
-        self.stage = Stage("Waiting for other work to finish")
-        self.interim = ""
-        self.outcome: Any = None
-        self.id = secrets.token_hex(6)
+        self.subject, self.key = subject, key
+        self.state = JobState(secrets.token_hex(6), task)
         self.watched_at = time.monotonic()
         self._changed = threading.Condition()
 
+    @property
+    def status(self) -> JobStatus:
+        return self.state.status
+
     def wait(self, seconds: float, for_interim: bool = False) -> None:
         """Wait for the job's end, or else for it to have something new to show."""
-        self.watched_at, shown = time.monotonic() + seconds, self.interim
+        self.watched_at, shown = time.monotonic() + seconds, self.state.interim
+
+        def has_news() -> bool:
+            return self.status != "pending" or (for_interim and self.state.interim != shown)
+
         with self._changed:
-            self._changed.wait_for(
-                lambda: self.status != "pending" or (for_interim and self.interim != shown), seconds
-            )
+            self._changed.wait_for(has_news, seconds)
 
     def take(self, news: Stage | Interim) -> None:
-        with self._changed:
-            if isinstance(news, Stage):
-                self.stage = news
-            else:
-                self.interim = news.html
-            self._changed.notify_all()
+        self._update(**{"stage": news} if isinstance(news, Stage) else {"interim": news.html})
 
     def end(self, status: JobStatus, outcome: object = None) -> None:
-        """Only the first call counts, so that a cancelled job stays cancelled."""
+        self._update(status=status, outcome=outcome, interim="")
+
+    def _update(self, **changes: Any) -> None:
+        """A job that has ended stays as it is, so that a cancelled one stays cancelled."""
         with self._changed:
             if self.status == "pending":
-                self.outcome, self.subject, self.status = outcome, None, status
+                self.state = self.state._replace(**changes)
             self._changed.notify_all()
 
 
@@ -152,11 +163,13 @@ class Worker:
             if not self._process.is_alive() or (job == "renew" and self._keys_sent):
                 self._replace_process()
             if isinstance(job, Job):
+                is_free = False
                 try:
                     is_free = self._run(job)
-                except (EOFError, OSError):
+                except (EOFError, OSError, MemoryError):
                     job.end("failed", _ENDED)
-                    is_free = False
+                except Exception as fault:  # if this thread ended, every later job would hang
+                    job.end("failed", log_fault(fault))
                 if not is_free:
                     self._replace_process()
         self._replace_process()
@@ -164,13 +177,13 @@ class Worker:
     def _run(self, job: Job) -> bool:
         """See the job to its end, and return whether the process is then free for another."""
         while self._is_wanted(job) and not self._ready:
-            job.stage = Stage(self._warming)
+            job.take(Stage(self._warming))
             self._ready = self._connection.poll(_POLL_SECONDS) and self._connection.recv()
         if job.status != "pending":
             return True
         has_subject = job.key is not None and job.key in self._keys_sent
         self._keys_sent.add(job.key)
-        self._connection.send((job.task, None if has_subject else job.subject, job.key))
+        self._connection.send((job.state.task, None if has_subject else job.subject, job.key))
         wanted_at = time.monotonic()
         while time.monotonic() < wanted_at + _GRACE_SECONDS:
             if self._connection.poll(_POLL_SECONDS):

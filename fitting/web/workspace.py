@@ -18,6 +18,7 @@ class Workspace:
 
     Corrections are kept by sheet and rules, and corrected cells by sheet, so that trying another of
     those loses nothing. `asked` has each policy job's own options as they were last submitted.
+    `refusal` says why the last file that was given could not be loaded.
     """
 
     stem: str
@@ -27,6 +28,8 @@ class Workspace:
     cells: Mapping[str, Mapping[tuple[int, int], str]] = field(default_factory=dict)
     scenarios: tuple[ScenarioForm, ...] = ()
     asked: Mapping[JobName, JobOptions] = field(default_factory=dict)
+    refusal: str = ""
+    previous: "Workspace | None" = field(default=None, compare=False, repr=False)
 
     @property
     def sheet(self) -> str:

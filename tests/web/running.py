@@ -1,5 +1,6 @@
 """The app, started as a user starts it, in a folder of its own."""
 
+import contextlib
 import http.client
 import json
 import os
@@ -78,6 +79,19 @@ class RunningApp:
         children = psutil.Process(self.process.pid).children()
         alive = (one for one in children if one.status() != psutil.STATUS_ZOMBIE)
         return [one for one in alive if "--multiprocessing-fork" in one.cmdline()]
+
+    @contextlib.contextmanager
+    def paused(self):
+        """The workers stand still, as if on a very large file."""
+        workers = self.workers()
+        for worker in workers:
+            worker.suspend()
+        try:
+            yield
+        finally:
+            for worker in workers:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    worker.resume()
 
     def ask(self, path, body=None, **headers):
         """A GET, or with a body a POST as the app's own page sends it."""

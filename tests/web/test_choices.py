@@ -115,7 +115,7 @@ def test_a_command_survives_the_shell():
 
 @pytest.mark.parametrize(
     ("given", "safe"),
-    [("../../a.csv", "_.._a.csv"), ("C:\\b\r\n.csv", "C__b .csv"), ("..", "campus")],
+    [("../../a.csv", "__.._a.csv"), ("C:\\b\n.csv", "__b_.csv"), ("Fall  2025?", "Fall  2025?")],
 )
 def test_a_files_name_cannot_lead_out_of_the_folder_it_is_saved_in(given, safe):
     assert file_name(given) == safe

@@ -155,20 +155,33 @@ def test_the_page_states_the_limit_and_refuses_a_larger_file_itself(user, tmp_pa
     expect(user.page.get_by_role("alert")).to_contain_text("larger than the limit of 200 MB")
 
 
-def test_a_survey_is_forgotten_on_request_with_the_processes_that_saw_it(user, app):
-    other = app.upload(TABLE)
+def test_a_survey_is_forgotten_on_request_with_the_processes_that_saw_it(arrive, app):
+    user, second_tab, other = arrive(), arrive(), app.upload(TABLE)
     user.open_files(SCHOOL_17)
     user.go("see the result")
+    second_tab.page.goto(user.page.url)
+    second_tab.wait()
     before = app.workers()
     user.page.once("dialog", lambda dialog: dialog.accept())
     user.go("Forget this survey", "button")
     assert "no longer held" in user.text()
+    expect(second_tab.page.locator("#forgotten")).to_be_visible()
     user.check_page()
     user.page.go_back()
     assert "no longer held" in user.text()
     assert len(before) == 2
     eventually(lambda: not any(worker.is_running() for worker in before))
     assert "987 respondents" in app.finished(other)
+
+
+def test_pasted_text_that_is_edited_is_replaced_and_not_kept_beside_the_new(user, app):
+    user.fill("The table, with its headings", TABLE)
+    user.go("Read the table", "button")
+    first = user.page.url.removeprefix(f"http://{app.host}")
+    user.unfold("Edit the text")
+    user.fill("The table, with its headings", TABLE.replace("99", "100"))
+    user.go("Read the table", "button")
+    assert ("988 respondents" in user.text(), app.ask(first).status) == (True, 410)
 
 
 def test_a_survey_is_dropped_when_idle_and_only_so_much_is_held(tmp_path):
@@ -206,13 +219,18 @@ def test_a_bad_file_gives_a_message_and_the_app_goes_on(user, write, content):
     assert "987 respondents" in user.text()
 
 
-def test_the_app_outlives_its_workers(app):
-    page = app.upload(TABLE)
-    app.finished(page)
-    for worker in app.workers():
-        worker.kill()
-    eventually(lambda: not app.workers())
-    assert "0.55" in app.finished(beside(app.upload(TABLE), "result"))
+def test_the_app_outlives_a_crash_of_its_workers(user, app):
+    user.open_files(SCHOOL_17)
+    with app.paused():
+        user.control("1").click()
+        expect(user.page.locator("[data-pending]")).to_be_visible()
+        for worker in app.workers():
+            worker.kill()
+    user.wait()
+    assert "stopped without an answer" in user.text("#fault")
+    user.press("Undo my last change")
+    user.go("see the result")
+    assert "0.40 to 0.73" in user.text()
 
 
 def test_text_from_a_file_stays_text(user, write, tmp_path):

@@ -1,5 +1,6 @@
 """The other ways in, the remedies, and what back, reload, two tabs and Cancel do."""
 
+import re
 import shlex
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.support import HEADER, PHONE, ROOT, SCHOOL_17
+from tests.support import HEADER, PHONE, ROOT, SCHOOL_17, strict_json
 from tests.tables import simulated_instruments as coders
 from tests.web.running import eventually
 from tests.web.users import PATIENCE, KeyboardUser
@@ -68,6 +69,23 @@ def test_a_bad_cell_is_marked_and_can_be_corrected(arrive, write, run, tmp_path,
     assert "0.55 (95% interval 0.40" in run(*shlex.split(user.text("#commands pre"))[1:])[1]
 
 
+def test_with_a_corrected_cell_the_commands_still_have_every_campus(app, run, tmp_path):
+    lines = SCHOOL_17.read_text().splitlines(keepends=True)
+    rows = [f"{campus},{line}" for campus in "AB" for line in lines[1:]]
+    page = app.upload("".join(["campus,", lines[0], *rows]).replace("18", "l8", 1))
+    page = app.edit(page, ["cell", 2, 2], "18").text.replace("reading", "past-change")
+    for option, value in {"campus": "A", "compare": "B", "change_year": "3"}.items():
+        page = app.edit(page, ["setting", option], value).text
+    app.finished(page)
+    page = app.edit(page, ["submit"]).text.replace("past-change", "download")
+    line = re.search(r"campusfit (evaluate .*) --report", app.finished(page))[1]
+    table = tmp_path / "survey-counts.csv"
+    table.write_text(app.ask(page.replace("download", f"files/{table.name}")).text)
+    code, output, _ = run(*shlex.split(line.replace(table.name, str(table))), "--json")
+    (campus,) = strict_json(output)["campuses"]
+    assert (code, campus["campus"]) == (0, "A")
+
+
 def test_an_error_offers_the_option_that_mends_it(arrive, write):
     user = arrive(viewport=PHONE)
     user.open_files(write(HEADER + "2023,10%,20%,30%,15%,25%\n"))
@@ -102,7 +120,7 @@ def test_a_bad_scenario_is_named_and_saved_ones_load(user, write):
     user.open_files(SCHOOL_17)
     user.go("Policies")
     user.page.set_input_files("[data-load=scenarios]", write("years = [", "broken.toml"))
-    expect(user.page.get_by_role("alert")).to_contain_text("broken.toml")
+    expect(user.page.locator("#refusal")).to_contain_text("broken.toml")
     user.page.set_input_files("[data-load=scenarios]", ROOT / "data" / "example.scenarios.toml")
     expect(user.page.locator(".scenario")).to_have_count(3)
     user.fill("Starts in year", "2027")
@@ -160,6 +178,40 @@ def test_back_and_reload_lose_nothing(user):
     assert years(user) == ["3", "4"]
     user.go("Policies")
     assert user.control("Name").input_value() == "Ours"
+
+
+def test_clicks_during_a_slow_reading_all_count_and_a_cancelled_one_shows_no_counts(user, app):
+    user.open_files(SCHOOL_17)
+    with app.paused():
+        for year in ("1", "2"):
+            user.control(year).click()
+            expect(user.page.locator("[data-pending]")).to_be_visible(timeout=PATIENCE)
+            expect(user.page.locator("[aria-busy]")).to_have_count(0)
+            assert not user.control(year).is_checked()
+        user.press("Cancel")
+        assert not user.page.locator("#counts").is_visible()
+    user.press("Start again")
+    assert years(user) == ["3", "4"]
+    for year in ("3", "4"):
+        user.tick(year)
+    assert years(user) == ["4"]  # the last cannot be unticked
+
+
+def test_a_double_click_removes_one_scenario_and_downloads_follow_the_forms(user):
+    user.open_files(SCHOOL_17)
+    user.go("Policies")
+    user.press("+ Mild penalties")
+    user.press("+ Strict penalties")
+    user.page.get_by_role("button", name="Remove scenario").first.dblclick()
+    user.wait()
+    assert user.control("Name").input_value() == "Strict penalties"
+    user.go("Set a goal")
+    user.fill("Goal, as a percentage of students", "22")
+    user.press("Find what it takes")
+    user.fill("Goal, as a percentage of students", "15")
+    assert "from before your last change" in user.text()
+    user.go("Download")
+    assert "binge=15%" in user.text("#commands")
 
 
 def test_two_tabs_do_not_mix_even_on_one_survey(arrive):

@@ -1,10 +1,11 @@
 // Turns what the user does into requests. Nothing here knows about surveys or models.
 
 import {
-  allSent, forgetLastSurvey, lastSurvey, request, resume, send, showMessage, withName,
+  allSent, allShown, forgetLastSurvey, lastSurvey, request, resume, send, showMessage, withName,
 } from "./workspace.js";
 
 const { root, upload, mostBytes, tooLarge } = document.body.dataset;
+const otherTabs = new BroadcastChannel(root);  // they are told which survey was forgotten
 const element = (id) => document.getElementById(id);
 const isEdit = (control) => control.name?.startsWith("[");
 const edit = (name, values = []) => send(JSON.stringify({ name: JSON.parse(name), values }));
@@ -18,21 +19,20 @@ function valuesOf(control) {
   return set.map((one) => (one.options ? one.value : one.value.trim()));
 }
 
-async function opening(work) {
+async function opening(work, replacing = false) {
   showMessage("");
   const progress = element("sending") ?? {};
   progress.hidden = false;
   try {
-    location.assign(await work());
+    location[replacing ? "replace" : "assign"](await work());
   } catch (error) {
     showMessage(error.message);
   }
   progress.hidden = true;
 }
 
-const isSaved = (file) => /\.toml(\.txt)?$/i.test(file.name);
-const kindOf = async (file) => (/\[\[\s*scenarios\s*\]\]/.test(await file.slice(0, 2 ** 20).text())
-  ? "scenarios" : "rules");
+const isSaved = (file) => /\.toml(\.txt)?$/i.test(file.name) && file.size <= 2 ** 20;
+const kindOf = async (file) => (/\[\[\s*scenarios\s*\]\]/.test(await file.text()) ? "scenarios" : "rules");
 
 function openFiles(files) {
   const [survey, ...others] = files.filter((file) => !isSaved(file));
@@ -58,6 +58,8 @@ document.addEventListener("change", ({ target }) => {
     if (target.dataset.load) files.forEach((file) => send(file, withName(`/${target.dataset.load}`, file)));
     else if (files.length) openFiles(files);
     target.value = "";  // so that choosing the same file again counts as a change
+  } else if (target.closest("[data-all-by-default]:not(:has(:checked))")) {
+    target.checked = true;  // none at all would be taken to mean the default
   } else if (isEdit(target) && !target.form?.matches("[data-edit]")) {
     edit(target.name, valuesOf(target));
   }
@@ -68,7 +70,7 @@ document.addEventListener("submit", async (event) => {
   const form = event.target;
   if (form.matches("[data-open]")) {
     const fields = JSON.stringify(Object.fromEntries(new FormData(form)));
-    opening(() => request(`${root}/form`, fields));
+    opening(() => request(`${root}/form`, fields), Boolean(upload));
   } else if (form.matches("[data-edit]")) {
     edit(form.elements[0].name, valuesOf(form.elements[0]));
   } else if (form.matches("[data-submit]")) {
@@ -85,11 +87,19 @@ document.addEventListener("click", async (event) => {
   const inNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
   if (!target) return;
   if (isEdit(target)) {
-    edit(target.name, target.value ? [target.value] : []);
+    // After the first click of a double click, the button may belong to the next scenario.
+    if (event.detail < 2) edit(target.name, target.value ? [target.value] : []);
   } else if (target.id === "print") {
-    print();
+    await allShown();
+    if (element("document")) print();
   } else if (target.id === "forget" && confirm(target.dataset.confirm)) {
-    request("forget", "").then(() => location.reload(), (error) => showMessage(error.message));
+    try {
+      await request("forget", "");
+      otherTabs.postMessage(upload);
+      location.reload();
+    } catch (error) {
+      showMessage(error.message);
+    }
   } else if (upload && target.href && !target.hash && !target.hasAttribute("download") && !inNewTab) {
     // The link is relative, so it leads on from an edit that is still on its way.
     event.preventDefault();
@@ -115,4 +125,5 @@ if (element("resume") && lastSurvey()) {
   element("resume").hidden = false;
 }
 element("page").inert = false;
+otherTabs.addEventListener("message", ({ data }) => data === upload && location.reload());
 addEventListener("pageshow", (event) => event.persisted && location.reload());

@@ -52,16 +52,19 @@ function removed(node) {
 }
 
 // Each list has the columns that match the search, and its own choice in any case.
-function listColumns(root) {
+export function listColumns(root) {
   const sought = root.querySelector("#find")?.value.trim().toLowerCase() ?? "";
   const every = [...(root.querySelector("#columns")?.content.children ?? [])];
   for (const list of root.querySelectorAll("[data-columns]")) {
-    const { chosen } = list.parentNode.dataset;
-    const wanted = JSON.stringify(sought && [sought, chosen]);
+    const select = list.parentNode;
+    const chosen = list.filledFor ? select.value : select.dataset.chosen;
+    const wanted = JSON.stringify(sought && [sought, chosen, select.dataset.chosen]);
     if (list.filledFor === wanted) continue;
     list.filledFor = wanted;
-    const matches = (one) => one.value === chosen || `${one.value} ${one.text}`.toLowerCase().includes(sought);
+    const matches = (one) => [chosen, select.dataset.chosen].includes(one.value)
+      || `${one.value} ${one.text}`.toLowerCase().includes(sought);
     list.replaceChildren(...every.filter(matches).map((one) => one.cloneNode(true)));
+    select.value = chosen ?? "";
   }
 }
 

@@ -1,13 +1,14 @@
 // Sends each edit to the app in order, and shows the page that results. The address always names
 // the latest workspace, so a reload loses nothing.
 
-import { morph, resetControls } from "./morph.js";
+import { listColumns, morph, resetControls } from "./morph.js";
 
 const { root, upload } = document.body.dataset;
 const page = document.getElementById("page");
 const STOPPED = "The app does not answer. Start campusfit again, and open the address it prints.";
 
 let edits = Promise.resolve();
+let shown = edits;
 let unsent = 0;
 let latestRequest = 0;
 let beingTyped = null;
@@ -45,10 +46,12 @@ export function send(body, suffix = "") {
     .then(async () => moveTo(await request(location.pathname + suffix, body)))
     .catch((error) => showMessage(error.message))
     .then(() => { unsent -= 1; });
-  return edits.then(() => unsent || refresh());
+  shown = edits.then(() => unsent || refresh());
+  return shown;
 }
 
 export const allSent = () => edits;
+export const allShown = () => shown;
 
 function moveTo(address) {
   history.replaceState(null, "", address);
@@ -70,7 +73,8 @@ async function refresh() {
   const fresh = new DOMParser().parseFromString(text, "text/html").getElementById("page");
   fresh.inert = false;
   morph(page, fresh);
-  resetControls(page, beingTyped);
+  // Controls that were kept are ahead of the page that they came with.
+  if (!page.querySelector("[data-keep]")) resetControls(page, beingTyped);
   if (!focused.isConnected) refocus(focused);
   // A message that comes or goes above a control should not move it from under the pointer.
   else if (focused.name) scrollBy(0, focused.getBoundingClientRect().top - top);
@@ -122,6 +126,6 @@ export function resume() {
 
 page.addEventListener("input", ({ target }) => {
   if (!target.options) beingTyped = target;
-  if (target.id === "find") resetControls(page);
+  if (target.id === "find") listColumns(page);
 });
 page.addEventListener("change", () => { beingTyped = null; });
