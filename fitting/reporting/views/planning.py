@@ -35,6 +35,7 @@ from fitting.reporting.views.text import chance, interval_name, percent, percent
 from fitting.support.arrays import Floats
 
 _MEASURES_CAVEAT = "The model does not say which measures would bring a cut about."
+_VERDICTS = ((0.95, "Very likely"), (0.7, "Likely"), (0.3, "Perhaps"), (0.0, "Unlikely"))
 _METHOD = (
     "For each plausible version of the campus, the plan finds the smallest cut that meets the goal "
     "six years on. The number of respondents is what `evaluate()` would need, with one survey a "
@@ -170,15 +171,24 @@ def answers(plan: GoalPlan, own: OwnPlan | None, withheld: Collection[str] = ())
         Answer("Answer", "How much is enough?", status(plan, own).capitalize(), answer(plan, own)),
     ]
     if own:
-        reachable = chance(own.chance_reachable)
-        met = f", and the chance that it is met already is {chance(own.chance_met)}"
-        met *= own.chance_met > 0.01
-        text = f"The chance that some cut meets the goal is {reachable}{met}."
-        found.insert(1, Answer("Chance", "What are the chances?", reachable.capitalize(), text))
+        found.insert(1, _within_reach(own))
     if needed := respondents(plan, own):
         text = _survey_advice(plan, own)
         found.append(Answer("Survey", "What survey shows it?", needed.capitalize(), text))
     return found
+
+
+def _within_reach(own: OwnPlan) -> Answer:
+    """Its figure is a word, since a large percentage would be read as the chance of success."""
+    text = sentences(
+        f"The chance that a deep enough cut would meet the goal is {chance(own.chance_reachable)}.",
+        "That is not the chance that a given policy will succeed.",
+        f"The chance that the goal is met already is {chance(own.chance_met)}."
+        if own.chance_met > 0.01
+        else "",
+    )
+    verdict = next(word for least, word in _VERDICTS if own.chance_reachable >= least)
+    return Answer("Reach", "Could any cut reach it?", verdict, text)
 
 
 def _now(plan: GoalPlan, own: OwnPlan | None, withhold: bool) -> str:
@@ -283,7 +293,7 @@ def overview(campuses: Sequence[PlannedCampus]) -> Table:
         "Survey",
         "Note",
     ]
-    note = "“Chance” is that of some cut meeting the goal. " if sampled else ""
+    note = "“Chance” is that a deep enough cut would meet the goal. " if sampled else ""
     note += f"“Survey” is what it takes to show the change, with {design(first)}."
     return Table(f"How much is enough for {goal(first.goal)}?", headings, rows, [note], wide=True)
 

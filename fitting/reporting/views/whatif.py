@@ -31,10 +31,7 @@ def subgroup_tables(parts: Sequence[ProjectedCampus]) -> list[Block]:
     """They give changes alone, since the model's shares would follow any that are hidden."""
     first, names = parts[0].comparison, [str(one.projection.subgroup) for one in parts]
     titles = [effect.policy.title for effect in first.effects]
-    changes = [
-        [policies.ranged_change(effect, one.group, one.known) for effect in one.effects]
-        for _, one, _ in parts
-    ]
+    changes = [policies.change_cells(one.comparison) for one in parts]
     title = f"Change in the number of {drinkers(first.group)}, if a policy acts on that subgroup"
     across = [[name, *row] for name, row in zip(names, changes, strict=True)]
     down = [

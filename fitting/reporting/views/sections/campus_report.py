@@ -109,7 +109,11 @@ def _part(
 def _in_short(estimate: str, comparison: PolicyComparison) -> Section | None:
     """A phone shows the cards one under another, so this puts the answers on its first screen."""
     rows = [
-        [effect.policy.title, policies.change_in(effect, comparison.group)]
+        [
+            effect.policy.title,
+            policies.change_in(effect, comparison.group)
+            + policies.while_in_force(effect, comparison),
+        ]
         for effect in comparison.ranked[:5]
     ]
     text = f"In short: wetness is {estimate}. The projections' intervals are given below."

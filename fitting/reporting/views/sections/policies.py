@@ -17,13 +17,16 @@ from fitting.reporting.charts import whatif as draw
 from fitting.reporting.document import Chart, Section, Table
 from fitting.reporting.views.sections import wetness
 from fitting.reporting.views.sections.assumptions import NO_OWN_RATES
-from fitting.reporting.views.sections.policy_steps import Calendar
+from fitting.reporting.views.sections.lapses import Lapse, lapses
+from fitting.reporting.views.sections.policy_steps import Calendar, duration
 from fitting.reporting.views.sections.survey import drinkers
 from fitting.reporting.views.text import interval_name, percent, percent_span, sentences
 from fitting.tables.survey import GROUPS
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
-CUT_CAVEAT = "A cut's effect depends on where the scale puts zero, which surveys cannot tell."
+CUT_CAVEAT = (
+    "A 10% cut goes a tenth of the way to a dry campus. How dry that is was assumed, not measured."
+)
 SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits change more slowly."
 _ASSOCIATION_CAVEAT = (
     "A covariate's effect is an association between campuses: changing it may not do the same."
@@ -91,7 +94,7 @@ def kinds(comparison: PolicyComparison) -> str:
     """When the figures are for, and what the built-in policies stand for."""
     built_in = [effect.policy for effect in comparison.effects if not effect.policy.from_file]
     return sentences(
-        "Figures are for each policy's last year.",
+        "Figures are for the last year of each run.",
         "Cuts stand for less access to alcohol." if any(one.cuts for one in built_in) else "",
         "Penalties make heavy drinkers leave sooner: their number can fall while their share holds."
         if any(one.changes_to(LEAVING) for one in built_in)
@@ -138,12 +141,57 @@ def ranking(campus: CampusBaseline, comparison: PolicyComparison) -> Table:
         f"{level}",
         "Change in students" if counted else "Change in number",
     ]
-    return Table("", headings, rows, [introduction(comparison)], wide=True, name="policies")
+    notes = [*lapse_notes(comparison), introduction(comparison)]
+    return Table("", headings, rows, notes, wide=True, name="policies")
+
+
+def lapse_notes(comparison: PolicyComparison) -> list[str]:
+    """For each policy that has wholly or partly ended by its last year: when, and what it did."""
+
+    def said(effect: Effect, lapse: Lapse) -> str:
+        title, group = f"“{effect.policy.title}”", comparison.group
+        size = _ranged(
+            change_in(effect, group, lapse.year),
+            change_span(effect, group, lapse.year),
+            comparison.known,
+        )
+        whose = "its" if lapse.final else "that part's"
+        which = f"{whose} last full year in force" if lapse.full else "when it is briefly in force"
+        return (
+            f"{title if lapse.final else f'Part of {title}'} ends after {duration(lapse.time)}, "
+            f"and the table shows year {effect.policy.years}. In year {lapse.year}, {which}, the "
+            f"change in the number of {drinkers(group)} is {size}."
+        )
+
+    return [
+        sentences(*(said(effect, lapse) for lapse in found))
+        for effect in comparison.ranked
+        if (found := lapses(effect.policy))
+    ]
+
+
+def while_in_force(effect: Effect, comparison: PolicyComparison) -> str:
+    """The same in brief, to follow the last year's change in a table's cell."""
+    return "".join(
+        f"; {change_in(effect, comparison.group, lapse.year)} in year {lapse.year}, before "
+        f"{'it' if lapse.final else 'a part'} ends"
+        for lapse in lapses(effect.policy)
+        if comparison.known
+    )
+
+
+def change_cells(comparison: PolicyComparison) -> list[str]:
+    """Each policy's change, for a table of several campuses or subgroups."""
+    return [
+        ranged_change(one, comparison.group, comparison.known) + while_in_force(one, comparison)
+        for one in comparison.effects
+    ]
 
 
 def campus_section(campus: CampusBaseline, comparison: PolicyComparison) -> Section:
     """The same for one of several campuses, whose tables share a note."""
-    table = replace(ranking(campus, comparison), title=question(comparison), notes=())
+    notes = lapse_notes(comparison)
+    table = replace(ranking(campus, comparison), title=question(comparison), notes=notes)
     return Section(headline(campus, comparison), [table])
 
 
@@ -282,11 +330,7 @@ def overview(
     projections: Sequence[CampusProjection], comparisons: Sequence[PolicyComparison]
 ) -> Table:
     rows = [
-        [
-            projection.campus,
-            comparison.group,
-            *(ranged_change(one, comparison.group, comparison.known) for one in comparison.effects),
-        ]
+        [projection.campus, comparison.group, *change_cells(comparison)]
         for projection, comparison in zip(projections, comparisons, strict=True)
     ]
     headings = ["Campus", "Group", *(effect.policy.title for effect in comparisons[0].effects)]

@@ -72,7 +72,7 @@ def _association(policy: Association) -> str:
 
 
 def _step(one: Change, origin: int) -> str:
-    when = f"After {_years(one.at - origin)}" if one.at > origin else "At once"
+    when = f"After {duration(one.at - origin)}" if one.at > origin else "At once"
     whose = "every group" if one.groups == GROUPS else listed(one.groups or [""])
     subject = {LEAVING: f"leaving for {whose}", INTAKE: f"the share of new students for {whose}"}
     if one.by is not None:
@@ -81,10 +81,10 @@ def _step(one: Change, origin: int) -> str:
         move = f"becomes {listed(f'{value:.4g}' for value in one.to)}"
     else:
         move = f"{'falls' if one.percent < 0 else 'rises'} by {abs(one.percent):.10g}%"
-    phased = f", phased in over {_years(one.over)}" if one.over else ""
-    ends = f", until {_years(one.until - origin)} have passed" if one.until else ""
+    phased = f", phased in over {duration(one.over)}" if one.over else ""
+    ends = f", until {duration(one.until - origin)} have passed" if one.until else ""
     return f"{when}, {subject.get(one.what, one.what)} {move}{phased}{ends}."
 
 
-def _years(length: float) -> str:
+def duration(length: float) -> str:
     return f"{length:g} year{'' if length == 1 else 's'}"

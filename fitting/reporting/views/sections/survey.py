@@ -21,7 +21,7 @@ def group_name(column: str) -> str:
 
 
 def drinkers(column: str) -> str:
-    return f"{listed(column.split('+'))} drinkers"
+    return "abstainers" if column == "abstainer" else f"{listed(column.split('+'))} drinkers"
 
 
 def column_heading(column: str) -> str:

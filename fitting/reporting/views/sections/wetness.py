@@ -16,11 +16,21 @@ from fitting.reporting.document import Answer, Block, Chart, Charts, Extent, Gau
 from fitting.reporting.views.sections import shared_scale
 from fitting.reporting.views.sections.disclosure import Disclosure
 from fitting.reporting.views.sections.layout import WETNESS
-from fitting.reporting.views.sections.survey import counts_table, share_charts, survey_answer
+from fitting.reporting.views.sections.survey import (
+    counts_table,
+    drinkers,
+    share_charts,
+    survey_answer,
+)
 from fitting.reporting.views.text import interval_name, sentences, span
 from fitting.support.arrays import Floats
 
 _UNINFORMATIVE_WIDTH = 0.75
+_CAUSES = {
+    "by individual risk": "of their own accord",
+    "through contact": "through the company they keep",
+    "by perceived norm": "to fit in",
+}
 _PROBABLY = 0.75
 _FEWEST_TO_TELL = 100
 
@@ -135,17 +145,28 @@ def _rates_in_words(fit: CampusFit, own: OwnFit) -> str:
     chances = {name: rate.chance_faster for name, rate in own.rates.items()}
     slowest, fastest = (pick(chances, key=chances.__getitem__) for pick in (min, max))
     leanings = [
-        f"“{_rate_label(fit.scale, name)}” is probably {pace}"
-        for name, pace, chance in (
-            (fastest, "faster", chances[fastest]),
-            (slowest, "slower", 1 - chances[slowest]),
+        _leaning(_rate_label(fit.scale, name), own.rates[name].value, how_often)
+        for name, how_often, chance in (
+            (fastest, "more often", chances[fastest]),
+            (slowest, "less often", 1 - chances[slowest]),
         )
         if chance >= _PROBABLY
     ]
     return sentences(
         f"Students change groups at rates that differ by {size} from the usual at this wetness.",
-        f"The move {', and '.join(leanings)}." if leanings else "No single rate stands out.",
+        f"Probably {', and '.join(leanings)}." if leanings else "No single rate stands out.",
     )
+
+
+def _leaning(label: str, rate: float, how_often: str) -> str:
+    """A move as a clause, if the model labels it like "light to binge, by individual risk"."""
+    move, _, cause = label.partition(", ")
+    groups = move.split(" to ")
+    if cause not in _CAUSES or len(groups) != 2:
+        return f"students make the move “{label}” {how_often}"
+    # A net flow below zero runs the other way.
+    source, target = map(drinkers, groups[::-1] if rate < 0 else groups)
+    return f"{source} {how_often} become {target} {_CAUSES[cause]}"
 
 
 def _rate_label(scale: Scale, name: str) -> str:
