@@ -24,7 +24,7 @@ import fitting
 from benchmarks.drafts import sets
 
 # These come with right counts too, so they warn of nothing.
-_ROUTINE_NOTES = ("The counts are weighted", "These data are simulated", "Terms were named")
+_ROUTINE_NOTES = ("The counts are weighted", "These data are simulated", "Years are academic")
 
 
 class Verdict(StrEnum):

@@ -265,6 +265,8 @@ def calibrate(
         campuses, and each subgroup is then fitted on it.
     skip_bad_campuses : bool, default False
         Go on without a campus that cannot be read or fitted, and list it in `left_out`.
+    campus_name : str, optional
+        What to call the campus of a survey that names none, in place of the file's name.
 
     Raises
     ------

@@ -137,6 +137,8 @@ def tabulate(
         The column of respondents' ids, to count only each id's first usable row in a survey.
     skip_bad_campuses : bool, default False
         Go on without a campus whose rows are invalid, and list it in the result's `left_out`.
+    campus_name : str, optional
+        What to call the campus of a survey that names none, in place of the file's name.
 
     Raises
     ------

@@ -212,6 +212,8 @@ def fit_wetness(
         A column that splits each campus into `subgroups`, each with figures of its own.
     skip_bad_campuses : bool, default False
         Go on without a campus that cannot be read or fitted, and list it in `left_out`.
+    campus_name : str, optional
+        What to call the campus of a survey that names none, in place of the file's name.
 
     Raises
     ------
@@ -288,6 +290,8 @@ def wetness_residuals(
         The column of a table's subgroups. The residuals are those of the whole campus.
     skip_bad_campuses : bool, default False
         Go on although another campus cannot be read.
+    campus_name : str, optional
+        What to call the campus of a survey that names none, in place of the file's name.
 
     Raises
     ------

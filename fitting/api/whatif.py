@@ -246,6 +246,8 @@ def what_if(
         A column that splits each campus into `subgroups`, each with figures of its own.
     skip_bad_campuses : bool, default False
         Go on without a campus that cannot be read or fitted, and list it in `left_out`.
+    campus_name : str, optional
+        What to call the campus of a survey that names none, in place of the file's name.
 
     Raises
     ------

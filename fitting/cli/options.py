@@ -174,6 +174,9 @@ class SurveyOptions(TableOptions):
     year_starts: Annotated[
         Text, _reading("MONTH", "When the academic year starts, for dates and terms; else August.")
     ] = None
+    campus_name: Annotated[
+        Text, _reading("NAME", "What to call the campus, if the survey names none.")
+    ] = None
     keep: Annotated[
         Texts,
         option("CONDITION", 'Use only these respondents, as in "age <= 25". Repeatable.', _WHO),

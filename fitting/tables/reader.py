@@ -19,7 +19,8 @@ from fitting.tables.respondents.instrument_notes import explained, instrument_no
 from fitting.tables.respondents.reader import count_respondents
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.tally import Tally
-from fitting.tables.survey import LeftOut, Survey
+from fitting.tables.survey import SIMULATED, LeftOut, Survey, is_simulated
+from fitting.tables.values.labels import read_label
 from fitting.tables.values.options import Reading
 from fitting.tables.values.text import tidy
 from fitting.tables.values.year_ranges import NO_SURVEY_IN_YEARS, among_years, check_choice
@@ -86,7 +87,29 @@ def read_by_rules(
     if table.named:
         notes += _encoding_notes(table_file, table.surveys)
     surveys = (_noted(one, notes, earlier.get(one.campus)) for one in table.surveys)
-    return replace(table, surveys=tuple(surveys))
+    table = replace(table, surveys=tuple(surveys))
+    return _with_name(table, reading.campus_name) if reading.campus_name else table
+
+
+def _with_name(table: SurveyTable, name: str) -> SurveyTable:
+    """The table of one unnamed campus, as if it had given this name."""
+    if table.named:
+        raise InputError(
+            "the survey names its campuses already.",
+            "Leave this out.",
+            Location(table.provenance.origin.name, option="campus_name"),
+        )
+    if read_label(name).kind in ("total", "summary"):
+        raise InputError(
+            f"in the clean table, {quoted(name)} would be taken for a summary of campuses.",
+            "Give another name.",
+            option="campus_name",
+        )
+    (survey,) = table.surveys
+    if survey.simulated and not is_simulated(name):
+        name = f"{SIMULATED} {name}"
+    subgroups = tuple(replace(one, campus=name) for one in survey.subgroups)
+    return replace(table, surveys=(replace(survey, campus=name, subgroups=subgroups),), named=True)
 
 
 def _from_counts(

@@ -47,7 +47,7 @@ class Survey:
 
     @property
     def simulated(self) -> bool:
-        return self.campus.casefold().startswith(SIMULATED.casefold())
+        return is_simulated(self.campus)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -88,6 +88,10 @@ class LeftOut:
 
     campus: str
     reason: str
+
+
+def is_simulated(campus: str) -> bool:
+    return campus.casefold().startswith(SIMULATED.casefold())
 
 
 def offering_to_skip(fault: InputError | ComputationError) -> InputError | ComputationError:

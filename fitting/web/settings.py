@@ -31,7 +31,6 @@ _BY_CLICKING = "Choose the questions myself"
 # Where the app does what a message suggests by naming a job.
 _PLACES = {
     "suggest_rules": _BY_CLICKING,
-    "instruments": "Questionnaire",
     "fit_wetness": "Result",
     "what_if": "Policies",
     "evaluate": "Test a past change",
@@ -89,6 +88,7 @@ READING = {
         "Also give the figures for each answer of a column, such as class year.",
     ),
     "campus": _select("Which campus", lambda preview: {"": "All"} | _each(preview.campuses)),
+    "campus_name": Control("Campus name", "Optional. The reports take it as their title."),
     "n": Control(
         "Students surveyed", "For percentages: one number, or one for each survey, with commas."
     ),

@@ -185,7 +185,7 @@ def test_labels_decide_where_the_codes_are_others(students, tmp_path):
         ("healthy_minds", {"audit_2": lambda f: f.audit_2 - 1}, '"audit_2" takes 1, 2, 3, 4 or 5'),
         ("healthy_minds", {"audit_score": lambda f: f.audit_score + 6}, "the file's own total"),
         ("nsduh", {"IRALCBNG30D": lambda f: f.IRALCBNG30D.replace(93, 95)}, "but has 95"),
-        ("audit", {"audit_2": lambda f: f.audit_2.fillna(5)}, r'has 5 .*`instruments\("audit"\)`'),
+        ("audit", {"audit_2": lambda f: f.audit_2.fillna(5)}, r"has 5 .*`suggest_rules\(\)`"),
     ],
     ids=lambda value: value[-20:] if isinstance(value, str) else "",
 )
@@ -296,7 +296,7 @@ def test_a_table_of_counts_is_not_taken_for_an_export(students):
 
 
 def test_an_export_that_lacks_a_question_is_told_which(students):
-    with pytest.raises(InputError, match=r'no column is headed "DRNK3GE5".*looks like BRFSS'):
+    with pytest.raises(InputError, match=r'no column is headed "DRNK3GE5".*may be BRFSS'):
         fitting.tabulate(coders.brfss(students)[0].drop(columns="DRNK3GE5"))
 
 

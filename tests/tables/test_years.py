@@ -70,7 +70,8 @@ def test_a_column_settles_its_own_doubts():
 def test_the_order_of_day_and_month_is_asked_for_when_it_matters():
     with pytest.raises(InputError, match=r'cell 1: "03/10/2021" may have the day or the month'):
         years("01/02/2020", "03/10/2021")
-    assert years("01/02/2020", "03/10/2021", date_order="dmy") == ([2019, 2021], [])
+    found, (note,) = years("01/02/2020", "03/10/2021", date_order="dmy")
+    assert (found, "named by their start" in note) == ([2019, 2021], True)
     found, (note,) = years("10/01/2021", "10/01/2022")
     assert (found, "month first" in note) == ([2021, 2022], True)
 

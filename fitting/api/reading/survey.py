@@ -14,7 +14,12 @@ from fitting.api.reading.records import DRAFT, Preview, PreviewKind, ReadingChoi
 from fitting.errors import InputError, quoted, suggestion
 from fitting.support.files import MemoryFile
 from fitting.tables.formats.table_file import open_table_file
-from fitting.tables.respondents.detection import near_miss, only_instrument, recognise
+from fitting.tables.respondents.detection import (
+    borrows_questions,
+    near_miss,
+    only_instrument,
+    recognise,
+)
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.rules_file import bundled_name, bundled_rules
 from fitting.tables.values.options import Reading, ReadingOptions, check_reading
@@ -87,7 +92,11 @@ class _Readers:
     def _decide(self) -> _Way:
         """The way for a file with no rules named. It is a fault if an instrument is in doubt."""
         table_file = self._file.table_file
-        if rules := only_instrument(table_file, recognise(table_file)):
+        candidates = recognise(table_file)
+        borrowed = candidates and all(borrows_questions(table_file, one) for one in candidates)
+        if borrowed and self._draft.recognises_questions():
+            return "draft"
+        if rules := only_instrument(table_file, candidates):
             return rules
         try:
             looks = kinds.looks_of(table_file)
@@ -99,6 +108,8 @@ class _Readers:
             if fault is None or "`n=" in str(fault):
                 return "counts"
         if near := near_miss(table_file):
+            if near.slight and self._draft.recognises_questions():
+                return "draft"
             if near.rules:
                 return near.rules
             raise near.fault

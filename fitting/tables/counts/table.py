@@ -21,7 +21,7 @@ from fitting.tables.values.years import is_year, looks_like_year
 
 SUMMARIES = "those figures are not the counts of one survey"
 STATISTICS = "only counts and percentages of all students are used"
-RULES_HINT = "If the file has a row for each respondent, add `rules=`."
+RULES_HINT = "If the file has a row for each respondent, use `suggest_rules()` or `rules=`."
 
 
 class Keys(NamedTuple):

@@ -3,6 +3,7 @@
 - `rules_file`, `rules`, `valid`, `instrument`: reading a rules file, and what it holds.
 - `detection`, `instrument_notes`: recognising a bundled instrument, and saying so.
 - `headings`, `matching`, `usual_columns`: finding the header, and the rules' columns in it.
+- `weights`: whether a column can be the survey weight.
 - `export`, `joined`, `questions`: reading those columns, and what the rules expect of each.
 - `answers`, `labelled`, `wording`, `answer_text`, `amounts`, `windows`: what each answer means.
 - `checks`: whether the answers are coded as the rules expect.

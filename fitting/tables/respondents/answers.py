@@ -10,6 +10,7 @@ import numpy as np
 
 from fitting.errors import InputError, Location, listed, plural, quoted
 from fitting.support.arrays import Floats, Indices, Mask
+from fitting.support.notes import Routine
 from fitting.tables.formats.columns import CategoricalColumn, ColumnValues, as_plain_numbers
 from fitting.tables.respondents.answer_text import NOT_AVAILABLE_KEYS, YES_NO, is_mangled_range
 from fitting.tables.respondents.labelled import by_rules_labels, labelled_values, mapped_keys
@@ -214,6 +215,8 @@ def _literal_values(
     labelled = list(texts) != list(shown)
     if question.name == "year":
         years, notes = read_years(shown, reading, locate)
+        if all(key_of(text) in question.mapped for text in shown if looks_like_year(text)):
+            notes = [note for note in notes if not (question.mapped and isinstance(note, Routine))]
         codes = read_years(texts, reading, locate)[0] if labelled else years
         return [code if y is None else y for y, code in zip(years, codes, strict=True)], notes
     decimal = reading.decimal or _decimal_mark(question, texts, separator, locate)

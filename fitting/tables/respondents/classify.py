@@ -106,7 +106,8 @@ def classify(
         why = listed(f"{n:,} {as_reason(name, rules.columns)}" for name, n in causes)
         raise export.sheet.error(
             f"every respondent was set aside: {why}.",
-            f"Check that {rules.origin.name} has the right columns, and what their answers mean.",
+            "Check that the right columns are chosen, and what their answers mean. In "
+            f"{rules.origin.name}, those are [columns] and [answers].",
         )
     if lost > _MANY_SET_ASIDE * (lost + tally.classified):
         notes.append(
@@ -162,8 +163,10 @@ def _keep(
     undecided = _reasons(export, evaluator, keep, np.flatnonzero(np.isnan(truth)))
     if not (truth == 1).any() and not may_be_empty:
         raise InputError(
-            f"this holds for none of the {np.count_nonzero(eligible):,} rows.",
-            "Check it against the answers as the file spells them.",
+            "every row is left out: the condition for counting one holds for none of the "
+            f"{np.count_nonzero(eligible):,} rows.",
+            "Keep the rows of at least one answer, spelt as in the file, or leave no rows out."
+            + ("" if keep.location.option else ' In the rules, that condition is "keep".'),
             keep.location,
         )
     if not undecided:

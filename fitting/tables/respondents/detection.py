@@ -10,6 +10,7 @@ from typing import NamedTuple
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.formats.sheet import Sheet
 from fitting.tables.formats.table_file import TableFile
+from fitting.tables.respondents.export import header_for, read_below
 from fitting.tables.respondents.headings import ExportHeader, find_columns, possible_headers
 from fitting.tables.respondents.instrument_notes import explained
 from fitting.tables.respondents.matching import contrary_heading, match_columns
@@ -23,13 +24,18 @@ from fitting.tables.values.options import Reading
 _MOST_TITLE_ROWS = 10
 _FREQUENCY = re.compile(r"n|counts?|freq(uency)?|percent(age)?|%|respondents", re.IGNORECASE)
 _MOST_KEYS = 4  # the year, the campus, a subgroup and a percentage may stand beside a count
+_MOST_SLIPS = 0.1  # a larger share of unknown answers is another list of choices
 
 
 class NearMiss(NamedTuple):
-    """Why a file is not an instrument's export, and its rules if only one column is lacking."""
+    """Why a file is not an instrument's export, and its rules if only one column is lacking.
+
+    The likeness is `slight` if it lies only in wording or headings that any survey may have.
+    """
 
     fault: InputError
     rules: Rules | None = None
+    slight: bool = False
 
 
 def choose_rules(table_file: TableFile, reading: Reading) -> Rules | None:
@@ -73,29 +79,63 @@ def near_miss(table_file: TableFile) -> NearMiss | None:
     """Why a file with some of an instrument's columns is not its export, if it has any."""
     firsts = (header for sheet in table_file.tiers[0] for header in _headers(sheet)[:1])
     firsts = (header for header in firsts if not _counts_groups(header))
-    for header, rules in itertools.product(firsts, bundled_instruments()):
-        groups = rules.group_sets[-1]
-        if not _is_marked(rules, header):
-            if rules.instrument and not header.lacks(rules, groups):
-                fault = header.sheet.error(
-                    f"it has the columns of {rules.instrument.title}, but so may another survey.",
-                    f"If it is that, add `rules={quoted(rules.name)}`. Otherwise draft its own "
-                    "rules, with `suggest_rules()`.",
-                )
-                return NearMiss(fault)
-            continue
-        if (columns := _evidence(rules, header)) and _counts_answers(header, columns):
-            fault = header.sheet.error(
-                "each row counts the students who gave a set of answers, which is not read.",
-                "Give the export with a row for each respondent, or the count in each group.",
-            )
-            return NearMiss(fault)
-        if header.lacks(rules, groups) == 1 < len(groups.names):
-            try:
-                find_columns(header, match_columns(_detected(rules), header)[0])
-            except InputError as error:
-                return NearMiss(explained(error, _detected(rules)), _detected(rules))
+    found = itertools.starmap(_near_miss, itertools.product(firsts, bundled_instruments()))
+    return min(filter(None, found), key=lambda near: near.slight, default=None)
+
+
+def _near_miss(header: ExportHeader, rules: Rules) -> NearMiss | None:
+    assert rules.instrument
+    groups, title = rules.group_sets[-1], rules.instrument.title
+    if not _is_marked(rules, header):
+        if header.lacks(rules, groups):
+            return None
+        fault = header.sheet.error(
+            f"it has the columns of {title}, but so may another survey.",
+            f"If it is that, add `rules={quoted(rules.name)}`. Otherwise use `suggest_rules()`.",
+        )
+        return NearMiss(fault, slight=True)
+    if (columns := _evidence(rules, header)) and _counts_answers(header, columns):
+        fault = header.sheet.error(
+            "each row counts the students who gave a set of answers, which is not read.",
+            "Give the export with a row for each respondent, or the count in each group.",
+        )
+        return NearMiss(fault)
+    if not header.lacks(rules, groups) == 1 < len(groups.names):
+        return None
+    rules = _detected(rules)
+    try:
+        find_columns(header, match_columns(rules, header)[0])
+    except InputError as error:
+        if not _by_wording_alone(rules, header):
+            return NearMiss(explained(error, rules), rules)
+        fault = header.sheet.error(
+            f"it shares some wording with {title}, but lacks one of its questions.",
+            "To say which of its own questions is which, use `suggest_rules()`.",
+        )
+        return NearMiss(fault, rules, slight=True)
     return None
+
+
+def borrows_questions(table_file: TableFile, rules: Rules) -> bool:
+    """Whether a file has only an instrument's wording, and answers of its own to a question."""
+    try:
+        header = header_for(table_file, rules)
+        if not _by_wording_alone(rules, header):
+            return False
+        export = read_below(header, rules, Reading())
+    except InputError:  # the instrument's reader names it
+        return False
+    return any(
+        (~one.by_row(one.known)).sum() > _MOST_SLIPS * (~one.absent()).sum()
+        for one in map(export.answers.__getitem__, export.rules.group_sets[0].names)
+        if not all(one.known)
+    )
+
+
+def _by_wording_alone(rules: Rules, header: ExportHeader) -> bool:
+    """Whether none of the instrument's questions is found by its code, such as N3Q28."""
+    names = {name for groups in rules.group_sets for name in groups.names}
+    return all(" " in heading for name in names for heading in header.choice(rules, name))
 
 
 def _detected(rules: Rules) -> Rules:

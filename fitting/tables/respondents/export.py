@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fitting.errors import InputError, Location, quoted, shortlist
-from fitting.support.arrays import Indices, Mask
+from fitting.support.arrays import Floats, Indices, Mask
 from fitting.tables.formats.columns import CategoricalColumn, ColumnRequest, ColumnValues, taken
 from fitting.tables.formats.sheet import HEAD_ROWS, Sheet
 from fitting.tables.formats.table_file import TableFile
@@ -94,6 +94,14 @@ class Export:
         if self.campuses:
             surveys += (surveys.max() + 1) * self.campuses.codes
         return surveys
+
+    @property
+    def weights(self) -> tuple[list[str], Floats] | None:
+        """The names of the column of weights, and each row's weight, if there is one."""
+        if "weight" not in self.rules.columns:
+            return None
+        column = self.header.find(self.rules.columns["weight"])[0]
+        return self.header.names[column], self.answers["weight"].values
 
     def check_known(self, rows: Mask) -> None:
         for name in self.rules.deciding:
@@ -279,9 +287,9 @@ def _check_not_a_class(header: ExportHeader, column: int, years: AnswerColumn) -
         heading = quoted(header.names[column][0])
         raise InputError(
             f"the rules take {heading} as the survey's year, but it gives each student's class.",
-            f"Take the year from no column, and to compare the classes add `by={heading}`. If it "
-            'does number the surveys, head it "Survey year". In the rules, the year is under '
-            "[columns].",
+            "Choose another column for the year, or none. To compare the classes, then add "
+            f'`by={heading}`. If it does number the surveys, head it "Survey year". In the rules, '
+            "the year is under [columns].",
             header.sheet.locate(header.rows[0].number, column),
         )
 

@@ -206,7 +206,8 @@ def _not_found(header: ExportHeader, rules: Rules, name: str) -> InputError:
     if name in rules.columns:
         heading = rules.columns[name]
         hint = suggestion(heading, every if closest(heading, every) else headings)
-        wanted = itertools.chain(*rules.alternatives.get(name, [[heading]]))
+        known = list(itertools.chain(*rules.alternatives.get(name, [[heading]])))
+        wanted = [one for one in known if not is_pattern(one)] or known
         return InputError(
             f"no column is headed {listed(map(quoted, wanted), 'or')}, which {rules.origin.name} "
             f"gives for {name}.",

@@ -24,20 +24,15 @@ def instrument_notes(rules: Rules, reading: Reading) -> list[str]:
 
 
 def explained(error: InputError, rules: Rules, recognised: Sequence[Rules] = ()) -> InputError:
-    """If bundled rules are at fault, the error with why they were used and how to change them."""
+    """If bundled rules are at fault, the error with why they were used and what else to try."""
     is_bundled = rules.origin.path == (bundled.DATA / rules.origin.name).absolute()
     if not is_bundled or rules.origin.name not in str(error):
         return error
     remedy = [error.remedy] if error.remedy else []
     if rules.instrument and rules.instrument.detected:
-        remedy.append(
-            f"Those rules were used because the file looks like {rules.instrument.title}."
-        )
+        remedy.append(f"Those rules were tried because the file may be {rules.instrument.title}.")
     elif recognised and rules not in recognised:
         options = listed((f"`rules={quoted(one.name)}`" for one in recognised), "or")
         remedy.append(f"The file looks like one for {options}.")
-    remedy.append(
-        f"To edit the rules as text, copy them from `instruments({quoted(rules.name)})` and give "
-        "the copy as `rules=`."
-    )
+    remedy.append("To read it by rules of your own, use `suggest_rules()`.")
     return InputError(error.problem, " ".join(remedy), error.location)

@@ -13,6 +13,7 @@ from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.export import Export
 from fitting.tables.respondents.rules import key_of
 from fitting.tables.respondents.usual_columns import headed_as
+from fitting.tables.respondents.weights import why_no_survey_weight
 from fitting.tables.values.numbers import read_number
 
 _MOST_COMPARED = 500
@@ -21,7 +22,7 @@ _LONGEST_CODE = 10_000
 
 def lint_rules(export: Export, kept: Mask) -> list[str]:
     rules = export.rules
-    notes = [*_unused_key_columns(export), *_instrument_doubts(export)]
+    notes = [*_unused_key_columns(export), *_instrument_doubts(export), *_weight_doubts(export)]
     for name in rules.deciding:
         answers = export.answers[name]
         notes += [*answers.notes, *_never_matched(answers)]
@@ -63,6 +64,15 @@ def _unused_key_columns(export: Export) -> Iterator[str]:
         yield (
             f"The counts are not weighted. If {weight} holds survey weights, take the weight "
             f"from it. In the rules, add weight = {weight} under [columns]."
+        )
+
+
+def _weight_doubts(export: Export) -> Iterator[str]:
+    if export.weights and (reason := why_no_survey_weight(*export.weights)):
+        yield (
+            f"{quoted(export.rules.columns['weight'])} was taken as the survey weight, but "
+            f"{reason}. Unless it is one, choose another or none. In the rules, that is weight "
+            "under [columns]."
         )
 
 

@@ -13,6 +13,7 @@ from fitting.tables.respondents.question_map import Corrections, MappedColumn, Q
 from fitting.tables.respondents.rules import SPECIAL, Rules, key_of
 from fitting.tables.respondents.suggest.records import Role
 from fitting.tables.respondents.suggest.slots import SLOTS
+from fitting.tables.respondents.weights import weight_question
 from fitting.tables.respondents.wording import is_pattern
 
 _DESIGN = {role.value: SLOTS[role] for role in (Role.YEAR, Role.CAMPUS, Role.WEIGHT)}
@@ -79,7 +80,10 @@ class RulesMap:
         wanted |= {name for name in self._names if self._corrected(name, corrections)}
         wanted |= {name for name, own in self._answers.items() if own.has_likely_codes}
         slots = [self._slot(name, corrections, fault) for name in self._names if name in wanted]
-        return QuestionMap(slots)
+        export = self.overview.export
+        is_new = "weight" in corrections.columns  # the rules' own choice gets a note instead
+        asked = weight_question(*export.weights) if export and export.weights and is_new else ""
+        return QuestionMap(slots, questions={asked: asked in corrections.settled} if asked else {})
 
     def mending(self, corrections: Corrections, fault: InputError | None) -> list[str]:
         """The names whose column or answers may be the cause of this fault."""

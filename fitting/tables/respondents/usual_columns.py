@@ -5,6 +5,7 @@ import statistics
 
 from fitting.tables.respondents.answer_text import YES_NO, means_no_answer
 from fitting.tables.respondents.headings import ExportHeader, spelling
+from fitting.tables.respondents.weights import is_about_the_body
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.subgroups import is_class_year, subgroup_kind
@@ -60,6 +61,8 @@ def _holds_weights(header: ExportHeader, column: int) -> bool:
     answers = _answers(header, column)
     numbers = [number for text in answers if (number := read_number(text)) is not None]
     if not numbers or len(numbers) < _MOSTLY * len(answers):
+        return False
+    if is_about_the_body(header.names[column]):
         return False
     found = _WEIGHT.fullmatch(spelling(header.names[column][0]))
     # Whole numbers under a bare "weight" may be the codes of a question about the body.

@@ -19,6 +19,7 @@ MONTHS = (
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 MAX_COUNT = 1e9
+_LONGEST_NAME = 100
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -36,6 +37,7 @@ class ReadingOptions(TypedDict, total=False):
     by: str | None
     one_row_per: str | None
     skip_bad_campuses: bool
+    campus_name: str | None
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Reading:
     by: str | None = None
     one_row_per: str | None = None
     skip_bad_campuses: bool = False
+    campus_name: str | None = None
 
     def record(self) -> dict[str, object]:
         """The options for a result's metadata, without the folder of the rules file."""
@@ -78,6 +81,7 @@ def check_reading(options: ReadingOptions) -> Reading:
         "by": lambda name: _column("by", name),
         "one_row_per": lambda name: _column("one_row_per", name),
         "skip_bad_campuses": bool,
+        "campus_name": _campus_name,
     }
     given = {name: value for name, value in options.items() if value is not None}
     if "rules" in given and "n" in given:
@@ -106,6 +110,17 @@ def _column(option: str, given: object) -> str:
     if len(names) != 1 or not isinstance(names[0], str | int) or not as_text(names[0]):
         raise InputError("this takes one column.", "Give one heading.", option=option)
     return as_text(names[0])
+
+
+def _campus_name(given: object) -> str:
+    name = tidy(as_text(given)) if isinstance(given, str | int) else ""
+    if not (0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+        raise InputError(
+            f"{quoted(given)} cannot name a campus.",
+            f"Give one name, of up to {_LONGEST_NAME} characters.",
+            option="campus_name",
+        )
+    return name
 
 
 def _sample_sizes(given: object) -> tuple[float, ...]:

@@ -115,15 +115,18 @@ def read_years(
             f"{max(numbered)} was taken as a year, but is neither a calendar year nor likely to "
             "number a survey. If these are dates that have lost their format, write them as dates."
         )
-    if "term" in forms and any(w and w.year != y for w, y in zip(dates, chosen, strict=True)):
-        notes.append(
-            Routine(
-                "Terms were named by the academic year that they fall in, which starts in "
-                f"{MONTHS[reading.year_starts - 1].title()}. For calendar years, add "
-                "`year_starts=1`."
-            )
-        )
+    moved = [y for w, y in zip(dates, chosen, strict=True) if w and y and w.year != y]
+    if moved:
+        notes.append(_academic_note(max(moved), reading.year_starts))
     return chosen, notes
+
+
+def _academic_note(year: int, starts: int) -> Routine:
+    first, last = MONTHS[starts - 1].title(), MONTHS[starts - 2].title()
+    return Routine(
+        f"Years are academic years, named by their start: {year} runs from {first} {year} to "
+        f"{last} {year + 1}. For calendar years, add `year_starts=1`."
+    )
 
 
 def _academic_year(date: _ParsedDate, day_first: bool, has_months: bool, starts: int) -> int:

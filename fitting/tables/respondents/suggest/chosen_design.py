@@ -5,12 +5,16 @@ from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import MOST_CHOICES, ExportColumn
 from fitting.tables.respondents.suggest.design import find_design, with_gaps, year_in
 from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, Basis, Role
+from fitting.tables.respondents.weights import weight_question
 from fitting.tables.values.years import looks_like_year
 
 
 def read_chosen(column: ExportColumn, role: Role) -> Candidate:
     """The answers that would have been guessed had the column been, and doubts about the rest."""
     one = Candidate(column, role, CHOSEN)
+    if role is Role.WEIGHT:
+        question = weight_question(column.names, column.by_row(column.numbers))
+        one.basis = Basis(CHOSEN.reason, question)
     few = len(column.counts) <= MOST_CHOICES
     if guessed := [own for own in find_design([column] if few else []) if own.role is role]:
         one.answers = guessed[0].answers

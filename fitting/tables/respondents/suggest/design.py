@@ -13,6 +13,7 @@ from fitting.tables.respondents.suggest.columns import ExportColumn
 from fitting.tables.respondents.suggest.records import AnswerGuess, Basis, Role
 from fitting.tables.respondents.suggest.wording import any_of, short_title
 from fitting.tables.respondents.trial_runs import is_trial
+from fitting.tables.respondents.weights import BODY, BODY_WEIGHTS, NARROW
 from fitting.tables.values.labels import read_label
 from fitting.tables.values.subgroups import is_class_year, subgroup_kind
 from fitting.tables.values.text import folded
@@ -46,10 +47,6 @@ _SURVEY_WEIGHT = any_of(
     r"survey|svy|sampl\w+|final|fin|person|analy\w+|design|post\w*|ps|non ?response|nr|rak\w+|p"
     r"|ipw|prob\w*|norm\w*|case|adj\w*|pop\w*|base|respondent"
 )
-_BODY = any_of(
-    r"body|lbs?|pounds|kg|kilo\w*|stones?|your?|birth|ideal|desired|gain|los[se]|lift\w*"
-)
-_BODY_WEIGHTS = (35, 400)
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _ELIGIBLE = re.compile(
     r"^(informed )?consent\w*( given)?$|\b(you|i) consent\b|agree to (participate|take part)"
@@ -233,9 +230,9 @@ def _weight(columns: Sequence[ExportColumn]) -> Candidate | None:
     found: list[tuple[bool, ExportColumn]] = []
     for column in columns:
         whole = not any(number % 1 for number in column.numbers.values())
-        if (whole and not _WEIGHT.search(column.words)) or _BODY.search(column.words):
+        if (whole and not _WEIGHT.search(column.words)) or BODY.search(column.words):
             continue
-        if column.share(column.numbers) < 0.9:
+        if column.share(column.numbers) < 0.9 or re.search(r"\byour?\b", column.words):
             continue
         weights = column.by_row(column.numbers)
         if (weights < 0).mean() > 0.1 or sum(n < 0 for n in column.numbers.values()) > 3:
@@ -243,15 +240,15 @@ def _weight(columns: Sequence[ExportColumn]) -> Candidate | None:
         if not (weights := weights[weights > 0]).size or weights.min() == weights.max():
             continue
         low, middle, high = np.percentile(weights, [5, 50, 95])
-        fractions, spread = bool((weights % 1).any()), high > 2.5 * low
+        fractions, spread = bool((weights % 1).any()), high > NARROW * low
         plain = _WEIGHT_HEADING.fullmatch(column.words) is not None
         if not _WEIGHT.search(column.words):
             # Weights are commonly scaled to an average of 1, as little else is.
             if fractions and abs(weights.mean() - 1) < 0.03 and 0 not in column.numbers.values():
                 found.append((False, column))
-        elif _SURVEY_WEIGHT.search(column.words) or middle > _BODY_WEIGHTS[1]:
+        elif _SURVEY_WEIGHT.search(column.words) or middle > BODY_WEIGHTS[1]:
             found.append((True, column))
-        elif middle < _BODY_WEIGHTS[0] and (fractions or plain):
+        elif middle < BODY_WEIGHTS[0] and (fractions or plain):
             found.append((plain and fractions and (middle < 7 or spread), column))
         elif not has_height and spread:
             found.append((False, column))

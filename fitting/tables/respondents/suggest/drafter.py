@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fitting.tables.formats.table_file import TableFile
-from fitting.tables.respondents.detection import recognise
+from fitting.tables.respondents.detection import near_miss, recognise
 from fitting.tables.respondents.headings import ExportHeader
 from fitting.tables.respondents.question_map import Corrections, MappedColumn, QuestionMap, Slot
 from fitting.tables.respondents.suggest.bundled import instrument_draft, refusal
@@ -45,10 +45,14 @@ class CorrectedDraft:
 def draft_rules(table_file: TableFile) -> str:
     drafter = Drafter(table_file)
     draft, instruments = drafter.guess(), recognise(table_file)
+    worded = [one for one in draft.playing(Role.USUAL, Role.BINGE) if " " in one.wording]
     if not instruments:
+        # An instrument's bare codes tell the draft little, but its rules need only one edit.
+        near = None if worded else near_miss(table_file)
+        if near and near.rules and not near.slight:
+            return instrument_draft([near.rules], drafter.header, draft)
         return as_toml(draft)
     # A survey may borrow an instrument's questions, and give them answers or codes of its own.
-    worded = [one for one in draft.playing(Role.USUAL, Role.BINGE) if " " in one.wording]
     if worded and all(refusal(table_file, rules) for rules in instruments):
         return as_toml(draft)
     return instrument_draft(instruments, drafter.header, draft)

@@ -117,7 +117,9 @@ def _column(column: ColumnGuess, settled: Collection[str]) -> Iterator[str]:
     link = ":" if column.role is Role.FILTER else ", from"
     yield ""
     yield from comment(
-        f"Chosen: {purpose}." if basis == CHOSEN else f"{mark}: {purpose}{link} {basis.reason}."
+        f"Chosen: {purpose}."
+        if basis.reason == CHOSEN.reason
+        else f"{mark}: {purpose}{link} {basis.reason}."
     )
     if column.wording != column.heading:
         yield from comment(f"Question: {textwrap.shorten(column.wording, 3 * _WIDTH)}")
