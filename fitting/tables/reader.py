@@ -13,10 +13,11 @@ from fitting.tables.formats.frame import TabularResult
 from fitting.tables.formats.source import Origin
 from fitting.tables.formats.table_file import TableFile, TableSource, open_table_file
 from fitting.tables.respondents.detection import choose_rules, near_miss, recognise
-from fitting.tables.respondents.export import read_export
+from fitting.tables.respondents.export import header_for, read_below
 from fitting.tables.respondents.instrument import Instrument
 from fitting.tables.respondents.instrument_notes import explained, instrument_notes
 from fitting.tables.respondents.reader import count_respondents
+from fitting.tables.respondents.recorded_wording import check_wording, with_whereabouts
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.tally import Tally
 from fitting.tables.survey import SIMULATED, LeftOut, Survey, is_simulated
@@ -41,6 +42,8 @@ class Provenance:
     instrument: Instrument | None = None
     by: str | None = None  # the heading of the column that gives the subgroups
     headings: Mapping[str, str] = field(default_factory=dict)  # by the rules' short names
+    # The options for which the rules have defaults, as they were used.
+    reading: Mapping[str, str | int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -148,10 +151,14 @@ def _from_respondents(
             "Leave this out.",
             option="n",
         )
+    given, reading = reading, reading.with_defaults(rules.reading)
+    header = header_for(table_file, rules)
     try:
-        export = read_export(table_file, rules, reading)
+        reworded = check_wording(header, rules, reading)
+        export = read_below(header, rules, reading)
         counted = count_respondents(export, reading, default_name)
-    except InputError as error:
+    except InputError as fault:
+        error = _traced_to_rules(with_whereabouts(fault, header, rules), rules, given)
         raise explained(error, rules, recognise(table_file) if rules.instrument else ()) from None
     rules = counted.rules
     by = export.subgroups.heading if export.subgroups else None
@@ -163,10 +170,19 @@ def _from_respondents(
         rules.instrument,
         by,
         rules.columns,
+        {name: reading.lasting[name] for name in rules.reading},
     )
     named = "campus" in rules.columns
     table = SurveyTable(provenance, tuple(counted.surveys), named, tuple(counted.left_out))
-    return table, [*instrument_notes(rules, reading), *counted.notes]
+    return table, [*instrument_notes(rules, reading), *reworded, *counted.notes]
+
+
+def _traced_to_rules(error: InputError, rules: Rules, given: Reading) -> InputError:
+    """The fault of an option that nobody gave lies in the rules, which have its default."""
+    if error.option not in rules.reading.keys() - given.lasting.keys():
+        return error
+    place = Location(rules.origin.name).at("[reading]").at(f"key {quoted(error.option)}")
+    return InputError(error.problem, f"{error.remedy} `{error.option}=` replaces this.", place)
 
 
 def _in_years(survey: Survey, choice: str) -> Survey | LeftOut:

@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 from fitting.api.reading.records import DRAFT
 from fitting.api.scenarios import read_policies
+from fitting.errors import InputError
 from fitting.support.files import MemoryFile
 from fitting.tables.respondents.question_map import Corrections
-from fitting.tables.respondents.rules_file import bundled_names
+from fitting.tables.respondents.rules_file import bundled_names, load_rules
+from fitting.tables.values.options import USUAL_FIRST_MONTH
 from fitting.web.scenarios import ChangeForm, ScenarioForm, scenario_form, templates
 from fitting.web.settings import CONTROLS, LOADED
 from fitting.web.workspace import Workspace
@@ -45,8 +47,22 @@ def edited(workspace: Workspace, name: Sequence[object], values: Sequence[str]) 
 
 def with_rules(workspace: Workspace, file: MemoryFile) -> Workspace:
     kept = {key: one for key, one in workspace.corrections.items() if LOADED not in key}
-    settings = {**workspace.settings, "rules": LOADED}
-    return replace(workspace, settings=settings, loaded_rules=file, corrections=kept)
+    before, loaded = workspace.loaded_settings, _settings_in(file)
+    own = {name: one for name, one in workspace.settings.items() if before.get(name) != one}
+    settings = _with(own | loaded, "rules", LOADED)
+    return replace(
+        workspace, settings=settings, loaded_rules=file, loaded_settings=loaded, corrections=kept
+    )
+
+
+def _settings_in(file: MemoryFile) -> dict[str, str]:
+    """The rules' defaults, as their controls have them."""
+    try:
+        defaults = load_rules(file).reading
+    except InputError:  # the page will show why
+        return {}
+    usual = "year_starts", USUAL_FIRST_MONTH
+    return {name: "" if (name, one) == usual else str(one) for name, one in defaults.items()}
 
 
 def with_scenarios(workspace: Workspace, file: MemoryFile) -> Workspace:

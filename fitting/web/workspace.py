@@ -19,6 +19,7 @@ class Workspace:
     Corrections are kept by sheet and rules, and corrected cells by sheet, so that trying another of
     those loses nothing. `asked` has each policy job's own options as they were last submitted.
     `refusal` says why the last file that was given could not be loaded.
+    `loaded_settings` has those that came with the loaded rules, as they came.
     """
 
     stem: str
@@ -30,6 +31,12 @@ class Workspace:
     asked: Mapping[JobName, JobOptions] = field(default_factory=dict)
     refusal: str = ""
     previous: "Workspace | None" = field(default=None, compare=False, repr=False)
+    loaded_settings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def from_rules(self) -> list[str]:
+        """The settings for which the rules in use have a default, which an empty control clears."""
+        return list(self.loaded_settings) if self.settings.get("rules") == LOADED else []
 
     @property
     def sheet(self) -> str:
@@ -43,7 +50,7 @@ class Workspace:
     def reading(self) -> ReadingChoices:
         rules = self.settings.get("rules")
         return ReadingChoices(
-            self._set(*READING),
+            dict.fromkeys(self.from_rules, "") | self._set(*READING),
             self.loaded_rules if rules == LOADED else rules,
             self.corrections.get(self.sheet_and_rules, Corrections()),
             self.cells.get(self.sheet, {}),

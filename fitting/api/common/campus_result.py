@@ -78,6 +78,11 @@ class CampusResult(Result, Generic[Campus]):
         return self._provenance.tally if self._provenance else None
 
     @property
+    def _settings_used(self) -> dict[str, object]:
+        """The settings, with the defaults that a rules file gave."""
+        return {**self._settings, **(self._provenance.reading if self._provenance else {})}
+
+    @property
     def left_out(self) -> dict[str, str]:
         """Each campus that could not be used, with the reason."""
         return {one.campus: one.reason for one in self._left_out}
@@ -97,7 +102,7 @@ class CampusResult(Result, Generic[Campus]):
         """Return the result as the JSON object that the command prints."""
         source = self._provenance and input_record(self._provenance)
         return {
-            **run_metadata(self._command, source, {"ranges_sha256": None, **self._settings}),
+            **run_metadata(self._command, source, {"ranges_sha256": None, **self._settings_used}),
             "campuses": [self._divided_record(campus) for campus in self.campuses],
             "left_out": self.left_out,
         }
@@ -246,7 +251,7 @@ class CampusResult(Result, Generic[Campus]):
             by = self._provenance.by if self._provenance else None
             section = view.sections(divided, len(split), len(self) > 1, by, show_small_counts)
             blocks.insert(self._subgroups_at, section)
-        opening = who_is_counted(self._provenance, self._settings, self.left_out)
+        opening = who_is_counted(self._provenance, self._settings_used, self.left_out)
         return replace(document, blocks=[opening, *blocks])
 
     def _shown_warnings(self, record: Campus) -> Sequence[str]:

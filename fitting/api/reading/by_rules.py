@@ -9,8 +9,9 @@ from fitting.errors import InputError
 from fitting.support.files import MemoryFile
 from fitting.tables.respondents.amendment import Amendment
 from fitting.tables.respondents.export import header_for
+from fitting.tables.respondents.keeping import keeping_options, review_wording
 from fitting.tables.respondents.overview import ExportOverview
-from fitting.tables.respondents.question_map import Corrections
+from fitting.tables.respondents.question_map import Corrections, QuestionMap
 from fitting.tables.respondents.rules import SUFFIX, Rules
 from fitting.tables.respondents.rules_file import load_rules
 from fitting.tables.respondents.rules_map import RulesMap, with_chosen_columns
@@ -42,6 +43,7 @@ class RulesReader:
         loaded = isinstance(given, MemoryFile)
         title = rules.instrument.title if rules.instrument else ""
         preview = Preview("rules" if loaded else "instrument", rules=given, instrument=title)
+        options = options.with_defaults(rules.reading)
         columns = with_chosen_columns(rules, corrections)
         try:
             file = self._amended(rules.text, columns)
@@ -50,11 +52,19 @@ class RulesReader:
         except InputError as error:
             return self._file.failed(preview, error)
         answers, overview = mapped.with_answers(corrections), mapped.overview
-        is_amended = bool(columns.columns or answers.answers)
+        review = review_wording(overview.header, placed, options.reading, columns, corrections)
+        recorded = Amendment(wording=review.wording).with_recorded(
+            keeping_options(overview.header, placed, options.reading)
+        )
+        # Bundled rules have no defaults for options to contradict, so they are still given by name.
+        is_amended = bool(
+            columns.columns or answers.answers or (loaded and recorded != Amendment())
+        )
         if isinstance(given, MemoryFile) and not is_amended:
             file = given
         else:
-            file = self._amended(file.content.decode(), mapped.with_found_design(answers))
+            amendment = mapped.with_found_design(answers).with_recorded(recorded)
+            file = self._amended(file.content.decode(), amendment)
         preview = replace(
             preview,
             rules=file if is_amended else given,
@@ -75,8 +85,11 @@ class RulesReader:
                 )
             preview = self._file.finished(preview, used, options)
         fault = preview.fault.error if preview.fault else None
-        preview = replace(preview, question_map=mapped.question_map(corrections, fault))
-        return preview.blaming(mapped.mending(corrections, fault))
+        slots = mapped.slots(corrections, fault, every=loaded)
+        questions = {**review.questions, **mapped.questions(corrections)}
+        preview = replace(preview, question_map=QuestionMap(slots, questions=questions))
+        refused = [one.name for one in slots if one.name in review.refused]
+        return preview.blaming(refused or mapped.mending(corrections, fault))
 
     def _amended(self, text: str, amendment: Amendment) -> MemoryFile:
         name = self._file.table_file.origin.stem + SUFFIX

@@ -7,6 +7,7 @@ from fitting.api.reading.memo import Memo
 from fitting.api.reading.records import Preview
 from fitting.errors import InputError
 from fitting.support.files import MemoryFile
+from fitting.tables.respondents.keeping import keeping_options
 from fitting.tables.respondents.overview import ExportOverview, rules_of_design
 from fitting.tables.respondents.question_map import Corrections
 from fitting.tables.respondents.rules import SPECIAL, SUFFIX, Rules
@@ -57,12 +58,16 @@ class DraftReader:
             asking = [slot.name for slot in slots if not (slot.design or slot.rare)]
             return self._file.failed(preview, no_groups).blaming(asking)
         file = MemoryFile(origin.stem + SUFFIX, draft.rules_text.encode())
-        preview = replace(preview, rules=file, rules_file=file)
         try:
             rules = load_rules(file)
         except InputError as error:
-            return self._file.failed(preview, error)
-        preview = self._file.finished(self._with_surveys(preview, rules, options), rules, options)
+            return self._file.failed(replace(preview, rules=file, rules_file=file), error)
+        preview = self._with_surveys(preview, rules, options)
+        if options.reading.lasting:
+            kept = keeping_options(self._drafter.header, rules, options.reading)
+            file = MemoryFile(file.name, kept.applied_to(rules.text).encode())
+            rules = load_rules(file)
+        preview = self._file.finished(replace(preview, rules=file, rules_file=file), rules, options)
         fault, header = preview.fault, self._drafter.header
         return preview.blaming(blamed_slots(fault.error, headings, header)) if fault else preview
 

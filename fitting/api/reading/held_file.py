@@ -21,11 +21,19 @@ _MOST_TABLES = 4
 
 @dataclass(frozen=True)
 class CheckedOptions:
-    """The options that could be checked, and the `fault` of the first that could not."""
+    """The options that could be checked, and the `fault` of the first that could not.
+
+    Those that are `cleared` were given as empty, and so take no default from the rules.
+    """
 
     reading: Reading
     campus: str | None
     fault: InputError | None = None
+    cleared: frozenset[str] = frozenset()
+
+    def with_defaults(self, defaults: Mapping[str, object]) -> "CheckedOptions":
+        kept = {name: value for name, value in defaults.items() if name not in self.cleared}
+        return replace(self, reading=self.reading.with_defaults(kept))
 
 
 class HeldFile:

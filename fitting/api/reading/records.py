@@ -19,9 +19,10 @@ PreviewKind: TypeAlias = Literal["counts", "instrument", "rules", "draft"]
 class ReadingChoices:
     """Everything that decides how a survey is read.
 
-    `options` has `campus` and the reading options other than `rules`, as text. `rules` is a file, a
-    bundled name or DRAFT, or None to go by the survey. `cells` has the text to read in place of a
-    cell's own, by its row number and its column's position.
+    `options` has `campus` and the reading options other than `rules`, as text. An empty one clears
+    any default that the rules have for it. `rules` is a file, a bundled name or DRAFT, or None to
+    go by the survey. `cells` has the text to read in place of a cell's own, by its row number and
+    its column's position.
     """
 
     options: Mapping[str, str] = field(default_factory=dict)
@@ -61,7 +62,8 @@ class Preview:
 
     While a question of the `question_map` is open, the table is provisional and must not be fitted.
     `rules` is what a job's `rules=` takes to repeat the reading, and `rules_file` is the same as a
-    file to keep. The last fields have what the options can be set to, whatever they are now.
+    file to keep, with the lasting options in it. The last fields have what the options can be set
+    to, whatever they are now.
     """
 
     kind: PreviewKind

@@ -148,4 +148,6 @@ def _checked(options: Mapping[str, str]) -> CheckedOptions:
                 good |= one
         except InputError as fault:
             faults.append(fault)
-    return CheckedOptions(check_reading(good), options.get("campus") or None, *faults[:1])
+    cleared = frozenset(name for name, text in options.items() if not text)
+    first = next(iter(faults), None)
+    return CheckedOptions(check_reading(good), options.get("campus") or None, first, cleared)

@@ -1,12 +1,14 @@
 """Changes the text of a rules file, and keeps its comments and its layout."""
 
+import re
 from collections.abc import Mapping, MutableMapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fitting.tables.respondents.rules import key_of
+from fitting.tables.respondents.rules import FORMAT_VERSION, key_of
 
-_TABLES_BY_NAME = ("answers", "labels", "valid")
+_TABLES_BY_NAME = ("answers", "labels", "valid", "wording", "roles")
+_CLOSING_COMMENT = re.compile(r"(?<=\n)\n(?:#(?!.*(?:\"{3}|'{3})).*\n)+\Z")
 
 
 @dataclass(frozen=True)
@@ -15,13 +17,23 @@ class Amendment:
 
     `columns` has the headings to join, or none to remove the name. In `answers`, None means no
     answer, and a text is the answer to read in its place. `valid` and `optional` replace those
-    lists.
+    lists. In `wording` and `reading`, None removes the entry.
     """
 
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     answers: Mapping[str, Mapping[str, float | str | None]] = field(default_factory=dict)
     valid: Mapping[str, Sequence[float]] = field(default_factory=dict)
     optional: Sequence[str] | None = None
+    wording: Mapping[str, str | None] = field(default_factory=dict)
+    reading: Mapping[str, str | int | None] = field(default_factory=dict)
+
+    def with_recorded(self, other: "Amendment") -> "Amendment":
+        """The same, with the other's wording and options too."""
+        return replace(
+            self,
+            wording={**self.wording, **other.wording},
+            reading={**self.reading, **other.reading},
+        )
 
     def applied_to(self, text: str) -> str:
         """The amended text of rules that are known to be valid."""
@@ -30,7 +42,10 @@ class Amendment:
         import tomlkit
         import tomlkit.items
 
-        document = tomlkit.parse(text.replace("\r\n", "\n").removesuffix("\n") + "\n")
+        text = text.replace("\r\n", "\n").removesuffix("\n") + "\n"
+        # A new table would be overlooked below a draft's long list of unused columns.
+        closing = found[0] if (found := _CLOSING_COMMENT.search(text)) else ""
+        document = tomlkit.parse(text.removesuffix(closing))
         if self.optional:
             document["optional"] = list(self.optional)
         elif self.optional is not None:
@@ -53,7 +68,22 @@ class Amendment:
                 answers.add(tomlkit.nl())
         for name, numbers in self.valid.items():
             _table(document, "valid")[name] = list(map(_as_written, numbers))
-        return tomlkit.dumps(document)
+        for table, entries in (("wording", self.wording), ("reading", self.reading)):
+            _update(document, table, entries)
+        return tomlkit.dumps(document) + closing
+
+
+def _update(document: MutableMapping[str, Any], table: str, entries: Mapping[str, object]) -> None:
+    """Change the entries of a table that the first format lacks."""
+    for name, value in entries.items():
+        if value is None:
+            document.get(table, {}).pop(name, None)
+            continue
+        _table(document, table)[name] = value
+        if "format_version" in document:
+            document["format_version"] = FORMAT_VERSION
+    if entries and not document.get(table):
+        document.pop(table, None)
 
 
 def _table(parent: MutableMapping[str, Any], name: str) -> MutableMapping[str, Any]:

@@ -7,11 +7,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fitting.errors import quoted
+from fitting.errors import plural, quoted, shortlist
 from fitting.tables.respondents.amounts import unlikely_amounts
 from fitting.tables.respondents.answer_text import YES_NO, amount_in
 from fitting.tables.respondents.answers import AnswerColumn
 from fitting.tables.respondents.question_map import AnswerMeaning, MappedAnswer
+from fitting.tables.respondents.role_meanings import RoleMeanings
 from fitting.tables.respondents.rules import Key, key_of
 from fitting.tables.respondents.valid import ValidValues
 from fitting.tables.survey import MAX_YEAR_SPAN
@@ -28,8 +29,14 @@ _FIRST_STAND_IN = -1e9
 class AnswerMap:
     """One column's answers under rules that allow it the `valid` numbers."""
 
-    def __init__(self, column: AnswerColumn, valid: ValidValues | None, wording: str) -> None:
-        self._column, self._question = column, column.question
+    def __init__(
+        self,
+        column: AnswerColumn,
+        valid: ValidValues | None,
+        wording: str,
+        role: RoleMeanings | None,
+    ) -> None:
+        self._column, self._question, self._role = column, column.question, role
         if column.question.name == "weight":
             valid = valid or ValidValues(((0, math.inf),))
         self._valid = valid
@@ -37,6 +44,7 @@ class AnswerMap:
         self._stand_ins: dict[Key, float] = {
             key: _FIRST_STAND_IN - index for index, key in enumerate(worded)
         }
+        self._is_partial = False  # whether there are answers that are not in the list
         answers = self._by_text() if column.codes is not None else self._by_number()
         codes = self._likely_codes({one.value for one in answers if one.value is not None}, wording)
         self._answers = [a._replace(doubtful=True) if a.value in codes else a for a in answers]
@@ -51,22 +59,37 @@ class AnswerMap:
 
     def answers(self, corrected: Mapping[str, float | None]) -> tuple[list[MappedAnswer], str]:
         """The answers to list, with the doubtful ones first, and a phrase for any others."""
-        few = len(self._answers) <= _MOST_LISTED and self._question.name not in ("year", "weight")
+        if not (self._question.needs_known_answers or self._valid or corrected):
+            return [], self._in_brief()
+        is_design = self._question.name in ("year", "weight")
+        few = len(self._answers) <= _MOST_LISTED and not is_design and not self._is_partial
         ranked = sorted(self._answers, key=lambda one: (not one.doubtful, _order(one)))
         doubtful = [one for one in ranked if one.doubtful and one.text not in corrected]
         wanted = {*corrected, *(one.text for one in doubtful[:_MOST_LISTED])}
         listed = [
             MappedAnswer(one.text, one.count_given, corrected[one.text])
             if one.text in corrected
-            else one
+            else (self._role.shown(one) if self._role else one)
             for one in ranked
             if few or one.text in wanted
         ]
-        return listed, "other answers too" if 0 < len(listed) < len(ranked) else ""
+        if few or (is_design and not listed):
+            return listed, ""
+        return listed, "It has other answers too." if listed else self._in_brief()
 
     def meanings(self, listed: Sequence[MappedAnswer]) -> list[AnswerMeaning]:
         """What these answers may be worth, each named by an answer that is worth the same."""
         question, words = self._question, self._words()
+        if self._role:
+            stand_ins = self._stand_ins.values()
+            offered = self._role.offered([one for one in listed if one.value not in stand_ins])
+            allowed = [
+                one
+                for one in offered
+                if one.value is None or self._may_widen or not self._excluded(one.value)
+            ]
+            worded = {one.value for one in listed} & {*stand_ins}
+            return [*(AnswerMeaning(n, words[n]) for n in stand_ins if n in worded), *allowed]
         numbers = {*words, *question.codes}
         known = {one.value for one in self._answers if one.value is not None and not one.doubtful}
         if question.name == "year":
@@ -116,6 +139,17 @@ class AnswerMap:
             return []
         return sorted({*added, *(number for number, _ in self._valid.ranges)})
 
+    def _in_brief(self) -> str:
+        """The answers of a column that has too many to list, or that is only tested for a text."""
+        numbers = self._column.numbers[~np.isnan(self._column.numbers)]
+        if self._question.used_as_number and len(numbers):
+            return f"Its answers are worth from {numbers.min():g} to {numbers.max():g}."
+        given = sorted((one for one in self._answers if one.text), key=lambda a: -a.count_given)
+        said = [f"{quoted(one.text, 40)} ({plural(one.count_given, 'row')})" for one in given]
+        tested = [quoted(text, 40) for text in self._question.texts.values()]
+        parts = {"It has the answers": said, "The rules look for": tested}
+        return " ".join(f"{lead} {shortlist(texts)}." for lead, texts in parts.items() if texts)
+
     def _likely_codes(self, values: set[float], wording: str) -> set[float]:
         question = self._question
         if question.name == "year" and values:
@@ -134,6 +168,7 @@ class AnswerMap:
         unknowns |= self._valid.excludes(column.numbers) if self._valid else False
         codes = np.flatnonzero(sizes)
         if len(codes) > _MOST_READ and not column.labelled:
+            self._is_partial = True
             # Of dates or free text, the commonest of the unknown and one of each worth will do.
             examples = np.unique(np.where(unknowns, np.nan, column.numbers), return_index=True)[1]
             commonest = np.argsort(-sizes * unknowns, kind="stable")
@@ -158,9 +193,15 @@ class AnswerMap:
     def _by_number(self) -> list[MappedAnswer]:
         numbers, counts = np.unique(self._column.numbers, return_counts=True)
         excluded = self._valid.excludes(numbers) if self._valid else np.zeros(len(numbers), bool)
-        # There may be one for each student, and only the wrong ones could be listed.
-        wrong = zip(numbers[excluded].tolist(), counts[excluded].tolist(), strict=True)
-        return [MappedAnswer(number_as_text(n), count, None, True, True) for n, count in wrong]
+        wanted = ~np.isnan(numbers)
+        # There may be one for each student, and then only the wrong ones could be listed.
+        self._is_partial = int(wanted.sum()) > _MOST_READ
+        wanted &= excluded if self._is_partial else True
+        found = zip(*(one[wanted].tolist() for one in (numbers, counts, excluded)), strict=True)
+        return [
+            MappedAnswer(number_as_text(number), count, None if wrong else number, wrong, wrong)
+            for number, count, wrong in found
+        ]
 
     def _excluded(self, number: float) -> bool:
         is_number = number > _FIRST_STAND_IN
@@ -205,7 +246,8 @@ class AnswerMap:
         numbered = any(
             isinstance(key, float) and n is not None for key, n in self._question.mapped.items()
         )
-        return bool(listed and self._holds_amounts and (numbered or self._column.worded))
+        open_ended = self._role or self._holds_amounts
+        return bool(listed and open_ended and (numbered or self._column.worded))
 
 
 def _order(answer: MappedAnswer) -> tuple[float, int, str]:

@@ -114,8 +114,9 @@ class AnswerColumn:
         ]
         shown += [f"{len(tally) - _MOST_LISTED:,} more"] if len(tally) > _MOST_LISTED else []
         remedy = (
-            f"Say what each means, or that it is no answer. In {rules}, that is a number or "
-            f'"missing" under [answers.{name}].'
+            f"Choose what {'it' if len(tally) == 1 else 'each'} means, or choose to take it as no "
+            f'answer. If you edit the text of {rules}, that is a number or "missing" under '
+            f"[answers.{name}]."
         )
         if name == "year":
             fault, remedy = "not a year", f"{YEAR_REMEDY} {remedy}"

@@ -79,6 +79,10 @@ class ExportHeader:
         """The column's longest name."""
         return max(self.names[column], key=len)
 
+    def wording(self, column: int) -> str:
+        """The column's question, if the file gives one apart from its heading."""
+        return wording_apart(self.heading(column), self.names[column])
+
     def find(self, heading: str) -> list[int]:
         """The columns with this heading. A closer match excludes any other.
 
@@ -120,6 +124,16 @@ class ExportHeader:
     def lacks(self, rules: Rules, groups: GroupSet) -> int:
         """How many of the columns that these groups need are absent."""
         return sum(not self.choice(rules, name) for name in rules.required(groups))
+
+
+def wording_apart(heading: str, names: Sequence[str]) -> str:
+    """The longest of a column's names that says more than its heading does, if any."""
+    telling = (
+        name
+        for name in names
+        if _letters(name) != _letters(heading) and name.rpartition(" - ")[2] not in _SUBHEADINGS
+    )
+    return max(telling, key=len, default="")
 
 
 def spelling(heading: str) -> str:

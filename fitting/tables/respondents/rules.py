@@ -9,6 +9,7 @@ from fitting.language.conditions import Matches
 from fitting.language.tree import Expression, names_in, walk
 from fitting.tables.formats.source import Origin
 from fitting.tables.respondents.instrument import Instrument
+from fitting.tables.respondents.roles import Role
 from fitting.tables.respondents.valid import ValidValues
 from fitting.tables.values.numbers import read_number
 from fitting.tables.values.text import folded, tidy
@@ -80,6 +81,10 @@ class Rules:
 
     `synonyms` has the answers that are read as another, with which a condition compares.
 
+    `reading` has defaults for the lasting options. `wording` has the question that a column asked,
+    by its short name, or by its heading if only `reading` names it. `roles` has the part that each
+    column played in a draft.
+
     `columns` has one heading for each short name. Where there are `alternatives` it is their first,
     until `matching` has put the file's own in its place, with any further ones in `joined`.
     """
@@ -103,6 +108,9 @@ class Rules:
     checks: tuple[CodingCheck, ...]
     group_sets: tuple[GroupSet, ...]
     instrument: Instrument | None
+    reading: Mapping[str, str | int]
+    wording: Mapping[str, str]
+    roles: Mapping[str, Role]
     joined: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property

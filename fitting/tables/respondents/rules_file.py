@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fitting.errors import InputError, Location, plural, quoted, suggestion
 from fitting.language.conditions import parse_condition
@@ -16,6 +17,7 @@ from fitting.support.files import MemoryFile
 from fitting.tables.formats.source import Origin
 from fitting.tables.groups import resolve_groups
 from fitting.tables.respondents.instrument import Instrument
+from fitting.tables.respondents.roles import Role
 from fitting.tables.respondents.rules import (
     FORMAT_VERSION,
     SPECIAL,
@@ -31,13 +33,17 @@ from fitting.tables.respondents.rules import (
 from fitting.tables.respondents.valid import ValidValues
 from fitting.tables.survey import GROUPS
 from fitting.tables.values.labels import OTHER, read_label
+from fitting.tables.values.options import LASTING_OPTIONS, check_reading
 from fitting.tables.values.text import tidy
 
 _LOOSE_KEYS = (
     "missing", "keep", "new_students", "optional", "start_at_zero", "confirmed_codes", "unsettled",
     "typed",
 )  # fmt: skip
-_TABLES = ("instrument", "columns", "answers", "labels", "valid", "checks", "groups")
+_TABLES = (
+    "instrument", "columns", "answers", "labels", "valid", "checks", "groups", "reading", "wording",
+    "roles",
+)  # fmt: skip
 _GROUPS_EXAMPLE = '[groups], then abstainer = "drinks == 0"'
 _CHECK_EXAMPLE = '[[checks]], then among = "days == 0" and expect = "missing(drinks)"'
 _USUAL_TOLERANCE = 0.05
@@ -99,6 +105,7 @@ def parse_rules(text: str, origin: Origin) -> Rules:
     answers = _subsections(top, "answers", source)
     columns = _read_columns(_section(top, "columns", source))
     valid = _entries(_section(top, "valid", source), '[valid], then days = "0 to 30"')
+    wording = _entries(_section(top, "wording", source), '[wording], then days = "How often?"')
     rules = Rules(
         origin=origin,
         text=text,
@@ -119,6 +126,9 @@ def parse_rules(text: str, origin: Origin) -> Rules:
         checks=tuple(map(_read_check, _repeated(top, "checks", source))),
         group_sets=group_sets,
         instrument=_read_instrument(top, source, group_sets[0]) if "instrument" in top else None,
+        reading=_read_options(_section(top, "reading", source)),
+        wording={name: tidy(entry.text()) for name, entry in wording.items()},
+        roles=_read_roles(_section(top, "roles", source)),
     )
     read = {
         n: _read_answers(one, rules.compared_with(n)) for n, one in answers.items() if n != "campus"
@@ -222,6 +232,25 @@ def _read_answers(
     return answers, synonyms
 
 
+def _read_options(section: Entry) -> dict[str, str | int]:
+    options: dict[str, str | int] = {}
+    for name, entry in section.table("[reading], then year_starts = 1", LASTING_OPTIONS).items():
+        given: Any = {name: entry.value}
+        try:
+            options |= check_reading(given).lasting
+        except InputError as error:
+            raise InputError(error.problem, error.remedy, entry.location) from None
+    return options
+
+
+def _read_roles(section: Entry) -> dict[str, Role]:
+    known = [role.name.lower() for role in Role]
+    return {
+        name: Role[entry.check_known(entry.text(), known, "role").upper()]
+        for name, entry in _entries(section, '[roles], then heavy = "binge"').items()
+    }
+
+
 def _read_names(section: Entry) -> dict[Key, str]:
     entries = _entries(section, '[answers.campus], then 1 = "North"')
     return {key_of(code): tidy(entry.text()) or code for code, entry in entries.items()}
@@ -270,10 +299,13 @@ def _read_instrument(top: Mapping[str, Entry], source: Location, groups: GroupSe
 
 def _check_names(rules: Rules) -> None:
     source, names = Location(rules.origin.name), sorted({*rules.columns, *rules.headings})
+    in_options = " ".join(map(str, rules.reading.values())).casefold()
     tables: dict[str, Mapping[str, object]] = {
         "answers": rules.answers,
         "labels": rules.labels,
         "valid": rules.valid,
+        "roles": rules.roles,
+        "wording": {n: one for n, one in rules.wording.items() if n.casefold() not in in_options},
         "instrument.windows": rules.instrument.windows_by_column if rules.instrument else {},
     }
     for table, named in tables.items():

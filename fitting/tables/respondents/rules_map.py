@@ -8,10 +8,12 @@ from fitting.tables.respondents.amendment import Amendment
 from fitting.tables.respondents.answer_map import AnswerMap
 from fitting.tables.respondents.answer_text import NOT_AVAILABLE_KEYS
 from fitting.tables.respondents.headings import ExportHeader
+from fitting.tables.respondents.keeping import wording_of
 from fitting.tables.respondents.overview import ExportOverview
-from fitting.tables.respondents.question_map import Corrections, MappedColumn, QuestionMap, Slot
+from fitting.tables.respondents.question_map import Corrections, MappedColumn, Slot
+from fitting.tables.respondents.role_meanings import role_as_used
+from fitting.tables.respondents.roles import Role
 from fitting.tables.respondents.rules import SPECIAL, Rules, key_of
-from fitting.tables.respondents.suggest.records import Role
 from fitting.tables.respondents.suggest.slots import SLOTS
 from fitting.tables.respondents.weights import weight_question
 from fitting.tables.respondents.wording import is_pattern
@@ -45,6 +47,7 @@ class RulesMap:
                 export.answers[name],
                 rules.valid.get(name),
                 overview.headings[self._headings[name][0]],
+                role_as_used(rules, name),
             )
             for name in self._names
             if export and name in export.answers and self._headings[name] and name != "campus"
@@ -70,20 +73,25 @@ class RulesMap:
             # "NA" would be the name of a campus that the rules require.
             names = set(map(key_of, export.answers["campus"].written))
             optional += ["campus"] if names & NOT_AVAILABLE_KEYS else []
-        return (
-            replace(amendment, columns=found, optional=optional) if found and export else amendment
-        )
+        if not (found and export):
+            return amendment
+        amendment = replace(amendment, columns=found, optional=optional)
+        return replace(amendment, wording=wording_of(self.overview.header, amendment))
 
-    def question_map(self, corrections: Corrections, fault: InputError | None) -> QuestionMap:
-        """The design's slots, and any that were corrected, are in doubt or may mend the fault."""
+    def slots(self, corrections: Corrections, fault: InputError | None, every: bool) -> list[Slot]:
+        """`every` slot, or the design's and any that are corrected, in doubt or at fault."""
         wanted = {*_DESIGN, *corrections.columns, *self.mending(corrections, fault)}
         wanted |= {name for name in self._names if self._corrected(name, corrections)}
         wanted |= {name for name, own in self._answers.items() if own.has_likely_codes}
-        slots = [self._slot(name, corrections, fault) for name in self._names if name in wanted]
+        shown = (name for name in self._names if every or name in wanted)
+        return [self._slot(name, corrections, fault) for name in shown]
+
+    def questions(self, corrections: Corrections) -> dict[str, bool]:
+        """Any doubt about a weight that the user chose, and whether it is settled."""
         export = self.overview.export
         is_new = "weight" in corrections.columns  # the rules' own choice gets a note instead
         asked = weight_question(*export.weights) if export and export.weights and is_new else ""
-        return QuestionMap(slots, questions={asked: asked in corrections.settled} if asked else {})
+        return {asked: asked in corrections.settled} if asked else {}
 
     def mending(self, corrections: Corrections, fault: InputError | None) -> list[str]:
         """The names whose column or answers may be the cause of this fault."""
@@ -118,10 +126,20 @@ class RulesMap:
         alternatives = self._given.alternatives.get(name, ((name,),))
         joins = any(len(joined) > 1 for joined in alternatives)
         expected = alternatives[0][0]
+        expects = self._given.wording.get(name)
         purpose = "" if is_pattern(expected) else f"The rules expect it under {quoted(expected)}."
-        drafted = (slot.label for slot in SLOTS.values() if slot.name == name)
-        label = next(drafted, name.replace("_", " ").capitalize())
-        return Slot(name, label, purpose, columns, joins)
+        if expects:
+            purpose = f"The rules were made for {quoted(expects, 300)}, under {quoted(expected)}."
+        role = self._role(name)
+        label = SLOTS[role].label if role else name.replace("_", " ").capitalize()
+        if role and sum(self._role(other) is role for other in self._names) > 1:
+            label = f"{label} ({name.replace('_', ' ')})"
+        return Slot(name, label, purpose, columns, joins, design=role is Role.FILTER)
+
+    def _role(self, name: str) -> Role | None:
+        """Only an instrument's short names can be relied on to mean what they do in a draft."""
+        named = (role for role in Role if role == name and self._given.instrument)
+        return self._given.roles.get(name) or next(named, None)
 
 
 def blamed_slots(

@@ -3,8 +3,8 @@
 import codecs
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -20,6 +20,9 @@ MONTHS = (
 )  # fmt: skip
 MAX_COUNT = 1e9
 _LONGEST_NAME = 100
+USUAL_FIRST_MONTH = 8
+# The options that decide who is counted and in which year, and that hold for later exports too.
+LASTING_OPTIONS = ("keep", "one_row_per", "year_starts", "date_order")
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -47,7 +50,7 @@ class Reading:
     rules: str | MemoryFile | None = None
     sheet: str | None = None
     n: tuple[float, ...] | None = None
-    year_starts: int = 8
+    year_starts: int | None = None
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -58,11 +61,24 @@ class Reading:
     skip_bad_campuses: bool = False
     campus_name: str | None = None
 
+    @property
+    def first_month(self) -> int:
+        return self.year_starts or USUAL_FIRST_MONTH
+
+    @property
+    def lasting(self) -> dict[str, str | int]:
+        """Those of the lasting options that are given."""
+        return {name: value for name in LASTING_OPTIONS if (value := getattr(self, name))}
+
+    def with_defaults(self, defaults: Mapping[str, Any]) -> "Reading":
+        return replace(self, **{**defaults, **self.lasting})
+
     def record(self) -> dict[str, object]:
         """The options for a result's metadata, without the folder of the rules file."""
         file = Path(self.rules) if isinstance(self.rules, str) else self.rules
         rules = file and file.name
-        return {**asdict(self), "rules": rules, "n": self.n and list(self.n)}
+        sizes = self.n and list(self.n)
+        return {**asdict(self), "rules": rules, "n": sizes, "year_starts": self.first_month}
 
 
 def check_reading(options: ReadingOptions) -> Reading:

@@ -82,7 +82,7 @@ def read_years(
 
     def years(day_first: bool) -> list[int | None]:
         return [
-            date and _academic_year(date, day_first, "month" in forms, reading.year_starts)
+            date and _academic_year(date, day_first, "month" in forms, reading.first_month)
             for date in dates
         ]
 
@@ -117,7 +117,7 @@ def read_years(
         )
     moved = [y for w, y in zip(dates, chosen, strict=True) if w and y and w.year != y]
     if moved:
-        notes.append(_academic_note(max(moved), reading.year_starts))
+        notes.append(_academic_note(max(moved), reading.first_month))
     return chosen, notes
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fitting.errors import InputError, listed, quoted
 from fitting.tables.formats.table_file import TableFile
+from fitting.tables.respondents.amendment import Amendment
 from fitting.tables.respondents.export import read_export
 from fitting.tables.respondents.headings import ExportHeader
 from fitting.tables.respondents.matching import match_columns
@@ -47,6 +48,11 @@ def instrument_draft(candidates: Sequence[Rules], header: ExportHeader, guessed:
             f"Is this {rules.instrument.title}, and not {listed([r.title for r in rivals], 'or')}? "
             f"If not, use the bundled rules {listed([quoted(r.name) for r in rivals], 'or')}."
         )
+    wording = {
+        name: asked
+        for name, (heading, *joined) in headings.items()
+        if not joined and (found := header.find(heading)) and (asked := header.wording(found[0]))
+    }
 
     def entry(name: str) -> str:
         own = [toml_string(heading) for heading in headings.pop(name)]
@@ -62,6 +68,6 @@ def instrument_draft(candidates: Sequence[Rules], header: ExportHeader, guessed:
         f"A draft of rules for {guessed.source}, whose headings are those of "
         f"{rules.instrument.title}. These are the bundled rules, with the file's own headings."
     )
-    text = _COLUMNS.sub(with_headings, rules.text, count=1)
+    text = Amendment(wording=wording).applied_to(_COLUMNS.sub(with_headings, rules.text, count=1))
     opening += [f"keep = {toml_string(keep)}  # other rows are left out"] if keep else []
     return "\n".join([*opening, *unsettled(questions), "", text])

@@ -8,6 +8,7 @@ import numpy as np
 from fitting.language.conditions import RESERVED
 from fitting.tables.respondents.amounts import largest_possible
 from fitting.tables.respondents.answer_text import YES_NO
+from fitting.tables.respondents.headings import wording_apart
 from fitting.tables.respondents.rules import key_of
 from fitting.tables.respondents.suggest.candidates import Candidate
 from fitting.tables.respondents.suggest.columns import ExportColumn
@@ -75,6 +76,7 @@ def _record(
         yes_or_no=all(a.value in (None, 0, 1) for a in part.meant.values()),
         typed=bool(part.typed),
         coded=_is_coded(part),
+        wording_apart=wording_apart(column.heading, column.names),
     )
 
 

@@ -4,29 +4,11 @@ The rules follow from these records alone, so a corrected copy can be written in
 """
 
 from dataclasses import dataclass
-from enum import StrEnum
+
+from fitting.tables.respondents.roles import Role as Role
 
 MODERATE_DRINKS, BINGE_DRINKS = 3, 5
 PROBLEM_SIGNS = 2
-
-
-class Role(StrEnum):
-    """What a column does in the rules. Each value is also the column's short name there."""
-
-    YEAR = "year"
-    CAMPUS = "campus"
-    WEIGHT = "weight"
-    FILTER = "status"  # rows whose answer is worth 0 are left out
-    GROUP = "style"  # each answer is worth its group's position, from 0 for abstainers
-    DRANK = "drank"  # whether the student drinks
-    FREQUENCY = "days"  # how often
-    USUAL = "drinks"  # drinks on a usual occasion
-    MOST = "most_drinks"  # the most on one occasion
-    TOTAL = "total_drinks"  # drinks in a week or a month
-    WEEKDAY = "day"  # drinks on one day of the week
-    BINGE = "heavy"  # binges, or whether there were any
-    PROBLEM = "sign"  # one sign of a drinking problem
-
 
 DESIGN = (Role.YEAR, Role.CAMPUS, Role.WEIGHT, Role.FILTER)
 
@@ -89,6 +71,7 @@ class ColumnGuess:
     yes_or_no: bool = False
     typed: bool = False
     coded: bool = False
+    wording_apart: str = ""  # if the file gives the question apart from the heading
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Collection, Iterator
 
-from fitting.tables.respondents.rules import FORMAT_VERSION, key_of
+from fitting.tables.respondents.rules import FORMAT_VERSION, SPECIAL, key_of
 from fitting.tables.respondents.suggest.conditions import group_rules, keep_condition
 from fitting.tables.respondents.suggest.records import CHOSEN, AnswerGuess, ColumnGuess, Draft, Role
 from fitting.tables.survey import GROUPS
@@ -68,6 +68,7 @@ def as_toml(draft: Draft, settled: Collection[str] | None = None) -> str:
         "",
         "[groups]  # the first condition that holds decides",
         *_groups(draft),
+        *_questions(draft),
         *_unused(draft),
     ]
     return "\n".join(lines) + "\n"
@@ -195,6 +196,16 @@ def _groups(draft: Draft) -> Iterator[str]:
             yield _remarked(line, in_words)
         else:
             yield from (*comment(in_words.capitalize()), line)
+
+
+def _questions(draft: Draft) -> Iterator[str]:
+    """What a later export is held to, and what lets its new answers be offered in words."""
+    if worded := [one for one in draft.columns if one.wording_apart]:
+        yield from ("", "[wording]  # a column that has come to ask something else is refused")
+        yield from (f"{one.name} = {toml_string(one.wording_apart)}" for one in worded)
+    if playing := [one for one in draft.columns if one.name not in SPECIAL]:
+        yield from ("", "[roles]  # these give the app its labels, and do not affect the counts")
+        yield from (f'{one.name} = "{one.role.name.lower()}"' for one in playing)
 
 
 def _unused(draft: Draft) -> Iterator[str]:
