@@ -113,6 +113,15 @@ def test_another_question_is_used_only_once_that_is_ticked(rules, questions, col
     assert counts(fitting.tabulate(export(questions), rules=meant.rules_file)) == [2, 0, 10, 8]
 
 
+def test_a_heading_that_was_the_question_counts_as_the_wording():
+    codes = export().content.decode().splitlines(True)[0]
+    rules = preview(export(FIRST, (codes, "")), DRAFT, {"date_order": "mdy"}).rules_file
+    later = export(FIRST, (codes, ""), (USUAL, edit := USUAL.replace("have", "usually have")))
+    assert preview(later, rules, columns={"drinks": (edit,)}).ready
+    (question,) = preview(later, rules, columns={"drinks": (OTHERS,)}).question_map.questions
+    assert USUAL in question
+
+
 def test_a_small_edit_is_noted_and_case_or_a_missing_wording_is_not(rules):
     def notes(*changes):
         result = fitting.tabulate(export(FIRST, *changes), rules=rules)

@@ -52,7 +52,7 @@ class RulesReader:
         except InputError as error:
             return self._file.failed(preview, error)
         answers, overview = mapped.with_answers(corrections), mapped.overview
-        review = review_wording(overview.header, placed, options.reading, columns, corrections)
+        review = review_wording(overview.header, rules, placed, options.reading, corrections)
         recorded = Amendment(wording=review.wording).with_recorded(
             keeping_options(overview.header, placed, options.reading)
         )
@@ -88,8 +88,10 @@ class RulesReader:
         slots = mapped.slots(corrections, fault, every=loaded)
         questions = {**review.questions, **mapped.questions(corrections)}
         preview = replace(preview, question_map=QuestionMap(slots, questions=questions))
-        refused = [one.name for one in slots if one.name in review.refused]
-        return preview.blaming(refused or mapped.mending(corrections, fault))
+        if review.refused and preview.fault:  # no cell is to blame
+            names = [one.name for one in slots if one.name in review.refused]
+            return replace(preview, fault=replace(preview.fault, excerpt=None, slots=names))
+        return preview.blaming(mapped.mending(corrections, fault))
 
     def _amended(self, text: str, amendment: Amendment) -> MemoryFile:
         name = self._file.table_file.origin.stem + SUFFIX

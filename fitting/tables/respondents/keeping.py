@@ -1,12 +1,13 @@
 """What rules must come to say of wording and options, for a later export to be read alike."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from fitting.tables.respondents.amendment import Amendment
 from fitting.tables.respondents.headings import ExportHeader
 from fitting.tables.respondents.question_map import Corrections
-from fitting.tables.respondents.recorded_wording import option_columns, rewordings
+from fitting.tables.respondents.recorded_wording import is_question, option_columns, rewordings
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.values.options import Reading
 
@@ -33,29 +34,32 @@ def keeping_options(header: ExportHeader, rules: Rules, reading: Reading) -> Ame
 
 
 def review_wording(
-    header: ExportHeader, rules: Rules, reading: Reading, chosen: Amendment, said: Corrections
+    header: ExportHeader, given: Rules, rules: Rules, reading: Reading, said: Corrections
 ) -> WordingReview:
-    """For rules that have the `chosen` columns already, and still their earlier wording."""
+    """`rules` are those `given` with the columns that the user chose, and the earlier wording."""
+    chosen = {name: own for name, own in said.columns.items() if own and name in rules.headings}
     wording = wording_of(header, chosen)
+    # A form's headings are its questions, so there the earlier heading is the earlier wording.
+    headed = {name: old for name in chosen if is_question(old := given.columns.get(name, ""))}
     questions, refused = {}, []
-    for one in rewordings(header, rules, reading):
+    for one in rewordings(header, replace(rules, wording={**headed, **rules.wording}), reading):
         if not one.another:
             continue
         question = f"The {one.in_words} {one.whereabouts}Is the column right all the same?"
         questions[question] = question in said.settled
         if questions[question]:
             wording[one.name] = header.wording(one.column) or None
-        elif one.name not in chosen.columns:
+        elif one.name not in chosen:
             refused.append(one.name)
     changed = {name: text for name, text in wording.items() if rules.wording.get(name) != text}
     return WordingReview(changed, questions, refused)
 
 
-def wording_of(header: ExportHeader, amendment: Amendment) -> dict[str, str | None]:
-    """What each of the amendment's columns asks. Joined columns have no one wording."""
+def wording_of(header: ExportHeader, columns: Mapping[str, Sequence[str]]) -> dict[str, str | None]:
+    """What each name's column asks. Joined columns have no one wording."""
 
-    def asked(heading: str = "", *joined: str) -> str | None:
-        found = header.find(heading) if heading and not joined else []
+    def asked(heading: str, *joined: str) -> str | None:
+        found = [] if joined else header.find(heading)
         return (header.wording(found[0]) or None) if found else None
 
-    return {name: asked(*headings) for name, headings in amendment.columns.items()}
+    return {name: asked(*headings) for name, headings in columns.items()}

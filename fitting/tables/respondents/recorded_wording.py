@@ -8,6 +8,7 @@ from fitting.tables.respondents.headings import ExportHeader
 from fitting.tables.respondents.rewording import asks_otherwise, likeness, words_in
 from fitting.tables.respondents.rules import Rules
 from fitting.tables.respondents.selection import with_keep
+from fitting.tables.respondents.wording import is_pattern
 from fitting.tables.values.options import Reading
 
 _LONGEST_SHOWN = 300
@@ -58,7 +59,7 @@ def rewordings(header: ExportHeader, rules: Rules, reading: Reading) -> list[Rew
         if name not in in_use or not heading or len(columns := header.find(heading)) != 1:
             continue
         (column,) = columns
-        new = header.wording(column) or (heading if _is_question(heading) else "")
+        new = header.wording(column) or (heading if is_question(heading) else "")
         if not new or words_in(old) in map(words_in, header.names[column]):
             continue
         moved_to = _heading_of(header, old, but=column)
@@ -103,11 +104,10 @@ def _refusal(header: ExportHeader, rules: Rules, first: Rewording, *rest: Reword
         for one in rest
     ]
     also = f"The question has also changed in {shortlist(others)}. " if others else ""
-    return InputError(
+    return header.sheet.error(
         f"the {first.in_words}",
         f"{first.whereabouts}{also}{_how_to_choose(rules, first.name)} If the new wording asks the "
         "same thing, it goes under [wording].",
-        header.sheet.locate(header.rows[0].number, first.column),
     )
 
 
@@ -118,8 +118,8 @@ def _how_to_choose(rules: Rules, name: str) -> str:
     return f"Choose the right column. In the text of {rules.origin.name}, that is under [columns]."
 
 
-def _is_question(heading: str) -> bool:
-    return len(heading.split()) >= _FEWEST_WORDS
+def is_question(heading: str) -> bool:
+    return len(heading.split()) >= _FEWEST_WORDS and not is_pattern(heading)
 
 
 def _is_exactly(header: ExportHeader, heading: str | None, wording: str) -> bool:

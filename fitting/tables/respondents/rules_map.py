@@ -75,8 +75,8 @@ class RulesMap:
             optional += ["campus"] if names & NOT_AVAILABLE_KEYS else []
         if not (found and export):
             return amendment
-        amendment = replace(amendment, columns=found, optional=optional)
-        return replace(amendment, wording=wording_of(self.overview.header, amendment))
+        wording = wording_of(self.overview.header, found)
+        return replace(amendment, columns=found, optional=optional, wording=wording)
 
     def slots(self, corrections: Corrections, fault: InputError | None, every: bool) -> list[Slot]:
         """`every` slot, or the design's and any that are corrected, in doubt or at fault."""
