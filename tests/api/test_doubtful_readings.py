@@ -56,6 +56,7 @@ def test_one_slip_does_not_disown_an_instrument():
 def test_a_near_miss_may_be_the_instrument_and_offers_a_draft(export):
     error = preview(export).fault.error
     assert "may be ACHA-NCHA III" in error.remedy
+    assert 'mean "RN3Q28' not in error.remedy  # which is another question's column
     assert remedies(error) == [Remedy("rules", [DRAFT])]
     assert not {"*", "`"} & set(with_labels(str(error)))
     assert "Questionnaire" not in with_labels(str(error))

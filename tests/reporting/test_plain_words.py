@@ -7,6 +7,7 @@ from fitting.campus.decisions.policies.changes import WETNESS, Change, Policy
 from fitting.reporting.views.sections.lapses import Lapse, lapses
 from fitting.reporting.views.sections.wetness import _leaning
 from fitting.support.files import MemoryFile
+from tests.support import ROOT
 
 SCENARIO = b"""
 years = 10
@@ -40,9 +41,9 @@ def test_a_temporary_cut_is_given_as_a_lasting_one_that_is_followed_to_its_end()
     lasting = run(SCENARIO.replace(b", until = 7", b"").replace(b"years = 10", b"years = 7"))
     change = lasting.scenarios[0].ratio["binge"] - 1
     assert change < -0.05
-    assert "ends after" not in repr(lasting)
+    assert "in force" not in repr(lasting)
     assert (
-        "“Pilot” ends after 7 years, and the table shows year 10. In year 7, its last full year "
+        "“Pilot” ends 7 years into a run of 10. In year 7, its last full year "
         f"in force, the change in the number of binge drinkers is {change:.1%}"
     ) in " ".join(repr(run(SCENARIO)).split())
 
@@ -50,10 +51,17 @@ def test_a_temporary_cut_is_given_as_a_lasting_one_that_is_followed_to_its_end()
 @pytest.mark.parametrize(
     ("label", "rate", "clause"),
     [
-        ("light to binge, by individual risk", 2, "light drinkers more often become binge"),
-        ("abstainer to light, through contact", -2, "light drinkers more often become abstainers"),
-        ("relapse", 2, "students make the move “relapse” more often"),
+        ("light to binge, by individual risk", 2, "Light drinkers probably become binge"),
+        ("abstainer to light, through contact", -2, "Light drinkers probably become abstainers"),
+        ("relapse", 2, "Students probably make the move “relapse” more often"),
     ],
 )
 def test_a_rate_is_put_in_plain_words(label, rate, clause):
     assert _leaning(label, rate, "more often").startswith(clause)
+
+
+@pytest.mark.slow
+def test_a_goal_in_reach_is_not_called_a_likely_success():
+    page = fitting.plan(ROOT / "data/school17.csv", goal="binge=25%").to_html()
+    assert "Is it within reach?" in page
+    assert "not the chance that a given policy will succeed" in page

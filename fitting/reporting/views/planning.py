@@ -188,7 +188,7 @@ def _within_reach(own: OwnPlan) -> Answer:
         else "",
     )
     verdict = next(word for least, word in _VERDICTS if own.chance_reachable >= least)
-    return Answer("Reach", "Could any cut reach it?", verdict, text)
+    return Answer("Reach", "Is it within reach?", verdict, text)
 
 
 def _now(plan: GoalPlan, own: OwnPlan | None, withhold: bool) -> str:

@@ -215,8 +215,9 @@ def only_column(header: ExportHeader, heading: str, location: Location | None = 
 
 
 def _not_found(header: ExportHeader, rules: Rules, name: str) -> InputError:
-    headings = [names[0] for names in header.names if names]
-    every = list(itertools.chain(*header.names))
+    taken = {column for own in rules.columns.values() for column in header.find(own)}
+    free = [names for column, names in enumerate(header.names) if names and column not in taken]
+    headings, every = [names[0] for names in free], list(itertools.chain(*free))
     if name in rules.columns:
         heading = rules.columns[name]
         hint = suggestion(heading, every if closest(heading, every) else headings)

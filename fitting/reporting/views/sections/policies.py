@@ -158,8 +158,8 @@ def lapse_notes(comparison: PolicyComparison) -> list[str]:
         whose = "its" if lapse.final else "that part's"
         which = f"{whose} last full year in force" if lapse.full else "when it is briefly in force"
         return (
-            f"{title if lapse.final else f'Part of {title}'} ends after {duration(lapse.time)}, "
-            f"and the table shows year {effect.policy.years}. In year {lapse.year}, {which}, the "
+            f"{title if lapse.final else f'Part of {title}'} ends {duration(lapse.time)} into "
+            f"a run of {effect.policy.years}. In year {lapse.year}, {which}, the "
             f"change in the number of {drinkers(group)} is {size}."
         )
 

@@ -28,7 +28,7 @@ from fitting.support.arrays import Floats
 _UNINFORMATIVE_WIDTH = 0.75
 _CAUSES = {
     "by individual risk": "of their own accord",
-    "through contact": "through the company they keep",
+    "through contact": "through friends",
     "by perceived norm": "to fit in",
 }
 _PROBABLY = 0.75
@@ -154,19 +154,20 @@ def _rates_in_words(fit: CampusFit, own: OwnFit) -> str:
     ]
     return sentences(
         f"Students change groups at rates that differ by {size} from the usual at this wetness.",
-        f"Probably {', and '.join(leanings)}." if leanings else "No single rate stands out.",
+        *leanings or ["No single rate stands out."],
     )
 
 
 def _leaning(label: str, rate: float, how_often: str) -> str:
-    """A move as a clause, if the model labels it like "light to binge, by individual risk"."""
+    """A move in plain words, if the model labels it like "light to binge, by individual risk"."""
     move, _, cause = label.partition(", ")
     groups = move.split(" to ")
     if cause not in _CAUSES or len(groups) != 2:
-        return f"students make the move “{label}” {how_often}"
+        return f"Students probably make the move “{label}” {how_often} than usual."
     # A net flow below zero runs the other way.
     source, target = map(drinkers, groups[::-1] if rate < 0 else groups)
-    return f"{source} {how_often} become {target} {_CAUSES[cause]}"
+    change = f"become {target} {_CAUSES[cause]}"
+    return f"{source.capitalize()} probably {change} {how_often} than usual."
 
 
 def _rate_label(scale: Scale, name: str) -> str:
