@@ -17,6 +17,7 @@ def test_the_name_reaches_the_subgroups_and_survives_the_clean_table(name):
         assert survey.counts.tolist() == [[130, 120]]
 
 
+@pytest.mark.slow
 def test_a_report_takes_the_name():
     result = fitting.fit_wetness(in_memory(UNNAMED), campus_name="Elm", own_rates=False)
     assert result.to_dict()["campuses"][0]["campus"] == "Elm"

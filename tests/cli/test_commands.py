@@ -299,7 +299,7 @@ def test_a_draft_of_rules_never_replaces_a_file(run, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["fit", EXPORT], "add --rules"),
+        (["fit", EXPORT], "--suggest-rules or --rules"),
         (["tabulate", SCHOOL_17, "--out", SCHOOL_17], "this is the input file"),
         (["tabulate", SCHOOL_17, "--out", "clean.xlsx"], "ends in .csv"),
         (["tabulate", SCHOOL_17, "--n", "1,200"], "no thousands mark"),

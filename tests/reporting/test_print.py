@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 import fitting
 from fitting.campus.wetness import cautions
-from fitting.reporting.views.sections.assumptions import WETNESS
+from fitting.reporting.views.sections.layout import WETNESS
 from fitting.reporting.views.sections.policies import CUT_CAVEAT, PROJECTION_CAVEAT, SPEED_CAVEAT
 from fitting.tables.survey import SIMULATED_DATA
 from tests.support import ROOT, SCHOOL_17, table

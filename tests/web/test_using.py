@@ -62,11 +62,14 @@ def test_a_bad_cell_is_marked_and_can_be_corrected(arrive, write, run, tmp_path,
     user.fill("Read the marked cell as", "99")
     user.press("Correct it")
     assert "987 respondents" in user.text()
+    user.fill("Campus name", "Elm College")
     user.go("Download")
     user.download_all(tmp_path)
     assert "corrected" in (tmp_path / "survey-report.html").read_text()
     monkeypatch.chdir(tmp_path)
-    assert "0.55 (95% interval 0.40" in run(*shlex.split(user.text("#commands pre"))[1:])[1]
+    output = run(*shlex.split(user.text("#commands pre"))[1:])[1]
+    assert output.startswith("Elm College")
+    assert "0.55 (95% interval 0.40" in output
 
 
 def test_with_a_corrected_cell_the_commands_still_have_every_campus(app, run, tmp_path):

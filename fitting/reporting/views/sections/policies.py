@@ -25,7 +25,7 @@ from fitting.tables.survey import GROUPS
 
 PROJECTION_CAVEAT = "These are a model's projections, not measured effects of a policy."
 CUT_CAVEAT = (
-    "A 10% cut goes a tenth of the way to a dry campus. How dry that is was assumed, not measured."
+    "A 10% cut goes a tenth of the way to a dry campus. That benchmark is chosen, not measured."
 )
 SPEED_CAVEAT = "Trust where a projection ends more than its speed: real habits change more slowly."
 _ASSOCIATION_CAVEAT = (
