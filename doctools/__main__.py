@@ -18,7 +18,7 @@ from tests.support import CHROMIUM_FLAGS, find_chromium
 from tests.web.running import RunningApp
 from tests.web.users import MouseUser
 
-_WINDOW = {"width": 1200, "height": 800}
+_WINDOW = {"width": 1200, "height": 816}
 
 
 def refresh_page(page: Path) -> None:
