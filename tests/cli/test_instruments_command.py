@@ -11,6 +11,10 @@ def test_the_command_lists_them_and_prints_one_file_whole(run):
 
 
 def test_an_error_in_bundled_rules_says_how_to_copy_them(run, write):
-    status, _, error = run("tabulate", write("N3Q25A,N3Q28\n1,\n2,0"))
+    export = write("N3Q25A,N3Q28\n1,\n2,0")
+    status, _, error = run("tabulate", export)
     assert status == 2
-    assert "save what campusfit instruments ncha3 gives, and name that file in --rules" in error
+    assert "use campusfit tabulate --suggest-rules" in error
+    assert "These are the bundled rules" in " ".join(
+        run("tabulate", export, "--suggest-rules")[1].replace("#", "").split()
+    )
