@@ -273,7 +273,7 @@ def test_the_reports_of_a_plan_and_an_evaluation(show):
     plan = fitting.plan(SCHOOL_17, goal="binge=0.25")
     page = show(plan, PHONE)
     answers = [
-        "Over 99%",
+        "Very likely",
         f"Cut {plan.own.cut_percent:.0f}%",
         f"{plan.own.respondents_per_year} a year",
     ]

@@ -5,7 +5,7 @@ from tests.web.running import RunningApp
 from tests.web.users import MouseUser
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def app(tmp_path_factory):
     with RunningApp(tmp_path_factory.mktemp("app")) as running:
         yield running

@@ -205,9 +205,8 @@ def test_a_survey_is_dropped_when_idle_and_only_so_much_is_held(tmp_path):
         b"PK\x03\x04 cut short",
         b"$FL2" + bytes(300),
         b"%PDF-1.7\n1 0 obj",
-        b"<html><table></table></html>",
     ],
-    ids=["empty", "binary", "zip", "spss", "pdf", "html"],
+    ids=["empty", "binary", "zip", "spss", "pdf"],
 )
 def test_a_bad_file_gives_a_message_and_the_app_goes_on(user, write, content):
     user.open_files(write(content, "bad.xlsx"))

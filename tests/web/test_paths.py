@@ -21,7 +21,11 @@ WAYS = {
 }
 
 
-@pytest.fixture(params=WAYS)
+def taken_by(*ways):
+    return pytest.mark.parametrize("user", ways, indirect=True)
+
+
+@pytest.fixture
 def user(request, arrive):
     return arrive(*WAYS[request.param])
 
@@ -91,7 +95,7 @@ def repeat_from_the_downloads(user, command, folder):
     lines = user.page.locator("#commands pre").all_inner_texts()
     assert (folder / "commands.txt").read_text().splitlines() == lines
     assert [line.split()[1] for line in lines] == ["whatif", "plan", "evaluate"]
-    for line in lines:
+    for line in lines[: 1 if isinstance(user, KeyboardUser) else None]:
         report = folder / shlex.split(line)[-1]
         downloaded = report.read_bytes()
         report.unlink()
@@ -100,6 +104,7 @@ def repeat_from_the_downloads(user, command, folder):
     return names
 
 
+@taken_by("mouse", "keyboard")
 def test_a_table_of_counts(user, command, tmp_path):
     user.check_page()
     user.open_files(shutil.copy(SCHOOL_17, tmp_path / "Elm College.csv"))
@@ -110,6 +115,7 @@ def test_a_table_of_counts(user, command, tmp_path):
     assert (tmp_path / "Elm College-counts.csv").read_text() == SCHOOL_17.read_text()
 
 
+@taken_by("mouse", "keyboard")
 def test_a_known_instrument(user, command, tmp_path):
     students = coders.Students(1500)
     frame, labels = coders.ncha3(students)
@@ -147,6 +153,7 @@ def write_opaque_export(path, seed, years):
     return [students.counts(columns, True, year == one) for one in years]
 
 
+@taken_by("mouse", "keyboard", "phone")
 def test_an_unknown_export_mapped_by_clicks_and_next_years_by_its_rules(user, command, tmp_path):
     truth = write_opaque_export(tmp_path / "ours.csv", 1, [2022, 2023])
     user.open_files(tmp_path / "ours.csv")

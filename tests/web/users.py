@@ -3,10 +3,13 @@
 import zipfile
 
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
+
+from tests.web.running import eventually
 
 PATIENCE = 300_000  # milliseconds: the first result waits for the compiler
 _MOST_TABS = 300
+# What follows a report's brief is slow to check, and is checked in tests/reporting.
+_WITHOUT_DETAILS = {"exclude": ["main .brief ~ *"]}
 
 
 class MouseUser:
@@ -17,9 +20,10 @@ class MouseUser:
         self.page.goto(self.app.address)
         self.wait()
 
-    def wait(self, until="[aria-busy], [data-pending]"):
-        expect(self.page.locator("#page:not([inert])")).to_be_attached(timeout=PATIENCE)
-        expect(self.page.locator(until)).to_have_count(0, timeout=PATIENCE)
+    def wait(self):
+        """Until the page is at rest. Playwright's own waits back off by up to a second."""
+        at_rest = self.page.locator("#page:not([inert], [aria-busy], :has([data-pending]))")
+        eventually(at_rest.count, PATIENCE / 1000)
 
     def control(self, label):
         return self.page.get_by_label(label, exact=True).locator("visible=true").first
@@ -80,7 +84,7 @@ class MouseUser:
 
     def check_page(self):
         """Nothing serious from axe, and nothing that makes the page scroll sideways."""
-        found = Axe().run(self.page).response["violations"]
+        found = Axe().run(self.page, _WITHOUT_DETAILS).response["violations"]
         serious = [one for one in found if one["impact"] in ("serious", "critical")]
         assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == []
         width = self.page.evaluate("document.documentElement.scrollWidth")
