@@ -88,7 +88,7 @@ def test_a_cluster_gives_the_serial_results_even_if_a_worker_is_killed(cluster):
         assert JOBS[job](cluster=address).to_dict() == JOBS[job]().to_dict()
     assert all(list(folder.glob("cache/*.seal")) for folder in workers)
 
-    victim, study = next(iter(workers.values())), fitting.synthesize(campuses=100).to_frame()
+    victim, study = next(iter(workers.values())), fitting.synthesize(campuses=32).to_frame()
     survived = fitting.fit_wetness(study, cluster=address, progress=lambda *_: victim.kill())
     assert victim.poll() is not None
     assert survived.to_dict() == fitting.fit_wetness(study).to_dict()

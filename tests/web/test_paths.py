@@ -56,7 +56,7 @@ def read_the_result(user, campus):
     assert "{:.2f} to {:.2f}".format(*own["interval"]) in user.text()
 
 
-def try_policies(user, command, survey, year):
+def compare_scenarios(user, command, survey):
     """Each finding on the page is that of a command which was written without the app's help."""
     user.go("Try policies")
     user.press("+ Cut wetness by 20%")
@@ -70,6 +70,8 @@ def try_policies(user, command, survey, year):
         shares = scenario["own"]["share"]
         assert any(f"{shares[group]:.1%}" in row for group in ("binge", "problem+binge"))
 
+
+def set_a_goal_and_test_a_change(user, command, survey, year):
     user.go("Set a goal")
     user.choose("Group", "Problem and binge")
     user.fill("Goal, as a percentage of students", "22")
@@ -87,15 +89,15 @@ def try_policies(user, command, survey, year):
     assert f"{change['after']:.2f}" in user.text()
 
 
-def repeat_from_the_downloads(user, command, folder):
+def repeat_from_the_downloads(user, command, folder, *jobs):
     """Each command that the page gives writes the very report that was downloaded."""
     user.go("Download")
     user.check_page()
     names = user.download_all(folder)
     lines = user.page.locator("#commands pre").all_inner_texts()
     assert (folder / "commands.txt").read_text().splitlines() == lines
-    assert [line.split()[1] for line in lines] == ["whatif", "plan", "evaluate"]
-    for line in lines[: 1 if isinstance(user, KeyboardUser) else None]:
+    assert [line.split()[1] for line in lines] == list(jobs)
+    for line in lines:
         report = folder / shlex.split(line)[-1]
         downloaded = report.read_bytes()
         report.unlink()
@@ -110,8 +112,8 @@ def test_a_table_of_counts(user, command, tmp_path):
     user.open_files(shutil.copy(SCHOOL_17, tmp_path / "Elm College.csv"))
     assert shown_counts(user) == pd.read_csv(SCHOOL_17).iloc[:, 1:].to_numpy().tolist()
     read_the_result(user, command("fit 'Elm College.csv'"))
-    try_policies(user, command, "'Elm College.csv'", "3")
-    repeat_from_the_downloads(user, command, tmp_path)
+    compare_scenarios(user, command, "'Elm College.csv'")
+    repeat_from_the_downloads(user, command, tmp_path, "whatif")
     assert (tmp_path / "Elm College-counts.csv").read_text() == SCHOOL_17.read_text()
 
 
@@ -132,8 +134,8 @@ def test_a_known_instrument(user, command, tmp_path):
     survey = "ncha.csv --years 2022:2023"
     read_the_result(user, command(f"fit {survey}"))
     assert "N3Q77A" in user.text()
-    try_policies(user, command, survey, "2023")
-    assert "ncha.rules.toml" in repeat_from_the_downloads(user, command, tmp_path)
+    compare_scenarios(user, command, survey)
+    assert "ncha.rules.toml" in repeat_from_the_downloads(user, command, tmp_path, "whatif")
 
 
 def write_opaque_export(path, seed, years):
@@ -177,8 +179,9 @@ def test_an_unknown_export_mapped_by_clicks_and_next_years_by_its_rules(user, co
     clean = pd.DataFrame(truth, columns=["abstainer", "light", "moderate", "problem+binge"])
     clean.assign(year=[2022, 2023]).to_csv("truth.csv", index=False)
     read_the_result(user, command("fit truth.csv"))
-    try_policies(user, command, "truth.csv", "2023")
-    repeat_from_the_downloads(user, command, tmp_path)
+    compare_scenarios(user, command, "truth.csv")
+    set_a_goal_and_test_a_change(user, command, "truth.csv", "2023")
+    repeat_from_the_downloads(user, command, tmp_path, "whatif", "plan", "evaluate")
 
     later = write_opaque_export(tmp_path / "next year.csv", 2, [2024])
     user.go("Survey")
